@@ -1,0 +1,73 @@
+// Translation between NumPy and the library. No mathematics lives in the bindings.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <chrono>
+#include <optional>
+
+#include "simkrig/simkrig.hpp"
+
+namespace simkrig::python {
+
+namespace py = pybind11;
+using namespace pybind11::literals;
+
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+using MaybeArray = std::optional<Array>;
+
+inline View view(const Array& array) {
+  if (array.ndim() > 2) throw Error("an array has more than two dimensions");
+  return {array.data(), array.ndim() > 0 ? array.shape(0) : 1, array.ndim() > 1 ? array.shape(1) : 1};
+}
+inline View view(const MaybeArray& array) { return array ? view(*array) : View(); }
+
+template <class Value>
+py::array_t<Value> to_numpy(const std::vector<Value>& values) {
+  return py::array_t<Value>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+inline Array to_numpy(Matrix matrix) {
+  auto owner = std::make_unique<Matrix>(std::move(matrix));
+  const py::capsule release(owner.get(), [](void* held) { delete static_cast<Matrix*>(held); });
+  const Matrix* held = owner.release();
+  return Array({held->rows(), held->cols()}, held->data(), release);
+}
+
+/// A Python callable as a trend basis; None gives none.
+Basis to_basis(const py::object& function);
+
+/// Runs `work(query)` without the GIL, and lets Ctrl-C stop it.
+template <class Work>
+auto interruptible(int n_threads, Index output, const Work& work) {
+  using Clock = std::chrono::steady_clock;
+  struct {
+    Clock::time_point last_look = Clock::now();
+    bool signalled = false;
+  } watch;
+  Query query;
+  query.n_threads = n_threads;
+  query.output = output;
+  query.should_stop = [&watch] {
+    if (watch.signalled || Clock::now() - watch.last_look < std::chrono::milliseconds(50)) {
+      return watch.signalled;
+    }
+    const py::gil_scoped_acquire gil;
+    watch.last_look = Clock::now();
+    watch.signalled = PyErr_CheckSignals() != 0;
+    return watch.signalled;
+  };
+  try {
+    const py::gil_scoped_release no_gil;
+    return work(query);
+  } catch (const Cancelled&) {
+    throw py::error_already_set();
+  }
+}
+
+void bind_model(py::module_& module);
+void bind_kinds(py::module_& module);
+
+}  // namespace simkrig::python

@@ -1,0 +1,108 @@
+// The queries that every model answers.
+#include "bindings.hpp"
+
+namespace simkrig::python {
+namespace {
+
+Query about(Query query, bool new_run) {
+  query.target = new_run ? Target::new_run : Target::response;
+  return query;
+}
+
+template <class Result>
+auto per_point(Result (Model::*method)(const View&, const Query&) const) {
+  return [method](const Model& model, const Array& x, Index output, int n_threads) {
+    const View points = view(x);
+    return to_numpy(interruptible(n_threads, output,
+                                  [&](const Query& query) { return (model.*method)(points, query); }));
+  };
+}
+
+py::dict report(const Model& model) {
+  const Report& report = model.report();
+  return py::dict("stop_reason"_a = report.stop_reason, "evaluations"_a = report.evaluations,
+                  "active_bounds"_a = py::tuple(py::cast(report.active_bounds)),
+                  "solver"_a = report.solver, "jitter"_a = report.jitter,
+                  "condition"_a = report.condition, "collapsed"_a = report.collapsed,
+                  "warnings"_a = py::tuple(py::cast(report.warnings)));
+}
+
+py::tuple predict_with_std(const Model& model, const Array& x, Index output, int n_threads,
+                           bool new_run) {
+  const Prediction result = interruptible(n_threads, output, [&, points = view(x)](const Query& query) {
+    return model.predict_with_std(points, about(query, new_run));
+  });
+  return py::make_tuple(to_numpy(result.mean), to_numpy(result.std));
+}
+
+py::tuple predict_interval(const Model& model, const Array& x, Index output, int n_threads,
+                           bool new_run, double level) {
+  const Interval result = interruptible(n_threads, output, [&, points = view(x)](const Query& query) {
+    return model.predict_interval(points, level, about(query, new_run));
+  });
+  return py::make_tuple(to_numpy(result.lower), to_numpy(result.upper));
+}
+
+Array covariance(const Model& model, const Array& x, int n_threads) {
+  return to_numpy(interruptible(n_threads, 0, [&, points = view(x)](const Query& query) {
+    return model.covariance(points, query);
+  }));
+}
+
+Array sample(const Model& model, const Array& x, Index n_samples, std::uint64_t seed, int n_threads) {
+  return to_numpy(interruptible(n_threads, 0, [&, points = view(x)](const Query& query) {
+    return model.sample(points, n_samples, seed, query);
+  }));
+}
+
+py::tuple cross_validate(const Model& model, const std::optional<std::vector<Index>>& fold,
+                         Index output, int n_threads) {
+  const HeldOut result = interruptible(n_threads, output, [&](const Query& query) {
+    return fold ? model.cross_validate(*fold, query) : model.leave_one_out(query);
+  });
+  return py::make_tuple(to_numpy(result.row), to_numpy(result.observed), to_numpy(result.mean),
+                        to_numpy(result.std), to_numpy(result.standardised));
+}
+
+template <Model (*Open)(const std::string&, const Basis&, const Control&)>
+Model open(const std::string& source, const py::object& basis) {
+  return interruptible(0, 0, [&, own = to_basis(basis)](const Query& query) {
+    return Open(source, own, query);
+  });
+}
+
+}  // namespace
+
+void bind_model(py::module_& module) {
+  const py::call_guard<py::gil_scoped_release> no_gil;
+  py::class_<Model>(module, "Model")
+      .def_static("load", open<Model::load>)
+      .def_static("from_json", open<Model::from_json>)
+      .def("save", &Model::save, no_gil)
+      .def("to_json", &Model::to_json, no_gil)
+      .def("kind", &Model::kind)
+      .def("n_inputs", &Model::n_inputs)
+      .def("n_outputs", &Model::n_outputs)
+      .def("input_names", [](const Model& model) { return model.names().inputs; })
+      .def("output_names", [](const Model& model) { return model.names().outputs; })
+      .def("x", [](const Model& model) { return to_numpy(model.x()); })
+      .def("y", [](const Model& model) { return to_numpy(model.y()); })
+      .def("settings", &Model::settings)
+      .def("parameters", &Model::parameters)
+      .def("report", report)
+      .def("warnings", [](const Model& model) { return model.report().warnings; })
+      .def("predict", per_point(&Model::predict))
+      .def("predict_with_std", predict_with_std)
+      .def("predict_interval", predict_interval)
+      .def("interval_factor", &Model::interval_factor)
+      .def("predict_noise", per_point(&Model::predict_noise))
+      .def("covariance", covariance)
+      .def("sample", sample)
+      .def("gradient", per_point(&Model::gradient))
+      .def("variance_gradient", per_point(&Model::variance_gradient))
+      .def("hessian", per_point(&Model::hessian))
+      .def("weights", per_point(&Model::weights))
+      .def("cross_validate", cross_validate);
+}
+
+}  // namespace simkrig::python

@@ -1,0 +1,44 @@
+#include "bindings.hpp"
+
+namespace simkrig::python {
+namespace {
+
+// OSError picks its subclass, such as FileNotFoundError, by the code.
+void translate_file_error(std::exception_ptr thrown) {
+  try {
+    std::rethrow_exception(std::move(thrown));
+  } catch (const FileError& error) {
+    const auto message = py::reinterpret_steal<py::str>(PyUnicode_DecodeFSDefault(error.what()));
+    PyErr_SetObject(PyExc_OSError, py::make_tuple(error.code(), message).ptr());
+  }
+}
+
+}  // namespace
+
+Basis to_basis(const py::object& function) {
+  if (function.is_none()) return nullptr;
+  // The last copy may be dropped on a thread that does not hold the GIL.
+  const std::shared_ptr<py::object> held(new py::object(function), [](const py::object* object) {
+    const py::gil_scoped_acquire gil;
+    delete object;
+  });
+  return [held](const View& x) {
+    const py::gil_scoped_acquire gil;
+    const auto result = (*held)(to_numpy(Matrix(x))).cast<Array>();
+    return Matrix(view(result));
+  };
+}
+
+}  // namespace simkrig::python
+
+PYBIND11_MODULE(_core, module) {
+  namespace py = pybind11;
+  const auto error = py::register_exception<simkrig::Error>(module, "Error", PyExc_ValueError);
+  py::register_exception<simkrig::FormatError>(module, "FormatError", error);
+  py::register_exception_translator(simkrig::python::translate_file_error);
+  module.def("version", simkrig::version);
+  module.def("simd_path", simkrig::simd_path, "The instruction set that the hot loops use.");
+  module.def("simd_paths", simkrig::simd_paths, "Those that this processor runs, the fastest last.");
+  simkrig::python::bind_model(module);
+  simkrig::python::bind_kinds(module);
+}

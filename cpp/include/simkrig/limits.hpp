@@ -1,0 +1,23 @@
+// Input past these limits is refused before any large allocation.
+#pragma once
+
+#include "simkrig/array.hpp"
+
+namespace simkrig::limits {
+
+inline constexpr Index kInputs = 1000;
+inline constexpr Index kOutputs = 1000;
+/// Rows of a training table, replications included.
+inline constexpr Index kRuns = 50'000'000;
+/// Observations in one exact fit, which holds 12 n² bytes.
+inline constexpr Index kExactPoints = 20'000;
+/// Points in a joint covariance or sample.
+inline constexpr Index kJointPoints = 10'000;
+/// Numbers in one result.
+inline constexpr Index kResultValues = 1'000'000'000;
+inline constexpr Index kTrendTerms = 2000;
+inline constexpr Index kThreads = 1024;
+inline constexpr Index kFileBytes = Index{1} << 29;
+inline constexpr int kFileNesting = 32;
+
+}  // namespace simkrig::limits

@@ -1,0 +1,5 @@
+#pragma once
+
+#include "simkrig/dynamic.hpp"
+#include "simkrig/kriging.hpp"
+#include "simkrig/limits.hpp"

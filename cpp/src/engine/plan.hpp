@@ -1,0 +1,61 @@
+// Estimating parameters: what is free, where to start, and the search over starts and subsets.
+#pragma once
+
+#include <functional>
+
+#include "engine/criterion.hpp"
+
+namespace simkrig::detail {
+
+/// Returns −ln prior of a packed `Estimate`, and adds its derivatives to the slope if there is one.
+using Prior = std::function<double(const Vec& packed, Slope* slope)>;
+
+/// What is known of the variance and the nuggets, on the scaled outputs.
+struct Levels {
+  std::optional<double> variance;
+  std::vector<bool> fit_nugget{false};
+};
+
+struct Plan {
+  /// `starts` and `box` are given for the covariance's own parameters; the variance and nuggets are
+  /// added here.
+  Plan(const Dataset& data, CovariancePtr covariance, const Box& box, const std::vector<Vec>& starts,
+       const Levels& levels);
+
+  CovariancePtr covariance;
+  /// Of the packed `Estimate`. Equal bounds fix a parameter.
+  Box box;
+  /// Each is scored, and the best few are searched from.
+  std::vector<Vec> starts;
+  /// Searched from when the data are few enough to afford it.
+  std::vector<Vec> extra_starts;
+  bool profiled;
+  Objective objective = Objective::reml;
+  Optimizer optimizer = Optimizer::gradient;
+  Prior prior;
+
+  Indices free_parameters() const;
+  /// The same with one start.
+  Plan from(const Vec& packed) const;
+};
+
+struct Outcome {
+  Vec packed;
+  /// Of the criterion and the prior together.
+  double value = 0;
+  std::string stop_reason;
+  Index evaluations = 0;
+};
+
+/// Gains in log-likelihood below this are not worth another factorisation.
+double search_tolerance(Index size);
+
+/// Searches from the plan's best starts. A large problem starts from a subset's estimate.
+Outcome search(const Dataset& data, const Plan& plan, double tolerance, Workers& workers);
+/// The same on any landscape over packed estimates, from `searches` starts and without subsets.
+Outcome search_landscape(Landscape& landscape, const Plan& plan, double tolerance, Index searches);
+
+/// About `count` observations: whole points, picked at random but always the same way.
+Indices random_subset(const Dataset& data, Index count);
+
+}  // namespace simkrig::detail

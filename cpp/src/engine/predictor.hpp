@@ -1,0 +1,50 @@
+#pragma once
+
+#include "engine/problem.hpp"
+#include "simkrig/model.hpp"
+
+namespace simkrig::detail {
+
+/// An interval is mean ± scale · t · deviation. Zero degrees of freedom stands for the normal law.
+struct Calibration {
+  double scale = 1;
+  double degrees_of_freedom = 0;
+};
+
+/// A fitted predictor, in the user's units, on arguments that are already checked. The shapes are
+/// those of `Model`. A query that a predictor does not override throws, saying so.
+class Predictor {
+ public:
+  virtual ~Predictor() = default;
+
+  virtual const Runs& runs() const = 0;
+  virtual Calibration calibration(Index output) const = 0;
+
+  /// `variance` may be null.
+  virtual void predict(const View& x, Index output, double* mean, double* variance,
+                       Workers& workers) const = 0;
+  /// One point, in `scratch_size()` values of the caller's. The default allocates.
+  virtual void predict_point(const View& x, Index output, double* mean, double* variance,
+                             double* scratch) const;
+  virtual Index scratch_size() const { return 0; }
+
+  /// Row i of `x` is asked about output `outputs[i]`.
+  virtual Mat covariance(const View& x, const Indices& outputs, Workers& workers) const;
+  virtual Mat weights(const View& x, Index output, Workers& workers) const;
+  virtual Mat gradient(const View& x, Index output, Workers& workers) const;
+  virtual Mat variance_gradient(const View& x, Index output, Workers& workers) const;
+  virtual Mat hessian(const View& x, Index output, Workers& workers) const;
+  virtual HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const;
+
+ protected:
+  /// Names this predictor in such a refusal.
+  virtual std::string description() const { return "this model"; }
+  [[noreturn]] void refuse(const char* query) const;
+};
+
+using PredictorPtr = std::shared_ptr<const Predictor>;
+
+void append(HeldOut& held_out, Index row, double observed, double mean, double variance,
+            double error_variance);
+
+}  // namespace simkrig::detail

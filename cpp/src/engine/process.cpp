@@ -1,0 +1,300 @@
+#include "engine/process.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/decompositions.hpp"
+#include "support/checks.hpp"
+#include "support/statistics.hpp"
+
+namespace simkrig::detail {
+namespace {
+
+constexpr Index kBlockRows = 8 * kTile;
+// A collapsed fit's earlier points explain less than this share of the next one's variance.
+constexpr double kCollapsedShare = 0.1;
+
+// Conditioning by Cholesky only works while the smallest eigenvalue is well above rounding error.
+bool is_clear_of_rounding(const System& system, const Dataset& data, const Estimate& estimate) {
+  const double size = estimate.covariance->is_conditional()
+                          ? system.cholesky.largest_eigenvalue() / static_cast<double>(data.size())
+                          : estimate.covariance->variance_at(data.sites.data());
+  return system.cholesky.smallest_eigenvalue() > 4 * base_jitter(data.size()) * size;
+}
+
+}  // namespace
+
+Process::Process(ProblemPtr problem, Estimate estimate, const Estimation& estimation, Jitter jitter,
+                 Workers& workers, const System* smaller)
+    : Fitted(std::move(problem), std::move(estimate), estimation) {
+  factor(jitter, workers, smaller);
+  const bool is_loo_profiled = estimation_.profiled && estimation_.objective == Objective::loo;
+  if (is_loo_profiled && problem_->data().size() > problem_->data().basis.cols()) {
+    Criterion criterion(problem_->data(), estimate_.covariance, Objective::loo, true, workers);
+    criterion.value(estimate_.pack());
+    estimate_.variance = criterion.variance()(0, 0);
+    estimation_.profiled = false;
+  }
+  conclude(system_.residual, system_.log_determinant(estimation_.objective == Objective::reml),
+           system_.beta);
+  surface_ = {problem_, estimate_.covariance, system_.alpha, system_.beta};
+}
+
+void Process::factor(Jitter jitter, Workers& workers, const System* smaller) {
+  const Dataset& data = problem_->data();
+  if (jitter == Jitter::least || smaller != nullptr) {
+    if (jitter == Jitter::least) estimate_.jitter = 0;
+    if (system_.factor(data, estimate_, workers, smaller) &&
+        (estimate_.jitter > 0 || is_clear_of_rounding(system_, data, estimate_))) {
+      return;
+    }
+    estimate_.jitter = std::max(estimate_.jitter, base_jitter(data.size()));
+  }
+  if (system_.factor_with_jitter(data, estimate_, workers)) return;
+  estimate_.jitter = 0;
+  estimate_.by_eigenvalues = true;
+  if (!system_.factor(data, estimate_, workers)) fail("the Kriging system has no finite solution");
+}
+
+FittedPtr Process::extended(const Runs& more, Workers& workers) const {
+  auto larger = std::make_shared<const Problem>(problem_->extended(more));
+  return std::make_shared<Process>(larger, estimate_, estimation_, Jitter::as_given, workers, &system_);
+}
+
+void Process::diagnose(Report& report) const {
+  const Dataset& data = problem_->data();
+  const Cholesky& cholesky = system_.cholesky;
+  report.solver = estimate_.by_eigenvalues ? "eigen" : "cholesky";
+  report.jitter = estimate_.jitter;
+  report.condition = std::max(1.0, cholesky.largest_eigenvalue() / cholesky.smallest_eigenvalue());
+  report.collapsed = false;
+  if (data.size() < 4 || estimate_.covariance->is_conditional() ||
+      estimate_.noise_diagonal(data).maxCoeff() > 0.01) {
+    return;
+  }
+  double log_share = cholesky.log_determinant();
+  for (Index i = 0; i < data.size(); ++i) {
+    log_share -= std::log(estimate_.covariance->variance_at(&data.sites(0, i)));
+  }
+  report.collapsed = std::exp(log_share / static_cast<double>(data.size())) > 1 - kCollapsedShare;
+}
+
+double Process::flops_a_variance() const {
+  return surface_.flops_a_point() + std::pow(static_cast<double>(problem_->data().size()), 2);
+}
+
+Mat Process::whiten(Panels& cross, const Eigen::Ref<const Mat>& trend) const {
+  const Range panels{0, cross.row_tiles()};
+  if (system_.shift.size() > 0) {
+    add_product(cross, Panels(View(trend)), Panels(system_.shift), -1.0, panels,
+                {0, cross.col_tiles()}, {0, tiles_for(trend.cols())});
+  }
+  system_.cholesky.whiten_rows(cross, panels);
+  Mat overlap(padded(cross.rows()), trend.cols());
+  for (Index c = 0; c < trend.cols(); ++c) {
+    for (Index i = 0; i < panels.end; ++i) {
+      simd::routines().multiply_panel(cross.tile(i, 0), &system_.white_basis(0, c),
+                                      cross.col_tiles(), &overlap(i * kTile, c));
+    }
+  }
+  return trend * system_.trend_inverse - overlap.topRows(cross.rows());
+}
+
+void Process::predict(const View& x, Index output, double* mean, double* variance,
+                      Workers& workers) const {
+  if (variance == nullptr) return surface_.predict(x, output, mean, workers);
+  const auto block = [&](Index first, Index count, const auto& trend) {
+    Panels cross = surface_.cross(x.middle_rows(first, count), {output});
+    surface_.mean_from(cross, trend, output, mean + first);
+    const Vec trend_part = whiten(cross, trend).rowwise().squaredNorm();
+    Vec site(problem_->inputs().size() + 1);
+    double explained[kTile] = {};
+    for (Index i = 0; i < count; ++i) {
+      if (i % kTile == 0) {
+        simd::routines().square_panel(cross.tile(i / kTile, 0), cross.col_tiles(), explained);
+      }
+      problem_->inputs().site(x, first + i, problem_->site_output(output), site.data());
+      const double left = estimate_.covariance->variance_at(site.data()) - explained[i % kTile];
+      variance[first + i] = std::max(left + trend_part[i], 0.0) * unit(output, output);
+    }
+  };
+  for_each_block(*problem_, x, output, kBlockRows, flops_a_variance(), workers, block);
+}
+
+Index Process::scratch_size() const {
+  const TrendBasis& trend = problem_->trend();
+  return system_.alpha.rows() + (kTile + 1) * (problem_->inputs().size() + 1) + trend.n_terms() +
+         trend.size();
+}
+
+void Process::predict_point(const View& x, Index output, double* mean, double* variance,
+                            double* scratch) const {
+  const simd::Routines& loops = simd::routines();
+  const Dataset& data = problem_->data();
+  const Index tiles = data.panels.row_tiles();
+  const Index column = problem_->column(output);
+  Eigen::Map<Vec> k(scratch, tiles * kTile);
+  double* site = scratch + k.size();
+  double* site_in_panel = site + data.sites.rows();
+  double* terms = site_in_panel + kTile * data.sites.rows();
+  Eigen::Map<Vec> q(terms + problem_->trend().n_terms(), data.basis.cols());
+
+  problem_->inputs().site(x, 0, problem_->site_output(output), site);
+  for (Index j = 0; j < data.sites.rows(); ++j) site_in_panel[j * kTile] = site[j];
+  for (Index i = 0; i < tiles; ++i) {
+    estimate_.covariance->evaluate(data.panels.tile(i, 0), site_in_panel, 1, &k[i * kTile]);
+  }
+  k.tail(k.size() - data.size()).setZero();
+  problem_->trend().at_point(x, site, terms, q.data());
+  const double scaled = q.dot(system_.beta.col(column)) + loops.dot(k.data(), &system_.alpha(0, column), tiles);
+  *mean = problem_->shift(output) + problem_->scale(output) * scaled;
+  if (variance == nullptr) return;
+
+  for (Index c = 0; c < system_.shift.cols(); ++c) k -= system_.shift.col(c) * q[c];
+  system_.cholesky.solve_lower(k.data());
+  double left = estimate_.covariance->variance_at(site) - loops.dot(k.data(), k.data(), tiles);
+  for (Index c = 0; c < q.size(); ++c) {
+    const double t = system_.trend_inverse.col(c).dot(q) - loops.dot(k.data(), &system_.white_basis(0, c), tiles);
+    left += t * t;
+  }
+  *variance = std::max(left, 0.0) * unit(output, output);
+}
+
+Mat Process::covariance(const View& x, const Indices& outputs, Workers& workers) const {
+  const Index m = x.rows();
+  Indices site_outputs(m);
+  Mat trend(m, problem_->trend().size());
+  for (const Indices& rows : group_by(outputs)) {
+    const Index site_output = problem_->site_output(outputs[rows.front()]);
+    const Mat own = problem_->trend().at(take_rows(to_mat(x), rows), site_output);
+    for (Index r = 0; r < length(rows); ++r) {
+      trend.row(rows[r]) = own.row(r);
+      site_outputs[rows[r]] = site_output;
+    }
+  }
+  Panels white(m, problem_->data().size());
+  Mat trend_part(m, trend.cols());
+  const double flops = flops_a_variance() * static_cast<double>(m);
+  workers.run_blocks(m, kBlockRows, flops, [&](Index first, Index count) {
+    const Indices own(outputs.begin() + first, outputs.begin() + first + count);
+    Panels cross = surface_.cross(x.middle_rows(first, count), own);
+    trend_part.middleRows(first, count) = whiten(cross, trend.middleRows(first, count));
+    std::copy(cross.tile(0, 0), cross.tile(cross.row_tiles(), 0), white.tile(first / kTile, 0));
+  });
+
+  const Panels sites = problem_->inputs().sites(x, site_outputs);
+  Panels joint(m, m, Panels::Shape::lower);
+  for (Index i = 0; i < joint.row_tiles(); ++i) {
+    estimate_.covariance->evaluate(sites.tile(i, 0), sites.tile(0, 0), (i + 1) * kTile, joint.tile(i, 0));
+  }
+  add_product(joint, white, white, -1.0, workers);
+  const Panels trend_panels(trend_part);
+  add_product(joint, trend_panels, trend_panels, 1.0, workers);
+  Mat covariance = joint.dense();
+  for (Index j = 0; j < m; ++j) {
+    for (Index i = 0; i < m; ++i) covariance(i, j) *= unit(std::min(outputs[i], outputs[j]), std::max(outputs[i], outputs[j]));
+  }
+  covariance.diagonal() = covariance.diagonal().cwiseMax(0.0);
+  return covariance;
+}
+
+Mat Process::weights_from(const Panels& white, const Mat& trend_part) const {
+  return system_.cholesky.solve_upper(pad_rows(white.dense().transpose()) +
+                                      system_.white_basis * trend_part.transpose());
+}
+
+Mat Process::observation_weights(const View& x, Index output, Workers& workers) const {
+  Mat weights(x.rows(), problem_->data().size());
+  for_each_block(*problem_, x, output, kBlockRows, 3 * flops_a_variance(), workers,
+                 [&](Index first, Index count, const auto& trend) {
+                   Panels cross = surface_.cross(x.middle_rows(first, count), {output});
+                   const Mat trend_part = whiten(cross, trend);
+                   weights.middleRows(first, count) =
+                       weights_from(cross, trend_part).topRows(weights.cols()).transpose();
+                 });
+  return weights;
+}
+
+Mat Process::weights(const View& x, Index output, Workers& workers) const {
+  return problem_->to_cell_weights(observation_weights(x, output, workers), output);
+}
+
+Mat Process::gradient(const View& x, Index output, Workers& workers) const {
+  return surface_.gradient(x, output, workers);
+}
+
+Mat Process::hessian(const View& x, Index output, Workers& workers) const {
+  return surface_.hessian(x, output, workers);
+}
+
+// The weights λ are optimal, so only the explicit terms of k(x, x) − 2λᵀk + λᵀCλ and of the
+// constraint Qᵀλ = q contribute; the constraint's multiplier is T⁻¹t.
+Mat Process::variance_gradient(const View& x, Index output, Workers& workers) const {
+  const InputScale& inputs = problem_->inputs();
+  const Index site_output = problem_->site_output(output);
+  Mat gradients(x.rows(), inputs.n_inputs);
+  for_each_row(*problem_, x, 10 * flops_a_variance(), workers, [&](Index i) {
+    const View point = x.middle_rows(i, 1);
+    Panels cross = surface_.cross(point, {output});
+    const Mat trend_part = whiten(cross, problem_->trend().at(point, site_output));
+    const Vec weights = weights_from(cross, trend_part);
+    Vec multiplier = system_.trend_inverse * trend_part.transpose();
+    if (system_.shift.size() > 0) multiplier += system_.shift.transpose() * weights;
+    const Vec site = inputs.site(x, i, site_output);
+    Vec half = problem_->trend().gradient(point, site_output) * multiplier -
+               surface_.weighted_slopes(site, weights.data());
+    estimate_.covariance->add_input_derivatives(site.data(), site.data(), 1, half.data(), nullptr);
+    gradients.row(i) = 2 * unit(output, output) * inputs.user_gradient(half);
+  });
+  return gradients;
+}
+
+// Without a fold B, its errors are P_BB⁻¹ α_B and have covariance P_BB⁻¹.
+HeldOut Process::cross_validate(const Indices& fold, Index output, Workers& workers) const {
+  const Dataset& data = problem_->data();
+  Indices labels(data.size());
+  for (Index i = length(fold) - 1; i >= 0; --i) {
+    for (Index g = 0; g < problem_->n_outputs(); ++g) {
+      if (problem_->observation(i, g) >= 0) labels[problem_->observation(i, g)] = fold[i];
+    }
+  }
+  Panels precision;
+  {
+    Panels scratch;
+    system_.precision(true, precision, scratch, workers);
+  }
+  Vec errors(data.size());
+  Vec variances(data.size());
+  for (const Indices& members : group_by(labels)) {
+    workers.poll();
+    const Index count = length(members);
+    Mat block(count, count);
+    for (Index a = 0; a < count; ++a) {
+      for (Index b = 0; b <= a; ++b) block(a, b) = block(b, a) = precision(members[a], members[b]);
+    }
+    const Mat own_basis = take_rows(data.basis, members);
+    const bool carries_trend = own_basis.squaredNorm() > 0.999 &&
+                               eigendecompose(own_basis.transpose() * own_basis).values.maxCoeff() > 1 - 1e-10;
+    const auto inverse = solve_positive(block, Mat::Identity(count, count));
+    if (carries_trend || !inverse) {
+      fail("cross-validation needs enough other points to estimate the trend without each fold");
+    }
+    const Vec own = *inverse * take_block(system_.alpha, members, {problem_->column(output)});
+    for (Index a = 0; a < count; ++a) {
+      errors[members[a]] = own[a];
+      variances[members[a]] = (*inverse)(a, a);
+    }
+  }
+  const Vec noise = estimate_.noise_diagonal(data);
+  HeldOut held_out;
+  for (Index i = 0; i < length(fold); ++i) {
+    const Index o = problem_->observation(i, output);
+    if (o < 0) continue;
+    const double observed = runs().y(i, output);
+    append(held_out, i, observed, observed - problem_->scale(output) * errors[o],
+           (variances[o] - noise[o]) * unit(output, output), variances[o] * unit(output, output));
+  }
+  return held_out;
+}
+
+}  // namespace simkrig::detail

@@ -1,0 +1,37 @@
+// Eigen's decompositions, instantiated in one place to keep the build short.
+#pragma once
+
+#include <optional>
+
+#include "support/dense.hpp"
+#include "support/workers.hpp"
+
+namespace simkrig::detail {
+
+/// A = V diag(values) Vᵀ, with the values ascending.
+struct Spectrum {
+  Vec values;
+  Mat vectors;
+};
+Spectrum eigendecompose(const Mat& symmetric);
+
+/// The symmetric matrix with each eigenvalue, raised to at least `floor`, taken to `exponent`.
+Mat symmetric_power(const Mat& symmetric, double exponent, double floor = 0.0);
+
+/// A = Q R, with orthonormal columns in Q.
+struct ThinQr {
+  Mat q;
+  Mat r;
+};
+ThinQr thin_qr(const Mat& tall);
+/// The first columns, in order, that span all of them.
+Indices independent_columns(const Mat& mat);
+Mat invert_upper(const Mat& upper);
+
+/// A⁻¹B, or nothing unless A is positive definite.
+std::optional<Mat> solve_positive(const Mat& a, const Mat& b);
+
+/// An S with S Sᵀ = A, for an A that may be singular or, by rounding, slightly indefinite.
+Mat semidefinite_root(const Mat& symmetric, Workers& workers);
+
+}  // namespace simkrig::detail

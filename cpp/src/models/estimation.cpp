@@ -1,0 +1,77 @@
+#include "models/estimation.hpp"
+
+#include <algorithm>
+
+#include "support/checks.hpp"
+
+namespace simkrig::detail {
+namespace {
+
+std::string packed_name(const Fitted& fitted, Index position) {
+  const Covariance& covariance = *fitted.estimate().covariance;
+  const Index past = position - covariance.parameters().size();
+  if (past == 0) return "variance";
+  if (past > 0) return fitted.estimate().nugget.size() == 1 ? "nugget" : concat("nugget[", past - 1, "]");
+  const ParameterName name = covariance.parameter_name(position);
+  if (name.input < 0) return name.name;
+  return concat(name.name, "[", fitted.problem().inputs().columns[name.input], "]");
+}
+
+}  // namespace
+
+Candidate run_plan(const Problem& problem, Plan plan, double tolerance, Workers& workers) {
+  const Dataset& data = problem.data();
+  Outcome outcome{plan.starts[plan.starts.size() / 2], 0, "nothing to estimate", 0};
+  if (data.size() > data.basis.cols() && (data.has_noise() || !problem.is_explained_by_trend())) {
+    outcome = search(data, plan, tolerance, workers);
+  }
+  if (plan.free_parameters().empty()) outcome.stop_reason = "fixed parameters";
+  return {std::move(plan), std::move(outcome)};
+}
+
+Report make_report(const Fitted& fitted, const Candidate& candidate, const Names& names) {
+  const Outcome& outcome = candidate.outcome;
+  Report report;
+  report.stop_reason = outcome.stop_reason;
+  report.evaluations = outcome.evaluations;
+  for (const Index j : candidate.plan.free_parameters()) {
+    const bool is_low = outcome.packed[j] <= candidate.plan.box.lower[j] + 1e-9;
+    if (is_low || outcome.packed[j] >= candidate.plan.box.upper[j] - 1e-9) {
+      report.active_bounds.push_back(
+          concat(packed_name(fitted, j), " at its ", is_low ? "lower" : "upper", " bound"));
+    }
+  }
+  fitted.diagnose(report);
+  report.warnings = fitted.problem().warnings(names);
+  if (report.collapsed && outcome.evaluations > 1) {
+    report.warnings.emplace_back(
+        "the fit collapsed: the runs look unrelated, so the model is its trend with a spike at "
+        "each run; add runs, or allow for noise if there is any");
+  }
+  if (report.solver == "eigen") {
+    report.warnings.emplace_back(
+        "the covariance matrix was not positive definite, so its negative eigenvalues were raised");
+  }
+  if (report.stop_reason == "iteration limit") {
+    report.warnings.emplace_back("the parameter search ran out of iterations before it converged");
+  }
+  return report;
+}
+
+Fit finish(const ProblemPtr& problem, const Candidate& candidate, const Names& names,
+           Workers& workers) {
+  const auto process = std::make_shared<const Process>(
+      problem, Estimate::unpack(*candidate.plan.covariance, candidate.outcome.packed),
+      Estimation::of(candidate.plan, problem->data()), Process::Jitter::least, workers);
+  return {process, make_report(*process, candidate, names)};
+}
+
+void absorb(Report& whole, const Report& part, const std::string& label) {
+  whole.evaluations += part.evaluations;
+  for (const std::string& warning : part.warnings) {
+    if (std::find(whole.warnings.begin(), whole.warnings.end(), warning) != whole.warnings.end()) continue;
+    whole.warnings.push_back(label.empty() ? warning : concat(label, ": ", warning));
+  }
+}
+
+}  // namespace simkrig::detail

@@ -1,0 +1,29 @@
+// From a plan to a fitted process and its report.
+#pragma once
+
+#include "engine/process.hpp"
+
+namespace simkrig::detail {
+
+struct Fit {
+  FittedPtr fitted;
+  Report report;
+};
+
+/// A plan and where its search ended.
+struct Candidate {
+  Plan plan;
+  Outcome outcome;
+};
+
+/// Searches, unless nothing is free or the data hold nothing to estimate from.
+Candidate run_plan(const Problem& problem, Plan plan, double tolerance, Workers& workers);
+/// Conditions the exact process on the data, at the candidate's parameters.
+Fit finish(const ProblemPtr& problem, const Candidate& candidate, const Names& names,
+           Workers& workers);
+Report make_report(const Fitted& fitted, const Candidate& candidate, const Names& names);
+
+/// Counts a part's evaluations and warnings in the whole's report, each warning under `label`.
+void absorb(Report& whole, const Report& part, const std::string& label);
+
+}  // namespace simkrig::detail

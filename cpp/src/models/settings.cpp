@@ -1,0 +1,129 @@
+#include "models/settings.hpp"
+
+#include "covariance/stationary.hpp"
+#include "simkrig/limits.hpp"
+#include "support/checks.hpp"
+
+namespace simkrig::detail {
+namespace {
+
+const std::vector<std::string>& trend_names() {
+  static const std::vector<std::string> names{"constant", "linear", "quadratic", "cubic"};
+  return names;
+}
+
+}  // namespace
+
+const std::vector<std::string>& objective_names() {
+  static const std::vector<std::string> names{"ml", "reml", "loo"};
+  return names;
+}
+
+const std::vector<std::string>& optimizer_names() {
+  static const std::vector<std::string> names{"auto", "hooke-jeeves"};
+  return names;
+}
+
+std::vector<std::string> process_keys(std::initializer_list<const char*> others) {
+  std::vector<std::string> keys{"kernel",       "trend", "objective", "optimizer", "theta",
+                                "theta_bounds", "power", "variance",  "n_threads", "random_state"};
+  keys.insert(keys.end(), others.begin(), others.end());
+  return keys;
+}
+
+Record write_process_options(const ProcessOptions& options) {
+  const bool has_bounds = !options.theta_lower.empty() || !options.theta_upper.empty();
+  const std::vector<Record> bounds{write_list(options.theta_lower), write_list(options.theta_upper)};
+  return Record::object({{"kernel", kernel_name(options.kernel)},
+                         {"trend", write_trend(options.trend)},
+                         {"objective", write_choice(options.objective, objective_names())},
+                         {"optimizer", write_choice(options.optimizer, optimizer_names())},
+                         {"theta", write_list(options.theta)},
+                         {"theta_bounds", has_bounds ? Record(bounds) : Record()},
+                         {"power", write_list(options.power)},
+                         {"variance", write_optional(options.variance)},
+                         {"random_state", options.seed}});
+}
+
+void read_process_options(const Record& settings, const Basis& basis, const Names& names,
+                          ProcessOptions& options) {
+  if (settings.has("kernel")) options.kernel = read_kernel(settings["kernel"]);
+  if (settings.has("trend")) options.trend = read_trend(settings["trend"], basis);
+  options.objective = read_choice(settings, "objective", objective_names(), options.objective);
+  options.optimizer = read_choice(settings, "optimizer", optimizer_names(), options.optimizer);
+  options.theta = read_list(settings, "theta");
+  if (settings.has("theta_bounds")) {
+    const Record bounds = settings["theta_bounds"];
+    const std::vector<Record> ends = bounds.is_list() ? bounds.items() : std::vector<Record>();
+    if (ends.size() != 2) fail("theta_bounds must be a pair (lower, upper)");
+    if (!ends[0].is_null()) options.theta_lower = to_vector(ends[0].numbers());
+    if (!ends[1].is_null()) options.theta_upper = to_vector(ends[1].numbers());
+  }
+  options.power = read_list(settings, "power");
+  options.variance = read_optional(settings, "variance");
+  options.seed = read_seed(settings);
+  options.names = names;
+}
+
+Record write_trend(const Trend& trend) {
+  if (trend.known_mean) return *trend.known_mean;
+  if (trend.basis) return "custom";
+  if (trend.degree >= 0 && trend.degree < length(trend_names())) return trend_names()[trend.degree];
+  return Record::object({{"degree", trend.degree}});
+}
+
+Trend read_trend(const Record& setting, const Basis& basis) {
+  if (setting.is_object()) return Trend::polynomial(static_cast<int>(setting["degree"].integer(0, 99)));
+  if (!setting.is_text()) return Trend::known(setting.number());
+  if (setting.text() == "custom" && basis) return Trend::custom(basis);
+  return Trend::polynomial(static_cast<int>(setting.choice(trend_names())));
+}
+
+Record write_nugget(const Nugget& nugget) {
+  return nugget.fit ? Record("fit") : Record(nugget.variance);
+}
+
+Nugget read_nugget(const Record& setting) {
+  if (!setting.is_text()) return Nugget::fixed(setting.number());
+  if (setting.text() != "fit") fail("nugget must be a variance or \"fit\", not ", setting.dump());
+  return Nugget::fitted();
+}
+
+Record write_transform(Transform transform) {
+  return transform == Transform::log ? Record("log") : Record();
+}
+
+Transform read_transform(const Record& settings) {
+  if (!settings.has("transform")) return Transform::none;
+  settings["transform"].choice({"log"});
+  return Transform::log;
+}
+
+int read_threads(const Record& settings) {
+  if (!settings.has("n_threads")) return 0;
+  return static_cast<int>(settings["n_threads"].integer(1, limits::kThreads));
+}
+
+std::uint64_t read_seed(const Record& settings) {
+  return settings.has("random_state") ? settings["random_state"].seed() : 0;
+}
+
+std::optional<double> read_optional(const Record& settings, const char* key) {
+  return settings.has(key) ? std::optional(settings[key].number()) : std::nullopt;
+}
+
+Record write_optional(const std::optional<double>& value) { return value ? Record(*value) : Record(); }
+
+Vector read_list(const Record& settings, const char* key) {
+  if (!settings.has(key)) return {};
+  const Vec values = settings[key].numbers();
+  if (values.size() == 0) fail(key, " is an empty list");
+  return to_vector(values);
+}
+
+Record write_list(const Vector& values) {
+  if (values.empty()) return {};
+  return values.size() == 1 ? Record(values.front()) : Record(values);
+}
+
+}  // namespace simkrig::detail

@@ -1,0 +1,80 @@
+#include <algorithm>
+#include <cmath>
+#include <deque>
+
+#include "search/landscape.hpp"
+
+namespace simkrig::detail {
+namespace {
+
+constexpr int kIterations = 300;
+// Radii are in the parameters' logarithms.
+constexpr double kFirstRadius = 2;
+constexpr double kLargestRadius = 6;
+constexpr double kSmallestRadius = 1e-7;
+constexpr std::size_t kSecants = 4;
+
+struct Secant {
+  Vec step;
+  Vec change;
+};
+
+// BFGS updates, damped as Powell proposed so that the matrix stays positive definite.
+Mat correct(Mat curvature, const std::deque<Secant>& secants) {
+  curvature.diagonal().array() += 1e-9 * curvature.diagonal().array() + 1e-12;
+  for (const Secant& secant : secants) {
+    const Vec expected = curvature * secant.step;
+    const double modelled = secant.step.dot(expected);
+    const double seen = secant.step.dot(secant.change);
+    if (!(modelled > 0)) continue;
+    const double trust = seen >= 0.2 * modelled ? 1.0 : 0.8 * modelled / (modelled - seen);
+    const Vec change = trust * secant.change + (1 - trust) * expected;
+    curvature.noalias() += change * change.transpose() / secant.step.dot(change);
+    curvature.noalias() -= expected * expected.transpose() / modelled;
+  }
+  return curvature;
+}
+
+}  // namespace
+
+Minimum descend(Landscape& landscape, const Box& box, const Vec& start, double tolerance) {
+  Minimum best{start, landscape.value(start), "iteration limit"};
+  const auto stop = [&best](const char* reason) {
+    best.stop_reason = reason;
+    return best;
+  };
+  if (!std::isfinite(best.value)) return stop("rounding limit");
+  Slope slope = landscape.slope();
+  std::deque<Secant> secants;
+  double radius = kFirstRadius;
+  for (int iteration = 0; iteration < kIterations; ++iteration) {
+    const Mat curvature = correct(slope.curvature, secants);
+    const Box region{(box.lower - best.x).cwiseMax(-radius), (box.upper - best.x).cwiseMin(radius)};
+    const Vec step = minimise_quadratic(slope.gradient, curvature, region);
+    const double promised = -step.dot(slope.gradient + 0.5 * (curvature * step));
+    if (promised <= tolerance) return stop("converged");
+    if (!(promised > slope.resolution) || radius < kSmallestRadius) return stop("rounding limit");
+
+    const Vec trial = box.clamp(best.x + step);
+    const double value = landscape.value(trial);
+    const double gain = best.value - value;
+    const double reach = step.cwiseAbs().maxCoeff();
+    if (!(gain > 0)) {
+      radius = reach / 3;
+      continue;
+    }
+    best.x = trial;
+    best.value = value;
+    if (std::max(gain, promised) <= 4 * tolerance) return stop("converged");
+    if (gain < 0.25 * promised) radius = reach / 2;
+    if (gain > 0.7 * promised) radius = std::clamp(2 * reach, radius, kLargestRadius);
+
+    Slope next = landscape.slope();
+    secants.push_back({step, next.gradient - slope.gradient});
+    if (secants.size() > kSecants) secants.pop_front();
+    slope = std::move(next);
+  }
+  return best;
+}
+
+}  // namespace simkrig::detail

@@ -1,0 +1,51 @@
+// Bounded local minimisation, knowing nothing of Kriging.
+#pragma once
+
+#include <string>
+
+#include "support/dense.hpp"
+
+namespace simkrig::detail {
+
+struct Slope {
+  Vec gradient;
+  /// A positive semidefinite stand-in for the Hessian.
+  Mat curvature;
+  /// Changes in the value smaller than this are rounding error.
+  double resolution = 0;
+};
+
+class Landscape {
+ public:
+  virtual ~Landscape() = default;
+  /// +∞ where it is not defined.
+  virtual double value(const Vec& x) = 0;
+  /// At the last point valued, whose work it reuses. Call it at most once for each value.
+  virtual Slope slope() = 0;
+};
+
+struct Box {
+  Vec lower;
+  Vec upper;
+
+  Vec clamp(const Vec& x) const { return x.cwiseMax(lower).cwiseMin(upper); }
+};
+
+struct Minimum {
+  Vec x;
+  double value;
+  std::string stop_reason;
+};
+
+/// A trust-region Newton search, with the curvature corrected by the latest secants. It stops when
+/// its model promises less than `tolerance`.
+Minimum descend(Landscape& landscape, const Box& box, const Vec& start, double tolerance);
+
+/// Hooke and Jeeves's pattern search, as in DACE: probe each coordinate, then keep doubling the
+/// move that helped. It uses values only.
+Minimum hooke_jeeves(Landscape& landscape, const Box& box, const Vec& start, double tolerance);
+
+/// Minimises gᵀs + ½ sᵀB s over a box that holds 0, for positive definite B.
+Vec minimise_quadratic(const Vec& g, const Mat& b, const Box& box);
+
+}  // namespace simkrig::detail

@@ -1,0 +1,75 @@
+// The hot loops, as a table of functions that is built once for each instruction set.
+//
+// A tile is an 8×8 block stored by columns. A panel is 8 rows stored by columns, so its tiles lie
+// side by side. Points are stored as panels too: a row a point, a column an input.
+//
+// routines.cpp and its headers use no Eigen and no standard templates, and keep every function
+// local. The linker therefore cannot put AVX code on the baseline path.
+#pragma once
+
+#include <cstddef>
+
+namespace simkrig::simd {
+
+using Index = std::ptrdiff_t;
+
+inline constexpr Index kTile = 8;
+inline constexpr Index kTileSize = kTile * kTile;
+
+struct CorrelationArguments {
+  /// θⱼ; 2νθⱼ for a radial Matérn kernel; √(2νθⱼ) for a product one.
+  const double* weight;
+  const double* power;
+  Index inputs;
+  /// Columns in a panel of points; at least `inputs`.
+  Index width;
+};
+
+struct CorrelationRoutines {
+  /// The panel of correlations between 8 points and the first `count` points of `others`.
+  void (*evaluate)(const CorrelationArguments&, const double* points, const double* others,
+                   Index count, double* out);
+  /// One tile of correlations, and a tile of derivatives for each log θⱼ (then for each power).
+  void (*differentiate)(const CorrelationArguments&, const double* points, const double* others,
+                        double* value, double* derivatives);
+};
+
+/// Matérn smoothness 1/2, 3/2, 5/2 and 7/2.
+inline constexpr int kMaternOrders = 4;
+
+struct Routines {
+  const char* name;
+
+  /// C += sign · A Bᵀ, for a tile C and panels of `depth` columns.
+  void (*add_product)(double* c, const double* a, const double* b, Index depth, double sign);
+  /// Cholesky factor of a tile's lower half, with its diagonal's reciprocals. False if a pivot is
+  /// not positive.
+  bool (*factor_tile)(double* tile, double* reciprocals);
+  /// X ← X L⁻ᵀ.
+  void (*solve_tile)(double* x, const double* l, const double* reciprocals);
+  /// v ← L⁻¹v and v ← L⁻ᵀv, for L stored as the panels of its lower triangle.
+  void (*solve_lower)(const double* l, const double* reciprocals, Index panels, double* v);
+  void (*solve_upper)(const double* l, const double* reciprocals, Index panels, double* v);
+
+  /// These two sum in the same order, so one point and a batch get the same mean, bit for bit.
+  void (*multiply_panel)(const double* panel, const double* v, Index tiles, double* out);
+  double (*dot)(const double* a, const double* b, Index tiles);
+  /// The squared norms of a panel's rows.
+  void (*square_panel)(const double* panel, Index tiles, double* out);
+
+  /// sums[8j …] += the row sums of tiles[j] ∘ weight.
+  void (*weigh_tiles)(const double* tiles, Index count, const double* weight, double* sums);
+  /// sums[8j …] += tiles[j] v, and the same with tiles[j]ᵀ.
+  void (*apply_tiles)(const double* tiles, Index count, const double* v, double* sums);
+  void (*apply_transposed_tiles)(const double* tiles, Index count, const double* v, double* sums);
+
+  CorrelationRoutines gaussian;
+  CorrelationRoutines power_exponential;
+  CorrelationRoutines matern[kMaternOrders];
+  CorrelationRoutines matern_product[kMaternOrders];
+};
+
+/// The fastest table that this processor runs, or the one named by SIMKRIG_SIMD.
+const Routines& routines();
+
+}  // namespace simkrig::simd

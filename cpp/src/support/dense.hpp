@@ -1,0 +1,59 @@
+// Eigen inside the library. The build renames its namespace, so that the linker can never merge
+// these templates with a host's, which may be compiled with other flags.
+#pragma once
+
+#include <Eigen/Core>
+#include <vector>
+
+#include "simkrig/array.hpp"
+
+namespace simkrig::detail {
+
+using Vec = Eigen::VectorXd;
+using Mat = Eigen::MatrixXd;
+using Indices = std::vector<Index>;
+
+inline constexpr double kPi = 3.14159265358979323846;
+inline constexpr double kEpsilon = 2.220446049250313e-16;
+
+template <class Container>
+Index length(const Container& container) {
+  return static_cast<Index>(container.size());
+}
+
+inline Mat to_mat(const View& view) { return copy_as<Mat>(view); }
+inline Matrix to_matrix(const Mat& mat) { return Matrix(View(mat)); }
+inline Vec to_vec(const Vector& vector) { return Vec::Map(vector.data(), length(vector)); }
+inline Vector to_vector(const Vec& vec) { return {vec.data(), vec.data() + vec.size()}; }
+
+/// 0, 1, …, count − 1.
+inline Indices sequence(Index count) {
+  Indices indices(count);
+  for (Index i = 0; i < count; ++i) indices[i] = i;
+  return indices;
+}
+
+inline Mat take_rows(const Mat& mat, const Indices& rows) {
+  Mat taken(length(rows), mat.cols());
+  for (Index j = 0; j < mat.cols(); ++j) {
+    for (Index i = 0; i < taken.rows(); ++i) taken(i, j) = mat(rows[i], j);
+  }
+  return taken;
+}
+
+inline Mat take_block(const Mat& mat, const Indices& rows, const Indices& cols) {
+  Mat taken(length(rows), length(cols));
+  for (Index j = 0; j < taken.cols(); ++j) {
+    for (Index i = 0; i < taken.rows(); ++i) taken(i, j) = mat(rows[i], cols[j]);
+  }
+  return taken;
+}
+
+inline Mat stack_rows(const Mat& top, const Mat& bottom) {
+  Mat both(top.rows() + bottom.rows(), top.cols());
+  both.topRows(top.rows()) = top;
+  both.bottomRows(bottom.rows()) = bottom;
+  return both;
+}
+
+}  // namespace simkrig::detail

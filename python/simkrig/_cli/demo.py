@@ -1,0 +1,38 @@
+"""Fit twenty real runs of an inventory simulation, and predict."""
+
+import argparse
+from importlib import resources
+
+import numpy as np
+
+from simkrig._kriging import Kriging
+from simkrig._tables import read_table
+from simkrig._text import text_table
+
+_POLICIES = [[10.0, 15.0], [25.0, 25.0], [40.0, 50.0], [70.0, 20.0], [90.0, 90.0]]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--table", action="store_true", help="print the runs as CSV, and stop")
+
+
+def run(options: argparse.Namespace) -> None:
+    source = resources.files("simkrig") / "_data" / "inventory.csv"
+    if options.table:
+        print(source.read_text(encoding="utf-8"), end="")
+        return
+    with source.open("rb") as stream:
+        table = read_table(stream)
+    model = Kriging().fit(table[["s", "Q"]], table[["cost"]], table["standard_error"] ** 2)
+    rows = np.column_stack([_POLICIES, model.predict(_POLICIES), *model.predict_interval(_POLICIES)])
+    print(
+        "A warehouse orders when its stock falls below s, and orders up to s + Q. The mean cost\n"
+        "was simulated for 20 policies, 5,000 times each (Mehdad's thesis, Table 4.4.1).\n\n"
+        f"{model.summary()}\n\n"
+        "Policies that were never simulated, with 90% intervals:\n"
+        f"{text_table(['s', 'Q', 'cost', 'lower', 'upper'], rows.tolist(), '  ')}\n\n"
+        "The same steps work on your own runs:\n"
+        "  simkrig demo --table > runs.csv\n"
+        "  simkrig fit runs.csv --inputs s Q --output cost -o model.json\n"
+        "  simkrig predict model.json runs.csv"
+    )

@@ -1,0 +1,69 @@
+"""Predict at new points with a saved model.
+
+Writes CSV: the inputs, then for each output its prediction, NAME_std, NAME_lower and
+NAME_upper. Columns are matched by name, in any order. A row that lacks an input is
+reported and keeps its place, with empty results.
+
+example:
+  simkrig predict model.json points.csv --level 0.95 > predictions.csv
+"""
+
+import argparse
+
+import numpy as np
+
+from simkrig._arrays import Array
+from simkrig._cli.output import check_targets, say, write_csv
+from simkrig._cli.runs import add_table_arguments, open_table
+from simkrig._loading import load
+from simkrig._model import Model
+from simkrig._tables import Table
+from simkrig._text import listed
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", help="a file from 'simkrig fit -o'")
+    add("table", help="the points; - is standard input")
+    add("-o", "--save", metavar="FILE", help="write here, not to standard output")
+    add("--level", type=float, default=0.9, help="of the intervals (default: 0.9)")
+    add("--new-run", action="store_true", help="intervals for one more run, noise included")
+    add_table_arguments(parser)
+
+
+def input_columns(model: Model, table: Table) -> list[str]:
+    """By name; by position only if the model or the table has no names, and the counts agree."""
+    names = model._input_labels()
+    is_unnamed = not model._core.input_names() or not table.has_header
+    if is_unnamed and len(table.names) == len(names) and not all(n in table for n in names):
+        say("note", f"the columns are matched by position: {listed(names)}")
+        return table.names
+    return names
+
+
+def read_points(model: Model, path: str, options: argparse.Namespace) -> tuple[Table, Array]:
+    table = open_table(path, options)
+    return table, table[input_columns(model, table)].values
+
+
+def run(options: argparse.Namespace) -> None:
+    check_targets([options.save], [options.model, options.table])
+    model = load(options.model)
+    table, points = read_points(model, options.table, options)
+    whole = ~np.isnan(points).any(axis=1)
+    if not whole.all():
+        say("warning", f"no prediction, for lack of an input, on lines {listed(table.lines[~whole])}")
+    low, high = model.X_.min(axis=0), model.X_.max(axis=0)
+    far = np.any(np.abs(points - (low + high) / 2) > 0.75 * (high - low), axis=1)
+    if far.any():
+        say("warning", f"points lie well outside the runs, on lines {listed(table.lines[far])}")
+
+    answers = (
+        *model.predict(points[whole], return_std=True),
+        *model.predict_interval(points[whole], options.level, new_run=options.new_run),
+    )
+    outputs = model._output_labels()
+    results = np.full((len(points), 4 * len(outputs)), np.nan)
+    results[whole] = np.stack(answers, axis=-1).reshape(-1, results.shape[1])
+    header = [name + end for name in outputs for end in ("", "_std", "_lower", "_upper")]
+    write_csv(options.save, model._input_labels() + header, np.hstack([points, results]).tolist())

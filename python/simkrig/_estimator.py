@@ -1,0 +1,90 @@
+"""scikit-learn's estimator conventions, without needing scikit-learn."""
+
+import functools
+import inspect
+from typing import Any, TypeVar
+
+import numpy as np
+
+EstimatorT = TypeVar("EstimatorT", bound="Estimator")
+
+
+@functools.cache
+def _defaults(kind: type) -> dict[str, Any]:
+    return {name: p.default for name, p in inspect.signature(kind).parameters.items()}
+
+
+class OptionalSetting:
+    """A setting that is no attribute while it is None.
+
+    scikit-learn takes anything with a `transform` attribute for a transformer.
+    """
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, estimator: Any, owner: type | None = None) -> Any:
+        if estimator is None or vars(estimator)[self._name] is None:
+            raise AttributeError(f"{self._name} is not set; get_params() lists every setting")
+        return vars(estimator)[self._name]
+
+    def __set__(self, estimator: Any, value: Any) -> None:
+        vars(estimator)[self._name] = value
+
+
+class Estimator:
+    """Keeps its keyword arguments unchanged, as attributes; they are checked by `fit`."""
+
+    def _keep(self, arguments: dict[str, Any]) -> None:
+        """Takes the `locals()` of an `__init__`."""
+        vars(self).update({k: v for k, v in arguments.items() if k not in ("self", "__class__")})
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The settings; with `deep`, also those of a model among them, as `model__kernel`."""
+        settings = {name: vars(self)[name] for name in _defaults(type(self))}
+        for name, value in list(settings.items()):
+            if deep and isinstance(value, Estimator):
+                settings |= {f"{name}__{key}": own for key, own in value.get_params().items()}
+        return settings
+
+    def set_params(self: EstimatorT, **settings: Any) -> EstimatorT:
+        """Changes settings, which take effect at the next `fit`."""
+        for key, value in sorted(settings.items()):
+            name, _, inner = key.partition("__")
+            holder = vars(self).get(name)
+            if name not in _defaults(type(self)) or (inner and not isinstance(holder, Estimator)):
+                known = ", ".join(self.get_params())
+                raise ValueError(f"{type(self).__name__} has no setting {key!r}; it has {known}")
+            if inner and holder is not None:
+                holder.set_params(**{inner: value})
+            else:
+                setattr(self, name, value)
+        return self
+
+    def clone(self: EstimatorT) -> EstimatorT:
+        """An unfitted model with the same settings."""
+        settings = self.get_params(deep=False)
+        return type(self)(
+            **{key: v.clone() if isinstance(v, Estimator) else v for key, v in settings.items()}
+        )
+
+    def __repr__(self) -> str:
+        defaults = _defaults(type(self))
+        with np.printoptions(threshold=8, precision=4):
+            changed = [
+                f"{name}={value!r}"
+                for name, value in self.get_params(deep=False).items()
+                if repr(value) != repr(defaults[name])
+            ]
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+    _estimator_type = "regressor"  # read by scikit-learn before 1.6
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import RegressorTags, Tags, TargetTags  # noqa: PLC0415
+
+        return Tags(
+            estimator_type="regressor",
+            target_tags=TargetTags(required=True),
+            regressor_tags=RegressorTags(),
+        )

@@ -1,0 +1,88 @@
+"""Simple, ordinary and universal Kriging."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simkrig import _core, _settings
+from simkrig._arrays import Array, RandomState, as_optional
+from simkrig._estimator import OptionalSetting
+from simkrig._model import Fitted, Model
+
+
+class StationaryModel(Model):
+    """The fitted values of a model with one stationary kernel."""
+
+    kernel_ = Fitted[str]()
+    theta_ = Fitted[Array]()
+    power_ = Fitted[Array | None]()
+    variance_ = Fitted[float]()
+    nugget_ = Fitted[float]()
+    trend_coef_ = Fitted[Array]()
+    log_likelihood_ = Fitted[float]()
+
+
+class Kriging(StationaryModel):
+    """Kriging of one output: y(x) = trend(x) + a Gaussian process, perhaps with noise.
+
+    Args:
+        kernel: With r² = Σ θⱼhⱼ²: "gaussian" is exp(−r²), "exponential" exp(−r), and "matern32",
+            "matern52" and "matern72" are the Matérn kernels of r. A "_product" suffix multiplies
+            one-input kernels instead. "power_exponential" is exp(−Σ θⱼ|hⱼ|^pⱼ). "auto" picks from
+            the data and puts a weak prior on θ; a named kernel is the plain estimate.
+        trend: A known mean, "constant", "linear", "quadratic", "cubic", or a function from points
+            (m, d) to basis columns (m, p).
+        objective: "reml", "ml", or "loo" for the least leave-one-out error.
+        optimizer: "auto", a bounded Newton search with analytic gradients, or "hooke-jeeves".
+        theta: Fixes θ: one value, or one for each input.
+        theta_bounds: (lower, upper) for θ. By default they follow each input's range.
+        power: Fixes the exponents of "power_exponential", in (0, 2].
+        variance: Fixes the process variance.
+        nugget: The variance of noise that is the same at every point, or "fit".
+        transform: "log" models log y, which keeps predictions and intervals positive. Variances,
+            the trend and the likelihood are then those of log y.
+        n_threads: By default, every processor. The result does not depend on it.
+        random_state: Picks the search's extra starts. A fit is repeatable without it.
+
+    Attributes:
+        kernel_, theta_, power_, variance_, nugget_: The covariance, in the user's units.
+        trend_coef_: Of 1, x₁ … x_d, then xᵢxⱼ for i ≤ j; or of the basis columns.
+        log_likelihood_: Restricted if the objective is "reml".
+        report_: How the fit went.
+    """
+
+    _kind = "kriging"
+    transform = OptionalSetting()
+
+    def __init__(
+        self,
+        *,
+        kernel: str = "auto",
+        trend: _settings.Trend = "constant",
+        objective: str = "reml",
+        optimizer: str = "auto",
+        theta: ArrayLike | None = None,
+        theta_bounds: _settings.Bounds | None = None,
+        power: ArrayLike | None = None,
+        variance: float | None = None,
+        nugget: float | str = 0.0,
+        transform: str | None = None,
+        n_threads: int | None = None,
+        random_state: RandomState = None,
+    ) -> None:
+        self._keep(locals())
+
+    def fit(self, X: ArrayLike, y: ArrayLike, noise_variance: ArrayLike | None = None) -> "Kriging":
+        """Fits to runs `X` (n, d) and `y` (n,), with each run's known noise variance if it has one."""
+        return self._fit(X, y, as_optional("noise_variance", noise_variance))
+
+    def update(
+        self, X: ArrayLike, y: ArrayLike, noise_variance: ArrayLike | None = None
+    ) -> "Kriging":
+        """Adds runs to this model and returns it. The covariance parameters stay, so it costs O(n²)
+        a run; `fit` to all the runs estimates them again."""
+        outputs: Any = np.atleast_1d(y) if np.isscalar(y) else y
+        noise = as_optional("noise_variance", noise_variance)
+        larger = _core.update(self._core, *self._new_runs(X, outputs), noise, self._threads())
+        return self._adopt(larger, self._basis)

@@ -1,0 +1,27 @@
+"""Opening a model file."""
+
+import json
+import os
+
+from simkrig import _core, _settings
+from simkrig._kriging import Kriging
+from simkrig._model import Model, Path
+
+KINDS: dict[str, type[Model]] = {kind._kind: kind for kind in (Kriging,)}
+
+
+def wrap(fitted: _core.Model, basis: _settings.Basis | None = None) -> Model:
+    """The Python model around one of the library's."""
+    model = KINDS[fitted.kind()]._from_settings(json.loads(fitted.settings()), basis)
+    return model._adopt(fitted, basis)
+
+
+def load(path: Path, *, trend: _settings.Basis | None = None) -> Model:
+    """Opens a model saved from Python, C++ or the command line.
+
+    A file holds no code, so a model whose trend is a function needs that function again.
+
+    Raises:
+        FormatError: The file is cut short, edited, from a newer release, or no model at all.
+    """
+    return wrap(_core.Model.load(os.fsencode(path), _settings.checked_basis(trend)), trend)

@@ -1,0 +1,185 @@
+"""Which rows are the title, the header, the units, the runs and the footer."""
+
+import re
+import unicodedata
+from collections import Counter
+
+from simkrig._errors import TableError
+from simkrig._tables.cells import is_missing, is_number
+from simkrig._tables.sources import MOST_CELLS, Row, check_size
+from simkrig._tables.splitting import COMMENT_MARK, is_comment
+from simkrig._tables.writer import FORMULA_STARTS
+
+_SAMPLE_ROWS = 400
+_RULE = re.compile(r"[-=_+:*~ ]*")
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average|avg):?", re.IGNORECASE)
+_SYMBOL = (
+    r"([kMGmcdµμunh]?(m|s|g|N|Pa|J|W|V|A|K|Hz|L|l|mol|bar|Wh|eV|rad|t)|h|hrs?|min|sec|d|days?|"
+    r"weeks?|years?|deg(rees?|C|F)?|°[CF]?|ft|in|lbf?|psi|rpm|ppm|dB|%|[$€£]|USD|EUR|GBP|pcs|items?|"
+    r"units?|count|none|n/a|text|1|[-–—])(\^?-?[0-9²³])?"
+)
+_UNIT = re.compile(rf"|[\[(].*[\])]|{_SYMBOL}([/*·. ]{_SYMBOL})*")
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+def clean_name(cell: str) -> str:
+    printable = "".join(" " if unicodedata.category(c) in ("Cc", "Cf") else c for c in cell)
+    name = unicodedata.normalize("NFC", " ".join(printable.split()))
+    return name[1:] if name.startswith("'") and name[1:].startswith(FORMULA_STARTS) else name
+
+
+def _first_run(rows: list[Row]) -> int:
+    """The first row with numbers in at least half of the columns that usually hold them."""
+    sample = [cells for _, cells in rows if not is_comment(cells[0])][:_SAMPLE_ROWS]
+    counts = Counter(j for cells in sample for j, cell in enumerate(cells) if is_number(cell))
+    numeric = [j for j, count in counts.items() if 2 * count >= max(counts.values())]
+    for position, (_, cells) in enumerate(rows):
+        own = [cells[j] for j in numeric if j < len(cells)]
+        numbers = sum(map(is_number, own))
+        words = sum(not is_number(cell) and not is_missing(cell) for cell in own)
+        is_title = words > 0 and len(_trimmed(cells)) <= max(numeric)
+        if numbers > words and not is_title and not is_comment(cells[0]):
+            return position
+    raise TableError("it has no rows of numbers")
+
+
+def _uncommented(cells: list[str], aligned: bool) -> list[str]:
+    mark = COMMENT_MARK.match(cells[0])
+    if mark is None or (mark.end() == len(cells[0]) and not aligned):  # a column may be named "#"
+        return cells
+    return [cells[0][mark.end() :], *cells[1:]] if mark.end() < len(cells[0]) else cells[1:]
+
+
+def _pick_header(above: list[Row], width: int, aligned: bool, notes: list[str]) -> Row | None:
+    candidates: list[tuple[Row, bool]] = []
+    for line, raw in above:
+        commented = is_comment(raw[0])
+        cells = _uncommented(raw, aligned)
+        if all(_RULE.fullmatch(cell) for cell in cells):
+            continue
+        if aligned and len(cells) > width:  # "speed [m/s]" is one name
+            cells = re.findall(r"\S+(?: [\[(][^\])]*[\])])?", " ".join(cells))
+        named = sum(map(bool, cells))
+        fits = len(_trimmed(cells)) == width or (len(cells) >= width - 1 and not commented)
+        if fits and (named > 1 or width <= 2) and (not aligned or len(cells) <= width):
+            candidates.append(((line, cells), commented))
+    if not candidates:
+        plain = [line for line, cells in above if not is_comment(cells[0]) and len(_trimmed(cells)) > 1]
+        if plain:
+            raise TableError(
+                f"line {plain[-1]} looks like the header, but does not have the {width} cells of "
+                "the rows below; name the separator with --delimiter or the line with --header-line"
+            )
+        return None
+    (last, commented), earlier = candidates[-1], candidates[:-1]
+    if not earlier:
+        return last
+    before, before_commented = earlier[-1]
+    looks_named = sum(map(bool, before[1])) >= max(width - 1, min(width, 2))
+    if looks_named and 3 * sum(bool(_UNIT.fullmatch(cell)) for cell in last[1]) >= 2 * len(last[1]):
+        notes.append(f"line {last[0]} was taken for units")
+        return before
+    if commented or before_commented or not looks_named or before[0] < last[0] - 1:
+        return last
+    raise TableError(
+        f"lines {before[0]} and {last[0]} could each be the header; say which with --header-line"
+    )
+
+
+def _counts_columns(rows: list[Row], first: int) -> bool:
+    """Whether the first row is 0, 1, 2, …, as pandas writes above unnamed columns."""
+    cells = [cell for cell in rows[first][1] if cell]
+    below = (cell for _, row in rows[first + 1 : first + 20] for cell in row[-len(cells) :])
+    is_count = len(cells) > 1 and cells == [str(j) for j in range(len(cells))]
+    return first == 0 and is_count and len(rows) > 1 and all("." in cell for cell in below)
+
+
+def arrange(
+    rows: list[Row], header_line: int | None, aligned: bool, notes: list[str]
+) -> tuple[list[str], list[Row]]:
+    """The column names ("" where there is none) and the runs, padded to one width.
+
+    `aligned` says that cells are separated by spaces, so that an empty one leaves no trace.
+    """
+    if not rows:
+        raise TableError("it is empty")
+    header = next((row for row in rows if row[0] == header_line), None)
+    if header_line and header is None:
+        raise TableError(f"line {header_line} is blank or past the end, so it is no header")
+    if header is not None:
+        rows = rows[rows.index(header) + 1 :]
+        header = (header[0], _uncommented(header[1], aligned))
+    first = _first_run(rows)
+    if header_line is None and _counts_columns(rows, first):
+        header, first = rows[first], first + 1
+    body = _without_asides(rows[first:], notes)
+    width = Counter(len(_trimmed(cells)) for _, cells in body).most_common(1)[0][0]
+    if header is None and header_line is None:
+        header = _pick_header(rows[:first], width, aligned, notes)
+    if header is None:
+        notes.append("it has no header, so its columns are named x1, x2, …")
+        width = max(len(_trimmed(cells)) for _, cells in body) if not aligned else width
+        return [""] * width, _padded(body, width, aligned)
+
+    names = [clean_name(cell) for cell in header[1]]
+    if len(names) == width - 1 and _has_row_names(body):  # R leaves their column without a cell
+        names.insert(0, "")
+    names = names[: max(len(_trimmed(names)), width)]
+    skipped = [
+        line for line, cells in rows[:first]
+        if line > header[0] and not is_comment(cells[0]) and any(is_number(c) and c != "1" for c in cells)
+    ]
+    if skipped:
+        raise TableError(f"line {skipped[0]} mixes text and numbers; mend it, or start it with #")
+    repeated = [_trimmed(header[1]), *(_trimmed(c) for line, c in rows[:first] if line > header[0])]
+    body = [row for row in body if _trimmed(row[1]) not in repeated or is_number(row[1][-1])]
+    return names, _padded(body, len(names), aligned)
+
+
+def _has_row_names(body: list[Row]) -> bool:
+    labels = [cells[0] for _, cells in body]
+    return len(set(labels)) == len(labels) and (
+        not any(map(is_number, labels)) or labels == [str(i + 1) for i in range(len(labels))]
+    )
+
+
+def _without_asides(rows: list[Row], notes: list[str]) -> list[Row]:
+    """Drops comments and rules among the runs, and totals and closing words after them."""
+    body = [
+        (line, cells)
+        for line, cells in rows
+        if not is_comment(cells[0]) and not all(len(c) > 2 and _RULE.fullmatch(c) for c in cells)
+    ]
+    while len(body) > 1:
+        line, cells = body[-1]
+        filled = [cell for cell in cells if cell]
+        words = [cell for cell in filled if not is_number(cell) and not is_missing(cell)]
+        is_total = bool(words) and _TOTAL.fullmatch(words[0]) and words[0] not in body[0][1]
+        is_closing = len(words) > len(filled) / 2 and not any(map(is_number, cells[:1] + cells[-1:]))
+        is_shorter = len(filled) < sum(map(bool, body[0][1])) or len(words) == len(filled)
+        if not (is_total or (is_closing and is_shorter and len(body[0][1]) > 1)):
+            break
+        notes.append(f"line {line} was taken for a footer and left out")
+        body.pop()
+    return body
+
+
+def _padded(body: list[Row], width: int, aligned: bool) -> list[Row]:
+    check_size(len(body) * width, MOST_CELLS, "cells")
+    for line, cells in body:
+        if len(cells) == width:
+            continue
+        count = len(_trimmed(cells))
+        if count > width or (aligned and count < width):
+            raise TableError(
+                f"line {line} has {count} cells where {width} were expected; if the separator was "
+                "mistaken, name it with --delimiter"
+            )
+        cells[:] = (cells + [""] * width)[:width]
+    return body

@@ -1,0 +1,94 @@
+"""From text to rows of cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from simkrig._errors import TableError
+from simkrig._tables.cells import is_missing, is_number
+from simkrig._tables.sources import MOST_CELLS, MOST_COLUMNS, Row, check_size
+
+WHITESPACE = " "
+# No text holds this, so it leaves each line as one cell.
+_ONE_COLUMN = "\x1f"
+_CANDIDATES = ("\t", ";", ",", "|", WHITESPACE, _ONE_COLUMN)
+_NAMED = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "whitespace": WHITESPACE}
+_SAMPLE_LINES = 400
+_LONGEST_LINE = 2**20
+
+COMMENT_MARK = re.compile(r"(#+|%+|//|!)\s*")
+
+
+def is_comment(cell: str) -> bool:
+    return COMMENT_MARK.match(cell) is not None and not is_missing(cell)
+
+
+def _split(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
+    def prepared(line: str) -> str:
+        # A comment's quotation marks need not be paired.
+        if line.count('"') % 2 and COMMENT_MARK.match(line):
+            line = line.replace('"', "")
+        return (line.replace("\t", " ").strip() if delimiter == WHITESPACE else line) + "\n"
+
+    reader = csv.reader(map(prepared, lines), delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    try:
+        for raw in reader:
+            cells = [cell.strip() for cell in raw]
+            if any(cells):
+                yield start, cells
+            if reader.line_num > start and any(cell.count(delimiter) >= len(cells) for cell in raw):
+                raise TableError(f"line {start} opens a quotation that swallows the next rows")
+            start = reader.line_num + 1
+    except csv.Error:
+        raise TableError(f"line {start} has an unclosed quotation or an overlong cell") from None
+
+
+def _fitness(lines: Sequence[str], delimiter: str) -> tuple[float, bool, bool]:
+    """The share of cells that are numbers, whether a header fits, and whether rows split at all."""
+    try:
+        rows = [cells for _, cells in _split(lines, delimiter)]
+    except TableError:
+        return (0, False, False)
+    body = [cells for cells in rows if any(map(is_number, cells))]
+    if not body:
+        return (0, False, bool(rows) and len(rows[0]) > 1)
+    width = Counter(len(cells) for cells in body).most_common(1)[0][0]
+    above = rows[: rows.index(body[0])]
+    has_header = any(len(cells) == width for cells in above)
+    regular = sum(len(cells) == width for cells in body) / len(rows)
+    filled = [cell for cells in body for cell in cells if not is_missing(cell)]
+    share = sum(map(is_number, filled)) / len(filled)
+    return (round(regular * share, 2), has_header, width > 1)
+
+
+def _detect(lines: Sequence[str]) -> str:
+    filled = [line for line in lines[: 25 * _SAMPLE_LINES] if line.strip()]
+    sample = [line for line in filled if not COMMENT_MARK.match(line)][:_SAMPLE_LINES] or filled[:1]
+    present = [d for d in _CANDIDATES if d == _ONE_COLUMN or any(d in line for line in sample)]
+    if "\t" in present and WHITESPACE not in present:
+        present.insert(-1, WHITESPACE)
+    return max(present, key=lambda delimiter: _fitness(sample, delimiter))
+
+
+def split_text(text: str, delimiter: str | None) -> tuple[list[Row], str]:
+    """The rows that are not blank, and the delimiter."""
+    check_size(text.count("\n"), MOST_CELLS, "lines")
+    lines = text.split("\n")
+    check_size(max(map(len, lines)), _LONGEST_LINE, "characters on a line")
+    if hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0]):
+        delimiter, lines[0] = delimiter or hint[1], ""
+    chosen = _NAMED.get(delimiter, delimiter) if delimiter else _detect(lines)
+    if len(chosen) != 1 or chosen in '"\n\r':
+        raise TableError(f"the delimiter must be one character, 'tab' or 'space', not {chosen!r}")
+    if chosen != WHITESPACE:
+        check_size(text.count(chosen), MOST_CELLS, "cells")
+    rows: list[Row] = []
+    count = 0
+    for row in _split(lines, chosen):
+        rows.append(row)
+        count += len(row[1])
+        check_size(len(row[1]), MOST_COLUMNS, "columns")
+        check_size(count, MOST_CELLS, "cells")
+    return rows, chosen

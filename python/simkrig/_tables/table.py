@@ -1,0 +1,123 @@
+"""A table that has been read."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import overload
+
+import numpy as np
+
+from simkrig._arrays import Array
+from simkrig._errors import TableError
+from simkrig._tables.cells import parse_column
+from simkrig._text import listed
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+class Columns:
+    """Numbers with column names, which models take as they take a data frame."""
+
+    def __init__(self, columns: Sequence[str], values: Array) -> None:
+        self.columns = list(columns)
+        self.values = values
+
+    def __array__(self, dtype: None = None, copy: bool | None = None) -> Array:
+        return np.array(self.values, dtype=dtype)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, names: Sequence[str]) -> "Columns":
+        return Columns(names, self.values[:, [self.columns.index(name) for name in names]])
+
+
+class Table:
+    """Named columns. `table["cost"]` is an array, and `table[["s", "Q"]]` can be passed to a model.
+
+    Names match whatever their case, spaces and underscores. A failed run's cell (empty, NaN,
+    infinite, #N/A) is NaN; any other text in a column of numbers is an error when it is asked for.
+
+    Attributes:
+        source: The file's name.
+        names: The columns. One without a name is called "column 3", or "x3" if none has one.
+        has_header: Whether the file names its columns.
+        lines: Each row's line in the file.
+        notes: What the reader had to assume.
+    """
+
+    def __init__(
+        self,
+        source: str,
+        names: Sequence[str],
+        columns: Sequence[Sequence[str]],
+        lines: Sequence[int],
+        decimal: str,
+        notes: Sequence[str],
+    ) -> None:
+        self.source = source
+        self.names = [
+            name or (f"column {j + 1}" if any(names) else f"x{j + 1}") for j, name in enumerate(names)
+        ]
+        self.has_header = any(names)
+        self.lines = np.array(lines)
+        self.notes = list(notes)
+        self._cells = columns
+        self._parsed = [parse_column(cells, decimal) for cells in columns]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __repr__(self) -> str:
+        return f"<Table of {len(self)} rows: {listed(self.names)}>"
+
+    def __contains__(self, name: str) -> bool:
+        return bool(self._matches(name))
+
+    def _matches(self, name: str) -> list[int]:
+        exact = [j for j, own in enumerate(self.names) if own == name]
+        return exact or [j for j, own in enumerate(self.names) if _key(own) == _key(name)]
+
+    def _position(self, name: str) -> int:
+        matches = self._matches(name)
+        if len(matches) > 1:
+            raise TableError(f"{self.source}: several columns are named {name!r}; rename them")
+        if not matches:
+            close = difflib.get_close_matches(name, self.names, 1)
+            hint = f"did you mean {close[0]!r}?" if close else f"it has {listed(self.names, 12)}"
+            raise TableError(f"{self.source} has no column {name!r}; {hint}")
+        return matches[0]
+
+    def find(self, name: str) -> str:
+        """The name as the file spells it."""
+        return self.names[self._position(name)]
+
+    def text(self, name: str) -> list[str]:
+        return list(self._cells[self._position(name)])
+
+    def is_numeric(self, name: str) -> bool:
+        """Whether the column has numbers, and at least as many of them as of other text."""
+        values, text = self._parsed[self._position(name)]
+        return bool(np.count_nonzero(~np.isnan(values)) >= max(len(text), 1))
+
+    def _column(self, name: str) -> Array:
+        j = self._position(name)
+        values, text = self._parsed[j]
+        if text:
+            raise TableError(
+                f"{self.source}, line {self.lines[text[0]]}: {self._cells[j][text[0]]!r:.60} in "
+                f"column {self.names[j]!r} is not a number"
+            )
+        return values.copy()
+
+    @overload
+    def __getitem__(self, names: str) -> Array: ...
+    @overload
+    def __getitem__(self, names: list[str]) -> Columns: ...
+    def __getitem__(self, names: str | list[str]) -> Array | Columns:
+        if isinstance(names, str):
+            return self._column(names)
+        return Columns(names, np.column_stack([self._column(name) for name in names]))

@@ -1,0 +1,49 @@
+"""Numbers and tables as text."""
+
+import html
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+
+def number(value: Any) -> str:
+    """Four significant digits; a list is joined with commas."""
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
+        return ", ".join(number(item) for item in value)
+    if value is None:
+        return ""
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[Any], most: int = 8) -> str:
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def text_table(header: Sequence[str], rows: Iterable[Sequence[Any]], indent: str = "") -> str:
+    """Columns of text go left, and columns of numbers right."""
+    values = [list(row) for row in rows]
+    cells = [list(header)] + [[number(value) for value in row] for row in values]
+    widths = [max(len(row[j]) for row in cells) for j in range(len(header))]
+    is_text = [all(isinstance(row[j], str) for row in values) for j in range(len(header))]
+    return "\n".join(
+        indent
+        + "  ".join(
+            cell.ljust(width) if left else cell.rjust(width)
+            for cell, width, left in zip(row, widths, is_text, strict=True)
+        ).rstrip()
+        for row in cells
+    )
+
+
+def html_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    def line(tag: str, values: Sequence[Any]) -> str:
+        cells = "".join(f"<{tag}>{html.escape(number(value))}</{tag}>" for value in values)
+        return f"<tr>{cells}</tr>"
+
+    head = f"<thead>{line('th', header)}</thead>" if header else ""
+    return f"<table>{head}<tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
