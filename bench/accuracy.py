@@ -63,7 +63,12 @@ def compare(names: list[str], limit: float) -> None:
         "Each peer setting, on the functions that it finished",
         ["setting", "functions", "error / best peer's", "mean coverage"],
         [
-            [" ".join(s), len(r), geometric_mean(e for e, _ in r), float(np.mean([c for _, c in r]))]
+            [
+                " ".join(s),
+                len(r),
+                geometric_mean(e for e, _ in r),
+                float(np.mean([c for _, c in r])),
+            ]
             for s, r in ratios.items()
             if r
         ],

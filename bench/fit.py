@@ -9,7 +9,13 @@ from functions import REPORTED, Function, smooth_family
 from harness import geometric_mean, isolated, peak_megabytes, rmse, show, timed
 from libraries import LIBRARIES, PEERS
 
-FIVE_CASES = [("camel", 20), ("hartmann6", 60), ("borehole", 200), ("borehole", 1000), ("borehole", 2000)]
+FIVE_CASES = [
+    ("camel", 20),
+    ("hartmann6", 60),
+    ("borehole", 200),
+    ("borehole", 1000),
+    ("borehole", 2000),
+]
 MORE_CASES = [
     ("ishigami", 30),
     ("wing", 100),
@@ -48,7 +54,9 @@ def measure(library: str, name: str, n: int, kernel: str) -> Result:
     import simkrig as sk
 
     scored = {"kernel": "matern52_product" if kernel == "matern52" else kernel, "objective": "ml"}
-    likelihoods = [sk.Kriging(theta=theta, **scored).fit(X, y).log_likelihood_ for *_, X, y, theta in runs]
+    likelihoods = [
+        sk.Kriging(theta=theta, **scored).fit(X, y).log_likelihood_ for *_, X, y, theta in runs
+    ]
     is_same_kernel = kernel == "gaussian" or library != "scikit-learn"  # its Matérn is radial
     return Result(
         geometric_mean(run[0] for run in runs),
@@ -62,7 +70,9 @@ def _cell(result: Result | str) -> str:
     if isinstance(result, str):
         return result
     likelihood = "n/a" if math.isnan(result.log_likelihood) else f"{result.log_likelihood:.0f}"
-    return f"{result.seconds * 1e3:,.1f} / {result.error:.2g} / {likelihood} / {result.megabytes:.0f}"
+    return (
+        f"{result.seconds * 1e3:,.1f} / {result.error:.2g} / {likelihood} / {result.megabytes:.0f}"
+    )
 
 
 def compare(cases: list[tuple[str, int]], kernel: str, limit: float) -> None:
@@ -72,7 +82,9 @@ def compare(cases: list[tuple[str, int]], kernel: str, limit: float) -> None:
         d = _function(name).d
         results: dict[str, Result | str] = {}
         for library in LIBRARIES:
-            too_slow = library in gave_up and n >= gave_up[library][0] and n * d >= gave_up[library][1]
+            too_slow = (
+                library in gave_up and n >= gave_up[library][0] and n * d >= gave_up[library][1]
+            )
             # libKriging is the yardstick for error, so it gets longer.
             own_limit = limit * (6 if library in ("simkrig", "libKriging") else 1)
             results[library] = (
@@ -87,7 +99,9 @@ def compare(cases: list[tuple[str, int]], kernel: str, limit: float) -> None:
         assert isinstance(ours, Result), ours
         speedups += [min(times) / ours.seconds] if times else []
         errors += [ours.error / yardstick.error] if isinstance(yardstick, Result) else []
-        rows.append([f"{name} {n}×{d}", speedups[-1] if times else "n/a", *map(_cell, results.values())])
+        rows.append(
+            [f"{name} {n}×{d}", speedups[-1] if times else "n/a", *map(_cell, results.values())]
+        )
     title = f"Fit with {kernel}: ms / test RMSE / log-likelihood / MB added to the peak"
     show(title, ["case", "times the fastest peer", *LIBRARIES], rows)
     print(

@@ -48,7 +48,9 @@ def _count(x: Array) -> Array:
 def _borehole(x: Array) -> Array:
     rw, r, tu, hu, tl, hl, length, kw = x
     ratio = log(r / rw)
-    return 2 * pi * tu * (hu - hl) / (ratio * (1 + 2 * length * tu / (ratio * rw**2 * kw) + tu / tl))
+    return (
+        2 * pi * tu * (hu - hl) / (ratio * (1 + 2 * length * tu / (ratio * rw**2 * kw) + tu / tl))
+    )
 
 
 def _piston(x: Array) -> Array:
@@ -77,7 +79,28 @@ def _arm(x: Array) -> Array:
 
 
 def _welch(x: Array) -> Array:
-    linear = [0, 0.05, 0.08, 0, 1, -0.03, 0.03, 0, -0.09, -0.01, -0.07, 0, 0, -0.04, 0.06, 0, -0.01, -0.03, -5, 0]
+    linear = [
+        0,
+        0.05,
+        0.08,
+        0,
+        1,
+        -0.03,
+        0.03,
+        0,
+        -0.09,
+        -0.01,
+        -0.07,
+        0,
+        0,
+        -0.04,
+        0.06,
+        0,
+        -0.01,
+        -0.03,
+        -5,
+        0,
+    ]
     curved = 5 * x[11] / (1 + x[0]) + 5 * (x[3] - x[19]) ** 2 + 40 * x[18] ** 3 + 0.25 * x[12] ** 2
     return curved + np.array(linear) @ x
 
@@ -91,8 +114,14 @@ def _goldstein(x: Array) -> Array:
 
 def _franke(x: Array) -> Array:
     a, b = 9 * x
-    hills = 0.75 * exp(-((a - 2) ** 2 + (b - 2) ** 2) / 4) + 0.75 * exp(-((a + 1) ** 2) / 49 - (b + 1) / 10)
-    return hills + 0.5 * exp(-((a - 7) ** 2 + (b - 3) ** 2) / 4) - 0.2 * exp(-((a - 4) ** 2) - (b - 7) ** 2)
+    hills = 0.75 * exp(-((a - 2) ** 2 + (b - 2) ** 2) / 4) + 0.75 * exp(
+        -((a + 1) ** 2) / 49 - (b + 1) / 10
+    )
+    return (
+        hills
+        + 0.5 * exp(-((a - 7) ** 2 + (b - 3) ** 2) / 4)
+        - 0.2 * exp(-((a - 4) ** 2) - (b - 7) ** 2)
+    )
 
 
 def _dette8(x: Array) -> Array:
@@ -125,75 +154,178 @@ def _unit(d: int) -> list[tuple[float, float]]:
 def smooth_family(d: int) -> Function:
     """For any number of inputs: waves of falling weight, with neighbours interacting."""
     return Function(
-        lambda x: (sin(5 * x + _count(x)) / _count(x)).sum(0) + exp(-3 * ((x - 0.4) ** 2).mean(0))
-        + (x * np.roll(x, 1, axis=0) / _count(x)).sum(0),
+        lambda x: (
+            (sin(5 * x + _count(x)) / _count(x)).sum(0)
+            + exp(-3 * ((x - 0.4) ** 2).mean(0))
+            + (x * np.roll(x, 1, axis=0) / _count(x)).sum(0)
+        ),
         _unit(d),
     )
 
 
-# fmt: off
 REPORTED = {
     "forrester": Function(lambda x: (6 * x[0] - 2) ** 2 * sin(12 * x[0] - 4), _unit(1)),
-    "gramacy-lee": Function(lambda x: sin(10 * pi * x[0]) / (2 * x[0]) + (x[0] - 1) ** 4, [(0.5, 2.5)]),
-    "branin": Function(lambda x: (x[1] - 5.1 / (4 * pi**2) * x[0] ** 2 + 5 / pi * x[0] - 6) ** 2
-                       + 10 * (1 - 1 / (8 * pi)) * cos(x[0]) + 10, [(-5, 10), (0, 15)]),
-    "camel": Function(lambda x: 4 * x[0] ** 2 - 2.1 * x[0] ** 4 + x[0] ** 6 / 3 + x[0] * x[1]
-                      - 4 * x[1] ** 2 + 4 * x[1] ** 4, [(-2, 2), (-1, 1)]),
-    "ishigami": Function(lambda x: sin(x[0]) * (1 + 0.1 * x[2] ** 4) + 7 * sin(x[1]) ** 2, [(-pi, pi)] * 3),
-    "hartmann3": Function(_hartmann([[3, 10, 30], [0.1, 10, 35]] * 2,
-                                    [[3689, 1170, 2673], [4699, 4387, 7470], [1091, 8732, 5547],
-                                     [381, 5743, 8828]]), _unit(3)),
-    "ackley5": Function(lambda x: 20 + np.e - 20 * exp(-0.2 * sqrt((x**2).mean(0)))
-                        - exp(cos(2 * pi * x).mean(0)), [(-2, 2)] * 5),
-    "hartmann6": Function(_hartmann([[10, 3, 17, 3.5, 1.7, 8], [0.05, 10, 17, 0.1, 8, 14],
-                                     [3, 3.5, 1.7, 10, 17, 8], [17, 8, 0.05, 10, 0.1, 14]],
-                                    [[1312, 1696, 5569, 124, 8283, 5886], [2329, 4135, 8307, 3736, 1004, 9991],
-                                     [2348, 1451, 3522, 2883, 3047, 6650], [4047, 8828, 8732, 5743, 1091, 381]]),
-                          _unit(6)),
-    "piston": Function(_piston, [(30, 60), (0.005, 0.02), (0.002, 0.01), (1000, 5000), (9e4, 11e4),
-                                 (290, 296), (340, 360)]),
-    "borehole": Function(_borehole, [(0.05, 0.15), (100, 5e4), (63070, 115600), (990, 1110), (63.1, 116),
-                                     (700, 820), (1120, 1680), (9855, 12045)]),
-    "sobol-g": Function(lambda x: ((np.abs(4 * x - 2) + (a := np.array([0, 1, 4.5, 9, 99, 99, 99, 99])[:, None]))
-                                   / (1 + a)).prod(0), _unit(8)),
+    "gramacy-lee": Function(
+        lambda x: sin(10 * pi * x[0]) / (2 * x[0]) + (x[0] - 1) ** 4, [(0.5, 2.5)]
+    ),
+    "branin": Function(
+        lambda x: (
+            (x[1] - 5.1 / (4 * pi**2) * x[0] ** 2 + 5 / pi * x[0] - 6) ** 2
+            + 10 * (1 - 1 / (8 * pi)) * cos(x[0])
+            + 10
+        ),
+        [(-5, 10), (0, 15)],
+    ),
+    "camel": Function(
+        lambda x: (
+            4 * x[0] ** 2
+            - 2.1 * x[0] ** 4
+            + x[0] ** 6 / 3
+            + x[0] * x[1]
+            - 4 * x[1] ** 2
+            + 4 * x[1] ** 4
+        ),
+        [(-2, 2), (-1, 1)],
+    ),
+    "ishigami": Function(
+        lambda x: sin(x[0]) * (1 + 0.1 * x[2] ** 4) + 7 * sin(x[1]) ** 2, [(-pi, pi)] * 3
+    ),
+    "hartmann3": Function(
+        _hartmann(
+            [[3, 10, 30], [0.1, 10, 35]] * 2,
+            [[3689, 1170, 2673], [4699, 4387, 7470], [1091, 8732, 5547], [381, 5743, 8828]],
+        ),
+        _unit(3),
+    ),
+    "ackley5": Function(
+        lambda x: 20 + np.e - 20 * exp(-0.2 * sqrt((x**2).mean(0))) - exp(cos(2 * pi * x).mean(0)),
+        [(-2, 2)] * 5,
+    ),
+    "hartmann6": Function(
+        _hartmann(
+            [
+                [10, 3, 17, 3.5, 1.7, 8],
+                [0.05, 10, 17, 0.1, 8, 14],
+                [3, 3.5, 1.7, 10, 17, 8],
+                [17, 8, 0.05, 10, 0.1, 14],
+            ],
+            [
+                [1312, 1696, 5569, 124, 8283, 5886],
+                [2329, 4135, 8307, 3736, 1004, 9991],
+                [2348, 1451, 3522, 2883, 3047, 6650],
+                [4047, 8828, 8732, 5743, 1091, 381],
+            ],
+        ),
+        _unit(6),
+    ),
+    "piston": Function(
+        _piston,
+        [(30, 60), (0.005, 0.02), (0.002, 0.01), (1000, 5000), (9e4, 11e4), (290, 296), (340, 360)],
+    ),
+    "borehole": Function(
+        _borehole,
+        [
+            (0.05, 0.15),
+            (100, 5e4),
+            (63070, 115600),
+            (990, 1110),
+            (63.1, 116),
+            (700, 820),
+            (1120, 1680),
+            (9855, 12045),
+        ],
+    ),
+    "sobol-g": Function(
+        lambda x: (
+            (np.abs(4 * x - 2) + (a := np.array([0, 1, 4.5, 9, 99, 99, 99, 99])[:, None])) / (1 + a)
+        ).prod(0),
+        _unit(8),
+    ),
     "robot-arm": Function(_arm, [(0, 2 * pi)] * 4 + _unit(4)),
-    "friedman10": Function(lambda x: 10 * sin(pi * x[0] * x[1]) + 20 * (x[2] - 0.5) ** 2 + 10 * x[3] + 5 * x[4],
-                           _unit(10)),
-    "wing": Function(_wing, [(150, 200), (220, 300), (6, 10), (-10, 10), (16, 45), (0.5, 1), (0.08, 0.18),
-                             (2.5, 6), (1700, 2500), (0.025, 0.08)]),
+    "friedman10": Function(
+        lambda x: 10 * sin(pi * x[0] * x[1]) + 20 * (x[2] - 0.5) ** 2 + 10 * x[3] + 5 * x[4],
+        _unit(10),
+    ),
+    "wing": Function(
+        _wing,
+        [
+            (150, 200),
+            (220, 300),
+            (6, 10),
+            (-10, 10),
+            (16, 45),
+            (0.5, 1),
+            (0.08, 0.18),
+            (2.5, 6),
+            (1700, 2500),
+            (0.025, 0.08),
+        ],
+    ),
     "welch20": Function(_welch, [(-0.5, 0.5)] * 20),
 }
 
 TUNING = {
     "damped-cosine": Function(lambda x: exp(-1.4 * x[0]) * cos(3.5 * pi * x[0]), _unit(1)),
     "runge": Function(lambda x: 1 / (1 + 25 * x[0] ** 2), [(-1, 1)]),
-    "xiong": Function(lambda x: sin(30 * (x[0] - 0.9) ** 4) * cos(2 * (x[0] - 0.9)) + (x[0] - 0.9) / 2, _unit(1)),
+    "xiong": Function(
+        lambda x: sin(30 * (x[0] - 0.9) ** 4) * cos(2 * (x[0] - 0.9)) + (x[0] - 0.9) / 2, _unit(1)
+    ),
     "queue": Function(lambda x: x[0] / (1 - x[0]), [(0.1, 0.9)]),
-    "higdon": Function(lambda x: sin(2 * pi * x[0] / 10) + 0.2 * sin(2 * pi * x[0] / 2.5), [(0, 10)]),
+    "higdon": Function(
+        lambda x: sin(2 * pi * x[0] / 10) + 0.2 * sin(2 * pi * x[0] / 2.5), [(0, 10)]
+    ),
     "franke": Function(_franke, _unit(2)),
     "currin": Function(_currin, _unit(2)),
     "goldstein": Function(_goldstein, [(-2, 2)] * 2),
-    "lim": Function(lambda x: ((30 + 5 * x[0] * sin(5 * x[0])) * (4 + exp(-5 * x[1])) - 100) / 6, _unit(2)),
-    "himmelblau": Function(lambda x: (x[0] ** 2 + x[1] - 11) ** 2 + (x[0] + x[1] ** 2 - 7) ** 2, [(-5, 5)] * 2),
-    "mystery": Function(lambda x: 2 + 0.01 * (x[1] - x[0] ** 2) ** 2 + (1 - x[0]) ** 2 + 2 * (2 - x[1]) ** 2
-                        + 7 * sin(0.5 * x[0]) * sin(0.7 * x[0] * x[1]), [(0, 5)] * 2),
-    "dette3": Function(lambda x: 100 * exp(-2 / (x + 1e-9) ** np.array([[1.75], [1.5], [1.25]])).sum(0), _unit(3)),
-    "kink3": Function(lambda x: np.maximum(x[0] + x[1] - 1, 0) + np.abs(x[2] - 0.3) * x[0], _unit(3)),
-    "park": Function(lambda x: x[0] / 2 * (sqrt(1 + (x[1] + x[2] ** 2) * x[3] / x[0] ** 2) - 1)
-                     + (x[0] + 3 * x[3]) * exp(1 + sin(x[2])), [(1e-3, 1)] * 4),
-    "rosenbrock4": Function(lambda x: (100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2).sum(0), [(-2, 2)] * 4),
+    "lim": Function(
+        lambda x: ((30 + 5 * x[0] * sin(5 * x[0])) * (4 + exp(-5 * x[1])) - 100) / 6, _unit(2)
+    ),
+    "himmelblau": Function(
+        lambda x: (x[0] ** 2 + x[1] - 11) ** 2 + (x[0] + x[1] ** 2 - 7) ** 2, [(-5, 5)] * 2
+    ),
+    "mystery": Function(
+        lambda x: (
+            2
+            + 0.01 * (x[1] - x[0] ** 2) ** 2
+            + (1 - x[0]) ** 2
+            + 2 * (2 - x[1]) ** 2
+            + 7 * sin(0.5 * x[0]) * sin(0.7 * x[0] * x[1])
+        ),
+        [(0, 5)] * 2,
+    ),
+    "dette3": Function(
+        lambda x: 100 * exp(-2 / (x + 1e-9) ** np.array([[1.75], [1.5], [1.25]])).sum(0), _unit(3)
+    ),
+    "kink3": Function(
+        lambda x: np.maximum(x[0] + x[1] - 1, 0) + np.abs(x[2] - 0.3) * x[0], _unit(3)
+    ),
+    "park": Function(
+        lambda x: (
+            x[0] / 2 * (sqrt(1 + (x[1] + x[2] ** 2) * x[3] / x[0] ** 2) - 1)
+            + (x[0] + 3 * x[3]) * exp(1 + sin(x[2]))
+        ),
+        [(1e-3, 1)] * 4,
+    ),
+    "rosenbrock4": Function(
+        lambda x: (100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2).sum(0), [(-2, 2)] * 4
+    ),
     "styblinski4": Function(lambda x: (x**4 - 16 * x**2 + 5 * x).sum(0), [(-5, 5)] * 4),
     "peak4": Function(lambda x: exp(-(9 / _count(x) * (x - 0.45) ** 2).sum(0)), _unit(4)),
     "beam": Function(_beam, [(2.5e7, 3.3e7), (300, 700), (800, 1200), (2, 4), (2, 4)]),
     "cusp5": Function(lambda x: exp(-(2 / _count(x) * np.abs(x - 0.4)).sum(0)), _unit(5)),
     "oscillatory5": Function(lambda x: cos(1 + (3.5 / _count(x) ** 0.5 * x).sum(0)), _unit(5)),
-    "circuit": Function(_circuit, [(50, 150), (25, 70), (0.5, 3), (1.2, 2.5), (0.25, 1.2), (50, 300)]),
-    "gramacy6": Function(lambda x: exp(sin((0.9 * (x[0] + 0.48)) ** 10)) + x[1] * x[2] + x[3], _unit(6)),
+    "circuit": Function(
+        _circuit, [(50, 150), (25, 70), (0.5, 3), (1.2, 2.5), (0.25, 1.2), (50, 300)]
+    ),
+    "gramacy6": Function(
+        lambda x: exp(sin((0.9 * (x[0] + 0.48)) ** 10)) + x[1] * x[2] + x[3], _unit(6)
+    ),
     "projectile7": Function(_projectile, [(5, 40), (0.1, 1.4), (0, 20), (0.01, 0.5), *_unit(3)]),
     "dette8": Function(_dette8, _unit(8)),
     "corner8": Function(lambda x: (1 + (0.4 / _count(x) * x).sum(0)) ** -5.0, _unit(8)),
     "cone10": Function(lambda x: sqrt(((x - 0.4) ** 2 / _count(x)).sum(0)), _unit(10)),
     "waves12": smooth_family(12),
-    "ridge15": Function(lambda x: np.tanh((x / _count(x)).sum(0) * 2 - 3) + 0.3 * x[1] * x[4] ** 2, _unit(15)),
+    "ridge15": Function(
+        lambda x: np.tanh((x / _count(x)).sum(0) * 2 - 3) + 0.3 * x[1] * x[4] ** 2, _unit(15)
+    ),
 }
-# fmt: on

@@ -12,6 +12,7 @@ function(simkrig_set_flags target)
   if(SIMKRIG_SANITIZE)
     target_compile_options(${target} PRIVATE
       -fsanitize=${SIMKRIG_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    target_compile_definitions(${target} PRIVATE SIMKRIG_SANITIZED)
     target_link_options(${target} PUBLIC -fsanitize=${SIMKRIG_SANITIZE})
   endif()
 endfunction()

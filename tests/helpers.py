@@ -46,7 +46,9 @@ def outside_data(name):
 
 def read_csv(text):
     header, *rows = csv.reader(io.StringIO(text))
-    return {name: np.array([float(row[j] or "nan") for row in rows]) for j, name in enumerate(header)}
+    return {
+        name: np.array([float(row[j] or "nan") for row in rows]) for j, name in enumerate(header)
+    }
 
 
 def write_csv(path, **columns):

@@ -6,7 +6,13 @@ import numpy as np
 from scipy.special import gamma, kv
 
 SMOOTHNESS = {"exponential": 0.5, "matern32": 1.5, "matern52": 2.5, "matern72": 3.5}
-KERNELS = ["gaussian", *SMOOTHNESS, *(f"{name}_product" for name in SMOOTHNESS), "power_exponential"]
+KERNELS = [
+    "gaussian",
+    *SMOOTHNESS,
+    *(f"{name}_product" for name in SMOOTHNESS),
+    "power_exponential",
+]
+KERNELS += ["gaussian_anova", "matern32_anova", "matern52_anova"]
 
 
 def matern(r, nu):
@@ -14,10 +20,15 @@ def matern(r, nu):
     return np.where(r == 0, 1.0, 2 ** (1 - nu) / gamma(nu) * s**nu * kv(nu, s))
 
 
-def correlation(kernel, A, B, theta, power=None):
+def correlation(kernel, A, B, theta, shape=None):
+    """`shape` is the powers, or the w of an ANOVA kernel."""
     h = np.abs(A[:, None] - B[None])
+    if kernel.endswith("_anova"):
+        each = np.broadcast_to(theta, A.shape[1])
+        ones = [correlation(kernel[:-6], A[:, [j]], B[:, [j]], t) for j, t in enumerate(each)]
+        return np.prod(1 - shape + shape * np.array(ones), axis=0)
     if kernel in ("gaussian", "power_exponential"):
-        return np.exp(-np.sum(theta * h ** (2 if power is None else np.asarray(power)), axis=-1))
+        return np.exp(-np.sum(theta * h ** (2 if shape is None else np.asarray(shape)), axis=-1))
     nu = SMOOTHNESS[kernel.removesuffix("_product")]
     if kernel.endswith("_product"):
         return matern(np.sqrt(theta) * h, nu).prod(axis=-1)
@@ -61,9 +72,15 @@ def coefficients(K, F, y):
     return np.linalg.solve(F.T @ np.linalg.solve(K, F), F.T @ np.linalg.solve(K, y))
 
 
+def shape_of(model):
+    return model.interaction_ or model.power_
+
+
 class Oracle:
-    def __init__(self, X, y, kernel, theta, variance, trend="constant", noise=0.0, power=None):
-        self.covariance = lambda A, B: variance * correlation(kernel, A, B, np.asarray(theta), power)
+    def __init__(self, X, y, kernel, theta, variance, trend="constant", noise=0.0, shape=None):
+        self.covariance = lambda A, B: (
+            variance * correlation(kernel, A, B, np.asarray(theta), shape)
+        )
         self.X, self.trend = X, trend
         self.mean = trend if isinstance(trend, float) else 0.0
         self.y = y - self.mean
@@ -73,7 +90,16 @@ class Oracle:
     @classmethod
     def like(cls, model, X, y, noise=0.0):
         trend = model.get_params().get("trend", "constant")
-        return cls(X, y, model.kernel_, model.theta_, model.variance_, trend, noise + model.nugget_, model.power_)
+        return cls(
+            X,
+            y,
+            model.kernel_,
+            model.theta_,
+            model.variance_,
+            trend,
+            noise + model.nugget_,
+            shape_of(model),
+        )
 
     def predict(self, P):
         """Mean, covariance and weights."""

@@ -16,7 +16,9 @@ from helpers import close, outside_data, read_csv, rmse, runs, write_csv
 @pytest.fixture
 def table(tmp_path):
     X, y = runs(20)
-    return write_csv(tmp_path / "runs.csv", run_id=range(20), a=X[:, 0], note=["ok"] * 20, b=X[:, 1], cost=y)
+    return write_csv(
+        tmp_path / "runs.csv", run_id=range(20), a=X[:, 0], note=["ok"] * 20, b=X[:, 1], cost=y
+    )
 
 
 def test_the_demo_runs_and_so_do_the_commands_that_it_suggests(cli):
@@ -45,7 +47,9 @@ def test_json_and_flags_reach_the_model(cli, table):
     flags = ["--kernel", "matern32", "--trend", "linear", "--nugget", "0.01", "--objective", "ml"]
     result = json.loads(cli("fit", table, "--inputs", "b,a", "--json", *flags).out)
     X, y = runs(20)
-    model = sk.Kriging(kernel="matern32", trend="linear", nugget=0.01, objective="ml").fit(X[:, ::-1], y)
+    model = sk.Kriging(kernel="matern32", trend="linear", nugget=0.01, objective="ml").fit(
+        X[:, ::-1], y
+    )
     close(result["parameters"]["theta"], model.theta_)
     assert result["leave_one_out"][0]["rmse"] == pytest.approx(rmse(model.leave_one_out()[0], y))
 
@@ -100,7 +104,9 @@ def test_the_table_is_never_overwritten(cli, table):
 
 def test_every_command_has_help_and_wrong_usage_exits_with_2(cli):
     listing = cli("--help").out.partition("COMMAND\n")[2]
-    commands = [line.split()[0] for line in listing.splitlines() if line[:4].isspace() and line[4] != " "]
+    commands = [
+        line.split()[0] for line in listing.splitlines() if line[:4].isspace() and line[4] != " "
+    ]
     assert {"demo", "fit", "predict"} <= set(commands)
     for command in commands:
         assert f"usage: simkrig {command}" in cli(command, "--help").out
@@ -108,7 +114,9 @@ def test_every_command_has_help_and_wrong_usage_exits_with_2(cli):
 
 
 def test_the_module_runs_as_a_program():
-    done = subprocess.run([sys.executable, "-m", "simkrig", "--version"], capture_output=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "simkrig", "--version"], capture_output=True, check=True
+    )
     assert done.stdout.decode().split() == ["simkrig", sk.__version__]
 
 

@@ -6,7 +6,7 @@ from scipy import optimize
 
 import simkrig as sk
 from helpers import close, design, outside_data, rmse, runs, wave
-from oracle import KERNELS, Oracle
+from oracle import KERNELS, Oracle, shape_of
 
 
 def rough_runs(n=30, noise=0.0):
@@ -23,10 +23,12 @@ def best_by_scipy(negative, start):
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_the_fit_is_a_maximum_of_the_oracles_likelihood(kernel, objective):
     X, y = rough_runs(20)
-    model = sk.Kriging(kernel=kernel, objective=objective).fit(X, y)
+    model = sk.Kriging(kernel=kernel, objective=objective, theta_bounds=(0.1, 1e3)).fit(X, y)
 
     def negative(p):
-        oracle = Oracle(X, y, kernel, np.exp(p[:2]), np.exp(p[2]), power=model.power_)
+        oracle = Oracle(
+            X, y, kernel, np.exp(p[:2]).clip(0.1, 1e3), np.exp(p[2]), shape=shape_of(model)
+        )
         return -oracle.log_likelihood(objective == "reml")
 
     found = np.log([*model.theta_, model.variance_])
@@ -43,7 +45,9 @@ def test_a_fitted_nugget_is_a_maximum_too(known, variance):
 
     def negative(p):
         level = variance or np.exp(p[2])
-        return -Oracle(X, y, "gaussian", np.exp(p[:2]), level, noise=known + np.exp(p[3])).log_likelihood()
+        return -Oracle(
+            X, y, "gaussian", np.exp(p[:2]), level, noise=known + np.exp(p[3])
+        ).log_likelihood()
 
     found = np.log([*model.theta_, model.variance_, model.nugget_])
     assert model.log_likelihood_ == pytest.approx(-negative(found), abs=1e-7)
@@ -53,10 +57,15 @@ def test_a_fitted_nugget_is_a_maximum_too(known, variance):
 
 def test_the_loo_objective_minimises_the_leave_one_out_error():
     X, y = rough_runs()
-    model = sk.Kriging(kernel="matern52", objective="loo").fit(X, y)
+    model = sk.Kriging(kernel="matern52", objective="loo", theta_bounds=(0.5, 1e3)).fit(X, y)
 
     def error(log_theta):
-        return rmse(sk.Kriging(kernel="matern52", theta=np.exp(log_theta)).fit(X, y).leave_one_out()[0], y)
+        return rmse(
+            sk.Kriging(kernel="matern52", theta=np.exp(log_theta).clip(0.5, 1e3))
+            .fit(X, y)
+            .leave_one_out()[0],
+            y,
+        )
 
     mean, std = model.leave_one_out()
     assert -best_by_scipy(error, np.log(model.theta_) + 0.2) > rmse(mean, y) * (1 - 1e-5)
@@ -101,7 +110,11 @@ def test_a_fixed_theta_stays_fixed_while_the_powers_are_estimated():
 
     def negative(power):
         own = np.clip(power, 0.5, 2)
-        return -sk.Kriging(kernel="power_exponential", theta=[0.01, 0.03], power=own).fit(20 * X, y).log_likelihood_
+        return (
+            -sk.Kriging(kernel="power_exponential", theta=[0.01, 0.03], power=own)
+            .fit(20 * X, y)
+            .log_likelihood_
+        )
 
     assert best_by_scipy(negative, [1.7, 1.7]) < model.log_likelihood_ + 1e-5
 
@@ -116,7 +129,18 @@ def test_jitter_is_used_only_when_needed_and_the_condition_is_reported():
 
 
 def test_table_7_of_kleijnen_and_mehdad():
-    published = [0.348906, 0.954562, -0.51635, 0.389122, -0.29666, 0.216743, -0.14675, 0.087582, -0.04163, 0.012026]
+    published = [
+        0.348906,
+        0.954562,
+        -0.51635,
+        0.389122,
+        -0.29666,
+        0.216743,
+        -0.14675,
+        0.087582,
+        -0.04163,
+        0.012026,
+    ]
     x = np.linspace(0, 1, 10)
     model = sk.Kriging(kernel="gaussian", trend=0.0, theta=18.0).fit(x, np.sin(x))
     np.testing.assert_allclose(model.weights([1 / 18])[0], published, atol=1e-5, rtol=0)
@@ -130,14 +154,27 @@ def interaction(X):
     ("name", "trend", "coefficients", "variance", "length", "log_likelihood"),
     [
         ("m1", "constant", [306.5783], 145556.6, 0.8254355, -81.05764),
-        ("m2", interaction, [579.5111, -402.8916, -362.0008, 431.2314], 87350.78, 0.7917705, -77.54253),
+        (
+            "m2",
+            interaction,
+            [579.5111, -402.8916, -362.0008, 431.2314],
+            87350.78,
+            0.7917705,
+            -77.54253,
+        ),
     ],
 )
 @pytest.mark.parametrize("optimizer", ["auto", "hooke-jeeves"])
-def test_fits_published_in_dicekrigings_tests(name, trend, coefficients, variance, length, log_likelihood, optimizer):
+def test_fits_published_in_dicekrigings_tests(
+    name, trend, coefficients, variance, length, log_likelihood, optimizer
+):
     table = sk.read_table(outside_data("reference/dicekriging_branin_4x4.csv"))
     model = sk.Kriging(
-        kernel="matern52_product", trend=trend, objective="ml", optimizer=optimizer, theta_bounds=(0.25, 1e4)
+        kernel="matern52_product",
+        trend=trend,
+        objective="ml",
+        optimizer=optimizer,
+        theta_bounds=(0.25, 1e4),
     ).fit(table[["x1", "x2"]], table["y"])
     np.testing.assert_allclose(model.theta_**-0.5, [length, 2], rtol=1e-3)
     np.testing.assert_allclose(model.trend_coef_, coefficients, rtol=1e-3)

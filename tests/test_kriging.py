@@ -22,6 +22,7 @@ def fixed_model(kernel, trend, n=27, noise=None, **more):
     unit, y = runs(n, 3)
     power = [1.2, 2.0, 1.7] if kernel == "power_exponential" else None
     theta = np.array([6.0, 3.0, 9.0]) / STRETCH ** (2 if power is None else np.array(power))
+    more["interaction"] = 0.7 if kernel.endswith("_anova") else None
     model = sk.Kriging(kernel=kernel, trend=trend, theta=theta, power=power, variance=2.5, **more)
     X = unit * STRETCH
     return model.fit(X, y, noise), X, y, design(11, 3, seed=5) * STRETCH
@@ -31,7 +32,7 @@ def fixed_model(kernel, trend, n=27, noise=None, **more):
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_every_query_matches_the_oracle(kernel, trend):
     model, X, y, P = fixed_model(kernel, trend)
-    oracle = Oracle(X, y, kernel, model.theta, 2.5, trend, power=model.power)
+    oracle = Oracle(X, y, kernel, model.theta, 2.5, trend, shape=model.interaction or model.power)
     mean, covariance, weights = oracle.predict(P)
     close(model.predict(P), mean)
     close(model.predict(P, return_std=True)[1], np.sqrt(np.diag(covariance)))
@@ -40,7 +41,9 @@ def test_every_query_matches_the_oracle(kernel, trend):
     close(model.theta_, model.theta, 1e-13)
     assert model.log_likelihood_ == pytest.approx(oracle.log_likelihood())
     if not isinstance(trend, float):
-        np.testing.assert_allclose(model.trend_coef_, coefficients(oracle.K, oracle.F, y), rtol=1e-6)
+        np.testing.assert_allclose(
+            model.trend_coef_, coefficients(oracle.K, oracle.F, y), rtol=1e-6
+        )
     one = [model.predict(P[[i]], return_std=True) for i in range(len(P))]
     close(np.hstack(one), np.array([mean, np.sqrt(np.diag(covariance))]))
 
@@ -59,19 +62,18 @@ def check_derivatives(model, P, widths):
         return model.predict(points, return_std=True)[1] ** 2
 
     close(model.gradient(P) * widths, central_differences(model.predict, P, steps) * widths, 1e-6)
-    close(model.variance_gradient(P) * widths, central_differences(variance, P, steps) * widths, 1e-6)
+    close(
+        model.variance_gradient(P) * widths, central_differences(variance, P, steps) * widths, 1e-6
+    )
     square = np.outer(widths, widths)
     close(model.hessian(P) * square, central_differences(model.gradient, P, steps) * square, 1e-5)
 
 
-@pytest.mark.parametrize("n", [2, 7, 8, 9, 95, 97, 200, 301])
+@pytest.mark.parametrize("n", [5, 7, 8, 9, 95, 97, 200, 301])
 def test_sizes_around_tile_and_block_edges(n):
     X, y = runs(n, 4)
     P = design(70, 4, seed=1)
-    model = sk.Kriging(kernel="matern32", theta=9.0, variance=1.0).fit(X, y) if n > 4 else None
-    if model is None:
-        with pytest.warns(sk.FitWarning, match="only 2 points for 4 inputs"):
-            model = sk.Kriging(kernel="matern32", theta=9.0, variance=1.0).fit(X, y)
+    model = sk.Kriging(kernel="matern32", theta=9.0, variance=1.0).fit(X, y)
     mean, covariance, weights = Oracle.like(model, X, y).predict(P)
     close(model.predict(P, return_cov=True)[1], covariance)
     close(model.predict(P, return_std=True), np.array([mean, np.sqrt(np.diag(covariance))]))

@@ -139,4 +139,6 @@ def test_an_updated_model_loads_bit_for_bit(saved):
     model = sk.Kriging(kernel="matern32").fit(X[:101], y[:101]).update(X[101:], y[101:])
     model.save(saved)
     P = design(20, 2, seed=1)
-    assert np.array_equal(sk.load(saved).predict(P, return_std=True), model.predict(P, return_std=True))
+    assert np.array_equal(
+        sk.load(saved).predict(P, return_std=True), model.predict(P, return_std=True)
+    )

@@ -56,7 +56,9 @@ def test_the_thread_count_changes_nothing_and_numpys_generator_is_untouched():
     models = [sk.Kriging(n_threads=count).fit(X, y) for count in (1, 2, 5)]
     for model in models[1:]:
         assert np.array_equal(model.theta_, models[0].theta_)
-        assert np.array_equal(model.predict(P, return_std=True), models[0].predict(P, return_std=True))
+        assert np.array_equal(
+            model.predict(P, return_std=True), models[0].predict(P, return_std=True)
+        )
     models[0].sample(P[:5], 2)
     assert np.array_equal(np.random.get_state()[1], state)  # noqa: NPY002
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simkrig._arrays import Array
 
@@ -23,7 +24,12 @@ class Accuracy:
 
     @classmethod
     def measure(
-        cls, output: str, observed: Array, predicted: Array, covered: Array, level: float
+        cls,
+        output: str,
+        observed: Array,
+        predicted: Array,
+        covered: NDArray[np.bool_],
+        level: float,
     ) -> "Accuracy":
         seen = ~np.isnan(observed)
         squared = float(np.mean((observed - predicted)[seen] ** 2))

@@ -37,7 +37,7 @@ def as_floats(name: str, values: Any) -> Array:
     if hasattr(values, "toarray"):
         raise ValueError(f"{name} is a sparse matrix, which is not supported; pass .toarray()")
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "cMm":

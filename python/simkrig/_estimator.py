@@ -9,11 +9,6 @@ import numpy as np
 EstimatorT = TypeVar("EstimatorT", bound="Estimator")
 
 
-@functools.cache
-def _defaults(kind: type) -> dict[str, Any]:
-    return {name: p.default for name, p in inspect.signature(kind).parameters.items()}
-
-
 class OptionalSetting:
     """A setting that is no attribute while it is None.
 
@@ -35,13 +30,18 @@ class OptionalSetting:
 class Estimator:
     """Keeps its keyword arguments unchanged, as attributes; they are checked by `fit`."""
 
+    @classmethod
+    @functools.cache
+    def _defaults(cls) -> dict[str, Any]:
+        return {name: p.default for name, p in inspect.signature(cls).parameters.items()}
+
     def _keep(self, arguments: dict[str, Any]) -> None:
         """Takes the `locals()` of an `__init__`."""
         vars(self).update({k: v for k, v in arguments.items() if k not in ("self", "__class__")})
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The settings; with `deep`, also those of a model among them, as `model__kernel`."""
-        settings = {name: vars(self)[name] for name in _defaults(type(self))}
+        settings = {name: vars(self)[name] for name in self._defaults()}
         for name, value in list(settings.items()):
             if deep and isinstance(value, Estimator):
                 settings |= {f"{name}__{key}": own for key, own in value.get_params().items()}
@@ -52,7 +52,7 @@ class Estimator:
         for key, value in sorted(settings.items()):
             name, _, inner = key.partition("__")
             holder = vars(self).get(name)
-            if name not in _defaults(type(self)) or (inner and not isinstance(holder, Estimator)):
+            if name not in self._defaults() or (inner and not isinstance(holder, Estimator)):
                 known = ", ".join(self.get_params())
                 raise ValueError(f"{type(self).__name__} has no setting {key!r}; it has {known}")
             if inner and holder is not None:
@@ -69,7 +69,7 @@ class Estimator:
         )
 
     def __repr__(self) -> str:
-        defaults = _defaults(type(self))
+        defaults = self._defaults()
         with np.printoptions(threshold=8, precision=4):
             changed = [
                 f"{name}={value!r}"
@@ -81,7 +81,7 @@ class Estimator:
     _estimator_type = "regressor"  # read by scikit-learn before 1.6
 
     def __sklearn_tags__(self) -> Any:
-        from sklearn.utils import RegressorTags, Tags, TargetTags  # noqa: PLC0415
+        from sklearn.utils import RegressorTags, Tags, TargetTags
 
         return Tags(
             estimator_type="regressor",

@@ -17,6 +17,7 @@ class StationaryModel(Model):
     kernel_ = Fitted[str]()
     theta_ = Fitted[Array]()
     power_ = Fitted[Array | None]()
+    interaction_ = Fitted[float | None]()
     variance_ = Fitted[float]()
     nugget_ = Fitted[float]()
     trend_coef_ = Fitted[Array]()
@@ -29,8 +30,10 @@ class Kriging(StationaryModel):
     Args:
         kernel: With r² = Σ θⱼhⱼ²: "gaussian" is exp(−r²), "exponential" exp(−r), and "matern32",
             "matern52" and "matern72" are the Matérn kernels of r. A "_product" suffix multiplies
-            one-input kernels instead. "power_exponential" is exp(−Σ θⱼ|hⱼ|^pⱼ). "auto" picks from
-            the data and puts a weak prior on θ; a named kernel is the plain estimate.
+            one-input kernels kⱼ instead. "gaussian_anova", "matern32_anova" and "matern52_anova"
+            are Π (1 − w + w kⱼ), for responses that are close to additive. "power_exponential" is
+            exp(−Σ θⱼ|hⱼ|^pⱼ). "auto" picks from the data and puts a weak prior on θ; a named
+            kernel is the plain estimate.
         trend: A known mean, "constant", "linear", "quadratic", "cubic", or a function from points
             (m, d) to basis columns (m, p).
         objective: "reml", "ml", or "loo" for the least leave-one-out error.
@@ -38,6 +41,7 @@ class Kriging(StationaryModel):
         theta: Fixes θ: one value, or one for each input.
         theta_bounds: (lower, upper) for θ. By default they follow each input's range.
         power: Fixes the exponents of "power_exponential", in (0, 2].
+        interaction: Fixes the w of an "_anova" kernel, in (0, 1].
         variance: Fixes the process variance.
         nugget: The variance of noise that is the same at every point, or "fit".
         transform: "log" models log y, which keeps predictions and intervals positive. Variances,
@@ -46,7 +50,7 @@ class Kriging(StationaryModel):
         random_state: Picks the search's extra starts. A fit is repeatable without it.
 
     Attributes:
-        kernel_, theta_, power_, variance_, nugget_: The covariance, in the user's units.
+        kernel_, theta_, power_, interaction_, variance_, nugget_: The covariance, in the user's units.
         trend_coef_: Of 1, x₁ … x_d, then xᵢxⱼ for i ≤ j; or of the basis columns.
         log_likelihood_: Restricted if the objective is "reml".
         report_: How the fit went.
@@ -65,6 +69,7 @@ class Kriging(StationaryModel):
         theta: ArrayLike | None = None,
         theta_bounds: _settings.Bounds | None = None,
         power: ArrayLike | None = None,
+        interaction: float | None = None,
         variance: float | None = None,
         nugget: float | str = 0.0,
         transform: str | None = None,

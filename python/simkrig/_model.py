@@ -186,7 +186,7 @@ class Model(Estimator):
         return np.array(self._core.input_names(), dtype=object)
 
     @property
-    def X_(self) -> Array:  # noqa: N802
+    def X_(self) -> Array:
         """The points fitted: the rows given, or the distinct ones if the model groups runs."""
         return self._core.x()
 

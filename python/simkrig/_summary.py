@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _BY_INPUT = ("theta", "power", "order")
 _LINES = {
     "kernel": "kernel",
+    "interaction": "interaction weight",
     "variance": "process variance",
     "nugget": "nugget",
     "trend_coef": "trend coefficients",

@@ -17,6 +17,8 @@ struct ProcessParameters {
   Vector theta;
   /// Empty unless the kernel is `power_exponential`.
   Vector power;
+  /// Only for an `_anova` kernel.
+  std::optional<double> interaction;
   double variance = 0.0;
   double nugget = 0.0;
   /// Of 1, x₁ … x_d, then xᵢxⱼ for i ≤ j, and so on; or of the custom columns.

@@ -20,7 +20,8 @@ struct Control {
   std::function<bool()> should_stop;
 };
 
-/// Correlation functions of r² = Σ θⱼhⱼ². A `_product` kernel multiplies one-input kernels.
+/// Correlation functions of r² = Σ θⱼhⱼ². A `_product` kernel multiplies one-input kernels kⱼ.
+/// An `_anova` kernel is Π (1 − w + w kⱼ): the smaller w, the closer the response is to additive.
 enum class Kernel {
   automatic,  ///< chosen from the data, with a weak prior on θ
   gaussian,
@@ -33,6 +34,9 @@ enum class Kernel {
   matern52_product,
   matern72_product,
   power_exponential,  ///< exp(−Σ θⱼ|hⱼ|^pⱼ)
+  gaussian_anova,
+  matern32_anova,
+  matern52_anova,
 };
 
 enum class Objective { ml, reml, loo };
@@ -71,6 +75,8 @@ struct ProcessOptions {
   Vector theta_upper;
   /// Exponents of `power_exponential`, in (0, 2].
   Vector power;
+  /// The w of an `_anova` kernel, in (0, 1].
+  std::optional<double> interaction;
   std::optional<double> variance;
   /// Picks the search's extra starts.
   std::uint64_t seed = 0;

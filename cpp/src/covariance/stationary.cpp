@@ -10,7 +10,8 @@
 namespace simkrig::detail {
 namespace {
 
-enum class Form { gaussian, radial, product, power };
+enum class Form { radial, product, power, anova };
+constexpr int kGaussian = -1;
 
 struct Family {
   Kernel kernel;
@@ -22,8 +23,8 @@ struct Family {
 // In the order of `Kernel`.
 const std::vector<Family>& families() {
   static const std::vector<Family> table{
-      {Kernel::automatic, "auto", Form::gaussian, 0},
-      {Kernel::gaussian, "gaussian", Form::gaussian, 0},
+      {Kernel::automatic, "auto", Form::radial, kGaussian},
+      {Kernel::gaussian, "gaussian", Form::radial, kGaussian},
       {Kernel::exponential, "exponential", Form::radial, 0},
       {Kernel::matern32, "matern32", Form::radial, 1},
       {Kernel::matern52, "matern52", Form::radial, 2},
@@ -33,6 +34,9 @@ const std::vector<Family>& families() {
       {Kernel::matern52_product, "matern52_product", Form::product, 2},
       {Kernel::matern72_product, "matern72_product", Form::product, 3},
       {Kernel::power_exponential, "power_exponential", Form::power, 0},
+      {Kernel::gaussian_anova, "gaussian_anova", Form::anova, kGaussian},
+      {Kernel::matern32_anova, "matern32_anova", Form::anova, 1},
+      {Kernel::matern52_anova, "matern52_anova", Form::anova, 2},
   };
   return table;
 }
@@ -60,23 +64,31 @@ Profile matern_profile(double q) {
 }
 
 Profile profile_at(const Family& family, double q) {
-  if (family.form == Form::gaussian) return {1, q, -1, 1};
+  if (family.order == kGaussian) return {1, q, -1, 1};
   constexpr std::array kProfiles{matern_profile<0>, matern_profile<1>, matern_profile<2>,
                                  matern_profile<3>};
   return kProfiles[family.order](q);
 }
 
 /// One input's factor of a product kernel, with the first two derivatives of its logarithm in h.
-Profile factor_at(const Family& family, double theta, double power, double h) {
+Profile factor_at(const Family& family, double theta, double shape, double h) {
   if (family.form == Form::power) {
+    const double power = shape;
     if (h == 0) return {1, 0, 0, power == 2 ? -2 * theta : 0.0};
     const double term = theta * std::pow(std::abs(h), power);
     return {1, term, -power * term / h, -power * (power - 1) * term / h / h};
   }
   const Profile f = profile_at(family, theta * h * h);
   const double dq = 2 * theta * h;
-  return {f.polynomial, f.exponent, f.slope * dq,
-          (f.curvature - f.slope * f.slope) * dq * dq + 2 * theta * f.slope};
+  double first = f.slope * dq;
+  double second = f.curvature * dq * dq + 2 * theta * f.slope;
+  if (family.form == Form::product)
+    return {f.polynomial, f.exponent, first, second - first * first};
+  const double part = shape * f.polynomial * std::exp(-std::min(f.exponent, 100.0));
+  const double factor = 1 - shape + part;
+  first *= part / factor;
+  second *= part / factor;
+  return {factor, 0, first, second - first * first};
 }
 
 }  // namespace
@@ -91,42 +103,50 @@ Kernel read_kernel(const Record& name) {
   return families()[name.choice(names)].kernel;
 }
 
-Stationary::Stationary(Kernel kernel, const Vec& parameters, Vec log_unit)
-    : Covariance(parameters.size() / (kernel == Kernel::power_exponential ? 2 : 1), parameters),
+bool is_anova(Kernel kernel) { return family_of(kernel).form == Form::anova; }
+
+Index Stationary::count_parameters(Kernel kernel, Index inputs) {
+  return kernel == Kernel::power_exponential ? 2 * inputs : inputs + (is_anova(kernel) ? 1 : 0);
+}
+
+Stationary::Stationary(Kernel kernel, Index inputs, const Vec& parameters, Vec log_unit)
+    : Covariance(inputs, parameters),
       kernel_(kernel),
       log_unit_(std::move(log_unit)),
-      theta_(parameters.head(inputs()).unaryExpr(&exp_or_zero)),
-      power_(parameters.tail(parameters.size() - inputs())),
-      weight_(theta_) {
+      theta_(parameters.head(inputs).unaryExpr(&exp_or_zero)) {
   const Family& family = family_of(kernel);
   const simd::Routines& routines = simd::routines();
-  const double rate = 2 * family.order + 1;
+  const bool is_gaussian = family.order == kGaussian;
+  weight_ = is_gaussian ? theta_ : Vec((2 * family.order + 1) * theta_);
   switch (family.form) {
-    case Form::gaussian:
-      loops_ = routines.gaussian;
-      break;
     case Form::radial:
-      loops_ = routines.matern[family.order];
-      weight_ *= rate;
+      loops_ = is_gaussian ? routines.gaussian : routines.matern[family.order];
       break;
     case Form::product:
       loops_ = routines.matern_product[family.order];
-      weight_ = (rate * theta_).cwiseSqrt();
+      weight_ = weight_.cwiseSqrt();
       break;
     case Form::power:
       loops_ = routines.power_exponential;
+      power_ = parameters.tail(inputs);
       for (Index j = 0; j < log_unit_.size(); ++j) theta_[j] *= std::exp(power_[j] * log_unit_[j]);
       weight_ = theta_;
+      break;
+    case Form::anova:
+      loops_ = family.order == 1 ? routines.matern32_anova : routines.matern52_anova;
+      if (is_gaussian) loops_ = routines.gaussian_anova;
+      if (!is_gaussian) weight_ = weight_.cwiseSqrt();
+      interaction_ = std::exp(parameters[inputs]);
       break;
   }
 }
 
 std::shared_ptr<const Stationary> Stationary::read(const Record& record, Index inputs) {
   const Kernel kernel = read_kernel(record["kernel"]);
-  const bool has_power = kernel == Kernel::power_exponential;
+  const bool has_unit = record.has("log_unit") && kernel == Kernel::power_exponential;
   return std::make_shared<Stationary>(
-      kernel, record["parameters"].numbers(has_power ? 2 * inputs : inputs),
-      record.has("log_unit") && has_power ? record["log_unit"].numbers(inputs) : Vec());
+      kernel, inputs, record["parameters"].numbers(count_parameters(kernel, inputs)),
+      has_unit ? record["log_unit"].numbers(inputs) : Vec());
 }
 
 Record Stationary::write() const {
@@ -137,15 +157,16 @@ Record Stationary::write() const {
 }
 
 CovariancePtr Stationary::with(const Vec& parameters) const {
-  return std::make_shared<Stationary>(kernel_, parameters, log_unit_);
+  return std::make_shared<Stationary>(kernel_, inputs(), parameters, log_unit_);
 }
 
 ParameterName Stationary::parameter_name(Index parameter) const {
+  if (parameter == inputs() && is_anova(kernel_)) return {"interaction"};
   return {parameter < inputs() ? "theta" : "power", parameter % inputs()};
 }
 
 simd::CorrelationArguments Stationary::arguments() const {
-  return {weight_.data(), power_.data(), inputs(), padded(inputs() + 1)};
+  return {weight_.data(), power_.data(), interaction_, inputs(), padded(inputs() + 1)};
 }
 
 void Stationary::evaluate(const double* points, const double* others, Index count,
@@ -170,7 +191,7 @@ void Stationary::add_input_derivatives(const double* site, const double* other, 
   std::array<double, limits::kInputs> a;
   std::array<double, limits::kInputs> b;
   Profile total{1, 0, 1, 1};
-  if (family.form == Form::gaussian || family.form == Form::radial) {
+  if (family.form == Form::radial) {
     double q = 0;
     for (Index j = 0; j < d; ++j) {
       const double h = site[j] - other[j];
@@ -181,8 +202,8 @@ void Stationary::add_input_derivatives(const double* site, const double* other, 
     total = profile_at(family, q);
   } else {
     for (Index j = 0; j < d; ++j) {
-      const double power = family.form == Form::power ? power_[j] : 2.0;
-      const Profile factor = factor_at(family, theta_[j], power, site[j] - other[j]);
+      const double shape = family.form == Form::power ? power_[j] : interaction_;
+      const Profile factor = factor_at(family, theta_[j], shape, site[j] - other[j]);
       total.polynomial *= factor.polynomial;
       total.exponent += factor.exponent;
       a[j] = factor.slope;

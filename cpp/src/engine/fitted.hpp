@@ -26,6 +26,7 @@ class Fitted : public Predictor {
   const Estimation& estimation() const { return estimation_; }
   const Runs& runs() const override { return problem_->runs(); }
   Calibration calibration(Index /*output*/) const override { return estimation_.calibration; }
+  void calibrate(const Calibration& calibration) { estimation_.calibration = calibration; }
 
   /// In the user's units.
   double log_likelihood() const;

@@ -67,7 +67,8 @@ std::vector<Vec> best_starts(FreeLandscape& landscape, const Plan& plan,
   for (Index i = 0; i < length(starts) && count > 0; ++i) {
     const Vec x = landscape.reduce(plan.box.clamp(starts[i]));
     const auto is_same = [&x](const auto& entry) { return entry.second == x; };
-    if (std::none_of(scored.begin(), scored.end(), is_same)) scored.emplace_back(landscape.value(x), x);
+    if (std::none_of(scored.begin(), scored.end(), is_same))
+      scored.emplace_back(landscape.value(x), x);
   }
   std::stable_sort(scored.begin(), scored.end(),
                    [](const auto& a, const auto& b) { return a.first < b.first; });
@@ -126,6 +127,7 @@ Plan Plan::from(const Vec& packed) const {
   Plan warm = *this;
   warm.starts = {box.clamp(packed)};
   warm.extra_starts.clear();
+  warm.is_warm = true;
   return warm;
 }
 
@@ -151,6 +153,7 @@ Outcome search_landscape(Landscape& landscape, const Plan& plan, double toleranc
   for (Vec& start : best_starts(free, plan, plan.extra_starts, searches - 1)) {
     starts.push_back(std::move(start));
   }
+  if (box.lower.size() == 0) return {plan.box.lower, free.value(box.lower), "fixed parameters", 1};
   const auto minimise = plan.optimizer == Optimizer::gradient ? descend : hooke_jeeves;
   const double rough = starts.size() > 1 ? std::max(tolerance, kRoughTolerance) : tolerance;
   Minimum best = minimise(free, box, starts.front(), rough);
@@ -164,7 +167,7 @@ Outcome search_landscape(Landscape& landscape, const Plan& plan, double toleranc
 
 Outcome search(const Dataset& data, const Plan& plan, double tolerance, Workers& workers) {
   check_exact_size(data.size());
-  if (plan.starts.size() > 1 && data.size() > kSubsetsAbove) {
+  if (!plan.is_warm && data.size() > kSubsetsAbove) {
     const Indices rows = random_subset(data, data.size() * 2 / 5);
     if (length(rows) < data.size() && length(rows) > 4 * (data.basis.cols() + data.inputs())) {
       const Outcome rough = search(data.subset(rows), plan, std::max(tolerance, 0.5), workers);
@@ -174,7 +177,8 @@ Outcome search(const Dataset& data, const Plan& plan, double tolerance, Workers&
     }
   }
   Criterion criterion(data, plan.covariance, plan.objective, plan.profiled, workers);
-  return search_landscape(criterion, plan, tolerance, affordable_searches(data.size()));
+  return search_landscape(criterion, plan, tolerance,
+                          std::min(plan.most_searches, affordable_searches(data.size())));
 }
 
 }  // namespace simkrig::detail

@@ -19,8 +19,8 @@ struct Levels {
 struct Plan {
   /// `starts` and `box` are given for the covariance's own parameters; the variance and nuggets are
   /// added here.
-  Plan(const Dataset& data, CovariancePtr covariance, const Box& box, const std::vector<Vec>& starts,
-       const Levels& levels);
+  Plan(const Dataset& data, CovariancePtr covariance, const Box& box,
+       const std::vector<Vec>& starts, const Levels& levels);
 
   CovariancePtr covariance;
   /// Of the packed `Estimate`. Equal bounds fix a parameter.
@@ -29,6 +29,9 @@ struct Plan {
   std::vector<Vec> starts;
   /// Searched from when the data are few enough to afford it.
   std::vector<Vec> extra_starts;
+  Index most_searches = 4;
+  /// The starts are already close, so a subset would add nothing.
+  bool is_warm = false;
   bool profiled;
   Objective objective = Objective::reml;
   Optimizer optimizer = Optimizer::gradient;

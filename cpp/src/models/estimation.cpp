@@ -11,7 +11,8 @@ std::string packed_name(const Fitted& fitted, Index position) {
   const Covariance& covariance = *fitted.estimate().covariance;
   const Index past = position - covariance.parameters().size();
   if (past == 0) return "variance";
-  if (past > 0) return fitted.estimate().nugget.size() == 1 ? "nugget" : concat("nugget[", past - 1, "]");
+  if (past > 0)
+    return fitted.estimate().nugget.size() == 1 ? "nugget" : concat("nugget[", past - 1, "]");
   const ParameterName name = covariance.parameter_name(position);
   if (name.input < 0) return name.name;
   return concat(name.name, "[", fitted.problem().inputs().columns[name.input], "]");
@@ -19,13 +20,19 @@ std::string packed_name(const Fitted& fitted, Index position) {
 
 }  // namespace
 
-Candidate run_plan(const Problem& problem, Plan plan, double tolerance, Workers& workers) {
+bool has_something_to_estimate(const Problem& problem) {
   const Dataset& data = problem.data();
+  return data.size() > data.basis.cols() && (data.has_noise() || !problem.is_explained_by_trend());
+}
+
+Candidate run_plan(const Problem& problem, const Dataset& data, Plan plan, double tolerance,
+                   Workers& workers) {
   Outcome outcome{plan.starts[plan.starts.size() / 2], 0, "nothing to estimate", 0};
-  if (data.size() > data.basis.cols() && (data.has_noise() || !problem.is_explained_by_trend())) {
+  if (plan.free_parameters().empty()) {
+    outcome.stop_reason = "fixed parameters";
+  } else if (has_something_to_estimate(problem)) {
     outcome = search(data, plan, tolerance, workers);
   }
-  if (plan.free_parameters().empty()) outcome.stop_reason = "fixed parameters";
   return {std::move(plan), std::move(outcome)};
 }
 
@@ -43,7 +50,9 @@ Report make_report(const Fitted& fitted, const Candidate& candidate, const Names
   }
   fitted.diagnose(report);
   report.warnings = fitted.problem().warnings(names);
-  if (report.collapsed && outcome.evaluations > 1) {
+  if (report.collapsed && outcome.evaluations > 0 &&
+      candidate.plan.free_parameters().front() <
+          fitted.estimate().covariance->parameters().size()) {
     report.warnings.emplace_back(
         "the fit collapsed: the runs look unrelated, so the model is its trend with a spike at "
         "each run; add runs, or allow for noise if there is any");
@@ -60,7 +69,7 @@ Report make_report(const Fitted& fitted, const Candidate& candidate, const Names
 
 Fit finish(const ProblemPtr& problem, const Candidate& candidate, const Names& names,
            Workers& workers) {
-  const auto process = std::make_shared<const Process>(
+  const auto process = std::make_shared<Process>(
       problem, Estimate::unpack(*candidate.plan.covariance, candidate.outcome.packed),
       Estimation::of(candidate.plan, problem->data()), Process::Jitter::least, workers);
   return {process, make_report(*process, candidate, names)};
@@ -69,7 +78,8 @@ Fit finish(const ProblemPtr& problem, const Candidate& candidate, const Names& n
 void absorb(Report& whole, const Report& part, const std::string& label) {
   whole.evaluations += part.evaluations;
   for (const std::string& warning : part.warnings) {
-    if (std::find(whole.warnings.begin(), whole.warnings.end(), warning) != whole.warnings.end()) continue;
+    if (std::find(whole.warnings.begin(), whole.warnings.end(), warning) != whole.warnings.end())
+      continue;
     whole.warnings.push_back(label.empty() ? warning : concat(label, ": ", warning));
   }
 }

@@ -6,7 +6,7 @@
 namespace simkrig::detail {
 
 struct Fit {
-  FittedPtr fitted;
+  std::shared_ptr<Fitted> fitted;
   Report report;
 };
 
@@ -16,8 +16,11 @@ struct Candidate {
   Outcome outcome;
 };
 
-/// Searches, unless nothing is free or the data hold nothing to estimate from.
-Candidate run_plan(const Problem& problem, Plan plan, double tolerance, Workers& workers);
+bool has_something_to_estimate(const Problem& problem);
+/// Searches on `data`, the problem's or a subset, unless nothing is free or the data hold nothing
+/// to estimate from.
+Candidate run_plan(const Problem& problem, const Dataset& data, Plan plan, double tolerance,
+                   Workers& workers);
 /// Conditions the exact process on the data, at the candidate's parameters.
 Fit finish(const ProblemPtr& problem, const Candidate& candidate, const Names& names,
            Workers& workers);

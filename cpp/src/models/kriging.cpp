@@ -29,13 +29,16 @@ KrigingOptions read_options(const ModelInfo& info, const Basis& basis) {
 class KrigingState final : public ModelState {
  public:
   KrigingState(ModelInfo info, KrigingOptions options, FittedPtr fitted)
-      : ModelState(std::move(info), fitted), options(std::move(options)), fitted(std::move(fitted)) {}
+      : ModelState(std::move(info), fitted),
+        options(std::move(options)),
+        fitted(std::move(fitted)) {}
 
   Vec noise(const View& x, Index /*output*/, Workers& /*workers*/) const override {
     const Mat& known = fitted->runs().noise;
     if (known.minCoeff() != known.maxCoeff()) {
-      fail("noise_variance differs between the runs, so a new run's is unknown; StochasticKriging "
-           "models it");
+      fail(
+          "noise_variance differs between the runs, so a new run's is unknown; StochasticKriging "
+          "models it");
     }
     return Vec::Constant(x.rows(), known(0, 0) + fitted->nugget(0));
   }
@@ -69,9 +72,9 @@ StatePtr fit_kriging(ModelInfo info, const KrigingOptions& options, const View& 
                      const View& noise, Workers& workers) {
   Runs runs = checked_runs(x, y, noise, options);
   check_options(options, x.cols());
-  const auto problem = std::make_shared<const Problem>(std::move(runs),
-                                                       problem_options(options, {options.nugget.fit}));
-  const Fit fit = finish(problem, search_kernels(*problem, options, workers), options.names, workers);
+  const auto problem = std::make_shared<const Problem>(
+      std::move(runs), problem_options(options, {options.nugget.fit}));
+  const Fit fit = fit_stationary(problem, options, workers);
   info.transform = options.transform;
   info.report = fit.report;
   return std::make_shared<KrigingState>(std::move(info), options, fit.fitted);

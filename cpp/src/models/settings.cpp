@@ -25,15 +25,17 @@ const std::vector<std::string>& optimizer_names() {
 }
 
 std::vector<std::string> process_keys(std::initializer_list<const char*> others) {
-  std::vector<std::string> keys{"kernel",       "trend", "objective", "optimizer", "theta",
-                                "theta_bounds", "power", "variance",  "n_threads", "random_state"};
+  std::vector<std::string> keys{"kernel",   "trend",        "objective",   "optimizer",
+                                "theta",    "theta_bounds", "power",       "interaction",
+                                "variance", "n_threads",    "random_state"};
   keys.insert(keys.end(), others.begin(), others.end());
   return keys;
 }
 
 Record write_process_options(const ProcessOptions& options) {
   const bool has_bounds = !options.theta_lower.empty() || !options.theta_upper.empty();
-  const std::vector<Record> bounds{write_list(options.theta_lower), write_list(options.theta_upper)};
+  const std::vector<Record> bounds{write_list(options.theta_lower),
+                                   write_list(options.theta_upper)};
   return Record::object({{"kernel", kernel_name(options.kernel)},
                          {"trend", write_trend(options.trend)},
                          {"objective", write_choice(options.objective, objective_names())},
@@ -41,6 +43,7 @@ Record write_process_options(const ProcessOptions& options) {
                          {"theta", write_list(options.theta)},
                          {"theta_bounds", has_bounds ? Record(bounds) : Record()},
                          {"power", write_list(options.power)},
+                         {"interaction", write_optional(options.interaction)},
                          {"variance", write_optional(options.variance)},
                          {"random_state", options.seed}});
 }
@@ -60,6 +63,7 @@ void read_process_options(const Record& settings, const Basis& basis, const Name
     if (!ends[1].is_null()) options.theta_upper = to_vector(ends[1].numbers());
   }
   options.power = read_list(settings, "power");
+  options.interaction = read_optional(settings, "interaction");
   options.variance = read_optional(settings, "variance");
   options.seed = read_seed(settings);
   options.names = names;
@@ -73,7 +77,8 @@ Record write_trend(const Trend& trend) {
 }
 
 Trend read_trend(const Record& setting, const Basis& basis) {
-  if (setting.is_object()) return Trend::polynomial(static_cast<int>(setting["degree"].integer(0, 99)));
+  if (setting.is_object())
+    return Trend::polynomial(static_cast<int>(setting["degree"].integer(0, 99)));
   if (!setting.is_text()) return Trend::known(setting.number());
   if (setting.text() == "custom" && basis) return Trend::custom(basis);
   return Trend::polynomial(static_cast<int>(setting.choice(trend_names())));
@@ -112,7 +117,9 @@ std::optional<double> read_optional(const Record& settings, const char* key) {
   return settings.has(key) ? std::optional(settings[key].number()) : std::nullopt;
 }
 
-Record write_optional(const std::optional<double>& value) { return value ? Record(*value) : Record(); }
+Record write_optional(const std::optional<double>& value) {
+  return value ? Record(*value) : Record();
+}
 
 Vector read_list(const Record& settings, const char* key) {
   if (!settings.has(key)) return {};

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "models/kernel_choice.hpp"
+#include "models/settings.hpp"
 #include "support/checks.hpp"
 #include "support/random.hpp"
 
@@ -17,6 +18,8 @@ double most_theta(Index points) { return 100 + 5 * std::pow(static_cast<double>(
 
 constexpr double kLeastPower = 0.5;
 constexpr double kFirstPower = 1.9;
+constexpr double kLeastInteraction = 1e-4;
+constexpr double kFirstInteraction = 0.3;
 constexpr Index kExtraStarts = 12;
 
 void check_per_input(const char* name, const Vector& values, Index n_inputs) {
@@ -53,6 +56,11 @@ void check_options(const ProcessOptions& options, Index n_inputs) {
   for (const double power : options.power) {
     if (power <= 0 || power > 2) fail("power must lie in (0, 2], not ", power);
   }
+  if (options.interaction && !is_anova(options.kernel))
+    fail("interaction belongs to the _anova kernels only");
+  if (options.interaction && !(*options.interaction > 0 && *options.interaction <= 1)) {
+    fail("interaction must lie in (0, 1], not ", *options.interaction);
+  }
   if (options.variance) check_positive("variance", *options.variance);
   if (options.trend.known_mean) check_finite("trend", Vector{*options.trend.known_mean});
 }
@@ -75,8 +83,15 @@ KernelSpace kernel_space(const Problem& problem, const ProcessOptions& options, 
   const Vec shift = in_user_units ? Vec(-2 * log_range) : Vec::Zero(d);
 
   KernelSpace space;
-  Vec start = Vec::Constant(has_power ? 2 * d : d, kFirstPower);
+  Vec start = Vec::Constant(Stationary::count_parameters(kernel, d), kFirstPower);
   space.box = {Vec::Constant(start.size(), kLeastPower), Vec::Constant(start.size(), 2)};
+  if (is_anova(kernel)) {
+    // With one input, w only rescales the variance.
+    const double fixed = options.interaction.value_or(d > 1 ? 0.0 : 1.0);
+    start[d] = std::log(kFirstInteraction);
+    space.box.lower[d] = std::log(fixed > 0 ? fixed : kLeastInteraction);
+    space.box.upper[d] = std::log(fixed > 0 ? fixed : 1.0);
+  }
   for (Index j = 0; j < d; ++j) {
     const auto given = [&](const Vector& values) {
       const double logarithm = std::log(for_input(values, inputs.columns[j]));
@@ -110,7 +125,7 @@ KernelSpace kernel_space(const Problem& problem, const ProcessOptions& options, 
   for (Index i = 0; i < (d > 1 ? kExtraStarts : 3); ++i) {
     space.extra_starts.push_back(start_at((2 * random.normals(d, 1)).array() + std::log(6.0)));
   }
-  space.prototype = std::make_shared<Stationary>(kernel, space.starts.front(),
+  space.prototype = std::make_shared<Stationary>(kernel, d, space.starts.front(),
                                                  in_user_units ? log_range : Vec());
   return space;
 }
@@ -128,7 +143,9 @@ Plan stationary_plan(const Problem& problem, const ProcessOptions& options, Kern
   plan.objective = options.objective;
   plan.optimizer = options.optimizer;
   if (options.kernel == Kernel::automatic && options.theta.empty()) {
-    plan.prior = theta_prior(data.inputs(), kernel);
+    plan.prior = theta_prior(data.inputs(), 0, is_anova(kernel));
+    plan.extra_starts.resize(plan.extra_starts.size() / 2);
+    plan.most_searches = 2;  // the other kernels are further starts
   }
   return plan;
 }
@@ -156,6 +173,7 @@ ProcessParameters process_parameters(const Fitted& fitted, double fixed_nugget) 
   return {kernel.kernel(),
           user_theta(kernel, inputs),
           power,
+          is_anova(kernel.kernel()) ? std::optional(kernel.interaction()) : std::nullopt,
           fitted.output_covariance()(0, 0),
           fitted.nugget(0) + fixed_nugget,
           to_vector(fitted.trend_coefficients(0)),
@@ -166,6 +184,7 @@ Record write_parameters(const ProcessParameters& parameters) {
   return Record::object({{"kernel", kernel_name(parameters.kernel)},
                          {"theta", parameters.theta},
                          {"power", parameters.power.empty() ? Record() : Record(parameters.power)},
+                         {"interaction", write_optional(parameters.interaction)},
                          {"variance", parameters.variance},
                          {"nugget", parameters.nugget},
                          {"trend_coef", parameters.trend_coefficients},

@@ -1,7 +1,7 @@
 // Correlations and their parameter derivatives on tiles. Contracts are in routines.hpp.
 //
-// Every kernel here is factor · e^(−exponent). A form says how one input's distance adds to those
-// two, and what ∂/∂log θⱼ is as a multiple of a term that all inputs share.
+// A form says how one input's distance adds to a running sum and product, how those give the
+// correlation, and what ∂/∂log θⱼ is as a multiple of a term that all inputs share.
 #pragma once
 
 #include "covariance/matern.hpp"
@@ -23,10 +23,14 @@ struct Running {
   Lanes product = splat(1);
 };
 
-struct GaussianForm {
+struct Plain {
   static constexpr bool kHasPower = false;
+  static constexpr bool kHasShare = false;
+};
+
+struct GaussianForm : Plain {
   template <bool Differentiate>
-  static Lanes add(Running& running, Lanes h, double weight, double /*power*/) {
+  static Lanes add(Running& running, Lanes h, double weight, double /*shape*/) {
     const Lanes term = h * weight * h;
     running.sum += term;
     return term;
@@ -60,10 +64,9 @@ struct RadialForm : GaussianForm {
 };
 
 template <int Order>
-struct ProductForm {
-  static constexpr bool kHasPower = false;
+struct ProductForm : Plain {
   template <bool Differentiate>
-  static Lanes add(Running& running, Lanes h, double weight, double /*power*/) {
+  static Lanes add(Running& running, Lanes h, double weight, double /*shape*/) {
     const Lanes s = absolute(h) * weight;
     running.sum += s;
     if constexpr (Order == 0) return s;
@@ -76,19 +79,49 @@ struct ProductForm {
   static Lanes shared(const Running& /*running*/, Lanes value) { return -0.5 * value; }
 };
 
+/// Π (1 − w + w kⱼ), for the Gaussian kernel (Order < 0) or a Matérn one. The running sum is the
+/// derivative of its logarithm in log w.
+template <int Order>
+struct AnovaForm : Plain {
+  static constexpr bool kHasShare = true;
+  template <bool Differentiate>
+  static Lanes add(Running& running, Lanes h, double weight, double share) {
+    constexpr double kFar = 100;  // keeps each factor positive
+    const Lanes distance = Order < 0 ? h * weight * h : absolute(h) * weight;
+    const Lanes s = smaller(distance, splat(kFar));
+    const Lanes scaled = share * decay(s);
+    Lanes part = scaled;
+    Lanes slope = s * scaled;
+    if constexpr (Order >= 0) {
+      part *= Matern<Order>::polynomial(s);
+      slope *= 0.5 * s * Matern<Order>::slope(s);
+    }
+    const Lanes factor = (1 - share) + part;
+    running.product *= factor;
+    if constexpr (!Differentiate) return s;
+    const Lanes reciprocal = 1.0 / factor;
+    running.sum += (part - share) * reciprocal;
+    return slope * reciprocal;
+  }
+  static Lanes value(const Running& running) {
+    return where_less(splat(1e-100), running.product, running.product);
+  }
+  static Lanes shared(const Running& /*running*/, Lanes value) { return -value; }
+};
+
 /// `Columns` columns at once, so that the long chains of dependent operations overlap.
 template <class Form, Index Columns, bool Differentiate>
-void correlate_columns(const CorrelationArguments& arguments, const double* points, const double* others, double* out,
-                       double* derivatives) {
+void correlate_columns(const CorrelationArguments& arguments, const double* points,
+                       const double* others, double* out, double* derivatives) {
   Running running[Columns][kParts];
   const Index inputs = arguments.inputs;
   for (Index j = 0; j < inputs; ++j) {
     const double weight = arguments.weight[j];
-    const double power = Form::kHasPower ? arguments.power[j] : 2.0;
+    const double shape = Form::kHasPower ? arguments.power[j] : arguments.share;
     for (Index c = 0; c < Columns; ++c) {
       for (Index p = 0; p < kParts; ++p) {
         const Lanes h = load(points + j * kTile + p * kLanes) - others[j * kTile + c];
-        const Lanes term = Form::template add<Differentiate>(running[c][p], h, weight, power);
+        const Lanes term = Form::template add<Differentiate>(running[c][p], h, weight, shape);
         if constexpr (Differentiate) {
           double* target = derivatives + j * kTileSize + c * kTile + p * kLanes;
           store(target, term);
@@ -107,6 +140,9 @@ void correlate_columns(const CorrelationArguments& arguments, const double* poin
       const Lanes value = Form::value(running[c][p]);
       store(out + c * kTile + p * kLanes, value);
       if constexpr (Differentiate) shared[c][p] = Form::shared(running[c][p], value);
+      if constexpr (Differentiate && Form::kHasShare) {
+        store(derivatives + inputs * kTileSize + c * kTile + p * kLanes, value * running[c][p].sum);
+      }
     }
   }
   if constexpr (Differentiate) {
@@ -126,7 +162,9 @@ constexpr Index kColumnsAtOnce = kLanes / 2;
 template <class Form>
 void evaluate(const CorrelationArguments& arguments, const double* points, const double* others,
               Index count, double* out) {
-  const auto other = [&](Index c) { return others + c / kTile * kTile * arguments.width + c % kTile; };
+  const auto other = [&](Index c) {
+    return others + c / kTile * kTile * arguments.width + c % kTile;
+  };
   Index c = 0;
   for (; c + kColumnsAtOnce <= count; c += kColumnsAtOnce) {
     correlate_columns<Form, kColumnsAtOnce, false>(arguments, points, other(c), out + c * kTile,

@@ -33,6 +33,7 @@ inline Lanes from_bits(Bits bits) { return __builtin_bit_cast(Lanes, bits); }
 inline Lanes where_less(Lanes a, Lanes b, Lanes value) {
   return from_bits(__builtin_bit_cast(Bits, a < b) & to_bits(value));
 }
+inline Lanes smaller(Lanes a, Lanes b) { return a < b ? a : b; }
 inline Lanes absolute(Lanes x) { return from_bits(to_bits(x) & 0x7fffffffffffffffULL); }
 
 inline Lanes square_root(Lanes x) {

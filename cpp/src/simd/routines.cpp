@@ -27,6 +27,9 @@ const Routines kRoutines{
      kCorrelation<RadialForm<3>>},
     {kCorrelation<ProductForm<0>>, kCorrelation<ProductForm<1>>, kCorrelation<ProductForm<2>>,
      kCorrelation<ProductForm<3>>},
+    kCorrelation<AnovaForm<-1>>,
+    kCorrelation<AnovaForm<1>>,
+    kCorrelation<AnovaForm<2>>,
 };
 
 }  // namespace simkrig::simd::SIMKRIG_PATH

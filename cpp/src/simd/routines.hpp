@@ -20,6 +20,8 @@ struct CorrelationArguments {
   /// θⱼ; 2νθⱼ for a radial Matérn kernel; √(2νθⱼ) for a product one.
   const double* weight;
   const double* power;
+  /// The w of an ANOVA kernel.
+  double share;
   Index inputs;
   /// Columns in a panel of points; at least `inputs`.
   Index width;
@@ -29,7 +31,8 @@ struct CorrelationRoutines {
   /// The panel of correlations between 8 points and the first `count` points of `others`.
   void (*evaluate)(const CorrelationArguments&, const double* points, const double* others,
                    Index count, double* out);
-  /// One tile of correlations, and a tile of derivatives for each log θⱼ (then for each power).
+  /// One tile of correlations, and a tile of derivatives for each log θⱼ (then for each power, or
+  /// log w).
   void (*differentiate)(const CorrelationArguments&, const double* points, const double* others,
                         double* value, double* derivatives);
 };
@@ -67,6 +70,9 @@ struct Routines {
   CorrelationRoutines power_exponential;
   CorrelationRoutines matern[kMaternOrders];
   CorrelationRoutines matern_product[kMaternOrders];
+  CorrelationRoutines gaussian_anova;
+  CorrelationRoutines matern32_anova;
+  CorrelationRoutines matern52_anova;
 };
 
 /// The fastest table that this processor runs, or the one named by SIMKRIG_SIMD.

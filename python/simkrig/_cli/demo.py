@@ -24,7 +24,9 @@ def run(options: argparse.Namespace) -> None:
     with source.open("rb") as stream:
         table = read_table(stream)
     model = Kriging().fit(table[["s", "Q"]], table[["cost"]], table["standard_error"] ** 2)
-    rows = np.column_stack([_POLICIES, model.predict(_POLICIES), *model.predict_interval(_POLICIES)])
+    rows = np.column_stack(
+        [_POLICIES, model.predict(_POLICIES), *model.predict_interval(_POLICIES)]
+    )
     print(
         "A warehouse orders when its stock falls below s, and orders up to s + Q. The mean cost\n"
         "was simulated for 20 policies, 5,000 times each (Mehdad's thesis, Table 4.4.1).\n\n"

@@ -18,9 +18,16 @@ def _number_or_word(text: str) -> float | str:
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the model")
     add = group.add_argument
-    add("--kernel", help="auto (default), gaussian, exponential, matern32, matern52, matern72, "
-        "those with _product, or power_exponential")
-    add("--trend", type=_number_or_word, help="constant (default), linear, quadratic, or a known mean")
+    add(
+        "--kernel",
+        help="auto (default), gaussian, exponential, matern32, matern52, matern72, "
+        "those with _product, or power_exponential",
+    )
+    add(
+        "--trend",
+        type=_number_or_word,
+        help="constant (default), linear, quadratic, or a known mean",
+    )
     add("--objective", choices=("reml", "ml", "loo"), help="what the fit optimises (default: reml)")
     add("--optimizer", choices=("auto", "hooke-jeeves"), help="how it searches (default: auto)")
     add("--nugget", type=_number_or_word, help="the variance of constant noise, or 'fit'")
@@ -31,7 +38,18 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def fit_model(runs: Runs, options: argparse.Namespace) -> tuple[Model, str]:
-    names = "kernel trend objective optimizer nugget transform random_state n_threads".split()
-    settings: dict[str, Any] = {n: getattr(options, n) for n in names if getattr(options, n) is not None}
+    names = [
+        "kernel",
+        "trend",
+        "objective",
+        "optimizer",
+        "nugget",
+        "transform",
+        "random_state",
+        "n_threads",
+    ]
+    settings: dict[str, Any] = {
+        n: getattr(options, n) for n in names if getattr(options, n) is not None
+    }
     noise = runs.column(options.noise_variance) if options.noise_variance else None
     return Kriging(**settings).fit(runs.X, runs.Y, noise), "one output"

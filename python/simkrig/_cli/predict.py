@@ -52,7 +52,10 @@ def run(options: argparse.Namespace) -> None:
     table, points = read_points(model, options.table, options)
     whole = ~np.isnan(points).any(axis=1)
     if not whole.all():
-        say("warning", f"no prediction, for lack of an input, on lines {listed(table.lines[~whole])}")
+        say(
+            "warning",
+            f"no prediction, for lack of an input, on lines {listed(table.lines[~whole])}",
+        )
     low, high = model.X_.min(axis=0), model.X_.max(axis=0)
     far = np.any(np.abs(points - (low + high) / 2) > 0.75 * (high - low), axis=1)
     if far.any():

@@ -73,7 +73,10 @@ def _reason_to_skip(table: Table, name: str) -> str | None:
     if table.is_numeric(name):
         return None
     cells = table.text(name)
-    if sum(bool(re.fullmatch(r"[-+(]?[$€£]? ?[\d.,]+ ?[^\d\s:/-]{0,5}", cell)) for cell in cells) > len(cells) / 2:
+    if (
+        sum(bool(re.fullmatch(r"[-+(]?[$€£]? ?[\d.,]+ ?[^\d\s:/-]{0,5}", cell)) for cell in cells)
+        > len(cells) / 2
+    ):
         raise TableError(
             f"{table.source}: column {name!r} holds values like {max(cells, key=len)!r:.40}; make them "
             "plain numbers, or leave the column out with --inputs"
@@ -120,7 +123,9 @@ class Runs:
         for values in self.Y.values.T:
             seen = np.flatnonzero(~np.isnan(values))
             order = seen[np.argsort(point.ravel()[seen], kind="stable")]
-            clash = np.flatnonzero((np.diff(point.ravel()[order]) == 0) & (np.diff(values[order]) != 0))
+            clash = np.flatnonzero(
+                (np.diff(point.ravel()[order]) == 0) & (np.diff(values[order]) != 0)
+            )
             if clash.size:
                 first, second = self.table.lines[self.rows[order[clash[0] : clash[0] + 2]]]
                 return int(first), int(second)

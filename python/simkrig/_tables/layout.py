@@ -70,7 +70,9 @@ def _pick_header(above: list[Row], width: int, aligned: bool, notes: list[str]) 
         if fits and (named > 1 or width <= 2) and (not aligned or len(cells) <= width):
             candidates.append(((line, cells), commented))
     if not candidates:
-        plain = [line for line, cells in above if not is_comment(cells[0]) and len(_trimmed(cells)) > 1]
+        plain = [
+            line for line, cells in above if not is_comment(cells[0]) and len(_trimmed(cells)) > 1
+        ]
         if plain:
             raise TableError(
                 f"line {plain[-1]} looks like the header, but does not have the {width} cells of "
@@ -132,8 +134,11 @@ def arrange(
         names.insert(0, "")
     names = names[: max(len(_trimmed(names)), width)]
     skipped = [
-        line for line, cells in rows[:first]
-        if line > header[0] and not is_comment(cells[0]) and any(is_number(c) and c != "1" for c in cells)
+        line
+        for line, cells in rows[:first]
+        if line > header[0]
+        and not is_comment(cells[0])
+        and any(is_number(c) and c != "1" for c in cells)
     ]
     if skipped:
         raise TableError(f"line {skipped[0]} mixes text and numbers; mend it, or start it with #")
@@ -161,7 +166,9 @@ def _without_asides(rows: list[Row], notes: list[str]) -> list[Row]:
         filled = [cell for cell in cells if cell]
         words = [cell for cell in filled if not is_number(cell) and not is_missing(cell)]
         is_total = bool(words) and _TOTAL.fullmatch(words[0]) and words[0] not in body[0][1]
-        is_closing = len(words) > len(filled) / 2 and not any(map(is_number, cells[:1] + cells[-1:]))
+        is_closing = len(words) > len(filled) / 2 and not any(
+            map(is_number, cells[:1] + cells[-1:])
+        )
         is_shorter = len(filled) < sum(map(bool, body[0][1])) or len(words) == len(filled)
         if not (is_total or (is_closing and is_shorter and len(body[0][1]) > 1)):
             break

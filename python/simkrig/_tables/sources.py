@@ -74,14 +74,20 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise TableError(f"{encoding!r} is no known text encoding") from None
     except UnicodeError:
         if chosen:
-            raise TableError(f"it is not valid {chosen}; name its encoding with --encoding") from None
+            raise TableError(
+                f"it is not valid {chosen}; name its encoding with --encoding"
+            ) from None
         # Numbers read the same in every Windows code page, so only names can come out wrong.
         text = data.decode("cp1252", errors="replace")
-        notes.append("it is not UTF-8, so it was read as cp1252; if names look wrong, use --encoding")
+        notes.append(
+            "it is not UTF-8, so it was read as cp1252; if names look wrong, use --encoding"
+        )
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise TableError("it is not text; save it as CSV or xlsx")
-    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return (
+        text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    )
 
 
 def is_workbook(data: bytes) -> bool:
@@ -115,7 +121,9 @@ def workbook_rows(data: bytes, sheet: str | None) -> list[Row]:
     openpyxl = require("openpyxl", "xlsx", "reading xlsx")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            check_size(sum(item.file_size for item in archive.infolist()), MOST_BYTES, "bytes unpacked")
+            check_size(
+                sum(item.file_size for item in archive.infolist()), MOST_BYTES, "bytes unpacked"
+            )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)

@@ -60,7 +60,8 @@ class Table:
     ) -> None:
         self.source = source
         self.names = [
-            name or (f"column {j + 1}" if any(names) else f"x{j + 1}") for j, name in enumerate(names)
+            name or (f"column {j + 1}" if any(names) else f"x{j + 1}")
+            for j, name in enumerate(names)
         ]
         self.has_header = any(names)
         self.lines = np.array(lines)

@@ -1,0 +1,53 @@
+"""Runs the benchmarks: `python bench/run.py` for all, or name some."""
+
+import argparse
+import os
+import platform
+from importlib import metadata
+
+import accuracy
+import fit
+
+SUITES = {
+    "five": fit.five_cases,
+    "fit": fit.all_cases,
+    "accuracy": accuracy.reported,
+    "tuning": accuracy.tuning,
+}
+PACKAGES = (
+    "simkrig",
+    "pylibkriging",
+    "egobox",
+    "scikit-learn",
+    "hetgpy",
+    "smt",
+    "gpboost",
+    "numpy",
+)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="\n".join(f"{name:12}{suite.__doc__}" for name, suite in SUITES.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("suites", nargs="*", metavar="SUITE")
+    parser.add_argument("--limit", type=float, default=30, help="seconds before a peer is skipped")
+    options = parser.parse_args()
+    if unknown := set(options.suites) - set(SUITES):
+        parser.error(f"no such suite: {', '.join(unknown)}")
+    for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):  # these would slow the peers' BLAS
+        os.environ.pop(name, None)
+
+    import simkrig
+
+    print(f"{platform.machine()}, {os.cpu_count()} processors, {simkrig.simd_path()}")
+    versions = {d.name.lower(): d.version for d in metadata.distributions()}
+    print(", ".join(f"{name} {versions[name]}" for name in PACKAGES if name in versions))
+    for name in options.suites or [name for name in SUITES if name not in ("five", "tuning")]:
+        SUITES[name](options.limit)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+#include <algorithm>
+#include <cmath>
+
+#include "models/kernel_choice.hpp"
+#include "models/stationary_plan.hpp"
+#include "support/statistics.hpp"
+
+namespace simkrig::detail {
+namespace {
+
+// Chosen on the tuning functions of bench/functions.py, for coverage and interval score together.
+constexpr double kAllowance = 0.6;
+constexpr double kSmoothAllowance = 1.3;
+constexpr double kLevel = 0.9;
+constexpr Index kFewestPoints = 8;
+
+}  // namespace
+
+// A deterministic simulation is no draw from the chosen process, so the likelihood's variance can
+// be far off. The leave-one-out errors say by how much. They were seen by the search, and few of
+// them lie near the corners, so they get an allowance that fades as √(10/n).
+void calibrate_by_leave_one_out(Fitted& fitted, Workers& workers) {
+  const Dataset& data = fitted.problem().data();
+  const Index spare = data.size() - data.basis.cols();
+  if (spare < kFewestPoints || fitted.estimate().noise_diagonal(data).maxCoeff() > 1e-8 ||
+      (data.basis.cols() > 0 && data.basis.rowwise().squaredNorm().maxCoeff() > 0.999)) {
+    return;
+  }
+  const Vec errors =
+      to_vec(fitted.cross_validate(label_rows(fitted.runs().x), 0, workers).standardised);
+  const double z = two_sided_quantile(kLevel, 0);
+  const double by_tail = order_statistic(to_vector(errors.cwiseAbs()), kLevel) / z;
+  const double by_square = errors.norm() / std::sqrt(errors.size());
+  const double seen = std::clamp(std::sqrt(by_tail * by_square), 0.4, 3.0);
+
+  const Kernel kernel = stationary_of(fitted).kernel();
+  const bool is_smooth = kernel == Kernel::gaussian || kernel == Kernel::gaussian_anova ||
+                         kernel == Kernel::matern72_product;
+  const double allowance = (is_smooth ? kSmoothAllowance : kAllowance) *
+                           std::sqrt(10 / static_cast<double>(data.size()));
+  const double freedom = fitted.calibration(0).degrees_of_freedom;
+  fitted.calibrate({z * seen * std::exp(allowance) / two_sided_quantile(kLevel, freedom), freedom});
+}
+
+}  // namespace simkrig::detail

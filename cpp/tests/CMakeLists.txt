@@ -1,0 +1,36 @@
+if(BUILD_SHARED_LIBS)
+  # The unit tests reach inside the library, which a shared build hides.
+  message(STATUS "simkrig: a shared build runs only the tests of the installed package")
+else()
+  file(GLOB tests CONFIGURE_DEPENDS *.cpp)
+  add_executable(simkrig_tests ${tests})
+  simkrig_use_internals(simkrig_tests)
+  target_link_libraries(simkrig_tests PRIVATE simkrig Threads::Threads)
+  target_compile_definitions(simkrig_tests PRIVATE SIMKRIG_SAMPLES="${PROJECT_SOURCE_DIR}/tests/saved")
+  # The AVX-512 source with its eight lanes, built from narrower instructions to run anywhere.
+  simkrig_add_simd_path(simkrig_tests eight_lanes 8 -Wno-psabi)
+
+  foreach(path baseline avx2 avx512 neon)
+    add_test(NAME unit_${path} COMMAND simkrig_tests)
+    set_tests_properties(unit_${path} PROPERTIES ENVIRONMENT SIMKRIG_SIMD=${path} SKIP_RETURN_CODE 77)
+  endforeach()
+endif()
+
+if(SIMKRIG_INSTALL AND NOT SIMKRIG_SANITIZE)
+  set(prefix ${CMAKE_CURRENT_BINARY_DIR}/prefix)
+  add_test(NAME install COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${prefix})
+  set_tests_properties(install PROPERTIES FIXTURES_SETUP installed)
+
+  function(add_host_test name flags)
+    add_test(NAME ${name} COMMAND ${CMAKE_CTEST_COMMAND}
+      --build-and-test ${PROJECT_SOURCE_DIR}/examples/embedding ${CMAKE_CURRENT_BINARY_DIR}/${name}
+      --build-generator ${CMAKE_GENERATOR} --build-makeprogram ${CMAKE_MAKE_PROGRAM}
+      --build-options -DCMAKE_PREFIX_PATH=${prefix} -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
+        "-DCMAKE_CXX_FLAGS=${flags}" "-DEIGEN_HEADERS=${SIMKRIG_EIGEN_DIR}"
+      --test-command ${CMAKE_CTEST_COMMAND} --output-on-failure --no-tests=error)
+    set_tests_properties(${name} PROPERTIES FIXTURES_REQUIRED installed)
+  endfunction()
+  # Unoptimised, a host keeps its own copy of every Eigen function for the linker to choose from.
+  add_host_test(host_plain "-O0")
+  add_host_test(host_native "-O0 -march=native")
+endif()

@@ -1,0 +1,119 @@
+// The promises of the public C++ interface.
+#include <atomic>
+#include <cstdlib>
+#include <thread>
+
+#include "check.hpp"
+#include "simkrig/simkrig.hpp"
+
+// Counts this thread's calls to malloc, where glibc allows it and no sanitizer has taken it over.
+#if defined(__GLIBC__) && !defined(SIMKRIG_SANITIZED)
+#define SIMKRIG_COUNTS_ALLOCATIONS
+namespace {
+thread_local long allocations = 0;
+}
+extern "C" void* __libc_malloc(std::size_t size);  // NOLINT(bugprone-reserved-identifier)
+extern "C" void* malloc(std::size_t size) noexcept {
+  ++allocations;
+  return __libc_malloc(size);
+}
+#endif
+
+namespace simkrig::detail {
+namespace {
+
+Kriging example(Index n = 60) {
+  const Mat x = uniform_points(n, 3);
+  KrigingOptions options;
+  options.kernel = Kernel::matern52;
+  options.trend = Trend::polynomial(1);
+  options.names = {{"a", "b", "c"}, {"cost"}};
+  return Kriging::fit(x, wave(x), options);
+}
+
+TEST(any_layout_of_the_same_numbers_gives_the_same_model) {
+  const Mat x = uniform_points(60, 3);
+  const Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> by_rows = x;
+  const Mat wide = x.replicate(1, 2);
+  const Kriging model = example();
+  EXPECT(model.predict(by_rows) == model.predict(x));
+  EXPECT(model.predict(wide.rightCols(3)) == model.predict(View(by_rows.data(), 60, 3)));
+  EXPECT_CLOSE(copy_as<Vec>(model.predict(x)), wave(x), 1e-9);
+}
+
+TEST(a_model_survives_its_file) {
+  const Kriging model = example();
+  const Kriging loaded(Model::from_json(model.to_json()));
+  const Mat points = uniform_points(9, 3, 1);
+  EXPECT(loaded.predict_interval(points).upper == model.predict_interval(points).upper);
+  EXPECT(loaded.process().theta == model.process().theta);
+  EXPECT(loaded.names().outputs.front() == "cost");
+  EXPECT(loaded.to_json() == model.to_json());
+}
+
+TEST(one_point_equals_the_batch_and_allocates_nothing) {
+  const Kriging model = example();
+  const Matrix points = to_matrix(uniform_points(20, 3, 1));
+  PointPredictor predictor(model);
+  Vec mean(20);
+  Vec deviation(20);
+  const auto predict_each = [&] {
+    for (Index i = 0; i < points.rows(); ++i) {
+      mean[i] = predictor.predict(points.data() + 3 * i);
+      deviation[i] = predictor.predict_with_std(points.data() + 3 * i).std;
+    }
+  };
+  predict_each();
+#ifdef SIMKRIG_COUNTS_ALLOCATIONS
+  const long before = allocations;
+  predict_each();
+  const long after = allocations;
+  model.predict(points);
+  EXPECT(after == before && allocations > after);
+#endif
+  EXPECT_CLOSE(mean, to_vec(model.predict(points)), 1e-14);
+  EXPECT_CLOSE(deviation, to_vec(model.predict_with_std(points).std), 1e-7);
+}
+
+TEST(concurrent_predictions_agree) {
+  const Kriging model = example(130);
+  const Mat points = uniform_points(700, 3, 1);
+  const Vector expected = model.predict_with_std(points).std;
+  std::atomic<int> agreed{0};
+  std::vector<std::thread> threads(4);
+  for (std::thread& thread : threads) {
+    thread = std::thread([&, copy = model] {
+      PointPredictor(copy).predict_with_std(points.data());
+      agreed += static_cast<int>(copy.predict_with_std(points).std == expected);
+    });
+  }
+  for (std::thread& thread : threads) thread.join();
+  EXPECT(agreed == 4);
+}
+
+TEST(a_concurrent_fit_stops_when_asked) {
+  const Mat x = uniform_points(300, 3);
+  for (const int patience : {0, 3, 40}) {
+    int polls = 0;
+    const Control control{2, [&] { return ++polls > patience; }};
+    EXPECT(!refusal<Cancelled>([&] { Kriging::fit(x, wave(x), {}, control); }).empty());
+  }
+}
+
+TEST(bad_arguments_are_named) {
+  const Kriging model = example();
+  const auto says = [](const std::string& part, const auto& call) {
+    return refusal(call).find(part) != std::string::npos;
+  };
+  Query second;
+  second.output = 1;
+  EXPECT(says("2 columns", [&] { model.predict(uniform_points(1, 2)); }));
+  EXPECT(says("output must", [&] { model.predict(uniform_points(1, 3), second); }));
+  EXPECT(says("level must", [&] { model.predict_interval(uniform_points(1, 3), 90); }));
+  EXPECT(says("no rows", [] { Kriging::fit({}, {}); }));
+  EXPECT(says("\"kernal\" is not a setting", [] { fit("kriging", R"({"kernal": 1})", {}); }));
+  EXPECT(says("kind must be one of", [] { fit("kringing", "{}", {}); }));
+}
+
+}  // namespace
+}  // namespace simkrig::detail

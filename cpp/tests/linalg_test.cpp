@@ -1,0 +1,133 @@
+// The blocked routines against Eigen's, and the tables of hot loops against each other.
+#include <Eigen/Cholesky>
+
+#include "check.hpp"
+#include "covariance/stationary.hpp"
+#include "engine/process.hpp"
+#include "linalg/decompositions.hpp"
+
+namespace simkrig::simd::eight_lanes {
+extern const Routines kRoutines;
+}
+
+namespace simkrig::detail {
+namespace {
+
+Cholesky holding(const Mat& matrix) {
+  Cholesky cholesky(matrix.rows());
+  cholesky.matrix().set_zero();
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    for (Index j = 0; j <= i; ++j) cholesky.matrix()(i, j) = matrix(i, j);
+  }
+  return cholesky;
+}
+
+TEST(factor_solve_and_inverse_match_eigen) {
+  Workers workers(Control{3, nullptr});
+  for (const Index n : {1, 7, 8, 9, 96, 97, 283}) {
+    const Mat root = Random(n).normals(n, n + 3);
+    const Mat matrix = root * root.transpose() + Mat::Identity(n, n);
+    const Eigen::LLT<Mat> reference(matrix);
+    const Mat lower = reference.matrixL();
+    Cholesky cholesky = holding(matrix);
+    EXPECT(cholesky.factor(workers));
+    EXPECT_CLOSE(Mat(cholesky.lower().dense().triangularView<Eigen::Lower>()), lower, 1e-12);
+    EXPECT(std::abs(cholesky.log_determinant() - 2 * lower.diagonal().array().log().sum()) < 1e-9);
+    for (const Index columns : {1, 11}) {
+      const Mat b = Random(1).normals(n, columns);
+      const Mat solved = cholesky.solve_upper(cholesky.whiten(pad_rows(b))).topRows(n);
+      EXPECT_CLOSE(matrix * solved, b, 1e-11);
+      EXPECT_CLOSE(cholesky.colour(pad_rows(b)).topRows(n), lower * b, 1e-12);
+    }
+    Panels inverse;
+    Panels scratch;
+    cholesky.invert(inverse, scratch, workers);
+    EXPECT_CLOSE(symmetric_product(inverse, matrix), Mat::Identity(n, n), 1e-11);
+  }
+}
+
+TEST(an_indefinite_matrix_is_refused_by_cholesky_and_repaired_by_eigenvalues) {
+  Workers workers(Control{});
+  const Mat turn = thin_qr(Random(0).normals(13, 13)).q;
+  const Vec values = Vec::LinSpaced(13, -1, 5);
+  const Mat matrix = turn * values.asDiagonal() * turn.transpose();
+  EXPECT(!holding(matrix).factor(workers));
+  Cholesky repaired = holding(matrix);
+  repaired.factor_by_eigenvalues(1e-3, workers);
+  const Mat lower = repaired.lower().dense().triangularView<Eigen::Lower>();
+  EXPECT_CLOSE(lower * lower.transpose(),
+               turn * values.cwiseMax(5e-3).asDiagonal() * turn.transpose(), 1e-12);
+}
+
+TEST(a_process_falls_back_on_eigenvalues_and_reports_it) {
+  Workers workers(Control{});
+  const Mat x = uniform_points(10, 1);
+  Runs runs = Runs::exact(x, wave(x));
+  runs.noise.setConstant(0.01);
+  runs.noise_pairs = {{0, 1, 50.0}};  // no covariance matrix can hold this
+  const auto kernel = std::make_shared<Stationary>(Kernel::matern32, 1, Vec::Constant(1, 3.0));
+  const Process process(std::make_shared<Problem>(runs, ProblemOptions{}),
+                        {kernel, 1, Vec::Zero(1)}, {}, Process::Jitter::least, workers);
+  Report report;
+  process.diagnose(report);
+  EXPECT(report.solver == "eigen" && process.system().alpha.allFinite());
+}
+
+TEST(exp_and_log_in_the_loops_are_exact_to_rounding) {
+  const Panels origin(Mat::Zero(kTile, 2).eval());
+  const Panels points(View(Mat(15 * uniform_points(800, 2))));
+  for (const double power : {2.0, 1.0}) {
+    const Kernel kernel = power == 2 ? Kernel::gaussian : Kernel::power_exponential;
+    const Stationary covariance(kernel, 1, Eigen::Vector2d(0, power).head(power == 2 ? 1 : 2));
+    const Panels found = cross_covariance(covariance, points, origin);
+    for (Index i = 0; i < points.rows(); ++i) {
+      const double h = points(i, 0);
+      const double exponent = power == 2 ? h * h : h;
+      const double allowed = power == 2 ? 2 : 4 * (1 + exponent);
+      EXPECT(std::abs(found(i, 0) / std::exp(-exponent) - 1) <= allowed * kEpsilon);
+    }
+  }
+}
+
+/// Calls every routine once, and gathers all that they write.
+Vec exercise(const simd::Routines& loops) {
+  constexpr Index kRoom = 16 * kTileSize;
+  const Vec a = uniform_points(kRoom, 1, 1);
+  const Vec b = uniform_points(kRoom, 1, 2);
+  Mat out = uniform_points(kRoom, 40, 3);
+  Index next = 0;
+  const auto fresh = [&] { return out.col(next++).data(); };
+  loops.add_product(fresh(), a.data(), b.data(), 24, -1);
+  double* tile = fresh();
+  double* reciprocals = fresh();
+  for (Index i = 0; i < kTile; ++i) tile[i * (kTile + 1)] += 9;
+  EXPECT(loops.factor_tile(tile, reciprocals));
+  loops.solve_tile(fresh(), tile, reciprocals);
+  loops.solve_lower(a.data(), b.data(), 3, fresh());
+  loops.solve_upper(a.data(), b.data(), 3, fresh());
+  loops.multiply_panel(a.data(), b.data(), 3, fresh());
+  *fresh() = loops.dot(a.data(), b.data(), 3);
+  loops.square_panel(a.data(), 3, fresh());
+  loops.weigh_tiles(a.data(), 3, b.data(), fresh());
+  loops.apply_tiles(a.data(), 3, b.data(), fresh());
+  loops.apply_transposed_tiles(a.data(), 3, b.data(), fresh());
+  std::vector<simd::CorrelationRoutines> kernels{loops.gaussian, loops.power_exponential,
+                                                 loops.gaussian_anova, loops.matern32_anova,
+                                                 loops.matern52_anova};
+  kernels.insert(kernels.end(), std::begin(loops.matern), std::end(loops.matern));
+  kernels.insert(kernels.end(), std::begin(loops.matern_product), std::end(loops.matern_product));
+  const simd::CorrelationArguments arguments{a.data(), b.data(), 0.6, 3, kTile};
+  for (const simd::CorrelationRoutines& kernel : kernels) {
+    double* values = fresh();
+    kernel.evaluate(arguments, a.data(), b.data(), 13, values);
+    kernel.differentiate(arguments, a.data(), b.data(), values + 2 * kTileSize, fresh());
+  }
+  return out.reshaped();
+}
+
+TEST(eight_lanes_agree_with_the_path_in_use) {
+  EXPECT_CLOSE(exercise(simd::eight_lanes::kRoutines), exercise(simd::routines()), 1e-14);
+}
+
+}  // namespace
+}  // namespace simkrig::detail
