@@ -52,7 +52,7 @@ def egobox(X: Array, y: Array, kernel: str) -> Fitted:
     model = egx.Gpx.builder(corr_spec=chosen, seed=0).fit(X, y)
     return Fitted(
         lambda p: (model.predict(p).ravel(), np.sqrt(np.abs(model.predict_var(p))).ravel()),
-        lambda: _from_lengths(X.std(axis=0, ddof=1) / model.thetas()[0], kernel),
+        lambda: _from_lengths(X.std(axis=0, ddof=1) / model.thetas[0], kernel),
     )
 
 

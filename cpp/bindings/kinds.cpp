@@ -6,9 +6,10 @@ namespace {
 
 using Texts = std::vector<std::string>;
 
-Model fit_table(const std::string& kind, const std::string& settings, const Array& x, const Array& y,
-                const MaybeArray& variance, const MaybeArray& count, const MaybeArray& replication,
-                const Texts& inputs, const Texts& outputs, const py::object& basis) {
+Model fit_table(const std::string& kind, const std::string& settings, const Array& x,
+                const Array& y, const MaybeArray& variance, const MaybeArray& count,
+                const MaybeArray& replication, const Texts& inputs, const Texts& outputs,
+                const py::object& basis) {
   const Table table{view(x),           view(y),           view(variance), view(count),
                     view(replication), {inputs, outputs}, to_basis(basis)};
   return interruptible(0, 0, [&](const Query& query) { return fit(kind, settings, table, query); });
@@ -21,11 +22,52 @@ Model update(const Model& model, const Array& x, const Array& y, const MaybeArra
   });
 }
 
+py::array allocate(const Model& model, Index budget, const MaybeArray& proposed, bool ocba,
+                   bool maximize, Index min_runs, int n_threads) {
+  const AllocationOptions options{ocba ? AllocationRule::ocba : AllocationRule::imspe, maximize,
+                                  min_runs};
+  return to_numpy(interruptible(n_threads, 0, [&](const Query& query) {
+    return ReplicatedModel(model).allocate(budget, view(proposed), options, query);
+  }));
+}
+
+py::tuple predict_mean(const Model& model, const Array& x, int n_threads) {
+  const Prediction result = interruptible(n_threads, 0, [&](const Query& query) {
+    return QuantileKriging(model).predict_mean(view(x), query);
+  });
+  return py::make_tuple(to_numpy(result.mean), to_numpy(result.std));
+}
+
+py::tuple section(const Array& runs, double quantile, Index sections) {
+  const Sectioning s = sectioning(view(runs), quantile, sections);
+  return py::make_tuple(s.quantile, s.quantile_variance, s.mean, s.mean_variance, s.correlation,
+                        s.sections);
+}
+
+GaussianProcess known_process(const std::string& kernel, const Array& theta, const Array& mixing,
+                              const Vector& mean) {
+  return {kernel_from_name(kernel), Matrix(view(theta)), Matrix(view(mixing)), mean};
+}
+
+Array sample_known(const GaussianProcess& process, const Array& x, Index count,
+                   std::uint64_t seed) {
+  return to_numpy(interruptible(
+      0, 0, [&](const Query& query) { return process.sample(view(x), count, seed, query); }));
+}
+
 }  // namespace
 
 void bind_kinds(py::module_& module) {
   module.def("fit", fit_table);
   module.def("update", update);
+  module.def("allocate", allocate);
+  module.def("predict_mean", predict_mean);
+  module.def("sectioning", section);
+  py::class_<GaussianProcess>(module, "GaussianProcess")
+      .def(py::init(&known_process))
+      .def("covariance", [](const GaussianProcess& process,
+                            const Array& x) { return to_numpy(process.covariance(view(x))); })
+      .def("sample", sample_known);
 }
 
 }  // namespace simkrig::python

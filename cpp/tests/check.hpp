@@ -11,6 +11,8 @@ namespace simkrig::detail {
 bool add_test(const char* name, void (*body)()) noexcept;
 void expect(bool holds, const std::string& what, const char* file, int line);
 
+void expect_within(double distance, double tolerance, const char* what, const char* file, int line);
+
 /// The largest difference, as a share of the largest expected value.
 inline double distance(const Mat& found, const Mat& expected) {
   const double size = std::max(expected.cwiseAbs().maxCoeff(), 1e-300);
@@ -46,6 +48,5 @@ std::string refusal(const Call& call) {
   [[maybe_unused]] const bool added_##name = add_test(#name, name); \
   void name()
 #define EXPECT(condition) expect(condition, #condition, __FILE__, __LINE__)
-#define EXPECT_CLOSE(found, expected, tolerance)   \
-  expect(distance(found, expected) <= (tolerance), \
-         concat(#found " is off by ", distance(found, expected)), __FILE__, __LINE__)
+#define EXPECT_CLOSE(found, expected, tolerance) \
+  expect_within(distance(found, expected), tolerance, #found, __FILE__, __LINE__)

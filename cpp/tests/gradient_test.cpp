@@ -1,6 +1,6 @@
 // Every objective's analytic gradient against central differences.
 #include "check.hpp"
-#include "covariance/stationary.hpp"
+#include "covariance/coregional.hpp"
 #include "engine/criterion.hpp"
 #include "engine/problem.hpp"
 #include "models/kernel_choice.hpp"
@@ -66,6 +66,29 @@ TEST(stationary_kernels) {
 TEST(sums_over_several_tasks) {
   const auto covariance = std::make_shared<Stationary>(Kernel::matern52, 2, Vec::Constant(2, 3.0));
   check_criterion(covariance, wave_runs(110, 2), {}, {Objective::reml});
+}
+
+TEST(several_outputs) {
+  const Mat x = uniform_points(13, 2);
+  Runs runs = Runs::exact(x, uniform_points(13, 3, 1));
+  const auto latent = [](Kernel kernel) {
+    return std::make_shared<Stationary>(kernel, 2, Eigen::Vector2d(1.5, 2.5));
+  };
+  ProblemOptions options{{}, InputScale::Rule::varying, {true, true, true}, true};
+  check_criterion(latent(Kernel::matern52), runs, options, {Objective::ml, Objective::reml});
+  options.separable = false;
+  runs.y(4, 1) = std::nan("");
+  const Coregional::Latents each{latent(Kernel::gaussian), latent(Kernel::matern32),
+                                 latent(Kernel::matern52_product)};
+  for (const auto form :
+       {Mixing::Form::general, Mixing::Form::symmetric, Mixing::Form::triangular}) {
+    const Mixing mixing(form, {2, 0, 1});
+    for (const Coregional::Latents& latents : {each, Coregional::Latents{each[1]}}) {
+      const auto covariance =
+          std::make_shared<Coregional>(latents, mixing, uniform_points(mixing.size(), 1));
+      check_criterion(covariance, runs, options, {Objective::ml, Objective::reml});
+    }
+  }
 }
 
 TEST(the_prior_on_theta) {

@@ -26,6 +26,7 @@ Kriging example(Index n = 60) {
   const Mat x = uniform_points(n, 3);
   KrigingOptions options;
   options.kernel = Kernel::matern52;
+  options.theta_lower = {2.0};  // keeps the matrix well conditioned
   options.trend = Trend::polynomial(1);
   options.names = {{"a", "b", "c"}, {"cost"}};
   return Kriging::fit(x, wave(x), options);

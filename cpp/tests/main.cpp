@@ -47,6 +47,11 @@ void expect(bool holds, const std::string& what, const char* file, int line) {
     std::cout << file << ":" << line << ": " << what << "\n";
 }
 
+void expect_within(double distance, double tolerance, const char* what, const char* file,
+                   int line) {
+  expect(distance <= tolerance, concat(what, " is off by ", distance), file, line);
+}
+
 }  // namespace simkrig::detail
 
 int main(int argc, char** argv) { return simkrig::detail::run_tests(argc > 1 ? argv[1] : ""); }

@@ -44,7 +44,7 @@ class Accuracy:
 
 def leave_one_out_accuracy(model: "Model", level: float = 0.9) -> list[Accuracy]:
     predicted, _, standardised = model._held_out()
-    observed = model._core.y()
+    observed = model._observed()
     return [
         Accuracy.measure(
             name,

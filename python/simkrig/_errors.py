@@ -1,8 +1,12 @@
 """Exceptions and warnings."""
 
+import contextlib
+import contextvars
 import functools
 import importlib
 import sys
+import warnings
+from collections.abc import Iterator
 from types import ModuleType
 
 
@@ -16,6 +20,25 @@ class NotFittedError(ValueError, AttributeError):
 
 class TableError(ValueError):
     """A table cannot be read, or could be read in more than one way."""
+
+
+# Unlike a warnings filter, this belongs to one thread.
+_QUIET = contextvars.ContextVar("quiet", default=False)
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """For fits that the user did not ask for one by one; their reports still hold the warnings."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
+
+
+def warn(message: str, stacklevel: int = 2) -> None:
+    if not _QUIET.get():
+        warnings.warn(message, FitWarning, stacklevel=stacklevel + 1)
 
 
 @functools.cache

@@ -57,6 +57,7 @@ class Kriging(StationaryModel):
     """
 
     _kind = "kriging"
+    _takes_noise = True
     transform = OptionalSetting()
 
     def __init__(

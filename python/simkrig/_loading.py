@@ -6,8 +6,13 @@ import os
 from simkrig import _core, _settings
 from simkrig._kriging import Kriging
 from simkrig._model import Model, Path
+from simkrig._multi import MultiKriging
+from simkrig._quantile import QuantileKriging
+from simkrig._stochastic import StochasticKriging
 
-KINDS: dict[str, type[Model]] = {kind._kind: kind for kind in (Kriging,)}
+KINDS: dict[str, type[Model]] = {
+    kind._kind: kind for kind in (Kriging, StochasticKriging, MultiKriging, QuantileKriging)
+}
 
 
 def wrap(fitted: _core.Model, basis: _settings.Basis | None = None) -> Model:

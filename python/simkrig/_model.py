@@ -2,7 +2,6 @@
 
 import json
 import os
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Literal, TypeAlias, TypeVar, overload
@@ -22,7 +21,7 @@ from simkrig._arrays import (
     share,
     whole_number,
 )
-from simkrig._errors import FitWarning, not_fitted
+from simkrig._errors import not_fitted, warn
 from simkrig._estimator import Estimator
 from simkrig._summary import summarise
 
@@ -66,7 +65,10 @@ class Fitted(Generic[Value]):
     def __get__(self, model: "Model | None", owner: type | None = None) -> Value:
         if model is None:
             return self  # type: ignore[return-value]
-        value = model._parameters()[self._key]
+        parameters = model._parameters()
+        if self._key not in parameters:
+            raise AttributeError(f"this model has no {self._key}_")
+        value = parameters[self._key]
         is_numbers = isinstance(value, list) and not any(isinstance(v, str) for v in value)
         return np.array(value) if is_numbers else value  # type: ignore[return-value]
 
@@ -81,6 +83,7 @@ class Model(Estimator):
 
     _kind: ClassVar[str]
     _has_output_axis: ClassVar[bool] = False
+    _takes_noise: ClassVar[bool] = False
     n_threads: int | None
 
     _fitted: _core.Model | None = None
@@ -124,6 +127,16 @@ class Model(Estimator):
     ) -> ModelT:
         return cls(**_settings.from_plain(settings, basis))
 
+    @classmethod
+    def _from_flags(
+        cls: type[ModelT], settings: dict[str, Any], refuse: Callable[[str, str], Exception]
+    ) -> ModelT:
+        """From the command line, which has one flat set of settings for all the kinds."""
+        for name in settings:
+            if name not in cls._defaults():
+                raise refuse(cls._kind, name)
+        return cls(**settings)
+
     def _adopt(self: ModelT, fitted: _core.Model, basis: _settings.Basis | None) -> ModelT:
         self._fitted = fitted
         self._basis = basis
@@ -131,7 +144,7 @@ class Model(Estimator):
 
     def _warn(self: ModelT) -> ModelT:
         for message in self._core.warnings():
-            warnings.warn(message, FitWarning, stacklevel=4)
+            warn(message, stacklevel=4)
         return self
 
     @property
@@ -142,6 +155,14 @@ class Model(Estimator):
 
     def _parameters(self) -> dict[str, Any]:
         return json.loads(self._core.parameters())  # type: ignore[no-any-return]
+
+    def _fitted_settings(self) -> dict[str, Any]:
+        """As they were at the fit, whatever `set_params` has done since."""
+        return json.loads(self._core.settings())  # type: ignore[no-any-return]
+
+    def _observed(self) -> Array:
+        """(n, k), without any further column that the model uses inside."""
+        return self._core.y()[:, : self._core.n_outputs()]
 
     def _threads(self) -> int:
         return 0 if self.n_threads is None else whole_number("n_threads", self.n_threads, 1, 1024)
@@ -262,7 +283,10 @@ class Model(Estimator):
         With a known mean they apply to the deviations from it, and with a transform to log y.
         """
         flat: Array = self._each_output(self._core.weights, X)
-        return flat.reshape(flat.shape[:-1] + self.y_.shape)
+        cells = self._core.y().shape
+        return (
+            flat.reshape(flat.shape[:-1] + cells) if self._has_output_axis or cells[1] > 1 else flat
+        )
 
     def sample(self, X: ArrayLike, n_samples: int = 1, random_state: RandomState = None) -> Array:
         """Draws of the response at all the points together, given the data: (m, n_samples)."""
@@ -272,7 +296,7 @@ class Model(Estimator):
 
     def _held_out(self, fold: Sequence[int] | None = None) -> tuple[Array, Array, Array]:
         """Mean, deviation and standardised error, each (n, k), NaN where nothing was observed."""
-        mean, std, standardised = np.full((3, *self._core.y().shape), np.nan)
+        mean, std, standardised = np.full((3, *self._observed().shape), np.nan)
         for g in range(mean.shape[1]):
             rows, _, *parts = self._core.cross_validate(fold, g, self._threads())
             mean[rows, g], std[rows, g], standardised[rows, g] = parts

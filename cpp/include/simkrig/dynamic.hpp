@@ -10,14 +10,14 @@ struct Table {
   View x;
   View y;
   /// Kriging: the known noise variance. Models of random output: the variance of one run.
-  View variance;
+  View variance{};
   /// With `variance`, makes `y` the means of this many runs.
-  View count;
+  View count{};
   /// Runs with the same number used the same random numbers.
-  View replication;
-  Names names;
+  View replication{};
+  Names names{};
   /// The trend's columns, if the settings say `"trend": "custom"`.
-  Basis basis;
+  Basis basis{};
 };
 
 /// `settings` is a JSON object of the keyword arguments that the Python class takes.

@@ -7,6 +7,12 @@ namespace simkrig::limits {
 
 inline constexpr Index kInputs = 1000;
 inline constexpr Index kOutputs = 1000;
+/// Outputs that share one covariance matrix. Separable and independent models may have `kOutputs`.
+inline constexpr Index kJointOutputs = 40;
+/// Distinct points tied by common random numbers.
+inline constexpr Index kCommonPoints = 2000;
+/// Runs to allocate.
+inline constexpr Index kBudget = 1'000'000'000;
 /// Rows of a training table, replications included.
 inline constexpr Index kRuns = 50'000'000;
 /// Observations in one exact fit, which holds 12 n² bytes.

@@ -97,7 +97,7 @@ class SIMKRIG_API Model {
   Matrix variance_gradient(const View& x, const Query& query = {}) const;
   /// m × d², a flattened matrix a row.
   Matrix hessian(const View& x, const Query& query = {}) const;
-  /// m × (n·k): column i·k + g multiplies `y()(i, g)`.
+  /// Row by row, the columns multiply the entries of `y()`.
   Matrix weights(const View& x, const Query& query = {}) const;
 
   /// Leaves out each distinct point, with all its runs and outputs. The trend is estimated again;
@@ -106,13 +106,11 @@ class SIMKRIG_API Model {
   /// The same for any folds: rows of `x()` with the same label are left out together.
   HeldOut cross_validate(const std::vector<Index>& fold, const Query& query = {}) const;
 
+  /// Throws unless `model` is of this kind.
+  Model(const Model& model, const std::string& kind);
   explicit Model(std::shared_ptr<const detail::ModelState> state) : state_(std::move(state)) {}
   /// For the library's own use.
   const detail::ModelState& state() const { return *state_; }
-
- protected:
-  /// Throws unless `model` is of this kind.
-  Model(const Model& model, const std::string& kind);
 
  private:
   std::shared_ptr<const detail::ModelState> state_;

@@ -39,6 +39,9 @@ enum class Kernel {
   matern52_anova,
 };
 
+/// By its name in Python, where `automatic` is "auto".
+SIMKRIG_API Kernel kernel_from_name(const std::string& name);
+
 enum class Objective { ml, reml, loo };
 enum class Optimizer { gradient, hooke_jeeves };
 enum class Transform { none, log };

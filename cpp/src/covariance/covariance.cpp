@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "covariance/stationary.hpp"
+#include "covariance/coregional.hpp"
 
 namespace simkrig::detail {
 
@@ -11,8 +11,9 @@ double log_or_floor(double value) { return std::max(std::log(value), kLogOfZero)
 
 double exp_or_zero(double logarithm) { return logarithm <= kLogOfZero ? 0 : std::exp(logarithm); }
 
-CovariancePtr read_covariance(const Record& record, Index inputs, Index /*outputs*/) {
-  record["type"].choice({"stationary"});
+CovariancePtr read_covariance(const Record& record, Index inputs, Index outputs) {
+  const Index type = record["type"].choice({"stationary", "coregional"});
+  if (type == 1) return Coregional::read(record, inputs, outputs);
   return Stationary::read(record, inputs);
 }
 

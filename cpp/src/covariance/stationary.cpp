@@ -221,3 +221,7 @@ void Stationary::add_input_derivatives(const double* site, const double* other, 
 }
 
 }  // namespace simkrig::detail
+
+simkrig::Kernel simkrig::kernel_from_name(const std::string& name) {
+  return detail::read_kernel(detail::Record::object({{"kernel", name}})["kernel"]);
+}

@@ -17,7 +17,8 @@ Estimation Estimation::of(const Plan& plan, const Dataset& data) {
   const double freedom = degrees_of_freedom(data, Objective::reml);
   const double share = estimated / (freedom * static_cast<double>(data.y.cols()));
   const double bias = degrees_of_freedom(data, plan.objective) / freedom;
-  estimation.calibration = {std::sqrt(bias * (1 + 4 * share)), std::max(freedom / (1 + 4 * share), 1.0)};
+  estimation.calibration = {std::sqrt(bias * (1 + 4 * share)),
+                            std::max(freedom / (1 + 4 * share), 1.0)};
   return estimation;
 }
 
@@ -28,7 +29,8 @@ Estimation Estimation::read(const Record& record) {
   if (calibration.degrees_of_freedom != 0 && calibration.degrees_of_freedom < 1) {
     fail("degrees_of_freedom must be 0, or at least 1");
   }
-  return {static_cast<Objective>(record["objective"].choice({"ml", "reml", "loo"})), false, calibration};
+  return {static_cast<Objective>(record["objective"].choice({"ml", "reml", "loo"})), false,
+          calibration};
 }
 
 Record Estimation::write() const {
@@ -96,6 +98,12 @@ Mat Fitted::output_covariance() const {
   return covariance;
 }
 
+bool Fitted::can_leave_one_out() const {
+  const Dataset& data = problem_->data();
+  if (data.inputs() == 0) return false;
+  return data.basis.cols() == 0 || data.basis.rowwise().squaredNorm().maxCoeff() < 0.999;
+}
+
 Record Fitted::write() const {
   return Record::object({{"problem", problem_->write()},
                          {"estimate", estimate_.write()},
@@ -106,7 +114,8 @@ FittedPtr Fitted::read(const Record& record, const Basis& basis, Workers& worker
   auto problem = std::make_shared<const Problem>(Problem::read(record["problem"], basis));
   const Estimate estimate = Estimate::read(record["estimate"], problem->data());
   const Estimation estimation = Estimation::read(record["estimation"]);
-  return std::make_shared<Process>(problem, estimate, estimation, Process::Jitter::as_given, workers);
+  return std::make_shared<Process>(problem, estimate, estimation, Process::Jitter::as_given,
+                                   workers);
 }
 
 }  // namespace simkrig::detail

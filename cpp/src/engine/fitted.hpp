@@ -35,6 +35,9 @@ class Fitted : public Predictor {
   /// The prior covariance of the outputs at one point.
   Mat output_covariance() const;
 
+  /// Whether the trend can be estimated without any one observation.
+  bool can_leave_one_out() const;
+
   /// With more runs and the same parameters.
   virtual std::shared_ptr<const Fitted> extended(const Runs& more, Workers& workers) const = 0;
   /// Sets the solver, jitter, condition and collapse of a report.

@@ -14,17 +14,22 @@ namespace {
 constexpr double kSameOutput = 1e-11;
 constexpr double kLeastSpread = 1e-140;
 
-Vector observed_values(const Mat& y, Index output) {
-  Vector values;
-  for (const double value : y.col(output)) {
-    if (!std::isnan(value)) values.push_back(value);
+/// Sorted, so that sums do not depend on the order of the rows; an exact repeat counts once.
+Vector observed_values(const Runs& runs, const Indices& point, Index output) {
+  std::vector<std::pair<double, Index>> seen;
+  for (Index i = 0; i < runs.y.rows(); ++i) {
+    if (!std::isnan(runs.y(i, output))) seen.emplace_back(runs.y(i, output), point[i]);
   }
-  std::sort(values.begin(), values.end());  // so that sums do not depend on the order of the rows
+  std::sort(seen.begin(), seen.end());
+  seen.erase(std::unique(seen.begin(), seen.end()), seen.end());
+  Vector values;
+  for (const auto& entry : seen) values.push_back(entry.first);
   return values;
 }
 
-bool is_constant(const Vector& sorted) {
-  return sorted.back() - sorted.front() <= 4 * kEpsilon * std::abs(sorted.front());
+bool is_constant(const Vec& values) {
+  const double least = values.minCoeff<Eigen::PropagateNumbers>();
+  return values.maxCoeff<Eigen::PropagateNumbers>() - least <= 4 * kEpsilon * std::abs(least);
 }
 
 }  // namespace
@@ -34,12 +39,19 @@ Runs Runs::exact(Mat x, Mat y) {
   return {std::move(x), std::move(y), std::move(noise), {}, {}};
 }
 
-Runs Runs::column(Index output, Indices& rows) const {
-  rows.clear();
+Indices Runs::observed_rows(const Indices& outputs) const {
+  Indices rows;
   for (Index i = 0; i < y.rows(); ++i) {
-    if (!std::isnan(y(i, output))) rows.push_back(i);
+    const auto is_observed = [&](Index g) { return !std::isnan(y(i, g)); };
+    if (std::any_of(outputs.begin(), outputs.end(), is_observed)) rows.push_back(i);
   }
-  return {take_rows(x, rows), take_block(y, rows, {output}), take_block(noise, rows, {output}), {}, {}};
+  return rows;
+}
+
+Runs Runs::select(const Indices& outputs) const {
+  const Indices rows = observed_rows(outputs);
+  return {
+      take_rows(x, rows), take_block(y, rows, outputs), take_block(noise, rows, outputs), {}, {}};
 }
 
 Problem::Problem(Runs runs, ProblemOptions options)
@@ -52,18 +64,19 @@ Problem::Problem(Runs runs, ProblemOptions options)
 }
 
 void Problem::scale_outputs() {
+  const Indices point = label_rows(runs_.x);
   shift_.resize(n_outputs());
   scale_.resize(n_outputs());
   for (Index g = 0; g < n_outputs(); ++g) {
-    const Vector sorted = observed_values(runs_.y, g);
+    const Vector sorted = observed_values(runs_, point, g);
     if (sorted.empty()) fail("column ", g, " of y has no observation");
     const Vec values = to_vec(sorted);
-    const double centre = is_constant(sorted) ? sorted.front() : values.mean();
+    const double centre = is_constant(values) ? sorted.front() : values.mean();
     // A custom trend may have no intercept, so its data cannot be shifted.
     shift_[g] = options_.trend.known_mean.value_or(options_.trend.basis ? 0.0 : centre);
     const Vec deviations = values.array() - options_.trend.known_mean.value_or(centre);
     double spread = deviations.stableNorm() / std::sqrt(values.size());
-    if (is_constant(sorted)) {
+    if (is_constant(values)) {
       const double noise = std::sqrt(runs_.noise.col(g).maxCoeff());
       spread = std::max(noise > 0 ? noise : std::abs(centre), spread);
     }
@@ -108,7 +121,8 @@ Indices Problem::arrange_cells() {
     const Index first = kept[found] / k;
     for (Index column = g; column < g + k / blocks; ++column) {
       observation_[i * k + column] = found;
-      if (std::abs(runs_.y(i, column) - runs_.y(first, column)) <= kSameOutput * scale_[column]) continue;
+      if (std::abs(runs_.y(i, column) - runs_.y(first, column)) <= kSameOutput * scale_[column])
+        continue;
       fail("rows ", std::min(first, i), " and ", std::max(first, i),
            " have the same inputs but different outputs, which a model without noise cannot "
            "interpolate; use StochasticKriging or nugget=\"fit\"");
@@ -193,6 +207,14 @@ Problem Problem::extended(const Runs& more) const {
   return larger;
 }
 
+Problem Problem::with_points(const Mat& x) const {
+  Problem other = *this;
+  other.runs_ = Runs::exact(x, Vec::Zero(x.rows()));
+  other.sorted_rows_ = x.rows();
+  other.build();
+  return other;
+}
+
 Problem Problem::with_observations(const Mat& y) const {
   Problem other = *this;
   other.data_.y = y;
@@ -206,16 +228,19 @@ bool Problem::is_explained_by_trend() const {
 
 std::vector<std::string> Problem::warnings(const Names& names) const {
   std::vector<std::string> notes;
-  if (data_.size() == 1) {
+  const Indices labels = label_rows(View(data_.sites.topRows(inputs_.size()).transpose()));
+  const Index points = 1 + *std::max_element(labels.begin(), labels.end());
+  if (points == 1) {
     return {"there is only one distinct point, so the model can learn nothing of how y varies"};
   }
   for (Index j = 0; j < inputs_.n_inputs; ++j) {
     if (std::binary_search(inputs_.columns.begin(), inputs_.columns.end(), j)) continue;
-    notes.push_back(concat("input ", column_label(names.inputs, j), " never varies and is ignored"));
+    notes.push_back(
+        concat("input ", column_label(names.inputs, j), " never varies and is ignored"));
   }
   bool has_constant_output = false;
   for (Index g = 0; g < n_outputs(); ++g) {
-    if (!is_constant(observed_values(runs_.y, g))) continue;
+    if (!is_constant(runs_.y.col(g))) continue;
     has_constant_output = true;
     const bool is_alone = names.outputs.empty() && n_outputs() == 1;
     notes.push_back(concat(is_alone ? "the output" : "output " + column_label(names.outputs, g),
@@ -227,8 +252,8 @@ std::vector<std::string> Problem::warnings(const Names& names) const {
   if (trend_.has_dependent_terms()) {
     notes.emplace_back("the runs cannot tell some trend terms apart; the later ones are left out");
   }
-  if (data_.size() <= inputs_.size()) {
-    notes.push_back(concat("there are only ", data_.size(), " points for ", inputs_.size(),
+  if (points <= inputs_.size()) {
+    notes.push_back(concat("there are only ", points, " points for ", inputs_.size(),
                            " inputs; about ten for each input is usual"));
   }
   return notes;

@@ -19,8 +19,10 @@ struct Runs {
 
   /// Without noise.
   static Runs exact(Mat x, Mat y);
-  /// One output, at the rows where it was observed.
-  Runs column(Index output, Indices& rows) const;
+  /// The rows where any of these outputs was observed; and that part of the table, less any noise
+  /// covariances.
+  Indices observed_rows(const Indices& outputs) const;
+  Runs select(const Indices& outputs) const;
 };
 
 struct ProblemOptions {
@@ -42,6 +44,8 @@ class Problem {
 
   /// With more rows, scaled as before.
   Problem extended(const Runs& more) const;
+  /// Scaled as before, but with one noise-free output of zeros at these points.
+  Problem with_points(const Mat& x) const;
   /// With other scaled observations.
   Problem with_observations(const Mat& y) const;
 
@@ -58,7 +62,9 @@ class Problem {
   Index site_output(Index output) const { return options_.separable ? 0 : output; }
   Index column(Index output) const { return options_.separable ? output : 0; }
   /// The observation that holds a cell, or −1.
-  Index observation(Index row, Index output) const { return observation_[row * n_outputs() + output]; }
+  Index observation(Index row, Index output) const {
+    return observation_[row * n_outputs() + output];
+  }
 
   /// A table's values (n × k) as scaled observations.
   Mat to_observations(const Mat& y) const;

@@ -12,7 +12,7 @@ namespace {
 
 constexpr Index kBlockRows = 8 * kTile;
 // A collapsed fit's earlier points explain less than this share of the next one's variance.
-constexpr double kCollapsedShare = 0.1;
+constexpr double kCollapsedShare = 0.02;
 
 // Conditioning by Cholesky only works while the smallest eigenvalue is well above rounding error.
 bool is_clear_of_rounding(const System& system, const Dataset& data, const Estimate& estimate) {
@@ -58,7 +58,8 @@ void Process::factor(Jitter jitter, Workers& workers, const System* smaller) {
 
 FittedPtr Process::extended(const Runs& more, Workers& workers) const {
   auto larger = std::make_shared<const Problem>(problem_->extended(more));
-  return std::make_shared<Process>(larger, estimate_, estimation_, Jitter::as_given, workers, &system_);
+  return std::make_shared<Process>(larger, estimate_, estimation_, Jitter::as_given, workers,
+                                   &system_);
 }
 
 void Process::diagnose(Report& report) const {
@@ -146,7 +147,8 @@ void Process::predict_point(const View& x, Index output, double* mean, double* v
   }
   k.tail(k.size() - data.size()).setZero();
   problem_->trend().at_point(x, site, terms, q.data());
-  const double scaled = q.dot(system_.beta.col(column)) + loops.dot(k.data(), &system_.alpha(0, column), tiles);
+  const double scaled =
+      q.dot(system_.beta.col(column)) + loops.dot(k.data(), &system_.alpha(0, column), tiles);
   *mean = problem_->shift(output) + problem_->scale(output) * scaled;
   if (variance == nullptr) return;
 
@@ -154,7 +156,8 @@ void Process::predict_point(const View& x, Index output, double* mean, double* v
   system_.cholesky.solve_lower(k.data());
   double left = estimate_.covariance->variance_at(site) - loops.dot(k.data(), k.data(), tiles);
   for (Index c = 0; c < q.size(); ++c) {
-    const double t = system_.trend_inverse.col(c).dot(q) - loops.dot(k.data(), &system_.white_basis(0, c), tiles);
+    const double t = system_.trend_inverse.col(c).dot(q) -
+                     loops.dot(k.data(), &system_.white_basis(0, c), tiles);
     left += t * t;
   }
   *variance = std::max(left, 0.0) * unit(output, output);
@@ -185,14 +188,16 @@ Mat Process::covariance(const View& x, const Indices& outputs, Workers& workers)
   const Panels sites = problem_->inputs().sites(x, site_outputs);
   Panels joint(m, m, Panels::Shape::lower);
   for (Index i = 0; i < joint.row_tiles(); ++i) {
-    estimate_.covariance->evaluate(sites.tile(i, 0), sites.tile(0, 0), (i + 1) * kTile, joint.tile(i, 0));
+    estimate_.covariance->evaluate(sites.tile(i, 0), sites.tile(0, 0), (i + 1) * kTile,
+                                   joint.tile(i, 0));
   }
   add_product(joint, white, white, -1.0, workers);
   const Panels trend_panels(trend_part);
   add_product(joint, trend_panels, trend_panels, 1.0, workers);
   Mat covariance = joint.dense();
   for (Index j = 0; j < m; ++j) {
-    for (Index i = 0; i < m; ++i) covariance(i, j) *= unit(std::min(outputs[i], outputs[j]), std::max(outputs[i], outputs[j]));
+    for (Index i = 0; i < m; ++i)
+      covariance(i, j) *= unit(std::min(outputs[i], outputs[j]), std::max(outputs[i], outputs[j]));
   }
   covariance.diagonal() = covariance.diagonal().cwiseMax(0.0);
   return covariance;
@@ -249,8 +254,12 @@ Mat Process::variance_gradient(const View& x, Index output, Workers& workers) co
   return gradients;
 }
 
-// Without a fold B, its errors are P_BB⁻¹ α_B and have covariance P_BB⁻¹.
 HeldOut Process::cross_validate(const Indices& fold, Index output, Workers& workers) const {
+  return hold_out(fold, output, false, workers);
+}
+
+// Without a fold B, its errors are P_BB⁻¹ α_B and have covariance P_BB⁻¹.
+HeldOut Process::hold_out(const Indices& fold, Index output, bool alone, Workers& workers) const {
   const Dataset& data = problem_->data();
   Indices labels(data.size());
   for (Index i = length(fold) - 1; i >= 0; --i) {
@@ -265,16 +274,24 @@ HeldOut Process::cross_validate(const Indices& fold, Index output, Workers& work
   }
   Vec errors(data.size());
   Vec variances(data.size());
-  for (const Indices& members : group_by(labels)) {
+  const auto is_other = [&](Index o) { return data.output(o) != problem_->site_output(output); };
+  for (Indices& members : group_by(labels)) {
     workers.poll();
+    if (std::all_of(members.begin(), members.end(), is_other)) continue;
+    // Another output's only observation has no bearing on this one, and cannot be predicted.
+    const auto stays = [&](Index o) {
+      return is_other(o) && (alone || data.basis.row(o).squaredNorm() > 1 - 1e-10);
+    };
+    members.erase(std::remove_if(members.begin(), members.end(), stays), members.end());
     const Index count = length(members);
     Mat block(count, count);
     for (Index a = 0; a < count; ++a) {
       for (Index b = 0; b <= a; ++b) block(a, b) = block(b, a) = precision(members[a], members[b]);
     }
     const Mat own_basis = take_rows(data.basis, members);
-    const bool carries_trend = own_basis.squaredNorm() > 0.999 &&
-                               eigendecompose(own_basis.transpose() * own_basis).values.maxCoeff() > 1 - 1e-10;
+    const bool carries_trend =
+        own_basis.squaredNorm() > 0.999 &&
+        eigendecompose(own_basis.transpose() * own_basis).values.maxCoeff() > 1 - 1e-10;
     const auto inverse = solve_positive(block, Mat::Identity(count, count));
     if (carries_trend || !inverse) {
       fail("cross-validation needs enough other points to estimate the trend without each fold");

@@ -35,6 +35,8 @@ class Process final : public Fitted {
   FittedPtr extended(const Runs& more, Workers& workers) const override;
   void diagnose(Report& report) const override;
 
+  /// As `cross_validate`; but if `alone`, a fold keeps its other outputs.
+  HeldOut hold_out(const Indices& fold, Index output, bool alone, Workers& workers) const;
   /// m × N, on the scaled observations.
   Mat observation_weights(const View& x, Index output, Workers& workers) const;
 

@@ -23,11 +23,14 @@ void calibrate_by_leave_one_out(Fitted& fitted, Workers& workers) {
   const Dataset& data = fitted.problem().data();
   const Index spare = data.size() - data.basis.cols();
   if (spare < kFewestPoints || fitted.estimate().noise_diagonal(data).maxCoeff() > 1e-8 ||
-      (data.basis.cols() > 0 && data.basis.rowwise().squaredNorm().maxCoeff() > 0.999)) {
+      !fitted.can_leave_one_out()) {
     return;
   }
-  const Vec errors =
-      to_vec(fitted.cross_validate(label_rows(fitted.runs().x), 0, workers).standardised);
+  const HeldOut held_out = fitted.cross_validate(label_rows(fitted.runs().x), 0, workers);
+  Vec errors(data.size());  // a merged repeat counts once
+  for (Index i = 0; i < length(held_out.row); ++i) {
+    errors[fitted.problem().observation(held_out.row[i], 0)] = held_out.standardised[i];
+  }
   const double z = two_sided_quantile(kLevel, 0);
   const double by_tail = order_statistic(to_vector(errors.cwiseAbs()), kLevel) / z;
   const double by_square = errors.norm() / std::sqrt(errors.size());

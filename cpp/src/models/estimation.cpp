@@ -76,11 +76,24 @@ Fit finish(const ProblemPtr& problem, const Candidate& candidate, const Names& n
 }
 
 void absorb(Report& whole, const Report& part, const std::string& label) {
+  const auto labelled = [&label](const std::string& text) {
+    return label.empty() ? text : concat(label, ": ", text);
+  };
+  if (whole.stop_reason.empty() || part.stop_reason == "iteration limit")
+    whole.stop_reason = part.stop_reason;
+  if (whole.solver.empty() || part.solver == "eigen") whole.solver = part.solver;
   whole.evaluations += part.evaluations;
+  whole.jitter = std::max(whole.jitter, part.jitter);
+  whole.condition = std::max(whole.condition, part.condition);
+  whole.collapsed = whole.collapsed || part.collapsed;
+  for (const std::string& bound : part.active_bounds)
+    whole.active_bounds.push_back(labelled(bound));
   for (const std::string& warning : part.warnings) {
-    if (std::find(whole.warnings.begin(), whole.warnings.end(), warning) != whole.warnings.end())
-      continue;
-    whole.warnings.push_back(label.empty() ? warning : concat(label, ": ", warning));
+    const bool is_about_inputs = warning.rfind("input ", 0) == 0;
+    const std::string text =
+        is_about_inputs || warning.rfind(label, 0) == 0 ? warning : labelled(warning);
+    if (std::count(whole.warnings.begin(), whole.warnings.end(), text) == 0)
+      whole.warnings.push_back(text);
   }
 }
 

@@ -26,7 +26,7 @@ Fit finish(const ProblemPtr& problem, const Candidate& candidate, const Names& n
            Workers& workers);
 Report make_report(const Fitted& fitted, const Candidate& candidate, const Names& names);
 
-/// Counts a part's evaluations and warnings in the whole's report, each warning under `label`.
+/// Adds a part's report to the whole's, which keeps the worst of each figure.
 void absorb(Report& whole, const Report& part, const std::string& label);
 
 }  // namespace simkrig::detail

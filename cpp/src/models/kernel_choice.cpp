@@ -156,12 +156,4 @@ Candidate search_kernels(const Problem& problem, const ProcessOptions& options, 
   return search_kernels(problem, data, options, search_tolerance(data.size()), workers);
 }
 
-Fit fit_stationary(const ProblemPtr& problem, const ProcessOptions& options, Workers& workers) {
-  Fit fit = finish(problem, search_kernels(*problem, options, workers), options.names, workers);
-  if (options.kernel == Kernel::automatic && !options.variance && fit.report.evaluations > 0) {
-    calibrate_by_leave_one_out(*fit.fitted, workers);
-  }
-  return fit;
-}
-
 }  // namespace simkrig::detail

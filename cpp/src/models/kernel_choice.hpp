@@ -12,9 +12,6 @@ Prior theta_prior(Index inputs, Index first, bool has_interaction);
 /// Sets the intervals of a noise-free fit from its leave-one-out errors.
 void calibrate_by_leave_one_out(Fitted& fitted, Workers& workers);
 
-/// The whole fit of one output with a stationary kernel.
-Fit fit_stationary(const ProblemPtr& problem, const ProcessOptions& options, Workers& workers);
-
 /// Searches the options' kernel, or the one that the data favour.
 Candidate search_kernels(const Problem& problem, const ProcessOptions& options, Workers& workers);
 /// The same on some of the problem's observations, to the given tolerance.

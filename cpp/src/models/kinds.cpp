@@ -10,7 +10,7 @@ namespace detail {
 namespace {
 
 const Kind& find_kind(const Record& name) {
-  const std::array kinds{&kKriging};
+  const std::array kinds{&kKriging, &kStochastic, &kMulti, &kQuantile};
   std::vector<std::string> names;
   names.reserve(kinds.size());
   for (const Kind* kind : kinds) names.emplace_back(kind->name);
@@ -51,17 +51,45 @@ Record write_model(const ModelState& state) {
 
 StatePtr read_model(const Record& record, const Basis& basis, Workers& workers) {
   const Kind& kind = find_kind(record["kind"]);
-  const ModelInfo info{kind.name, Record::parse(record["settings"].dump()),
+  const ModelInfo info{kind.name,
+                       Record::parse(record["settings"].dump()),
                        {record["inputs"].texts(), record["outputs"].texts()},
-                       read_transform(record), read_report(record["report"])};
+                       read_transform(record),
+                       read_report(record["report"])};
   StatePtr state = kind.read(info, record["state"], basis, workers);
   const Runs& runs = state->predictor().runs();
-  check_table(runs.x, runs.y, info.names);
+  check_table(runs.x, runs.y.leftCols(state->n_outputs()), info.names);
+  state->parameters();  // refuses parts that do not belong together
   return state;
 }
 
 void check_unused(const char* name, const View& column, const std::string& kind) {
   if (!column.empty()) fail("a ", kind, " model takes no ", name);
+}
+
+void check_runs_only(const Table& table, const std::string& kind) {
+  check_unused("variance", table.variance, kind);
+  check_unused("count", table.count, kind);
+  check_unused("replication", table.replication, kind);
+}
+
+Runs checked_runs(const Table& table, Transform transform, double nugget) {
+  check_one_output(table.x, table.y, table.names);
+  Runs runs = Runs::exact(to_mat(table.x), transformed(table.y, transform));
+  if (!table.variance.empty()) {
+    check_non_negative("noise_variance", table.variance);
+    runs.noise = checked_column("noise_variance", table.variance, table.x.rows());
+  }
+  runs.noise.array() += nugget;
+  return runs;
+}
+
+Model fit_kind(const Kind& kind, const Record& settings, Table table, const Names& names,
+               const Trend& trend, const Control& control) {
+  table.names = names;
+  table.basis = trend.basis;
+  Workers workers(control);
+  return Model(kind.fit({kind.name, settings, names, Transform::none, {}}, table, workers));
 }
 
 }  // namespace detail

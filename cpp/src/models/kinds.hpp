@@ -3,6 +3,7 @@
 
 #include "models/state.hpp"
 #include "simkrig/dynamic.hpp"
+#include "simkrig/kriging.hpp"
 
 namespace simkrig::detail {
 
@@ -14,11 +15,29 @@ struct Kind {
 };
 
 extern const Kind kKriging;
+extern const Kind kStochastic;
+extern const Kind kMulti;
+extern const Kind kQuantile;
+
+/// The typed interface goes through the same settings as the others, so they cannot drift apart.
+Model fit_kind(const Kind& kind, const Record& settings, Table table, const Names& names,
+               const Trend& trend, const Control& control);
+template <class Options>
+Model fit_kind(const Kind& kind, const Record& settings, const Options& options, Table table,
+               const Control& control) {
+  return fit_kind(kind, settings, std::move(table), options.names, options.trend, control);
+}
+
+Record write_kriging_options(const KrigingOptions& options);
 
 Record write_model(const ModelState& state);
 StatePtr read_model(const Record& record, const Basis& basis, Workers& workers);
 
 /// Refuses a column of the table that this kind of model would ignore.
 void check_unused(const char* name, const View& column, const std::string& kind);
+/// The same for everything but `x` and `y`.
+void check_runs_only(const Table& table, const std::string& kind);
+/// One output, with the table's `variance` and a fixed nugget as its noise.
+Runs checked_runs(const Table& table, Transform transform, double nugget);
 
 }  // namespace simkrig::detail

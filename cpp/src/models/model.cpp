@@ -5,9 +5,7 @@
 
 #include "linalg/decompositions.hpp"
 #include "models/state.hpp"
-#include "simkrig/limits.hpp"
 #include "support/checks.hpp"
-#include "support/random.hpp"
 #include "support/statistics.hpp"
 
 namespace simkrig {
@@ -72,11 +70,13 @@ struct Moments {
 };
 
 Moments moments(const ModelState& state, const View& x, const Query& query, Workers& workers,
- double noise_weight = 1) {
+                double noise_weight = 1) {
   Moments result{Vector(x.rows()), Vector(x.rows())};
-  predict_into(state.predictor(), x, query.output, result.mean.data(), result.variance.data(), workers);
+  predict_into(state.predictor(), x, query.output, result.mean.data(), result.variance.data(),
+               workers);
   if (query.target == Target::new_run) {
-    Vec::Map(result.variance.data(), x.rows()) += noise_weight * state.noise(x, query.output, workers);
+    Vec::Map(result.variance.data(), x.rows()) +=
+        noise_weight * state.noise(x, query.output, workers);
   }
   return result;
 }
@@ -90,11 +90,7 @@ struct Joint {
 Joint joint(const Model& model, const View& x, Workers& workers) {
   const Index k = model.n_outputs();
   const Index size = x.rows() * k;
-  if (size > limits::kJointPoints) {
-    fail("the joint covariance of ", size, " values would take ",
-         std::ceil(8e-9 * std::pow(size, 2)), " GB, and the limit is ", limits::kJointPoints,
-         " values; ask for standard deviations (return_std), or for fewer points at a time");
-  }
+  detail::check_joint_size(size);
   detail::check_points(x, model.n_inputs());
   const detail::Predictor& predictor = model.state().predictor();
   Mat means(x.rows(), k);
@@ -126,7 +122,7 @@ Model::Model(const Model& model, const std::string& kind) : state_(model.state_)
 
 std::string Model::kind() const { return state_->info().kind; }
 Index Model::n_inputs() const { return state_->predictor().runs().x.cols(); }
-Index Model::n_outputs() const { return state_->predictor().runs().y.cols(); }
+Index Model::n_outputs() const { return state_->n_outputs(); }
 const Names& Model::names() const { return state_->info().names; }
 const Report& Model::report() const { return state_->info().report; }
 std::string Model::settings() const { return state_->info().settings.dump(); }
@@ -190,7 +186,8 @@ Vector Model::predict_noise(const View& x, const Query& query) const {
   Vector noise = detail::to_vector(state_->noise(x, query.output, workers));
   if (is_log(*state_)) {
     const Vector median = predict(x, query);
-    for (Index i = 0; i < x.rows(); ++i) noise[i] = std::pow(median[i] * log_normal_std(0, noise[i]), 2);
+    for (Index i = 0; i < x.rows(); ++i)
+      noise[i] = std::pow(median[i] * log_normal_std(0, noise[i]), 2);
   }
   return finite(std::move(noise));
 }
@@ -207,17 +204,9 @@ Matrix Model::covariance(const View& x, const Control& control) const {
 
 Matrix Model::sample(const View& x, Index n_samples, std::uint64_t seed,
                      const Control& control) const {
-  if (n_samples < 1) fail("n_samples must be at least 1, not ", n_samples);
-  detail::check_result_size(x.rows() * n_outputs(), n_samples);
   Workers workers(control);
   const auto [mean, covariance] = joint(*this, x, workers);
-  const Mat root = detail::semidefinite_root(covariance, workers);
-  // Each sample has its own stream, and so does not depend on how many there are.
-  Mat normals(n_samples, root.cols());
-  for (Index s = 0; s < n_samples; ++s) {
-    normals.row(s) = detail::Random(seed, s).normals(1, root.cols());
-  }
-  Mat draws = detail::product_with_transpose(root, normals, workers).colwise() + mean;
+  Mat draws = detail::draw_normal(mean, covariance, n_samples, seed, workers);
   if (is_log(*state_)) draws = draws.array().exp();
   return finite(detail::to_matrix(draws));
 }
@@ -295,7 +284,9 @@ PointPredictor::PointPredictor(const Model& model, Index output)
 
 double PointPredictor::predict(const double* x) { return evaluate(x, false).mean; }
 
-PointPredictor::Result PointPredictor::predict_with_std(const double* x) { return evaluate(x, true); }
+PointPredictor::Result PointPredictor::predict_with_std(const double* x) {
+  return evaluate(x, true);
+}
 
 PointPredictor::Result PointPredictor::evaluate(const double* x, bool with_std) {
   const View point(x, 1, model_.n_inputs());
@@ -304,8 +295,9 @@ PointPredictor::Result PointPredictor::evaluate(const double* x, bool with_std) 
   double variance = 0;
   model_.state().predictor().predict_point(point, output_, &mean, with_std ? &variance : nullptr,
                                            scratch_.data());
-  const Result result = is_log(model_.state()) ? Result{std::exp(mean), log_normal_std(mean, variance)}
-                                               : Result{mean, std::sqrt(variance)};
+  const Result result = is_log(model_.state())
+                            ? Result{std::exp(mean), log_normal_std(mean, variance)}
+                            : Result{mean, std::sqrt(variance)};
   finite(View(&result.mean, 1, 1));
   finite(View(&result.std, 1, 1));
   return result;

@@ -70,7 +70,7 @@ void read_process_options(const Record& settings, const Basis& basis, const Name
 }
 
 Record write_trend(const Trend& trend) {
-  if (trend.known_mean) return *trend.known_mean;
+  if (trend.known_mean) return write_optional(trend.known_mean);
   if (trend.basis) return "custom";
   if (trend.degree >= 0 && trend.degree < length(trend_names())) return trend_names()[trend.degree];
   return Record::object({{"degree", trend.degree}});
@@ -85,11 +85,15 @@ Trend read_trend(const Record& setting, const Basis& basis) {
 }
 
 Record write_nugget(const Nugget& nugget) {
+  check_non_negative("nugget", Vector{nugget.variance});
   return nugget.fit ? Record("fit") : Record(nugget.variance);
 }
 
 Nugget read_nugget(const Record& setting) {
-  if (!setting.is_text()) return Nugget::fixed(setting.number());
+  if (!setting.is_text()) {
+    check_non_negative("nugget", Vector{setting.number()});
+    return Nugget::fixed(setting.number());
+  }
   if (setting.text() != "fit") fail("nugget must be a variance or \"fit\", not ", setting.dump());
   return Nugget::fitted();
 }
@@ -118,6 +122,7 @@ std::optional<double> read_optional(const Record& settings, const char* key) {
 }
 
 Record write_optional(const std::optional<double>& value) {
+  if (value) check_finite("a setting", Vector{*value});
   return value ? Record(*value) : Record();
 }
 
@@ -130,6 +135,7 @@ Vector read_list(const Record& settings, const char* key) {
 
 Record write_list(const Vector& values) {
   if (values.empty()) return {};
+  check_finite("a setting", values);
   return values.size() == 1 ? Record(values.front()) : Record(values);
 }
 

@@ -23,6 +23,8 @@ class ModelState {
   const ModelInfo& info() const { return info_; }
   const Predictor& predictor() const { return *predictor_; }
 
+  /// Those that the user sees; the predictor may have more.
+  virtual Index n_outputs() const { return predictor_->runs().y.cols(); }
   /// The variance of one run, before any transform is undone.
   virtual Vec noise(const View& x, Index output, Workers& workers) const = 0;
   /// In the user's units, under the Python attributes' names.

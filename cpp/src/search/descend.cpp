@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <utility>
 
 #include "search/landscape.hpp"
 
@@ -12,7 +13,13 @@ constexpr int kIterations = 300;
 constexpr double kFirstRadius = 2;
 constexpr double kLargestRadius = 6;
 constexpr double kSmallestRadius = 1e-7;
-constexpr std::size_t kSecants = 4;
+// Early secants soon go stale. A search that lasts is in a curved valley, where many are needed.
+constexpr int kEarlyIterations = 10;
+constexpr std::size_t kEarlySecants = 3;
+constexpr std::size_t kLateSecants = 40;
+// A search that gains less than this in so many iterations is creeping along a flat ridge.
+constexpr double kLeastProgress = 1e-3;
+constexpr int kPatience = 25;
 
 struct Secant {
   Vec step;
@@ -47,7 +54,12 @@ Minimum descend(Landscape& landscape, const Box& box, const Vec& start, double t
   Slope slope = landscape.slope();
   std::deque<Secant> secants;
   double radius = kFirstRadius;
+  double milestone = HUGE_VAL;
   for (int iteration = 0; iteration < kIterations; ++iteration) {
+    if (iteration % kPatience == 0 &&
+        std::exchange(milestone, best.value) - best.value < kLeastProgress) {
+      return stop("converged");
+    }
     const Mat curvature = correct(slope.curvature, secants);
     const Box region{(box.lower - best.x).cwiseMax(-radius), (box.upper - best.x).cwiseMin(radius)};
     const Vec step = minimise_quadratic(slope.gradient, curvature, region);
@@ -71,7 +83,8 @@ Minimum descend(Landscape& landscape, const Box& box, const Vec& start, double t
 
     Slope next = landscape.slope();
     secants.push_back({step, next.gradient - slope.gradient});
-    if (secants.size() > kSecants) secants.pop_front();
+    if (secants.size() > (iteration < kEarlyIterations ? kEarlySecants : kLateSecants))
+      secants.pop_front();
     slope = std::move(next);
   }
   return best;

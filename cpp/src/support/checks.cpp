@@ -79,6 +79,19 @@ void check_table(const View& x, const View& y, const Names& names) {
   check_finite("X", x);
 }
 
+void check_one_output(const View& x, const View& y, const Names& names) {
+  check_table(x, y, names);
+  if (y.cols() != 1) fail("y has ", y.cols(), " columns; for several outputs use MultiKriging");
+  check_finite("y", y);
+}
+
+void check_joint_size(Index values) {
+  if (values <= limits::kJointPoints) return;
+  fail("the joint covariance of ", values, " values would take ",
+       std::ceil(8e-9 * std::pow(values, 2)), " GB, and the limit is ", limits::kJointPoints,
+       " values; ask for standard deviations (return_std), or for fewer points at a time");
+}
+
 void check_points(const View& x, Index n_inputs) {
   if (x.cols() != n_inputs) {
     fail("X has ", x.cols(), " columns but the model has ", n_inputs, " inputs");

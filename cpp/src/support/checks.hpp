@@ -35,6 +35,9 @@ void check_positive(const char* name, double value);
 void check_share(const char* name, double value);
 /// A finite training table within the limits, with names that fit it.
 void check_table(const View& x, const View& y, const Names& names);
+/// The same, with one finite output.
+void check_one_output(const View& x, const View& y, const Names& names);
+void check_joint_size(Index values);
 void check_points(const View& x, Index n_inputs);
 void check_result_size(Index rows, Index cols);
 /// One finite value for each of `rows`; a single value stands for all.

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import simkrig
-from simkrig._cli import demo, fit, predict
+from simkrig._cli import allocate, demo, fit, predict, reproduce
 from simkrig._cli.output import say
 
-_COMMANDS = (demo, fit, predict)
+_COMMANDS = (demo, fit, predict, allocate, reproduce)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -10,14 +10,13 @@ examples:
 import argparse
 import contextlib
 import dataclasses
-import warnings
 from typing import Any
 
 from simkrig._accuracy import leave_one_out_accuracy
-from simkrig._cli.models import add_model_arguments, fit_model
+from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, print_json
-from simkrig._cli.runs import add_column_arguments, add_table_arguments, read_runs
-from simkrig._errors import FitWarning
+from simkrig._cli.runs import add_column_arguments, add_table_arguments
+from simkrig._errors import quietly
 from simkrig._model import Model
 
 
@@ -47,9 +46,8 @@ def _as_json(model: Model, reason: str) -> dict[str, Any]:
 
 def run(options: argparse.Namespace) -> None:
     check_targets([options.save], [options.table])
-    runs = read_runs(options, [options.noise_variance])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FitWarning)  # the summary lists them
+    runs = read_model_runs(options)
+    with quietly():  # the summary lists the warnings
         model, reason = fit_model(runs, options)
     if options.save:
         model.save(options.save)

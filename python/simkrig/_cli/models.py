@@ -3,53 +3,148 @@
 import argparse
 from typing import Any
 
-from simkrig._cli.runs import Runs
-from simkrig._kriging import Kriging
+import numpy as np
+
+from simkrig._cli.runs import Runs, read_runs
+from simkrig._loading import KINDS
 from simkrig._model import Model
+from simkrig._stochastic import Replicated
 
 
-def _number_or_word(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
+def _number_or_word(text: str) -> int | float | str:
+    for kind in (int, float):
+        try:
+            return kind(text)  # type: ignore[no-any-return]
+        except ValueError:
+            continue
+    return text
+
+
+# A flag, the setting that it gives, and how argparse reads it.
+_SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
+    (
+        "--kernel",
+        "kernel",
+        {
+            "help": "auto (default), gaussian, exponential, matern32, matern52, matern72, a _product or _anova form, or power_exponential"
+        },
+    ),
+    (
+        "--trend",
+        "trend",
+        {"type": _number_or_word, "help": "constant (default), linear, quadratic, or a known mean"},
+    ),
+    ("--objective", "objective", {"choices": ("reml", "ml", "loo"), "help": "default: reml"}),
+    ("--optimizer", "optimizer", {"choices": ("auto", "hooke-jeeves"), "help": "default: auto"}),
+    (
+        "--nugget",
+        "nugget",
+        {"type": _number_or_word, "help": "the variance of constant noise, or 'fit'"},
+    ),
+    (
+        "--transform",
+        "transform",
+        {"choices": ("log",), "help": "model the logarithm of a positive output"},
+    ),
+    (
+        "--noise",
+        "noise",
+        {"choices": ("smoothed", "sample"), "help": "for replications (default: smoothed)"},
+    ),
+    (
+        "--quantile",
+        "quantile",
+        {"type": float, "help": "model this quantile of replications, such as 0.9"},
+    ),
+    ("--sections", "sections", {"type": int, "help": "for the quantile's noise (default: 10)"}),
+    (
+        "--single",
+        "joint",
+        {"action": "store_const", "const": False, "help": "model the quantile without the mean"},
+    ),
+    (
+        "--structure",
+        "structure",
+        {
+            "help": "for several outputs: auto (default), lmc, separable, independent or autoregressive"
+        },
+    ),
+    ("--seed", "random_state", {"type": int, "metavar": "N", "help": "for anything random"}),
+    ("--threads", "n_threads", {"type": int, "metavar": "N", "help": "default: every processor"}),
+]
+_COLUMNS = {
+    "noise_variance": "each row's known noise variance; with --count, the variance of one run",
+    "count": "how many runs each row is the mean of",
+    "replication": "the same label on runs that used common random numbers",
+}
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the model")
-    add = group.add_argument
-    add(
-        "--kernel",
-        help="auto (default), gaussian, exponential, matern32, matern52, matern72, "
-        "those with _product, or power_exponential",
+    group.add_argument(
+        "--model", choices=("auto", *KINDS), default="auto", help="by default, the table decides"
     )
-    add(
-        "--trend",
-        type=_number_or_word,
-        help="constant (default), linear, quadratic, or a known mean",
-    )
-    add("--objective", choices=("reml", "ml", "loo"), help="what the fit optimises (default: reml)")
-    add("--optimizer", choices=("auto", "hooke-jeeves"), help="how it searches (default: auto)")
-    add("--nugget", type=_number_or_word, help="the variance of constant noise, or 'fit'")
-    add("--noise-variance", metavar="NAME", help="the column with each run's known noise variance")
-    add("--transform", choices=("log",), help="model the logarithm of a positive output")
-    add("--seed", dest="random_state", type=int, metavar="N", help="for anything random")
-    add("--threads", dest="n_threads", type=int, metavar="N", help="default: every processor")
+    for flag, setting, details in _SETTINGS:
+        group.add_argument(flag, dest=setting, **details)
+    group = parser.add_argument_group("columns with a role")
+    for name, explanation in _COLUMNS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="NAME", help=explanation)
+
+
+def read_model_runs(options: argparse.Namespace) -> Runs:
+    return read_runs(options, [getattr(options, name) for name in _COLUMNS])
+
+
+def _choose(runs: Runs, options: argparse.Namespace, settings: dict[str, Any]) -> tuple[str, str]:
+    """The kind of model, and why."""
+    if options.model != "auto":
+        return options.model, "as asked"
+    several = len(runs.Y.columns) > 1
+    repeats = runs.repeated_lines() is not None
+    if "quantile" in settings:
+        return "quantile", "a quantile was asked for"
+    if several and repeats and "nugget" not in settings:
+        settings["nugget"] = "fit"
+        return "multi", "several outputs, with a nugget for each because points repeat"
+    if several:
+        return "multi", "several outputs"
+    if options.count or options.replication or "noise" in settings:
+        return "stochastic", "the runs are replications"
+    if options.noise_variance or "nugget" in settings:
+        return "kriging", "one output, with the noise as given"
+    if repeats:
+        points = len(np.unique(runs.X.values, axis=0))
+        return "stochastic", f"{len(runs.X):,} runs at {points:,} points, so the output is random"
+    return "kriging", "one output, and no point has two different results"
+
+
+def _fit(model: Model, runs: Runs, options: argparse.Namespace) -> Model:
+    given = {name for name in _COLUMNS if getattr(options, name)}
+    noise = runs.column(options.noise_variance) if options.noise_variance else None
+    if not given:
+        return model.fit(runs.X, runs.Y)
+    if isinstance(model, Replicated) and given == {"replication"}:
+        return model.fit(runs.X, runs.Y, np.array(runs.table.text(options.replication))[runs.rows])
+    if isinstance(model, Replicated) and given == {"noise_variance", "count"} and noise is not None:
+        return model.fit_summary(runs.X, runs.Y, noise, runs.column(options.count))
+    if given == {"noise_variance"} and model._takes_noise:
+        return model._fit(runs.X, runs.Y, noise)
+    flags = " with ".join(f"--{name.replace('_', '-')}" for name in sorted(given))
+    raise ValueError(f"a {model._kind} model cannot use {flags} alone")
 
 
 def fit_model(runs: Runs, options: argparse.Namespace) -> tuple[Model, str]:
-    names = [
-        "kernel",
-        "trend",
-        "objective",
-        "optimizer",
-        "nugget",
-        "transform",
-        "random_state",
-        "n_threads",
-    ]
-    settings: dict[str, Any] = {
-        n: getattr(options, n) for n in names if getattr(options, n) is not None
-    }
-    noise = runs.column(options.noise_variance) if options.noise_variance else None
-    return Kriging(**settings).fit(runs.X, runs.Y, noise), "one output"
+    """The fitted model, and the reason for its kind."""
+    settings = {name: v for _, name, _ in _SETTINGS if (v := getattr(options, name)) is not None}
+    kind, reason = _choose(runs, options, settings)
+    if len(runs.Y.columns) > 1 and kind != "multi":
+        raise ValueError(f"a {kind} model has one output; fit each of them in turn")
+    try:
+        return _fit(KINDS[kind]._from_flags(settings, _refuse_flag), runs, options), reason
+    except ValueError as error:
+        raise ValueError(runs.in_file_terms(str(error))) from None
+
+
+def _refuse_flag(kind: str, setting: str) -> ValueError:
+    flag = next(flag for flag, name, _ in _SETTINGS if name == setting)
+    return ValueError(f"{flag} does not apply to a {kind} model; --model picks another")

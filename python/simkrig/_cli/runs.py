@@ -117,6 +117,20 @@ class Runs:
     def column(self, name: str) -> Array:
         return self.table[name][self.rows]
 
+    def in_file_terms(self, message: str) -> str:
+        """A model's message, with lines for its row numbers and flags for its settings."""
+
+        def lines(match: re.Match[str]) -> str:
+            rows = [int(row) for row in match.groups() if row]
+            if max(rows) >= len(self.rows):
+                return match[0]
+            found = " and ".join(str(self.table.lines[self.rows[row]]) for row in rows)
+            return f"line{'s' if len(rows) > 1 else ''} {found}"
+
+        message = re.sub(r"\brows? (\d+)(?: and (\d+))?", lines, message)
+        message = re.sub(r'\b(nugget|transform|approximation)="(\w+)"', r"--\1 \2", message)
+        return message.replace("use StochasticKriging", "use --model stochastic")
+
     def repeated_lines(self) -> tuple[int, int] | None:
         """Two lines with the same inputs and different outputs, if there are any."""
         _, point = np.unique(self.X.values, axis=0, return_inverse=True)

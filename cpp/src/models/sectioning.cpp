@@ -1,0 +1,43 @@
+// Wang and Ng's (4) and (7), with each section weighted by its size.
+#include <algorithm>
+#include <cmath>
+
+#include "simkrig/quantile.hpp"
+#include "support/checks.hpp"
+#include "support/statistics.hpp"
+
+namespace simkrig {
+
+Sectioning sectioning(const View& runs, double quantile, Index sections) {
+  using namespace detail;
+  check_share("quantile", quantile);
+  if (sections < 2) fail("sections must be at least 2, not ", sections);
+  const Vec values = checked_column("runs", runs, runs.rows());
+  const Index n = values.size();
+  // A section must expect a run beyond the quantile, and a variance takes two sections.
+  const double shortest = std::ceil((1 - 1e-12) / std::min(quantile, 1 - quantile));
+  if (static_cast<double>(n) < 2 * shortest) {
+    fail("the ", quantile, " quantile needs at least ", 2 * shortest, " runs at a point, not ", n);
+  }
+  const Index count = std::min(sections, n / static_cast<Index>(shortest));
+  const double estimate = order_statistic(to_vector(values), quantile);
+  const double mean = values.mean();
+  Mat errors(count, 2);
+  for (Index s = 0; s < count; ++s) {
+    const Vec section = values.segment(s * n / count, (s + 1) * n / count - s * n / count);
+    errors.row(s) << order_statistic(to_vector(section), quantile) - estimate,
+        section.mean() - mean;
+    errors.row(s) *=
+        std::sqrt(static_cast<double>(section.size()) / static_cast<double>(n * (count - 1)));
+  }
+  const double correlation = errors.col(0).stableNormalized().dot(errors.col(1).stableNormalized());
+  return {
+      estimate,
+      errors.col(0).squaredNorm(),
+      mean,
+      (values.array() - mean).square().sum() / static_cast<double>(n) / static_cast<double>(n - 1),
+      std::clamp(correlation, -1.0, 1.0),
+      count};
+}
+
+}  // namespace simkrig

@@ -1,0 +1,64 @@
+#include "models/single.hpp"
+
+#include "support/checks.hpp"
+
+namespace simkrig::detail {
+
+const std::vector<std::string>& noise_names() {
+  static const std::vector<std::string> names{"smoothed", "sample"};
+  return names;
+}
+
+SingleState::SingleState(ModelInfo info, EstimatorPtr estimator, FittedPtr fitted,
+                         std::optional<RunNoise> runs, double fixed_nugget)
+    : ModelState(std::move(info), fitted),
+      estimator(std::move(estimator)),
+      fitted(std::move(fitted)),
+      runs(std::move(runs)),
+      fixed_nugget(fixed_nugget) {}
+
+Vec SingleState::noise(const View& x, Index /*output*/, Workers& workers) const {
+  if (runs) return runs->model.at(x, workers);
+  const Mat& known = fitted->runs().noise;
+  if (known.minCoeff() != known.maxCoeff()) {
+    fail(
+        "noise_variance differs between the runs, so a new run's is unknown; StochasticKriging "
+        "models it");
+  }
+  return Vec::Constant(x.rows(), known(0, 0) + fitted->nugget(0));
+}
+
+Record SingleState::parameters() const {
+  Record record = estimator->parameters(*fitted).set("nugget", fitted->nugget(0) + fixed_nugget);
+  if (runs)
+    record.set("count", Indices(runs->count.begin(), runs->count.end()))
+        .set("noise_variance", runs->variance);
+  return record;
+}
+
+Record SingleState::write() const {
+  Record record = fitted->write().set("fixed_nugget", fixed_nugget);
+  if (!runs) return record;
+  return record.set("runs", Record::object({{"count", runs->count},
+                                            {"variance", runs->variance},
+                                            {"model", runs->model.write()}}));
+}
+
+std::shared_ptr<const SingleState> SingleState::read(ModelInfo info, EstimatorPtr estimator,
+                                                     const FittedPtr& fitted, const Record& state,
+                                                     Workers& workers) {
+  const Mat& x = fitted->runs().x;
+  if (fitted->runs().y.cols() != 1) fail("this kind of model has one output");
+  std::optional<RunNoise> runs;
+  if (state.has("runs")) {
+    const Record own = state["runs"];
+    runs = {own["count"].numbers(x.rows()), own["variance"].numbers(x.rows()),
+            NoiseModel::read(own["model"], x.cols(), workers)};
+    own["count"].integers(1, Index{1} << 53);
+    check_non_negative("the variance of a run", runs->variance);
+  }
+  return std::make_shared<SingleState>(std::move(info), std::move(estimator), fitted, runs,
+                                       state["fixed_nugget"].number());
+}
+
+}  // namespace simkrig::detail

@@ -1,0 +1,80 @@
+#include "simkrig/stochastic.hpp"
+
+#include "models/kinds.hpp"
+#include "models/settings.hpp"
+#include "models/single.hpp"
+#include "models/stationary_plan.hpp"
+#include "support/checks.hpp"
+
+namespace simkrig {
+namespace detail {
+namespace {
+
+Record write_options(const StochasticOptions& options) {
+  return write_process_options(options)
+      .set("noise", write_choice(options.noise, noise_names()))
+      .set("transform", write_transform(options.transform));
+}
+
+StochasticOptions read_options(const ModelInfo& info, const Basis& basis) {
+  info.settings.allow_only(process_keys({"noise", "transform"}));
+  StochasticOptions options;
+  read_process_options(info.settings, basis, info.names, options);
+  options.noise = read_choice(info.settings, "noise", noise_names(), options.noise);
+  options.transform = read_transform(info.settings);
+  return options;
+}
+
+StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
+  const StochasticOptions options = read_options(info, table.basis);
+  const auto replications =
+      Replications::from(table, options.transform, options.noise == NoiseEstimate::smoothed);
+  info.transform = options.transform;
+  return fit_replications(std::move(info),
+                          std::make_shared<StationaryEstimator>(options, table.x.cols()),
+                          replications, options.noise, workers);
+}
+
+StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+  const FittedPtr fitted = Fitted::read(state, basis, workers);
+  const auto estimator =
+      std::make_shared<StationaryEstimator>(read_options(info, basis), fitted->runs().x.cols());
+  if (!state.has("runs")) fail("the replications are missing");
+  return SingleState::read(std::move(info), estimator, fitted, state, workers);
+}
+
+StochasticKriging fit_typed(Table table, const StochasticOptions& options, const Control& control) {
+  return StochasticKriging(
+      fit_kind(kStochastic, write_options(options), options, std::move(table), control));
+}
+
+}  // namespace
+
+const Kind kStochastic{"stochastic", fit_table, read_state};
+
+}  // namespace detail
+
+StochasticKriging StochasticKriging::fit(const View& x, const View& y,
+                                         const StochasticOptions& options, const Control& control) {
+  return fit_common(x, y, {}, options, control);
+}
+
+StochasticKriging StochasticKriging::fit_common(const View& x, const View& y,
+                                                const View& replication,
+                                                const StochasticOptions& options,
+                                                const Control& control) {
+  return detail::fit_typed({x, y, {}, {}, replication}, options, control);
+}
+
+StochasticKriging StochasticKriging::fit_summary(const View& x, const View& mean,
+                                                 const View& variance, const View& count,
+                                                 const StochasticOptions& options,
+                                                 const Control& control) {
+  return detail::fit_typed({x, mean, variance, count}, options, control);
+}
+
+ProcessParameters StochasticKriging::process() const {
+  return detail::process_parameters(*detail::state_of<detail::SingleState>(*this).fitted);
+}
+
+}  // namespace simkrig

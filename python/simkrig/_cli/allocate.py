@@ -1,0 +1,60 @@
+"""Say where further runs of a random simulation help most.
+
+Writes CSV: the inputs, runs_made and runs_to_add. The additions sum to the budget.
+A saved model (.json) may stand in place of the table.
+
+examples:
+  simkrig allocate runs.csv --output wait --budget 400 --points more.csv
+  simkrig allocate runs.csv --output cost --budget 100 --rule ocba
+"""
+
+import argparse
+
+import numpy as np
+
+from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
+from simkrig._cli.output import check_targets, write_csv
+from simkrig._cli.predict import read_points
+from simkrig._cli.runs import add_column_arguments, add_table_arguments
+from simkrig._loading import load
+from simkrig._stochastic import Replicated
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_column_arguments(parser)
+    add = parser.add_argument
+    add("--budget", type=int, required=True, metavar="N", help="how many further runs to share out")
+    add("--points", metavar="FILE", help="new points that may get runs too")
+    add(
+        "--rule",
+        choices=("imspe", "ocba"),
+        default="imspe",
+        help="imspe (default) for the best model, ocba for the best point",
+    )
+    add("--maximize", action="store_true", help="for ocba: the best point has the greatest mean")
+    add("--min-runs", type=int, default=2, metavar="N", help="for each new point (default: 2)")
+    add("-o", "--save", metavar="FILE", help="write here, not to standard output")
+    add_model_arguments(parser)
+    add_table_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    check_targets([options.save], [options.table, options.points])
+    if options.table.lower().endswith(".json"):
+        model = load(options.table)
+    else:
+        options.model = "stochastic" if options.model == "auto" else options.model
+        model, _ = fit_model(read_model_runs(options), options)
+    if not isinstance(model, Replicated):
+        raise ValueError(f"a {model._kind} model cannot allocate runs; a stochastic one can")
+    proposed = read_points(model, options.points, options)[1] if options.points else model.X_[:0]
+    extra = model.allocate(
+        options.budget,
+        proposed,
+        rule=options.rule,
+        maximize=options.maximize,
+        min_runs=options.min_runs,
+    )
+    made = np.r_[model.count_, np.zeros(len(proposed))]
+    rows = np.column_stack([np.vstack([model.X_, proposed]), made, extra])
+    write_csv(options.save, [*model._input_labels(), "runs_made", "runs_to_add"], rows.tolist())

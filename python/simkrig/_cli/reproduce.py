@@ -1,0 +1,67 @@
+"""Run one of the papers' experiments, and print its figures beside the published ones.
+
+examples:
+  simkrig reproduce --list
+  simkrig reproduce multi-table-2 --quick
+  simkrig reproduce all --csv results.csv --figures figures
+"""
+
+import argparse
+from pathlib import Path
+
+from simkrig._arrays import one_of
+from simkrig._cli.cluster import add_cluster_arguments, open_executor
+from simkrig._cli.output import check_targets, write_csv
+from simkrig._errors import require
+from simkrig._experiments import Reproduction, experiments, reproduce
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("names", nargs="*", metavar="NAME", help="experiments, or 'all'")
+    add("--list", action="store_true", help="list the experiments")
+    add("--quick", action="store_true", help="few macro-replications")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--csv", metavar="FILE", help="also write the rows here")
+    add("--figures", metavar="FOLDER", help="draw the figures here, as NAME.png")
+    add_cluster_arguments(parser)
+
+
+def _save_figure(result: Reproduction, path: Path) -> None:
+    if result.draw is not None:
+        figure = require("matplotlib.figure", "plot", "--figures").Figure(
+            (10, 6.5), layout="constrained"
+        )
+        result.draw(figure)
+        figure.savefig(path, dpi=90)
+
+
+def run(options: argparse.Namespace) -> None:
+    known = experiments()
+    if options.list or not options.names:
+        width = max(map(len, known))
+        print("\n".join(f"{name:<{width}}  {about}" for name, about in known.items()))
+        return
+    names = list(known) if options.names == ["all"] else options.names
+    for name in names:
+        one_of("the experiment", name, list(known))
+    check_targets([options.csv], [])
+    if options.figures:
+        require("matplotlib", "plot", "--figures")
+        Path(options.figures).mkdir(parents=True, exist_ok=True)
+    rows = []
+    with open_executor(options) as executor:
+        for name in names:
+            result = reproduce(
+                name, quick=options.quick, random_state=options.seed, executor=executor
+            )
+            print(result, end="\n\n", flush=True)
+            rows += [(name, *row) for row in result.rows]
+            if options.csv:
+                write_csv(
+                    options.csv,
+                    ["experiment", "quantity", "published", "ours", "standard_error"],
+                    rows,
+                )
+            if options.figures:
+                _save_figure(result, Path(options.figures) / f"{name}.png")

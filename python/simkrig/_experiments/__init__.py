@@ -1,0 +1,56 @@
+"""The papers' tables and figures, computed again."""
+
+import importlib
+from collections.abc import Callable
+from concurrent.futures import Executor
+
+from simkrig._arrays import RandomState, as_seed, one_of
+from simkrig._errors import quietly
+from simkrig._experiments.study import Reproduction, Study
+
+__all__ = ["Reproduction", "experiments", "reproduce"]
+
+# An experiment's name, with its module and function. The function's docstring describes it.
+_EXPERIMENTS = {
+    "multi-verification": ("multi_response", "verification"),
+    "multi-table-2": ("multi_response", "table_2"),
+    "multi-table-3": ("multi_response", "table_3"),
+    "multi-table-4": ("multi_response", "table_4"),
+    "multi-table-7": ("multi_response", "table_7"),
+    "multi-table-8": ("multi_response", "table_8"),
+    "multi-table-9": ("multi_response", "table_9"),
+    "multi-five-inputs": ("multi_response", "five_inputs"),
+    "quantile-ratios": ("quantiles", "ratios"),
+    "quantile-table-1": ("quantiles", "table_1"),
+    "quantile-defaults": ("quantiles", "defaults"),
+    "queue-allocation": ("allocation", "queue"),
+}
+_PAPERS = {"multi_response": "Kleijnen and Mehdad, ", "quantiles": "Wang and Ng, "}
+
+
+def _find(name: str) -> tuple[Callable[[Study], Reproduction], str]:
+    module, attribute = _EXPERIMENTS[one_of("the experiment", name, list(_EXPERIMENTS))]
+    function = getattr(importlib.import_module(f"{__name__}.{module}"), attribute)
+    about = function.__doc__ or name
+    return function, about if about.startswith("Thesis") else _PAPERS.get(module, "") + about
+
+
+def experiments() -> dict[str, str]:
+    """The names that `reproduce` takes, each with a line about it."""
+    return {name: _find(name)[1] for name in _EXPERIMENTS}
+
+
+def reproduce(
+    name: str,
+    *,
+    quick: bool = False,
+    random_state: RandomState = 0,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Reproduction:
+    """Runs one of the papers' experiments. `quick` uses few macro-replications."""
+    function, title = _find(name)
+    with quietly():
+        result = function(Study(as_seed(random_state), quick, executor, progress))
+    result.title = f"{name}: {title}{' (quick run)' if quick else ''}"
+    return result

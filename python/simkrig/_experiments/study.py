@@ -1,0 +1,116 @@
+"""What an experiment is given, and what it returns."""
+
+import math
+import zlib
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simkrig._arrays import Array
+from simkrig._parallel import run_all
+from simkrig._text import text_table
+
+
+class Row(NamedTuple):
+    """`published` is text where the paper gives only words, and None where it gives nothing."""
+
+    quantity: str
+    published: float | str | None
+    ours: float
+    standard_error: float | None = None
+
+
+@dataclass
+class Reproduction:
+    """One experiment's results beside the published ones.
+
+    Attributes:
+        notes: The settings that the paper leaves open, and the reasons for differences.
+        draw: Fills a Matplotlib figure, where the paper's result is a figure.
+    """
+
+    rows: list[Row] = field(default_factory=list)
+    notes: str = ""
+    draw: Callable[[Any], None] | None = None
+    title: str = ""
+
+    def add(
+        self, quantity: str, published: float | str | None, ours: Any, error: Any = None
+    ) -> None:
+        self.rows.append(
+            Row(quantity, published, float(ours), None if error is None else float(error))
+        )
+
+    def add_mean(self, quantity: str, published: float | str | None, values: ArrayLike) -> None:
+        self.add(quantity, published, np.mean(np.asarray(values)), standard_error(values))
+
+    def add_ratio(
+        self, quantity: str, published: float | str | None, top: Array, bottom: Array
+    ) -> None:
+        """Of the means of paired values."""
+        ratio = top.mean() / bottom.mean()
+        self.add(
+            quantity, published, ratio, standard_error(top - ratio * bottom) / abs(bottom.mean())
+        )
+
+    def add_quantile(
+        self, quantity: str, published: float | str | None, values: Array, level: float = 0.5
+    ) -> None:
+        """Its standard error comes from the order statistics one binomial deviation either side."""
+        reach = math.sqrt(level * (1 - level) / len(values))
+        low, middle, high = np.quantile(
+            values, np.clip([level - reach, level, level + reach], 0, 1)
+        )
+        self.add(quantity, published, middle, (high - low) / 2)
+
+    def __getitem__(self, quantity: str) -> Row:
+        return {row.quantity: row for row in self.rows}[quantity]
+
+    def __str__(self) -> str:
+        import textwrap
+
+        rows = [(*row[:3], None if row[3] is None else f"{row[3]:.2g}") for row in self.rows]
+        table = text_table(["quantity", "published", "ours", "standard error"], rows)
+        return f"{self.title}\n\n{table}\n\n{textwrap.fill(self.notes, 100)}".rstrip()
+
+
+def standard_error(values: ArrayLike) -> float:
+    flat = np.ravel(np.asarray(values, dtype=float))
+    return float(np.std(flat, ddof=1) / math.sqrt(flat.size))
+
+
+def rmse(predicted: Array, truth: Array) -> float:
+    return float(np.sqrt(np.mean((predicted - truth) ** 2)))
+
+
+def _seeded(function: Callable[..., Any], arguments: tuple[Any, ...], seed: tuple[int, ...]) -> Any:
+    return function(np.random.default_rng(seed), *arguments)
+
+
+@dataclass(frozen=True)
+class Study:
+    seed: int
+    quick: bool
+    executor: Executor | None
+    progress: bool | None
+
+    def size(self, full: int, quick: int) -> int:
+        return quick if self.quick else full
+
+    def generator(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
+
+    def replicate(self, function: Callable[..., Any], count: int, *arguments: Any) -> Array:
+        """Macro-replications of `function(generator, *arguments)`, stacked on a first axis.
+
+        Replication i has the same random numbers whatever the arguments, which sharpens comparisons.
+        """
+        stream = zlib.crc32(function.__name__.encode())
+        seeds = [(self.seed, stream, i) for i in range(count)]
+        job = partial(_seeded, function, arguments)
+        return np.array(run_all(job, seeds, self.executor, self.progress, "macro-replications"))

@@ -1,0 +1,94 @@
+"""The papers' experiments, against published values or an independent NumPy implementation's."""
+
+import csv
+import functools
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import simkrig as sk
+
+full = functools.cache(sk.reproduce)
+
+
+def ours(name, *parts):
+    rows = [row for row in full(name).rows if all(part in row.quantity for part in parts)]
+    assert rows
+    return np.array([row.ours for row in rows])
+
+
+@pytest.mark.parametrize("name", sk.experiments())
+def test_each_experiment_runs_quickly_and_draws(cli, name):
+    shown = cli("reproduce", name, "--quick", "--csv", "rows.csv", "--figures", "figures").out
+    rows = list(csv.DictReader(Path("rows.csv").read_text(encoding="utf-8").splitlines()))
+    assert "published" in shown
+    assert rows
+    assert all(np.isfinite(float(row["ours"])) for row in rows)
+    if "Figure" in shown.splitlines()[0]:
+        assert Path("figures", f"{name}.png").stat().st_size > 10_000
+
+
+def test_the_list_and_an_unknown_name(cli):
+    assert len(cli("reproduce", "--list").out.splitlines()) == len(sk.experiments())
+    assert "must be one of" in cli("reproduce", "table-99", code=1).err
+
+
+def test_the_seed_alone_decides_the_result():
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(5) as five:
+        first, second = (
+            sk.reproduce("multi-table-2", quick=True, executor=pool).rows for pool in (one, five)
+        )
+    assert first == second != sk.reproduce("multi-table-2", quick=True, random_state=1).rows
+
+
+def test_multi_response_tables():
+    assert 0.00013 < ours("multi-table-2", "experiment 1, univariate, output 1")[0] < 0.00021
+    assert 0.218 < ours("multi-table-2", "experiment 2, univariate, output 1")[0] < 0.276
+    assert ours("multi-table-2", "coverage").max() < 0.85
+    exact = ours("multi-table-4", "univariate")
+    np.testing.assert_allclose(ours("multi-table-4", "multivariate"), exact, rtol=1e-6)
+    assert np.all(
+        np.abs(exact[:4] / [1, 25, 1, 25] - np.repeat([0.00012555, 0.2429], 2))
+        < 3 * np.repeat([1.3e-5, 0.0145], 2)
+    )
+    for row in full("multi-table-7").rows:
+        assert row.ours == pytest.approx(
+            row.published if "weight on" not in row.quantity else 0, abs=1e-5
+        )
+    assert ours("multi-five-inputs", "multivariate true").max() <= 1
+
+
+def test_wang_and_ngs_closed_forms_and_table():
+    for row in full("quantile-ratios").rows:
+        assert row.ours == pytest.approx(row.published)
+    for row in full("quantile-table-1").rows:
+        if "RMSE" in row.quantity:
+            assert row.ours == pytest.approx(row.published, rel=0.15)
+
+
+HIGHER_OPTIMUM = pytest.mark.xfail(
+    reason="0.90: our search finds a higher optimum, which predicts worse"
+)
+
+
+@pytest.mark.parametrize("scenario", ["A", "B", pytest.param("C", marks=HIGHER_OPTIMUM), "D"])
+def test_wang_and_ngs_ratio(scenario):
+    row = full("quantile-table-1")[f"{scenario}, joint / single"]
+    assert row.ours == pytest.approx(row.published, abs=0.08)
+
+
+def test_the_default_joint_quantile_model_wins():
+    for row in full("quantile-defaults").rows:
+        if row.published and "joint RMSE" in row.quantity:
+            assert row.ours <= 1.15 * row.published
+        elif "joint / single" in row.quantity:
+            assert row.ours < (1.05 if "unrelated" in row.quantity else 1)
+
+
+def test_the_queues_runs_go_to_heavy_traffic():
+    runs = ours("queue-allocation", "SK, runs")
+    assert runs.sum() == pytest.approx(500)
+    assert np.all(np.diff(runs) > 0)
+    assert runs[-2:].sum() > 0.8 * 500

@@ -1,0 +1,75 @@
+"""One case for each kind of model, for the tests that all of them must pass."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+import simkrig as sk
+from helpers import design, wave
+
+
+@dataclass(frozen=True)
+class Case:
+    kind: type
+    settings: dict = field(default_factory=dict)
+    # Every setting off its default, as far as they can be combined.
+    unusual: dict = field(default_factory=dict)
+    replications: int = 1
+    outputs: int = 1
+    interpolates: bool = True
+    # An isotropic model is invariant only when all inputs are stretched alike.
+    isotropic: bool = False
+    lacks: tuple = ()
+
+    def model(self, **more):
+        return self.kind(**self.settings | more)
+
+    def data(self, n=18, d=2, seed=0):
+        X = np.repeat(design(n, d, seed), self.replications, axis=0)
+        y = (
+            wave(X) + np.abs(X[:, 0] - 0.4)
+            if self.kind.__name__ != "ShapeKriging"
+            else X.sum(axis=1)
+        )
+        if self.replications > 1:
+            y = y + 0.1 * (1 + X[:, 0]) * np.random.default_rng(seed).normal(size=len(y))
+        if self.outputs > 1:
+            y = np.column_stack([y, 3 * y + 8 * np.abs(X - 0.55).mean(axis=1)])
+        return X, y
+
+    def fitted(self, **more):
+        return self.model(**more).fit(*self.data())
+
+
+SEARCH = {
+    "kernel": "matern32_product",
+    "trend": "linear",
+    "objective": "ml",
+    "optimizer": "hooke-jeeves",
+    "theta_bounds": (0.5, [40.0, 50.0]),
+    "n_threads": 1,
+    "random_state": 7,
+}
+RANDOM = {"replications": 25, "interpolates": False}
+
+CASES = {
+    "kriging": Case(
+        sk.Kriging, unusual=SEARCH | {"nugget": "fit", "transform": "log", "variance": 2.0}
+    ),
+    "stochastic": Case(
+        sk.StochasticKriging, unusual=SEARCH | {"noise": "sample", "transform": "log"}, **RANDOM
+    ),
+    "independent": Case(
+        sk.MultiKriging, {"structure": "independent"}, SEARCH | {"nugget": [0.1, "fit"]}, outputs=2
+    ),
+    "separable": Case(
+        sk.MultiKriging, {"structure": "separable"}, SEARCH | {"transform": "log"}, outputs=2
+    ),
+    "lmc": Case(sk.MultiKriging, {"structure": "lmc"}, SEARCH | {"nugget": "fit"}, outputs=2),
+    "quantile": Case(
+        sk.QuantileKriging,
+        unusual=SEARCH
+        | {"quantile": 0.7, "sections": 4, "noise": "sample", "mixing_bounds": (0.0, 3.0)},
+        **RANDOM,
+    ),
+}
