@@ -56,8 +56,10 @@ def compare(names: list[str], limit: float) -> None:
     error, coverage, score, speed = (np.array([row[j] for row in rows]) for j in (2, 4, 5, 7))
     print(
         f"\nError: geometric mean {geometric_mean(error):.2f}, worst {error.max():.2f}. Coverage: "
-        f"mean {coverage.mean():.3f}, mean miss {np.abs(coverage - 0.9).mean():.3f}. Interval score: "
-        f"{geometric_mean(score):.2f}. Speed-up: {geometric_mean(speed):.1f}, least {speed.min():.1f}."
+        f"mean {coverage.mean():.3f}, mean miss {np.abs(coverage - 0.9).mean():.3f}. Interval "
+        "score: "
+        f"{geometric_mean(score):.2f}. Speed-up: {geometric_mean(speed):.1f}, least "
+        f"{speed.min():.1f}."
     )
     show(
         "Each peer setting, on the functions that it finished",

@@ -11,6 +11,8 @@ from numpy import cos, exp, log, pi, sin, sqrt
 from numpy.typing import NDArray
 from scipy.stats import qmc
 
+from simkrig._experiments.functions import FUNCTIONS
+
 Array = NDArray[np.float64]
 
 
@@ -36,9 +38,8 @@ class Function:
         return X, self(X), points, self(points)
 
 
-def _hartmann(a: list[list[float]], p: list[list[int]]) -> Callable[[Array], Array]:
-    rates, centres = np.array(a)[..., None], 1e-4 * np.array(p)[..., None]
-    return lambda x: -np.array([1, 1.2, 3, 3.2]) @ exp(-(rates * (x - centres) ** 2).sum(1))
+def _from_papers(name: str) -> Function:
+    return Function(FUNCTIONS[name].formula, FUNCTIONS[name].bounds)
 
 
 def _count(x: Array) -> Array:
@@ -164,10 +165,8 @@ def smooth_family(d: int) -> Function:
 
 
 REPORTED = {
-    "forrester": Function(lambda x: (6 * x[0] - 2) ** 2 * sin(12 * x[0] - 4), _unit(1)),
-    "gramacy-lee": Function(
-        lambda x: sin(10 * pi * x[0]) / (2 * x[0]) + (x[0] - 1) ** 4, [(0.5, 2.5)]
-    ),
+    "forrester": _from_papers("forrester"),
+    "gramacy-lee": _from_papers("gramacy-lee"),
     "branin": Function(
         lambda x: (
             (x[1] - 5.1 / (4 * pi**2) * x[0] ** 2 + 5 / pi * x[0] - 6) ** 2
@@ -176,48 +175,13 @@ REPORTED = {
         ),
         [(-5, 10), (0, 15)],
     ),
-    "camel": Function(
-        lambda x: (
-            4 * x[0] ** 2
-            - 2.1 * x[0] ** 4
-            + x[0] ** 6 / 3
-            + x[0] * x[1]
-            - 4 * x[1] ** 2
-            + 4 * x[1] ** 4
-        ),
-        [(-2, 2), (-1, 1)],
-    ),
+    "camel": _from_papers("camel"),
     "ishigami": Function(
         lambda x: sin(x[0]) * (1 + 0.1 * x[2] ** 4) + 7 * sin(x[1]) ** 2, [(-pi, pi)] * 3
     ),
-    "hartmann3": Function(
-        _hartmann(
-            [[3, 10, 30], [0.1, 10, 35]] * 2,
-            [[3689, 1170, 2673], [4699, 4387, 7470], [1091, 8732, 5547], [381, 5743, 8828]],
-        ),
-        _unit(3),
-    ),
-    "ackley5": Function(
-        lambda x: 20 + np.e - 20 * exp(-0.2 * sqrt((x**2).mean(0))) - exp(cos(2 * pi * x).mean(0)),
-        [(-2, 2)] * 5,
-    ),
-    "hartmann6": Function(
-        _hartmann(
-            [
-                [10, 3, 17, 3.5, 1.7, 8],
-                [0.05, 10, 17, 0.1, 8, 14],
-                [3, 3.5, 1.7, 10, 17, 8],
-                [17, 8, 0.05, 10, 0.1, 14],
-            ],
-            [
-                [1312, 1696, 5569, 124, 8283, 5886],
-                [2329, 4135, 8307, 3736, 1004, 9991],
-                [2348, 1451, 3522, 2883, 3047, 6650],
-                [4047, 8828, 8732, 5743, 1091, 381],
-            ],
-        ),
-        _unit(6),
-    ),
+    "hartmann3": _from_papers("hartmann3"),
+    "ackley5": _from_papers("ackley5"),
+    "hartmann6": _from_papers("hartmann6"),
     "piston": Function(
         _piston,
         [(30, 60), (0.005, 0.02), (0.002, 0.01), (1000, 5000), (9e4, 11e4), (290, 296), (340, 360)],

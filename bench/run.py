@@ -6,6 +6,7 @@ import platform
 from importlib import metadata
 
 import accuracy
+import designs
 import fit
 
 SUITES = {
@@ -13,6 +14,7 @@ SUITES = {
     "fit": fit.all_cases,
     "accuracy": accuracy.reported,
     "tuning": accuracy.tuning,
+    "designs": designs.compare,
 }
 PACKAGES = (
     "simkrig",

@@ -55,9 +55,13 @@ def test_the_order_of_the_rows_does_not_matter(case, seed):
 @given(seed=SEEDS)
 def test_other_units_give_the_same_model(case, seed):
     X, y = case.data(24, 3, seed)
-    stretch = np.full(3, 1e4) if case.isotropic else np.array([1e10, 1e-7, 1])
+    stretch = np.array([1e10, 1e-7, 1])
     shift, points = np.array([0, 0, 5e6]), design(7, 3, seed + 1)
-    plain, moved = case.model().fit(X, y), case.model().fit(X * stretch + shift, y * 1e6 + 1e9)
+    converted = {name: 1e12 * case.settings[name] for name in case.variances}
+    plain, moved = (
+        case.model().fit(X, y),
+        case.model(**converted).fit(X * stretch + shift, y * 1e6 + 1e9),
+    )
     mean, std, lower, _ = answers(moved, points * stretch + shift)
     close(np.array([mean - 1e9, std, lower - 1e9]) / 1e6, answers(plain, points)[:3], 1e-4)
     if "gradient" not in case.lacks:
@@ -174,7 +178,7 @@ def test_threads_change_nothing(case):
 
 def test_a_repeated_point_is_merged_or_its_conflict_named(case):
     if not case.interpolates:
-        pytest.skip("repeats are replications here")
+        pytest.skip("this model takes repeats for noise")
     X, y = case.data()
     twice = np.r_[np.arange(len(X)), 3]
     close(answers(case.model().fit(X[twice], y[twice])), answers(case.fitted()), 1e-5)
@@ -212,6 +216,10 @@ def test_an_input_that_never_varies_is_ignored_and_named(case):
 
 
 def test_fewer_points_than_inputs_fit_with_a_warning(case):
+    if case.trend_terms:
+        with pytest.raises(ValueError, match="needs at least 11 distinct points"):
+            case.model().fit(*case.data(4, 9))
+        return
     with pytest.warns(sk.FitWarning, match="only 4 points for 9 inputs"):
         model = case.model().fit(*case.data(4, 9))
     assert np.isfinite(answers(model, design(3, 9))).all()

@@ -92,3 +92,61 @@ def test_the_queues_runs_go_to_heavy_traffic():
     assert runs.sum() == pytest.approx(500)
     assert np.all(np.diff(runs) > 0)
     assert runs[-2:].sum() > 0.8 * 500
+
+
+def test_the_robust_camel():
+    np.testing.assert_allclose(ours("robust-camel", "weight at"), [2.6, -2], atol=0.05)
+    assert ours("robust-camel", "printed errors")[0] == pytest.approx(0.7, abs=0.1)
+    assert ours("robust-camel", "barred")[0] > 6
+    classical, *weighted, bounded = ours("robust-camel", "largest rc")
+    assert classical > 4.5 > weighted[0] > weighted[1] > weighted[2]
+    assert bounded <= 2**0.5
+    deviation = ours("robust-camel", "relative deviation")
+    assert deviation[0] > deviation[1:].max()
+    assert np.all(np.diff(ours("robust-designs", "rc")) < 0)
+
+
+def test_the_dielectric_data():
+    np.testing.assert_allclose(
+        ours("robust-dielectric", "free fit"), [62.59, 0.514, 4.433, 1.28], rtol=0.01
+    )
+    np.testing.assert_allclose(ours("robust-dielectric", "θ ≤ 10"), [3.5, 1.4, 1.8], rtol=0.2)
+
+
+@pytest.mark.parametrize(
+    ("name", "independent"),
+    [
+        (
+            "detrend-table-1",
+            [
+                [7.25, 16.8, 2.16, 8.9, 17.9],
+                [2.49, 2.55, 2.47, 4.10, 17.9],
+                [1.49, 1.57, 1.48, 3.59, 17.8],
+            ],
+        ),
+        (
+            "detrend-table-2",
+            [
+                [2.81, 5.12, 2.32, 2.34, 6.6],
+                [2.83, 2.81, 2.47, 2.49, 6.6],
+                [2.00, 1.97, 1.48, 1.51, 6.3],
+            ],
+        ),
+    ],
+)
+def test_the_detrending_tables(name, independent):
+    np.testing.assert_allclose(ours(name, "median"), np.ravel(independent), atol=0.4)
+    row = full(name)["as stated, v regression, median"]
+    assert row.ours == pytest.approx(row.published, rel=0.15)
+
+
+def test_the_variograms_intercept_estimates_the_noise():
+    assert ours("detrend-table-3", "variance 1")[0] == pytest.approx(1, abs=0.05)
+
+
+def test_intrinsic_against_ordinary_kriging():
+    ordinary, *orders = ours("intrinsic-deterministic", "queue")[:4]
+    assert orders[2] < ordinary < orders[1] < orders[0]
+    ackley = ours("intrinsic-deterministic", "ackley5")
+    assert ackley[1] == pytest.approx(0.33, abs=0.07)
+    assert ackley[1] == ackley[:6].min()

@@ -17,8 +17,10 @@ class Case:
     replications: int = 1
     outputs: int = 1
     interpolates: bool = True
-    # An isotropic model is invariant only when all inputs are stretched alike.
-    isotropic: bool = False
+    # Settings that are in the output's units squared.
+    variances: tuple = ()
+    # Whether it needs more points than inputs.
+    trend_terms: bool = False
     lacks: tuple = ()
 
     def model(self, **more):
@@ -66,6 +68,52 @@ CASES = {
         sk.MultiKriging, {"structure": "separable"}, SEARCH | {"transform": "log"}, outputs=2
     ),
     "lmc": Case(sk.MultiKriging, {"structure": "lmc"}, SEARCH | {"nugget": "fit"}, outputs=2),
+    "robust-estimated": Case(
+        sk.RobustKriging, unusual={"errors": "multiplicative", "rho": "fit"}, interpolates=False
+    ),
+    "robust-sum": Case(
+        sk.RobustKriging,
+        {"rho": 0.01},
+        {"model": sk.Kriging(**SEARCH), "errors": "multiplicative", "n_threads": 1},
+        interpolates=False,
+        variances=("rho",),
+        lacks=("variance_gradient",),
+    ),
+    "robust-bounded": Case(
+        sk.RobustKriging,
+        {"max_rc": 1.1},
+        {"model": sk.Kriging(nugget=0.01), "max_rc": None, "max_mse": 50.0},
+        lacks=("variance_gradient", "hessian"),
+    ),
+    "variogram": Case(
+        sk.VariogramKriging,
+        {"variogram": "exponential", "nugget": 0.0},
+        {
+            "variogram": "spherical",
+            "nugget": 0.1,
+            "trend": "linear",
+            "bins": 6,
+            "max_lag": 0.9,
+            "distance": "scaled",
+        },
+    ),
+    "detrended": Case(
+        sk.VariogramKriging, {"detrend": 1}, {"slope": 2.0}, interpolates=False, trend_terms=True
+    ),
+    "intrinsic": Case(
+        sk.IntrinsicKriging,
+        unusual={
+            "order": [2, 1],
+            "trend": "linear",
+            "nugget": "fit",
+            "optimizer": "hooke-jeeves",
+            "transform": "log",
+        },
+        lacks=("conflict",),
+    ),
+    "intrinsic-random": Case(
+        sk.IntrinsicKriging, {"covariance": "polynomial"}, {"noise": "sample", "order": 2}, **RANDOM
+    ),
     "quantile": Case(
         sk.QuantileKriging,
         unusual=SEARCH

@@ -20,7 +20,8 @@ using MaybeArray = std::optional<Array>;
 
 inline View view(const Array& array) {
   if (array.ndim() > 2) throw Error("an array has more than two dimensions");
-  return {array.data(), array.ndim() > 0 ? array.shape(0) : 1, array.ndim() > 1 ? array.shape(1) : 1};
+  return {array.data(), array.ndim() > 0 ? array.shape(0) : 1,
+          array.ndim() > 1 ? array.shape(1) : 1};
 }
 inline View view(const MaybeArray& array) { return array ? view(*array) : View(); }
 
@@ -69,5 +70,6 @@ auto interruptible(int n_threads, Index output, const Work& work) {
 
 void bind_model(py::module_& module);
 void bind_kinds(py::module_& module);
+void bind_tools(py::module_& module);
 
 }  // namespace simkrig::python

@@ -38,21 +38,15 @@ py::tuple predict_mean(const Model& model, const Array& x, int n_threads) {
   return py::make_tuple(to_numpy(result.mean), to_numpy(result.std));
 }
 
-py::tuple section(const Array& runs, double quantile, Index sections) {
-  const Sectioning s = sectioning(view(runs), quantile, sections);
-  return py::make_tuple(s.quantile, s.quantile_variance, s.mean, s.mean_variance, s.correlation,
-                        s.sections);
+py::tuple pareto(const Model& model, const Array& x, Index n_points, int n_threads) {
+  const ParetoCurve curve = interruptible(n_threads, 0, [&](const Query& query) {
+    return RobustKriging(model).pareto(view(x), n_points, query);
+  });
+  return py::make_tuple(to_numpy(curve.rc), to_numpy(curve.mse));
 }
 
-GaussianProcess known_process(const std::string& kernel, const Array& theta, const Array& mixing,
-                              const Vector& mean) {
-  return {kernel_from_name(kernel), Matrix(view(theta)), Matrix(view(mixing)), mean};
-}
-
-Array sample_known(const GaussianProcess& process, const Array& x, Index count,
-                   std::uint64_t seed) {
-  return to_numpy(interruptible(
-      0, 0, [&](const Query& query) { return process.sample(view(x), count, seed, query); }));
+Array semivariance(const Model& model, const Array& lags) {
+  return to_numpy(VariogramKriging(model).semivariance(view(lags)));
 }
 
 }  // namespace
@@ -62,12 +56,8 @@ void bind_kinds(py::module_& module) {
   module.def("update", update);
   module.def("allocate", allocate);
   module.def("predict_mean", predict_mean);
-  module.def("sectioning", section);
-  py::class_<GaussianProcess>(module, "GaussianProcess")
-      .def(py::init(&known_process))
-      .def("covariance", [](const GaussianProcess& process,
-                            const Array& x) { return to_numpy(process.covariance(view(x))); })
-      .def("sample", sample_known);
+  module.def("pareto", pareto);
+  module.def("semivariance", semivariance);
 }
 
 }  // namespace simkrig::python

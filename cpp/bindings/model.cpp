@@ -13,8 +13,8 @@ template <class Result>
 auto per_point(Result (Model::*method)(const View&, const Query&) const) {
   return [method](const Model& model, const Array& x, Index output, int n_threads) {
     const View points = view(x);
-    return to_numpy(interruptible(n_threads, output,
-                                  [&](const Query& query) { return (model.*method)(points, query); }));
+    return to_numpy(interruptible(
+        n_threads, output, [&](const Query& query) { return (model.*method)(points, query); }));
   };
 }
 
@@ -29,17 +29,19 @@ py::dict report(const Model& model) {
 
 py::tuple predict_with_std(const Model& model, const Array& x, Index output, int n_threads,
                            bool new_run) {
-  const Prediction result = interruptible(n_threads, output, [&, points = view(x)](const Query& query) {
-    return model.predict_with_std(points, about(query, new_run));
-  });
+  const Prediction result =
+      interruptible(n_threads, output, [&, points = view(x)](const Query& query) {
+        return model.predict_with_std(points, about(query, new_run));
+      });
   return py::make_tuple(to_numpy(result.mean), to_numpy(result.std));
 }
 
 py::tuple predict_interval(const Model& model, const Array& x, Index output, int n_threads,
                            bool new_run, double level) {
-  const Interval result = interruptible(n_threads, output, [&, points = view(x)](const Query& query) {
-    return model.predict_interval(points, level, about(query, new_run));
-  });
+  const Interval result =
+      interruptible(n_threads, output, [&, points = view(x)](const Query& query) {
+        return model.predict_interval(points, level, about(query, new_run));
+      });
   return py::make_tuple(to_numpy(result.lower), to_numpy(result.upper));
 }
 
@@ -49,7 +51,8 @@ Array covariance(const Model& model, const Array& x, int n_threads) {
   }));
 }
 
-Array sample(const Model& model, const Array& x, Index n_samples, std::uint64_t seed, int n_threads) {
+Array sample(const Model& model, const Array& x, Index n_samples, std::uint64_t seed,
+             int n_threads) {
   return to_numpy(interruptible(n_threads, 0, [&, points = view(x)](const Query& query) {
     return model.sample(points, n_samples, seed, query);
   }));
@@ -64,11 +67,20 @@ py::tuple cross_validate(const Model& model, const std::optional<std::vector<Ind
                         to_numpy(result.std), to_numpy(result.standardised));
 }
 
+py::tuple robustness(const Model& model, const Array& x, Index output, int n_threads,
+                     bool multiplicative) {
+  const Robustness result = interruptible(n_threads, output, [&](const Query& query) {
+    return model.robustness(view(x), multiplicative ? Errors::multiplicative : Errors::additive,
+                            query);
+  });
+  return py::make_tuple(to_numpy(result.rc), to_numpy(result.barred_rc),
+                        to_numpy(result.worst_case));
+}
+
 template <Model (*Open)(const std::string&, const Basis&, const Control&)>
 Model open(const std::string& source, const py::object& basis) {
-  return interruptible(0, 0, [&, own = to_basis(basis)](const Query& query) {
-    return Open(source, own, query);
-  });
+  return interruptible(
+      0, 0, [&, own = to_basis(basis)](const Query& query) { return Open(source, own, query); });
 }
 
 }  // namespace
@@ -87,6 +99,8 @@ void bind_model(py::module_& module) {
       .def("output_names", [](const Model& model) { return model.names().outputs; })
       .def("x", [](const Model& model) { return to_numpy(model.x()); })
       .def("y", [](const Model& model) { return to_numpy(model.y()); })
+      .def("noise_variance", [](const Model& model) { return to_numpy(model.noise_variance()); })
+      .def("is_logarithmic", [](const Model& model) { return model.transform() == Transform::log; })
       .def("settings", &Model::settings)
       .def("parameters", &Model::parameters)
       .def("report", report)
@@ -102,6 +116,7 @@ void bind_model(py::module_& module) {
       .def("variance_gradient", per_point(&Model::variance_gradient))
       .def("hessian", per_point(&Model::hessian))
       .def("weights", per_point(&Model::weights))
+      .def("robustness", robustness)
       .def("cross_validate", cross_validate);
 }
 

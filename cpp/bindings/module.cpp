@@ -38,7 +38,9 @@ PYBIND11_MODULE(_core, module) {
   py::register_exception_translator(simkrig::python::translate_file_error);
   module.def("version", simkrig::version);
   module.def("simd_path", simkrig::simd_path, "The instruction set that the hot loops use.");
-  module.def("simd_paths", simkrig::simd_paths, "Those that this processor runs, the fastest last.");
+  module.def("simd_paths", simkrig::simd_paths,
+             "Those that this processor runs, the fastest last.");
   simkrig::python::bind_model(module);
   simkrig::python::bind_kinds(module);
+  simkrig::python::bind_tools(module);
 }

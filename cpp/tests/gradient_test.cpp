@@ -1,6 +1,8 @@
 // Every objective's analytic gradient against central differences.
 #include "check.hpp"
+#include "covariance/brownian.hpp"
 #include "covariance/coregional.hpp"
+#include "covariance/radial.hpp"
 #include "engine/criterion.hpp"
 #include "engine/problem.hpp"
 #include "models/kernel_choice.hpp"
@@ -88,6 +90,17 @@ TEST(several_outputs) {
           std::make_shared<Coregional>(latents, mixing, uniform_points(mixing.size(), 1));
       check_criterion(covariance, runs, options, {Objective::ml, Objective::reml});
     }
+  }
+}
+
+TEST(generalised_covariances) {
+  const ProblemOptions quadratic{Trend::polynomial(2)};
+  const auto brownian = std::make_shared<Brownian>(Indices{0, 1, 2}, Eigen::Vector3d(0.3, 2, 3));
+  check_criterion(brownian, wave_runs(21, 3), quadratic, {Objective::reml});
+  for (int profile = 0; profile < static_cast<int>(Radial::Profile::zero); ++profile) {
+    const auto radial = std::make_shared<Radial>(static_cast<Radial::Profile>(profile),
+                                                 Eigen::Vector4d(0.5, 1.2, 0.6, -0.2));
+    check_criterion(radial, wave_runs(21, 2), quadratic, {Objective::reml});
   }
 }
 

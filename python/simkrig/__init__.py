@@ -4,14 +4,17 @@ from simkrig import _core, design, laboratory
 from simkrig._core import FormatError, simd_path, simd_paths
 from simkrig._errors import FitWarning, NotFittedError, TableError
 from simkrig._experiments import Reproduction, experiments, reproduce
+from simkrig._intrinsic import IntrinsicKriging
 from simkrig._kriging import Kriging
 from simkrig._loading import load
 from simkrig._model import FitReport, Model
 from simkrig._multi import MultiKriging
 from simkrig._quantile import QuantileKriging, sectioning
+from simkrig._robust import RobustKriging, relative_deviation
 from simkrig._simulating import two_stage
 from simkrig._stochastic import StochasticKriging
 from simkrig._tables import Table, read_table
+from simkrig._variogram import VariogramKriging, empirical_variogram
 
 __version__ = _core.version()
 
@@ -19,20 +22,25 @@ __all__ = [
     "FitReport",
     "FitWarning",
     "FormatError",
+    "IntrinsicKriging",
     "Kriging",
     "Model",
     "MultiKriging",
     "NotFittedError",
     "QuantileKriging",
     "Reproduction",
+    "RobustKriging",
     "StochasticKriging",
     "Table",
     "TableError",
+    "VariogramKriging",
     "design",
+    "empirical_variogram",
     "experiments",
     "laboratory",
     "load",
     "read_table",
+    "relative_deviation",
     "reproduce",
     "sectioning",
     "simd_path",

@@ -4,14 +4,26 @@ import json
 import os
 
 from simkrig import _core, _settings
+from simkrig._intrinsic import IntrinsicKriging
 from simkrig._kriging import Kriging
 from simkrig._model import Model, Path
 from simkrig._multi import MultiKriging
 from simkrig._quantile import QuantileKriging
+from simkrig._robust import RobustKriging
 from simkrig._stochastic import StochasticKriging
+from simkrig._variogram import VariogramKriging
 
 KINDS: dict[str, type[Model]] = {
-    kind._kind: kind for kind in (Kriging, StochasticKriging, MultiKriging, QuantileKriging)
+    kind._kind: kind
+    for kind in (
+        Kriging,
+        StochasticKriging,
+        MultiKriging,
+        QuantileKriging,
+        RobustKriging,
+        VariogramKriging,
+        IntrinsicKriging,
+    )
 }
 
 

@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Literal, TypeAlias, TypeVar, overload
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,15 +18,17 @@ from simkrig._arrays import (
     as_table,
     distinct_names,
     in_order,
+    one_of,
     share,
     whole_number,
 )
-from simkrig._errors import not_fitted, warn
+from simkrig._errors import not_fitted, quietly, warn
 from simkrig._estimator import Estimator
 from simkrig._summary import summarise
 
 ModelT = TypeVar("ModelT", bound="Model")
 Value = TypeVar("Value")
+ERRORS = ("additive", "multiplicative")
 Path: TypeAlias = str | os.PathLike[str]
 
 
@@ -56,6 +58,20 @@ class FitReport:
     warnings: tuple[str, ...]
 
 
+class Robustness(NamedTuple):
+    """How much a prediction with weights c magnifies errors in the runs.
+
+    Attributes:
+        rc: ‖c‖₂, the most that errors of unit length move the prediction.
+        barred_rc: ‖c‖₂² / ‖c‖∞, the move that those errors cause, relative to the largest of them.
+        worst_case: ‖c‖₁, the most that errors of at most one each move it.
+    """
+
+    rc: Array
+    barred_rc: Array
+    worst_case: Array
+
+
 class Fitted(Generic[Value]):
     """A fitted value, read from the library's model under the attribute's name."""
 
@@ -83,6 +99,8 @@ class Model(Estimator):
 
     _kind: ClassVar[str]
     _has_output_axis: ClassVar[bool] = False
+    # The class of the `model` setting, if there is one.
+    _inner: ClassVar["type[Model] | None"] = None
     _takes_noise: ClassVar[bool] = False
     n_threads: int | None
 
@@ -119,23 +137,35 @@ class Model(Estimator):
         return self._adopt(fitted, basis)._warn()
 
     def _core_settings(self) -> dict[str, Any]:
-        return self.get_params(deep=False)
+        settings = self.get_params(deep=False)
+        if self._inner is not None and (inner := settings["model"]) is not None:
+            if not isinstance(inner, self._inner):
+                raise ValueError(f"model must be a {self._inner.__name__}, not {inner!r}")
+            settings["model"] = inner.get_params(deep=False)
+        return settings
 
     @classmethod
     def _from_settings(
         cls: type[ModelT], settings: dict[str, Any], basis: _settings.Basis | None
     ) -> ModelT:
-        return cls(**_settings.from_plain(settings, basis))
+        restored = _settings.from_plain(settings, basis)
+        if cls._inner is not None and restored.get("model") is not None:
+            restored["model"] = cls._inner._from_settings(restored["model"], basis)
+        return cls(**restored)
 
     @classmethod
     def _from_flags(
         cls: type[ModelT], settings: dict[str, Any], refuse: Callable[[str, str], Exception]
     ) -> ModelT:
         """From the command line, which has one flat set of settings for all the kinds."""
-        for name in settings:
-            if name not in cls._defaults():
-                raise refuse(cls._kind, name)
-        return cls(**settings)
+        own = {name: value for name, value in settings.items() if name in cls._defaults()}
+        # A seed is harmless where nothing is random.
+        rest = {k: v for k, v in settings.items() if k not in own and k != "random_state"}
+        if rest and cls._inner is None:
+            raise refuse(cls._kind, next(iter(rest)))
+        if rest and cls._inner is not None:
+            own["model"] = cls._inner._from_flags(rest, lambda _, name: refuse(cls._kind, name))
+        return cls(**own)
 
     def _adopt(self: ModelT, fitted: _core.Model, basis: _settings.Basis | None) -> ModelT:
         self._fitted = fitted
@@ -159,6 +189,22 @@ class Model(Estimator):
     def _fitted_settings(self) -> dict[str, Any]:
         """As they were at the fit, whatever `set_params` has done since."""
         return json.loads(self._core.settings())  # type: ignore[no-any-return]
+
+    def _as_fitted(self: ModelT, **changes: Any) -> ModelT:
+        """An unfitted model with those settings."""
+        return self._from_settings(self._fitted_settings() | changes, self._basis)
+
+    def _refit(self: ModelT, rows: Any, y: Array | None = None) -> ModelT:
+        """Those settings fitted afresh, on one thread, to some rows of `X_` and of `y_` or `y`."""
+        noise = self._core.noise_variance()
+        outputs = self.y_ if y is None else y
+        with quietly():
+            fresh = self._as_fitted(n_threads=1)
+            return fresh._fit(self.X_[rows], outputs[rows], noise[rows] if noise.size else None)
+
+    def _is_random(self) -> bool:
+        """Whether `X_` and `y_` summarise replications."""
+        return "noise_variance" in self._parameters()
 
     def _observed(self) -> Array:
         """(n, k), without any further column that the model uses inside."""
@@ -287,6 +333,18 @@ class Model(Estimator):
         return (
             flat.reshape(flat.shape[:-1] + cells) if self._has_output_axis or cells[1] > 1 else flat
         )
+
+    def robustness(self, X: ArrayLike, errors: str | None = None) -> Robustness:
+        """For "additive" or "multiplicative" errors; the latter weigh each run by its output."""
+        is_relative = one_of("errors", errors or self._errors(), ERRORS) == "multiplicative"
+        return Robustness(*self._each_output(self._core.robustness, X, is_relative))
+
+    def rc_value(self, X: ArrayLike, errors: str | None = None) -> Array:
+        """The norm of the weights: above 1, errors in the runs are magnified."""
+        return self.robustness(X, errors).rc
+
+    def _errors(self) -> str:
+        return "additive"
 
     def sample(self, X: ArrayLike, n_samples: int = 1, random_state: RandomState = None) -> Array:
         """Draws of the response at all the points together, given the data: (m, n_samples)."""

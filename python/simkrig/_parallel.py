@@ -45,6 +45,12 @@ def using(executor: Any, threads: int | None = None) -> Iterator[Executor]:
             own.shutdown(wait=False, cancel_futures=True)
 
 
+def batches(count: int, points: int) -> list[slice]:
+    """Splits `count` refits of so many points into tasks of well under a second each."""
+    size = int(min(max(3e7 // points**3, 1), 32))
+    return [slice(first, min(first + size, count)) for first in range(0, count, size)]
+
+
 def _call(function: Callable[[Item], Result], item: Item) -> Result:
     with quietly():
         return function(item)

@@ -28,7 +28,8 @@ class Space:
         for label, (low, high) in zip(self.labels, ends, strict=True):
             if not -1e150 < low < high < 1e150:
                 raise ValueError(
-                    f"the bounds of {label} must be finite, with lower < upper, not ({low:g}, {high:g})"
+                    f"the bounds of {label} must be finite, with lower < upper, not ({low:g}, "
+                    f"{high:g})"
                 )
 
     def __len__(self) -> int:

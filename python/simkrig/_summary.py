@@ -63,7 +63,7 @@ def _search_lines(model: "Model") -> list[tuple[str, str]]:
 def summarise(model: "Model") -> Summary:
     points, parameters = model.X_, model._parameters()
     facts = model._describe()
-    if model._fitted_settings().get("transform"):
+    if model._core.is_logarithmic():
         facts.append(("transform", "log; variances and trend are those of the logarithm"))
     for key, label in _LINES.items():
         value = parameters.get(key)

@@ -1,8 +1,90 @@
-from simkrig._space import Space
+"""Space-filling designs.
+
+Each function returns `n` points, (n, d), inside `bounds`: a (lower, upper) pair for each input, or
+a mapping of names to such pairs, whose order gives the columns. With `existing` points it returns
+`n` further ones, which fill the gaps.
+"""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simkrig import _core
+from simkrig._arrays import Array, RandomState, as_seed, whole_number
+from simkrig._space import Bounds, Space
+
+__all__ = ["latin_hypercube", "maximin", "maximin_latin_hypercube", "sobol"]
+
+_MOST_VALUES = 10**8
 
 
-def latin_hypercube(n, bounds, random_state=None):
+def _arguments(n: int, bounds: Bounds, existing: ArrayLike | None) -> tuple[int, Space, Array]:
+    space = Space(bounds)
+    old = np.empty((0, len(space))) if existing is None else space.points(existing, "existing")
+    return whole_number("n", n, 1, _MOST_VALUES // len(space)), space, space.to_unit(old)
+
+
+def _free_cells(n: int, old: Array, rng: np.random.Generator, centred: bool) -> Array:
+    """Splits each input into a cell for every point, old and new, and takes cells with no old one."""
+    inside = old[np.all((old >= 0) & (old <= 1), axis=1)]
+    cells = n + len(inside)
+    taken = np.minimum(inside * cells, cells - 1).astype(int).T
+    chosen = [rng.permutation(np.setdiff1d(np.arange(cells), column))[:n] for column in taken]
+    return np.asarray(
+        (np.transpose(chosen) + (0.5 if centred else rng.random((n, len(chosen))))) / cells
+    )
+
+
+def _spread(n: int, old: Array, random_state: RandomState) -> Array:
+    seed = as_seed(random_state)
+    return _core.maximin_by_swaps(_free_cells(n, old, np.random.default_rng(seed), True), old, seed)
+
+
+def _least_distance(new: Array, old: Array) -> float:
+    from scipy.spatial.distance import cdist, pdist
+
+    return float(min(pdist(new).min(initial=np.inf), cdist(new, old).min(initial=np.inf)))
+
+
+def latin_hypercube(
+    n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
+) -> Array:
+    """One point at a random place in each of n equal slices of every input."""
+    n, space, old = _arguments(n, bounds, existing)
+    return space.from_unit(_free_cells(n, old, np.random.default_rng(as_seed(random_state)), False))
+
+
+def maximin_latin_hypercube(
+    n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
+) -> Array:
+    """A Latin hypercube of slice centres, arranged to keep the points far apart. A good default."""
+    n, space, old = _arguments(n, bounds, existing)
+    return space.from_unit(_spread(n, old, random_state))
+
+
+def maximin(
+    n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
+) -> Array:
+    """Points as far apart as can be found. With many inputs they gather on the boundary."""
+    n, space, old = _arguments(n, bounds, existing)
+    rng = np.random.default_rng(as_seed(random_state))
+    # The moves find the nearest good packing, and small designs can afford several starts.
+    starts = [_spread(n, old, rng)]
+    starts += [rng.random((n, len(space))) for _ in range(min(12, 200 // (n + len(old))))]
+    designs = [_core.maximin_by_moves(start, old) for start in starts]
+    return space.from_unit(max(designs, key=lambda new: _least_distance(new, old)))
+
+
+def sobol(
+    n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
+) -> Array:
+    """A scrambled Sobol sequence, most even when n is a power of two. Given its own earlier points
+    and the same `random_state`, it continues."""
     from scipy.stats import qmc
 
-    s = Space(bounds)
-    return s.from_unit(qmc.LatinHypercube(len(s), seed=random_state).random(n))
+    n, space, old = _arguments(n, bounds, existing)
+    sequence = qmc.Sobol(len(space), seed=as_seed(random_state))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The balance properties")
+        return space.from_unit(sequence.random(len(old) + n)[len(old) :])

@@ -11,6 +11,9 @@ inline constexpr Index kOutputs = 1000;
 inline constexpr Index kJointOutputs = 40;
 /// Distinct points tied by common random numbers.
 inline constexpr Index kCommonPoints = 2000;
+/// Points in an ε-constraint robust model or a Pareto curve, and in a maximin design.
+inline constexpr Index kSpectralPoints = 4000;
+inline constexpr Index kDesignPoints = 5000;
 /// Runs to allocate.
 inline constexpr Index kBudget = 1'000'000'000;
 /// Rows of a training table, replications included.

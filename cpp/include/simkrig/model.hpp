@@ -44,6 +44,20 @@ enum class Target {
   new_run,   ///< one more run of the simulation, noise included
 };
 
+/// Errors in the runs: added to each output, or a share of it.
+enum class Errors { additive, multiplicative };
+
+/// How much a prediction with weights c magnifies errors in the runs. For multiplicative errors
+/// each weight is first multiplied by its output.
+struct Robustness {
+  /// ‖c‖₂: the most that errors of unit length move the prediction.
+  Vector rc;
+  /// ‖c‖₂² / ‖c‖∞: the move that those errors cause, relative to the largest of them.
+  Vector barred_rc;
+  /// ‖c‖₁: the most that errors of at most one each move it.
+  Vector worst_case;
+};
+
 struct Query : Control {
   Index output = 0;
   Target target = Target::response;
@@ -69,11 +83,14 @@ class SIMKRIG_API Model {
   std::string kind() const;
   Index n_inputs() const;
   Index n_outputs() const;
+  Transform transform() const;
   const Names& names() const;
   const Report& report() const;
   /// The points that the model was fitted to, and its observations there (NaN where there is none).
   Matrix x() const;
   Matrix y() const;
+  /// The `noise_variance` that a Kriging model was given for each run; empty if none was.
+  Vector noise_variance() const;
   /// The settings and the fitted parameters as JSON objects, with the Python names.
   std::string settings() const;
   std::string parameters() const;
@@ -99,6 +116,8 @@ class SIMKRIG_API Model {
   Matrix hessian(const View& x, const Query& query = {}) const;
   /// Row by row, the columns multiply the entries of `y()`.
   Matrix weights(const View& x, const Query& query = {}) const;
+  Robustness robustness(const View& x, Errors errors = Errors::additive,
+                        const Query& query = {}) const;
 
   /// Leaves out each distinct point, with all its runs and outputs. The trend is estimated again;
   /// the covariance parameters stay.

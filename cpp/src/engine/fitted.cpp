@@ -72,13 +72,7 @@ double Fitted::log_likelihood() const {
 }
 
 Vec Fitted::trend_coefficients(Index output) const {
-  const Trend& trend = problem_->options().trend;
-  if (trend.known_mean) return Vec::Constant(1, *trend.known_mean);
-  Vec coefficients = problem_->scale(output) *
-                     problem_->trend().user_coefficients(beta_.col(problem_->column(output)),
-                                                         problem_->site_output(output));
-  coefficients[0] += problem_->shift(output);
-  return coefficients;
+  return problem_->trend_coefficients(beta_.col(problem_->column(output)), output);
 }
 
 double Fitted::nugget(Index output) const {

@@ -1,8 +1,5 @@
 #include "engine/predictor.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "support/checks.hpp"
 
 namespace simkrig::detail {
@@ -15,7 +12,8 @@ void Predictor::predict_point(const View& x, Index output, double* mean, double*
   predict(x, output, mean, variance, workers);
 }
 
-Mat Predictor::covariance(const View& /*x*/, const Indices& /*outputs*/, Workers& /*workers*/) const {
+Mat Predictor::covariance(const View& /*x*/, const Indices& /*outputs*/,
+                          Workers& /*workers*/) const {
   refuse("a joint covariance or samples");
 }
 
@@ -38,16 +36,6 @@ Mat Predictor::hessian(const View& /*x*/, Index /*output*/, Workers& /*workers*/
 HeldOut Predictor::cross_validate(const Indices& /*fold*/, Index /*output*/,
                                   Workers& /*workers*/) const {
   refuse("cross-validation in closed form");
-}
-
-void append(HeldOut& held_out, Index row, double observed, double mean, double variance,
-            double error_variance) {
-  held_out.row.push_back(row);
-  held_out.observed.push_back(observed);
-  held_out.mean.push_back(mean);
-  held_out.std.push_back(std::sqrt(std::max(variance, 0.0)));
-  held_out.standardised.push_back(error_variance > 0 ? (observed - mean) / std::sqrt(error_variance)
-                                                     : 0.0);
 }
 
 }  // namespace simkrig::detail

@@ -44,7 +44,4 @@ class Predictor {
 
 using PredictorPtr = std::shared_ptr<const Predictor>;
 
-void append(HeldOut& held_out, Index row, double observed, double mean, double variance,
-            double error_variance);
-
 }  // namespace simkrig::detail

@@ -113,7 +113,7 @@ Indices Problem::arrange_cells() {
     const Index g = cell % k;
     const bool has_nugget =
         options_.has_nugget[g] && (runs_.nugget_weight.size() == 0 || runs_.nugget_weight[i] > 0);
-    const bool is_exact = runs_.noise(i, g) == 0 && !has_nugget;
+    const bool is_exact = (runs_.noise(i, g) == 0 || options_.merges_noisy_repeats) && !has_nugget;
     Index& twin = exact_observation[point[i] * k + g];
     const Index found = is_exact && twin >= 0 ? twin : length(kept);
     if (found == length(kept)) kept.push_back(cell);
@@ -215,6 +215,36 @@ Problem Problem::with_points(const Mat& x) const {
   return other;
 }
 
+Problem Problem::with_trend(const Trend& trend) const {
+  Problem other = *this;
+  other.options_.trend = trend;
+  other.build();
+  return other;
+}
+
+Problem Problem::with_noise(const Vec& noise) const {
+  Problem other = *this;
+  other.options_.merges_noisy_repeats = options_.merges_noisy_repeats || !data_.has_noise();
+  other.runs_.noise = noise;
+  other.build();
+  return other;
+}
+
+std::vector<Indices> Problem::observations_by_fold(const Indices& fold) const {
+  Indices labels(data_.size());
+  for (Index cell = runs_.y.size() - 1; cell >= 0; --cell) {
+    if (observation_[cell] >= 0) labels[observation_[cell]] = fold[cell / n_outputs()];
+  }
+  return group_by(labels);
+}
+
+Vec Problem::trend_coefficients(const Vec& beta, Index output) const {
+  if (options_.trend.known_mean) return Vec::Constant(1, *options_.trend.known_mean);
+  Vec coefficients = scale_[output] * trend_.user_coefficients(beta, site_output(output));
+  coefficients[0] += shift_[output];
+  return coefficients;
+}
+
 Problem Problem::with_observations(const Mat& y) const {
   Problem other = *this;
   other.data_.y = y;
@@ -226,7 +256,7 @@ bool Problem::is_explained_by_trend() const {
   return residual.cwiseAbs().maxCoeff() <= 1e-13 * std::max(1.0, data_.y.cwiseAbs().maxCoeff());
 }
 
-std::vector<std::string> Problem::warnings(const Names& names) const {
+std::vector<std::string> Problem::warnings(const Names& names, bool about_trend_terms) const {
   std::vector<std::string> notes;
   const Indices labels = label_rows(View(data_.sites.topRows(inputs_.size()).transpose()));
   const Index points = 1 + *std::max_element(labels.begin(), labels.end());
@@ -249,7 +279,7 @@ std::vector<std::string> Problem::warnings(const Names& names) const {
   if (!has_constant_output && !data_.has_noise() && is_explained_by_trend()) {
     notes.emplace_back("the trend fits every run exactly, so the deviations are near zero");
   }
-  if (trend_.has_dependent_terms()) {
+  if (about_trend_terms && trend_.has_dependent_terms()) {
     notes.emplace_back("the runs cannot tell some trend terms apart; the later ones are left out");
   }
   if (points <= inputs_.size()) {

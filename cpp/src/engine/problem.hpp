@@ -32,6 +32,8 @@ struct ProblemOptions {
   std::vector<bool> has_nugget{false};
   /// The outputs are columns that share one covariance matrix, not blocks of a larger one.
   bool separable = false;
+  /// Repeats are merged as if the known noise were zero: it was added only after that was decided.
+  bool merges_noisy_repeats = false;
 };
 
 /// Observations are sorted, so that a fit cannot depend on the order of the rows. Repeats of a
@@ -46,6 +48,9 @@ class Problem {
   Problem extended(const Runs& more) const;
   /// Scaled as before, but with one noise-free output of zeros at these points.
   Problem with_points(const Mat& x) const;
+  /// With the same observations, but another trend; or another noise variance for each row.
+  Problem with_trend(const Trend& trend) const;
+  Problem with_noise(const Vec& noise) const;
   /// With other scaled observations.
   Problem with_observations(const Mat& y) const;
 
@@ -70,9 +75,13 @@ class Problem {
   Mat to_observations(const Mat& y) const;
   /// Weights on the observations (m × N) as weights on the table's cells, for predicting `output`.
   Mat to_cell_weights(const Mat& weights, Index output) const;
+  /// The observations in each fold, given a label for each row.
+  std::vector<Indices> observations_by_fold(const Indices& fold) const;
+  /// In the user's units, from the coefficients of the orthonormal columns.
+  Vec trend_coefficients(const Vec& beta, Index output) const;
   /// Whether the trend alone fits every observation.
   bool is_explained_by_trend() const;
-  std::vector<std::string> warnings(const Names& names) const;
+  std::vector<std::string> warnings(const Names& names, bool about_trend_terms = true) const;
 
  private:
   Problem() = default;

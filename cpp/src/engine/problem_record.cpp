@@ -19,7 +19,8 @@ Record write_trend(const Trend& trend, const Mat& x) {
 
 Trend read_trend(const Record& record, const Basis& basis, const Mat& x) {
   if (record.has("mean")) return Trend::known(record["mean"].number());
-  if (record.has("degree")) return Trend::polynomial(static_cast<int>(record["degree"].integer(0, 99)));
+  if (record.has("degree"))
+    return Trend::polynomial(static_cast<int>(record["degree"].integer(0, 99)));
   const Mat expected = record["custom"].rows();
   if (!basis) {
     fail("its trend is a custom function, which a file cannot hold; give that function to load");
@@ -66,8 +67,9 @@ Record write_runs(const Runs& runs) {
     second.push_back(pair.second);
     covariance.push_back(pair.covariance);
   }
-  return record.set("noise_pairs",
-                    Record::object({{"first", first}, {"second", second}, {"covariance", covariance}}));
+  return record.set(
+      "noise_pairs",
+      Record::object({{"first", first}, {"second", second}, {"covariance", covariance}}));
 }
 
 }  // namespace
@@ -78,18 +80,21 @@ Problem Problem::read(const Record& record, const Basis& basis) {
   const Runs& runs = problem.runs_;
   problem.options_.trend = read_trend(record["trend"], basis, runs.x);
   problem.options_.separable = record["separable"].flag();
+  problem.options_.merges_noisy_repeats = record["merges_noisy_repeats"].flag();
   problem.options_.has_nugget.clear();
   for (const Record& item : record["has_nugget"].items()) {
     problem.options_.has_nugget.push_back(item.flag());
   }
-  if (length(problem.options_.has_nugget) != runs.y.cols()) fail("has_nugget needs a flag an output");
+  if (length(problem.options_.has_nugget) != runs.y.cols())
+    fail("has_nugget needs a flag an output");
   problem.inputs_ = InputScale::read(record["inputs"], runs.x.cols());
   problem.shift_ = record["shift"].numbers(runs.y.cols());
   problem.scale_ = record["scale"].numbers(runs.y.cols());
   for (Index g = 0; g < runs.y.cols(); ++g) {
     check_positive("an output's scale", problem.scale_[g]);
     const auto missing = runs.y.col(g).array().isNaN();
-    if (problem.options_.separable ? missing.any() : missing.all()) fail("observations are missing");
+    if (problem.options_.separable ? missing.any() : missing.all())
+      fail("observations are missing");
   }
   problem.sorted_rows_ = record["sorted_rows"].integer(1, runs.x.rows());
   problem.build();
@@ -100,6 +105,7 @@ Record Problem::write() const {
   return write_runs(runs_)
       .set("trend", write_trend(options_.trend, runs_.x))
       .set("separable", options_.separable)
+      .set("merges_noisy_repeats", options_.merges_noisy_repeats)
       .set("has_nugget", options_.has_nugget)
       .set("inputs", inputs_.write())
       .set("shift", shift_)

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/decompositions.hpp"
 #include "support/checks.hpp"
 #include "support/statistics.hpp"
 
@@ -16,9 +15,11 @@ constexpr double kCollapsedShare = 0.02;
 
 // Conditioning by Cholesky only works while the smallest eigenvalue is well above rounding error.
 bool is_clear_of_rounding(const System& system, const Dataset& data, const Estimate& estimate) {
-  const double size = estimate.covariance->is_conditional()
-                          ? system.cholesky.largest_eigenvalue() / static_cast<double>(data.size())
-                          : estimate.covariance->variance_at(data.sites.data());
+  double size = estimate.covariance->is_conditional()
+                    ? system.cholesky.largest_eigenvalue() / static_cast<double>(data.size())
+                    : 0.0;
+  for (const auto& site : data.sites.colwise())
+    size = std::max(size, estimate.covariance->variance_at(site.data()));
   return system.cholesky.smallest_eigenvalue() > 4 * base_jitter(data.size()) * size;
 }
 
@@ -258,60 +259,24 @@ HeldOut Process::cross_validate(const Indices& fold, Index output, Workers& work
   return hold_out(fold, output, false, workers);
 }
 
-// Without a fold B, its errors are P_BB⁻¹ α_B and have covariance P_BB⁻¹.
 HeldOut Process::hold_out(const Indices& fold, Index output, bool alone, Workers& workers) const {
   const Dataset& data = problem_->data();
-  Indices labels(data.size());
-  for (Index i = length(fold) - 1; i >= 0; --i) {
-    for (Index g = 0; g < problem_->n_outputs(); ++g) {
-      if (problem_->observation(i, g) >= 0) labels[problem_->observation(i, g)] = fold[i];
-    }
-  }
-  Panels precision;
-  {
-    Panels scratch;
-    system_.precision(true, precision, scratch, workers);
-  }
-  Vec errors(data.size());
-  Vec variances(data.size());
+  const Panels precision = system_.precision(workers);
   const auto is_other = [&](Index o) { return data.output(o) != problem_->site_output(output); };
-  for (Indices& members : group_by(labels)) {
+  // Another output's only observation has no bearing on this one, and cannot be predicted.
+  const auto stays = [&](Index o) {
+    return is_other(o) && (alone || data.basis.row(o).squaredNorm() > 1 - 1e-10);
+  };
+  FoldErrors held(data.size());
+  for (Indices& members : problem_->observations_by_fold(fold)) {
     workers.poll();
     if (std::all_of(members.begin(), members.end(), is_other)) continue;
-    // Another output's only observation has no bearing on this one, and cannot be predicted.
-    const auto stays = [&](Index o) {
-      return is_other(o) && (alone || data.basis.row(o).squaredNorm() > 1 - 1e-10);
-    };
     members.erase(std::remove_if(members.begin(), members.end(), stays), members.end());
-    const Index count = length(members);
-    Mat block(count, count);
-    for (Index a = 0; a < count; ++a) {
-      for (Index b = 0; b <= a; ++b) block(a, b) = block(b, a) = precision(members[a], members[b]);
-    }
-    const Mat own_basis = take_rows(data.basis, members);
-    const bool carries_trend =
-        own_basis.squaredNorm() > 0.999 &&
-        eigendecompose(own_basis.transpose() * own_basis).values.maxCoeff() > 1 - 1e-10;
-    const auto inverse = solve_positive(block, Mat::Identity(count, count));
-    if (carries_trend || !inverse) {
-      fail("cross-validation needs enough other points to estimate the trend without each fold");
-    }
-    const Vec own = *inverse * take_block(system_.alpha, members, {problem_->column(output)});
-    for (Index a = 0; a < count; ++a) {
-      errors[members[a]] = own[a];
-      variances[members[a]] = (*inverse)(a, a);
-    }
+    const Mat inverse = invert_fold(precision, members, take_rows(data.basis, members));
+    held.set(members, inverse * take_block(system_.alpha, members, {problem_->column(output)}),
+             inverse.diagonal());
   }
-  const Vec noise = estimate_.noise_diagonal(data);
-  HeldOut held_out;
-  for (Index i = 0; i < length(fold); ++i) {
-    const Index o = problem_->observation(i, output);
-    if (o < 0) continue;
-    const double observed = runs().y(i, output);
-    append(held_out, i, observed, observed - problem_->scale(output) * errors[o],
-           (variances[o] - noise[o]) * unit(output, output), variances[o] * unit(output, output));
-  }
-  return held_out;
+  return held.to_held_out(*problem_, output, estimate_.noise_diagonal(data), unit(output, output));
 }
 
 }  // namespace simkrig::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/fitted.hpp"
+#include "engine/folds.hpp"
 #include "engine/surface.hpp"
 
 namespace simkrig::detail {

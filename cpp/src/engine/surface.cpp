@@ -23,14 +23,15 @@ void Surface::mean_from(const Panels& cross, const Eigen::Ref<const Mat>& trend,
                                       cross.col_tiles(), sums);
     }
     const double scaled = trend.row(i).dot(beta.col(column)) + sums[i % kTile];
-    mean[i] = problem->shift(output) + problem->scale(output) * scaled;
+    mean[i] = (is_scaled ? 0.0 : problem->shift(output)) + scale(output) * scaled;
   }
 }
 
 void Surface::predict(const View& x, Index output, double* mean, Workers& workers) const {
   for_each_block(*problem, x, output, 4 * kTile, flops_a_point(), workers,
                  [&](Index first, Index count, const auto& trend) {
-                   mean_from(cross(x.middle_rows(first, count), {output}), trend, output, mean + first);
+                   mean_from(cross(x.middle_rows(first, count), {output}), trend, output,
+                             mean + first);
                  });
 }
 
@@ -52,7 +53,7 @@ Mat Surface::gradient(const View& x, Index output, Workers& workers) const {
   for_each_row(*problem, x, 10 * flops_a_point(), workers, [&](Index i) {
     Vec slopes = weighted_slopes(inputs.site(x, i, site_output), &alpha(0, column));
     slopes += problem->trend().gradient(x.middle_rows(i, 1), site_output) * beta.col(column);
-    gradients.row(i) = problem->scale(output) * inputs.user_gradient(slopes);
+    gradients.row(i) = scale(output) * inputs.user_gradient(slopes);
   });
   return gradients;
 }
@@ -65,7 +66,7 @@ Mat Surface::hessian(const View& x, Index output, Workers& workers) const {
   for_each_row(*problem, x, 20 * flops_a_point(), workers, [&](Index i) {
     Mat second = problem->trend().hessian(x.middle_rows(i, 1), site_output, beta.col(column));
     weighted_slopes(inputs.site(x, i, site_output), &alpha(0, column), second.data());
-    hessians.row(i) = problem->scale(output) * inputs.user_hessian(second).reshaped();
+    hessians.row(i) = scale(output) * inputs.user_hessian(second).reshaped();
   });
   return hessians;
 }

@@ -10,7 +10,8 @@ namespace simkrig::detail {
 template <class Body>
 void for_each_block(const Problem& problem, const View& x, Index output, Index block,
                     double flops_a_row, Workers& workers, const Body& body) {
-  const Index chunk = block * std::max<Index>(16, 32768 / block / (1 + problem.trend().size() / 32));
+  const Index chunk =
+      block * std::max<Index>(16, 32768 / block / (1 + problem.trend().size() / 32));
   for (Index begin = 0; begin < x.rows(); begin += chunk) {
     const Index rows = std::min(chunk, x.rows() - begin);
     const Mat trend = problem.trend().at(x.middle_rows(begin, rows), problem.site_output(output));
@@ -26,7 +27,8 @@ void for_each_block(const Problem& problem, const View& x, Index output, Index b
 template <class Body>
 void for_each_row(const Problem& problem, const View& x, double flops_a_row, Workers& workers,
                   const Body& body) {
-  const double flops = problem.options().trend.basis ? 0 : flops_a_row * static_cast<double>(x.rows());
+  const double flops =
+      problem.options().trend.basis ? 0 : flops_a_row * static_cast<double>(x.rows());
   workers.run_blocks(x.rows(), kTile, flops, [&](Index first, Index count) {
     for (Index i = first; i < first + count; ++i) body(i);
     if (flops == 0) workers.poll();
@@ -41,7 +43,10 @@ struct Surface {
   /// Padded.
   Mat alpha;
   Mat beta;
+  /// Leaves results in the units of the scaled observations.
+  bool is_scaled = false;
 
+  double scale(Index output) const { return is_scaled ? 1.0 : problem->scale(output); }
   double flops_a_point() const;
   /// The covariances between rows of `x` and the observations.
   Panels cross(const View& x, const Indices& outputs) const;
@@ -51,8 +56,8 @@ struct Surface {
   Mat gradient(const View& x, Index output, Workers& workers) const;
   Mat hessian(const View& x, Index output, Workers& workers) const;
 
-  /// Σ weightᵢ ∂k(site, observation i) in the scaled inputs; adds the second derivatives too, unless
-  /// `hessian` is null.
+  /// Σ weightᵢ ∂k(site, observation i) in the scaled inputs; adds the second derivatives too,
+  /// unless `hessian` is null.
   Vec weighted_slopes(const Vec& site, const double* weights, double* hessian = nullptr) const;
 };
 

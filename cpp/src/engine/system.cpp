@@ -19,7 +19,8 @@ Mat make_definite(Panels& matrix, const Mat& basis, Workers& workers) {
   double contrast_trace = -inner.trace();
   for (Index i = 0; i < matrix.rows(); ++i) contrast_trace += matrix(i, i);
   const Index contrasts = basis.rows() - basis.cols();
-  // The trend's directions get the contrasts' mean variance, which leaves the conditioning as it is.
+  // The trend's directions get the contrasts' mean variance, which leaves the conditioning as it
+  // is.
   inner.diagonal().array() += contrasts > 0 ? contrast_trace / static_cast<double>(contrasts) : 1.0;
   const Mat shift = product - 0.5 * basis * inner;
   const Panels q(basis);
@@ -65,7 +66,8 @@ Record Estimate::write() const {
 
 Vec Estimate::noise_diagonal(const Dataset& data) const {
   Vec diagonal = data.noise / variance;
-  for (Index i = 0; i < data.size(); ++i) diagonal[i] += nugget[data.output(i)] * data.nugget_weight[i];
+  for (Index i = 0; i < data.size(); ++i)
+    diagonal[i] += nugget[data.output(i)] * data.nugget_weight[i];
   return diagonal;
 }
 
@@ -74,7 +76,8 @@ void check_exact_size(Index size) {
   const double gigabytes = 12e-9 * static_cast<double>(size) * static_cast<double>(size);
   fail("an exact fit of ", size, " observations needs ", std::round(gigabytes),
        " GB, and the limit is ", limits::kExactPoints,
-       " observations; use approximation=\"vecchia\" of Kriging or StochasticKriging, or fewer runs");
+       " observations; use approximation=\"vecchia\" of Kriging or StochasticKriging, or fewer "
+       "runs");
 }
 
 double base_jitter(Index size) { return kEpsilon * (64 + 2 * static_cast<double>(size)); }
@@ -125,7 +128,10 @@ bool System::factor(const Dataset& data, const Estimate& estimate, Workers& work
   ThinQr qr = thin_qr(cholesky.whiten(pad_rows(data.basis)));
   white_basis = std::move(qr.q);
   trend_inverse = invert_upper(qr.r);
-  solve(data.y);
+  Solution solution = solve(data.y);
+  residual = std::move(solution.residual);
+  beta = std::move(solution.beta);
+  alpha = std::move(solution.alpha);
   return alpha.allFinite();
 }
 
@@ -137,13 +143,21 @@ bool System::factor_with_jitter(const Dataset& data, Estimate& estimate, Workers
   return true;
 }
 
-void System::solve(const Mat& y) {
-  residual = cholesky.whiten(pad_rows(y));
-  const Mat explained = white_basis.transpose() * residual;
-  residual.noalias() -= white_basis * explained;
-  beta = trend_inverse * explained;
-  alpha = cholesky.solve_upper(residual);
-  if (shift.size() > 0) beta -= shift.transpose() * alpha;
+System::Solution System::solve(const Mat& y) const {
+  Solution solution{cholesky.whiten(pad_rows(y)), {}, {}};
+  const Mat explained = white_basis.transpose() * solution.residual;
+  solution.residual.noalias() -= white_basis * explained;
+  solution.beta = trend_inverse * explained;
+  solution.alpha = cholesky.solve_upper(solution.residual);
+  if (shift.size() > 0) solution.beta -= shift.transpose() * solution.alpha;
+  return solution;
+}
+
+Panels System::precision(Workers& workers) const {
+  Panels inverse;
+  Panels scratch;
+  precision(true, inverse, scratch, workers);
+  return inverse;
 }
 
 double System::log_determinant(bool restricted) const {

@@ -62,13 +62,20 @@ struct System {
               const System* smaller = nullptr);
   /// Raises `estimate.jitter` by tens, up to the bound, until `factor` succeeds.
   bool factor_with_jitter(const Dataset& data, Estimate& estimate, Workers& workers);
-  /// Sets `residual`, `beta` and `alpha` for these observations.
-  void solve(const Mat& y);
+  /// The last three members, for other observations.
+  struct Solution {
+    Mat residual;
+    Mat beta;
+    Mat alpha;
+  };
+  Solution solve(const Mat& y) const;
 
   /// ln det C, plus ln det QᵀC⁻¹Q if restricted.
   double log_determinant(bool restricted) const;
   /// C⁻¹ as a lower triangle; if restricted, P = C⁻¹ − C⁻¹Q (QᵀC⁻¹Q)⁻¹ QᵀC⁻¹.
   void precision(bool restricted, Panels& inverse, Panels& scratch, Workers& workers) const;
+  /// P.
+  Panels precision(Workers& workers) const;
 };
 
 }  // namespace simkrig::detail

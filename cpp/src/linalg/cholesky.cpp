@@ -126,11 +126,7 @@ double Cholesky::largest_eigenvalue() const {
   Vec v = pad_rows(Vec::LinSpaced(size(), 1, 2));
   for (int iteration = 0; iteration < kPowerIterations; ++iteration) {
     v.normalize();
-    Vec half = Vec::Zero(v.size());
-    for (Index i = 0; i < lower_.row_tiles(); ++i) {
-      simd::routines().apply_transposed_tiles(lower_.tile(i, 0), i + 1, &v[i * kTile], half.data());
-    }
-    v = colour(half);
+    v = colour(colour_transposed(v));
   }
   return v.norm();
 }
@@ -164,6 +160,17 @@ Mat Cholesky::colour(const Mat& z) const {
   for (Index c = 0; c < z.cols(); ++c) {
     for (Index i = 0; i < lower_.row_tiles(); ++i) {
       simd::routines().multiply_panel(lower_.tile(i, 0), &z(0, c), i + 1, &product(i * kTile, c));
+    }
+  }
+  return product;
+}
+
+Mat Cholesky::colour_transposed(const Mat& z) const {
+  Mat product = Mat::Zero(z.rows(), z.cols());
+  for (Index c = 0; c < z.cols(); ++c) {
+    for (Index i = 0; i < lower_.row_tiles(); ++i) {
+      simd::routines().apply_transposed_tiles(lower_.tile(i, 0), i + 1, &z(i * kTile, c),
+                                              &product(0, c));
     }
   }
   return product;

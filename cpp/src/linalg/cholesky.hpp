@@ -33,8 +33,9 @@ class Cholesky {
   /// L⁻¹B and L⁻ᵀB, for padded B.
   Mat whiten(const Mat& b) const;
   Mat solve_upper(Mat b) const;
-  /// L Z.
+  /// L Z and LᵀZ.
   Mat colour(const Mat& z) const;
+  Mat colour_transposed(const Mat& z) const;
   /// X ← X L⁻ᵀ for some panels of X: each row is whitened.
   void whiten_rows(Panels& x, Range panels) const;
   /// A⁻¹ as a lower triangle. `scratch` is left holding L⁻ᵀ; both keep their memory between calls.

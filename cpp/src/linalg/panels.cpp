@@ -62,11 +62,10 @@ void add_product(Panels& c, const Panels& a, const Panels& b, double sign, Range
 
 void add_product(Panels& c, const Panels& a, const Panels& b, double sign, Workers& workers) {
   const double flops = static_cast<double>(c.rows()) * static_cast<double>(c.cols() * a.cols());
-  workers.run_blocks(c.row_tiles(), panels_per_task(c.row_tiles()), flops,
-                     [&](Index first, Index count) {
-                       add_product(c, a, b, sign, {first, first + count}, {0, c.col_tiles()},
-                                   {0, a.col_tiles()});
-                     });
+  workers.run_blocks(
+      c.row_tiles(), panels_per_task(c.row_tiles()), flops, [&](Index first, Index count) {
+        add_product(c, a, b, sign, {first, first + count}, {0, c.col_tiles()}, {0, a.col_tiles()});
+      });
 }
 
 Mat product_with_transpose(const View& a, const View& b, Workers& workers) {
@@ -89,6 +88,14 @@ Mat symmetric_product(const Panels& s, const Mat& v) {
     }
   }
   return product.topRows(v.rows());
+}
+
+Mat symmetric_block(const Panels& s, const Indices& members) {
+  Mat block(length(members), length(members));
+  for (Index a = 0; a < block.rows(); ++a) {
+    for (Index b = 0; b <= a; ++b) block(a, b) = block(b, a) = s(members[a], members[b]);
+  }
+  return block;
 }
 
 Mat pad_rows(const Mat& mat) {

@@ -84,6 +84,8 @@ void add_product(Panels& c, const Panels& a, const Panels& b, double sign, Worke
 Mat product_with_transpose(const View& a, const View& b, Workers& workers);
 /// S V, for a symmetric S stored as its lower triangle.
 Mat symmetric_product(const Panels& s, const Mat& v);
+/// Some rows and the same columns of such an S, for ascending `members`.
+Mat symmetric_block(const Panels& s, const Indices& members);
 /// With zero rows added up to whole tiles.
 Mat pad_rows(const Mat& mat);
 /// Panels in one task: enough to reuse what is loaded, few enough to share among threads.

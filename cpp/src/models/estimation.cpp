@@ -20,6 +20,13 @@ std::string packed_name(const Fitted& fitted, Index position) {
 
 }  // namespace
 
+Levels levels_of(const Problem& problem, const std::optional<double>& variance) {
+  if (!variance) return {std::nullopt, problem.options().has_nugget};
+  const double scaled = *variance / problem.scale(0) / problem.scale(0);
+  check_positive("variance, relative to the spread of y,", scaled);
+  return {scaled, problem.options().has_nugget};
+}
+
 bool has_something_to_estimate(const Problem& problem) {
   const Dataset& data = problem.data();
   return data.size() > data.basis.cols() && (data.has_noise() || !problem.is_explained_by_trend());

@@ -16,6 +16,8 @@ struct Candidate {
   Outcome outcome;
 };
 
+/// `variance` is in the user's units.
+Levels levels_of(const Problem& problem, const std::optional<double>& variance);
 bool has_something_to_estimate(const Problem& problem);
 /// Searches on `data`, the problem's or a subset, unless nothing is free or the data hold nothing
 /// to estimate from.

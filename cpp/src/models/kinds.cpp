@@ -10,7 +10,8 @@ namespace detail {
 namespace {
 
 const Kind& find_kind(const Record& name) {
-  const std::array kinds{&kKriging, &kStochastic, &kMulti, &kQuantile};
+  const std::array kinds{&kKriging, &kStochastic, &kMulti,    &kQuantile,
+                         &kRobust,  &kVariogram,  &kIntrinsic};
   std::vector<std::string> names;
   names.reserve(kinds.size());
   for (const Kind* kind : kinds) names.emplace_back(kind->name);

@@ -3,7 +3,6 @@
 
 #include "models/state.hpp"
 #include "simkrig/dynamic.hpp"
-#include "simkrig/kriging.hpp"
 
 namespace simkrig::detail {
 
@@ -18,6 +17,9 @@ extern const Kind kKriging;
 extern const Kind kStochastic;
 extern const Kind kMulti;
 extern const Kind kQuantile;
+extern const Kind kRobust;
+extern const Kind kVariogram;
+extern const Kind kIntrinsic;
 
 /// The typed interface goes through the same settings as the others, so they cannot drift apart.
 Model fit_kind(const Kind& kind, const Record& settings, Table table, const Names& names,
@@ -27,8 +29,6 @@ Model fit_kind(const Kind& kind, const Record& settings, const Options& options,
                const Control& control) {
   return fit_kind(kind, settings, std::move(table), options.names, options.trend, control);
 }
-
-Record write_kriging_options(const KrigingOptions& options);
 
 Record write_model(const ModelState& state);
 StatePtr read_model(const Record& record, const Basis& basis, Workers& workers);

@@ -10,43 +10,24 @@ namespace simkrig {
 namespace detail {
 namespace {
 
-KrigingOptions read_options(const ModelInfo& info, const Basis& basis) {
-  const Record& settings = info.settings;
-  settings.allow_only(process_keys({"nugget", "transform"}));
-  KrigingOptions options;
-  read_process_options(settings, basis, info.names, options);
-  if (settings.has("nugget")) options.nugget = read_nugget(settings["nugget"]);
-  options.transform = read_transform(settings);
-  return options;
-}
-
 StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
   check_unused("count", table.count, info.kind);
   check_unused("replication", table.replication, info.kind);
-  const KrigingOptions options = read_options(info, table.basis);
-  Runs runs = checked_runs(table, options.transform, options.nugget.variance);
-  const auto estimator = std::make_shared<StationaryEstimator>(options, table.x.cols());
-  const Fit fit = estimator->fit(std::move(runs), options.nugget.fit, workers);
+  const KrigingOptions options = read_kriging_options(info.settings, info.names, table.basis);
+  check_one_output(table.x, table.y, table.names);
   info.transform = options.transform;
-  info.report = fit.report;
-  return std::make_shared<SingleState>(std::move(info), estimator, fit.fitted, std::nullopt,
-                                       options.nugget.variance);
+  return fit_runs(std::move(info), std::make_shared<StationaryEstimator>(options, table.x.cols()),
+                  table, options.nugget, workers);
 }
 
 StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
   const FittedPtr fitted = Fitted::read(state, basis, workers);
-  const auto estimator =
-      std::make_shared<StationaryEstimator>(read_options(info, basis), fitted->runs().x.cols());
+  const auto estimator = std::make_shared<StationaryEstimator>(
+      read_kriging_options(info.settings, info.names, basis), fitted->runs().x.cols());
   return SingleState::read(std::move(info), estimator, fitted, state, workers);
 }
 
 }  // namespace
-
-Record write_kriging_options(const KrigingOptions& options) {
-  return write_process_options(options)
-      .set("nugget", write_nugget(options.nugget))
-      .set("transform", write_transform(options.transform));
-}
 
 const Kind kKriging{"kriging", fit_table, read_state};
 

@@ -123,11 +123,14 @@ Model::Model(const Model& model, const std::string& kind) : state_(model.state_)
 std::string Model::kind() const { return state_->info().kind; }
 Index Model::n_inputs() const { return state_->predictor().runs().x.cols(); }
 Index Model::n_outputs() const { return state_->n_outputs(); }
+Transform Model::transform() const { return state_->info().transform; }
 const Names& Model::names() const { return state_->info().names; }
 const Report& Model::report() const { return state_->info().report; }
 std::string Model::settings() const { return state_->info().settings.dump(); }
 std::string Model::parameters() const { return state_->parameters().dump(); }
 Matrix Model::x() const { return detail::to_matrix(state_->predictor().runs().x); }
+
+Vector Model::noise_variance() const { return detail::to_vector(state_->given_noise()); }
 
 Matrix Model::y() const {
   const Mat& y = state_->predictor().runs().y;
@@ -255,6 +258,33 @@ Matrix Model::weights(const View& x, const Query& query) const {
   check_query(*this, x, query, state_->predictor().runs().y.size());
   Workers workers(query);
   return finite(detail::to_matrix(state_->predictor().weights(x, query.output, workers)));
+}
+
+Robustness Model::robustness(const View& x, Errors errors, const Query& query) const {
+  check_query(*this, x, query);
+  Workers workers(query);
+  const Mat& y = state_->predictor().runs().y;
+  Vec size = Vec::Ones(y.size());
+  // A share of y is added to its logarithm.
+  if (errors == Errors::multiplicative && !is_log(*state_))
+    size = Mat(y.array().isNaN().select(0.0, y)).transpose().reshaped();
+  Robustness result;
+  const Index chunk = std::max<Index>(64, 4'000'000 / y.size());
+  for (Index first = 0; first < x.rows(); first += chunk) {
+    const View part = x.middle_rows(first, std::min(chunk, x.rows() - first));
+    const Mat weights =
+        state_->predictor().weights(part, query.output, workers) * size.asDiagonal();
+    const Vec squares = weights.rowwise().squaredNorm();
+    const Vec largest = weights.cwiseAbs().rowwise().maxCoeff();
+    const Vec total = weights.cwiseAbs().rowwise().sum();
+    for (Index i = 0; i < part.rows(); ++i) {
+      result.rc.push_back(std::sqrt(squares[i]));
+      result.barred_rc.push_back(largest[i] > 0 ? squares[i] / largest[i] : 0.0);
+      result.worst_case.push_back(total[i]);
+    }
+  }
+  result.rc = finite(std::move(result.rc));
+  return result;
 }
 
 HeldOut Model::leave_one_out(const Query& query) const {

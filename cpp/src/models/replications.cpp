@@ -128,6 +128,14 @@ std::vector<Indices> rows_by_point(const View& x) {
   return points;
 }
 
+bool has_replications(const View& x, const View& y) {
+  for (const Indices& rows : group_by(label_rows(x))) {
+    if (std::any_of(rows.begin(), rows.end(), [&](Index row) { return y(row) != y(rows.front()); }))
+      return true;
+  }
+  return false;
+}
+
 Replications Replications::from(const Table& table, Transform transform, bool shrink) {
   check_one_output(table.x, table.y, table.names);
   const bool is_summary = !table.count.empty();

@@ -9,6 +9,9 @@ namespace simkrig::detail {
 /// The rows of each distinct point, the points in the order in which they first appear.
 std::vector<Indices> rows_by_point(const View& x);
 
+/// Whether some point has two different outputs.
+bool has_replications(const View& x, const View& y);
+
 struct Replications {
   Mat x;
   Vec mean;

@@ -69,6 +69,22 @@ void read_process_options(const Record& settings, const Basis& basis, const Name
   options.names = names;
 }
 
+Record write_kriging_options(const KrigingOptions& options) {
+  return write_process_options(options)
+      .set("nugget", write_nugget(options.nugget))
+      .set("transform", write_transform(options.transform));
+}
+
+KrigingOptions read_kriging_options(const Record& settings, const Names& names,
+                                    const Basis& basis) {
+  settings.allow_only(process_keys({"nugget", "transform"}));
+  KrigingOptions options;
+  read_process_options(settings, basis, names, options);
+  if (settings.has("nugget")) options.nugget = read_nugget(settings["nugget"]);
+  options.transform = read_transform(settings);
+  return options;
+}
+
 Record write_trend(const Trend& trend) {
   if (trend.known_mean) return write_optional(trend.known_mean);
   if (trend.basis) return "custom";

@@ -1,8 +1,9 @@
-// Options as JSON, spelled as the Python keyword arguments are. An absent or null key is the default.
+// Options as JSON, spelled as the Python keyword arguments are. An absent or null key is the
+// default.
 #pragma once
 
 #include "file/record.hpp"
-#include "simkrig/options.hpp"
+#include "simkrig/kriging.hpp"
 
 namespace simkrig::detail {
 
@@ -11,6 +12,9 @@ std::vector<std::string> process_keys(std::initializer_list<const char*> others)
 Record write_process_options(const ProcessOptions& options);
 void read_process_options(const Record& settings, const Basis& basis, const Names& names,
                           ProcessOptions& options);
+
+Record write_kriging_options(const KrigingOptions& options);
+KrigingOptions read_kriging_options(const Record& settings, const Names& names, const Basis& basis);
 
 Record write_trend(const Trend& trend);
 Trend read_trend(const Record& setting, const Basis& basis);

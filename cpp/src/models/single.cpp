@@ -1,5 +1,6 @@
 #include "models/single.hpp"
 
+#include "models/kinds.hpp"
 #include "support/checks.hpp"
 
 namespace simkrig::detail {
@@ -26,6 +27,11 @@ Vec SingleState::noise(const View& x, Index /*output*/, Workers& workers) const 
         "models it");
   }
   return Vec::Constant(x.rows(), known(0, 0) + fitted->nugget(0));
+}
+
+Vec SingleState::given_noise() const {
+  const Vec noise = fitted->runs().noise.array() - fixed_nugget;
+  return runs || noise.maxCoeff() <= 0 ? Vec() : noise;
 }
 
 Record SingleState::parameters() const {
@@ -59,6 +65,15 @@ std::shared_ptr<const SingleState> SingleState::read(ModelInfo info, EstimatorPt
   }
   return std::make_shared<SingleState>(std::move(info), std::move(estimator), fitted, runs,
                                        state["fixed_nugget"].number());
+}
+
+StatePtr fit_runs(ModelInfo info, const EstimatorPtr& estimator, const Table& table,
+                  const Nugget& nugget, Workers& workers) {
+  const Fit fit =
+      estimator->fit(checked_runs(table, info.transform, nugget.variance), nugget.fit, workers);
+  info.report = fit.report;
+  return std::make_shared<SingleState>(std::move(info), estimator, fit.fitted, std::nullopt,
+                                       nugget.variance);
 }
 
 }  // namespace simkrig::detail

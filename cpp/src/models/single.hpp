@@ -26,6 +26,7 @@ class SingleState : public ModelState {
                                                  Workers& workers);
 
   Vec noise(const View& x, Index output, Workers& workers) const override;
+  Vec given_noise() const override;
   Record parameters() const override;
   Record write() const override;
 
@@ -36,6 +37,9 @@ class SingleState : public ModelState {
   const double fixed_nugget;
 };
 
+/// Fits a row a run, under the transform in `info`, and sets the report there.
+StatePtr fit_runs(ModelInfo info, const EstimatorPtr& estimator, const Table& table,
+                  const Nugget& nugget, Workers& workers);
 /// Fits the means of replications, and a model of their noise. Sets the report in `info`.
 std::shared_ptr<const SingleState> fit_replications(ModelInfo info, const EstimatorPtr& estimator,
                                                     const Replications& replications,

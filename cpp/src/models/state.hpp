@@ -25,6 +25,8 @@ class ModelState {
 
   /// Those that the user sees; the predictor may have more.
   virtual Index n_outputs() const { return predictor_->runs().y.cols(); }
+  /// The noise variance that the user gave for each run, if any.
+  virtual Vec given_noise() const { return {}; }
   /// The variance of one run, before any transform is undone.
   virtual Vec noise(const View& x, Index output, Workers& workers) const = 0;
   /// In the user's units, under the Python attributes' names.

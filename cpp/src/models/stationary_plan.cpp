@@ -22,13 +22,6 @@ constexpr double kLeastInteraction = 1e-4;
 constexpr double kFirstInteraction = 0.3;
 constexpr Index kExtraStarts = 12;
 
-void check_per_input(const char* name, const Vector& values, Index n_inputs) {
-  if (values.size() > 1 && length(values) != n_inputs) {
-    fail(name, " has ", values.size(), " values but there are ", n_inputs, " inputs");
-  }
-  check_non_negative(name, values);
-}
-
 double for_input(const Vector& values, Index column) {
   return values[values.size() == 1 ? 0 : column];
 }
@@ -133,11 +126,7 @@ KernelSpace kernel_space(const Problem& problem, const ProcessOptions& options, 
 Plan stationary_plan(const Problem& problem, const ProcessOptions& options, Kernel kernel) {
   const KernelSpace space = kernel_space(problem, options, kernel);
   const Dataset& data = problem.data();
-  Levels levels{std::nullopt, problem.options().has_nugget};
-  if (options.variance) {
-    levels.variance = *options.variance / problem.scale(0) / problem.scale(0);
-    check_positive("variance, relative to the spread of y,", *levels.variance);
-  }
+  const Levels levels = levels_of(problem, options.variance);
   Plan plan(data, space.prototype, space.box, space.starts, levels);
   plan.extra_starts = Plan(data, space.prototype, space.box, space.extra_starts, levels).starts;
   plan.objective = options.objective;

@@ -58,6 +58,13 @@ void check_positive(const char* name, double value) {
   if (!(value > 0 && std::isfinite(value))) fail(name, " must be positive and finite, not ", value);
 }
 
+void check_per_input(const char* name, const Vector& values, Index n_inputs) {
+  if (values.size() > 1 && length(values) != n_inputs) {
+    fail(name, " has ", values.size(), " values but there are ", n_inputs, " inputs");
+  }
+  check_non_negative(name, values);
+}
+
 void check_share(const char* name, double value) {
   if (!(value > 0 && value < 1)) fail(name, " must lie strictly between 0 and 1, not ", value);
 }

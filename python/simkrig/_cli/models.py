@@ -14,7 +14,7 @@ from simkrig._stochastic import Replicated
 def _number_or_word(text: str) -> int | float | str:
     for kind in (int, float):
         try:
-            return kind(text)  # type: ignore[no-any-return]
+            return kind(text)
         except ValueError:
             continue
     return text
@@ -26,7 +26,8 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
         "--kernel",
         "kernel",
         {
-            "help": "auto (default), gaussian, exponential, matern32, matern52, matern72, a _product or _anova form, or power_exponential"
+            "help": "auto (default), gaussian, exponential, matern32, matern52, matern72, a _product "
+            "or _anova form, or power_exponential"
         },
     ),
     (
@@ -66,7 +67,53 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
         "--structure",
         "structure",
         {
-            "help": "for several outputs: auto (default), lmc, separable, independent or autoregressive"
+            "help": "for several outputs: auto (default), lmc, separable, independent or "
+            "autoregressive"
+        },
+    ),
+    (
+        "--rho",
+        "rho",
+        {"type": _number_or_word, "help": "robust: the weight of rc² (default: estimated)"},
+    ),
+    ("--max-rc", "max_rc", {"type": float, "help": "robust: bound the rc-value"}),
+    ("--max-mse", "max_mse", {"type": float, "help": "robust: bound the mean squared error"}),
+    (
+        "--errors",
+        "errors",
+        {"choices": ("additive", "multiplicative"), "help": "robust (default: additive)"},
+    ),
+    (
+        "--variogram",
+        "variogram",
+        {"help": "linear (default), exponential, spherical, gaussian or nugget"},
+    ),
+    (
+        "--detrend",
+        "detrend",
+        {
+            "type": _number_or_word,
+            "metavar": "DEGREE",
+            "help": "variogram: subtract this polynomial first",
+        },
+    ),
+    (
+        "--bins",
+        "bins",
+        {"type": _number_or_word, "help": "variogram: a number, exact, or auto (default)"},
+    ),
+    (
+        "--distance",
+        "distance",
+        {"choices": ("auto", "euclidean", "scaled"), "help": "variogram (default: auto)"},
+    ),
+    ("--order", "order", {"type": _number_or_word, "help": "intrinsic: 0, 1, 2 or auto (default)"}),
+    (
+        "--covariance",
+        "covariance",
+        {
+            "help": "intrinsic: integrated_brownian (default), polynomial, integrated_gaussian, "
+            "integrated_exponential or fractional_brownian"
         },
     ),
     ("--seed", "random_state", {"type": int, "metavar": "N", "help": "for anything random"}),
@@ -100,19 +147,17 @@ def _choose(runs: Runs, options: argparse.Namespace, settings: dict[str, Any]) -
     if options.model != "auto":
         return options.model, "as asked"
     several = len(runs.Y.columns) > 1
-    repeats = runs.repeated_lines() is not None
-    if "quantile" in settings:
-        return "quantile", "a quantile was asked for"
-    if several and repeats and "nugget" not in settings:
-        settings["nugget"] = "fit"
-        return "multi", "several outputs, with a nugget for each because points repeat"
+    for flag, setting, _ in _SETTINGS:
+        kinds = [kind for kind, model in KINDS.items() if setting in model._defaults()]
+        if setting in settings and len(kinds) == 1:
+            return kinds[0], f"for {flag}"
     if several:
         return "multi", "several outputs"
     if options.count or options.replication or "noise" in settings:
         return "stochastic", "the runs are replications"
     if options.noise_variance or "nugget" in settings:
         return "kriging", "one output, with the noise as given"
-    if repeats:
+    if runs.has_replications():
         points = len(np.unique(runs.X.values, axis=0))
         return "stochastic", f"{len(runs.X):,} runs at {points:,} points, so the output is random"
     return "kriging", "one output, and no point has two different results"
@@ -137,6 +182,9 @@ def fit_model(runs: Runs, options: argparse.Namespace) -> tuple[Model, str]:
     """The fitted model, and the reason for its kind."""
     settings = {name: v for _, name, _ in _SETTINGS if (v := getattr(options, name)) is not None}
     kind, reason = _choose(runs, options, settings)
+    if kind == "multi" and "nugget" not in settings and runs.has_replications():
+        settings["nugget"] = "fit"
+        reason += ", with a nugget for each because points repeat"
     if len(runs.Y.columns) > 1 and kind != "multi":
         raise ValueError(f"a {kind} model has one output; fit each of them in turn")
     try:

@@ -78,7 +78,8 @@ def _reason_to_skip(table: Table, name: str) -> str | None:
         > len(cells) / 2
     ):
         raise TableError(
-            f"{table.source}: column {name!r} holds values like {max(cells, key=len)!r:.40}; make them "
+            f"{table.source}: column {name!r} holds values like {max(cells, key=len)!r:.40}; "
+            "make them "
             "plain numbers, or leave the column out with --inputs"
         )
     return "text" if any(cells) else "empty"
@@ -131,19 +132,13 @@ class Runs:
         message = re.sub(r'\b(nugget|transform|approximation)="(\w+)"', r"--\1 \2", message)
         return message.replace("use StochasticKriging", "use --model stochastic")
 
-    def repeated_lines(self) -> tuple[int, int] | None:
-        """Two lines with the same inputs and different outputs, if there are any."""
-        _, point = np.unique(self.X.values, axis=0, return_inverse=True)
+    def has_replications(self) -> bool:
+        """Whether some point has two different values of an output."""
         for values in self.Y.values.T:
-            seen = np.flatnonzero(~np.isnan(values))
-            order = seen[np.argsort(point.ravel()[seen], kind="stable")]
-            clash = np.flatnonzero(
-                (np.diff(point.ravel()[order]) == 0) & (np.diff(values[order]) != 0)
-            )
-            if clash.size:
-                first, second = self.table.lines[self.rows[order[clash[0] : clash[0] + 2]]]
-                return int(first), int(second)
-        return None
+            rows = np.column_stack([self.X.values, values])[~np.isnan(values)]
+            if len(np.unique(rows, axis=0)) > len(np.unique(rows[:, :-1], axis=0)):
+                return True
+        return False
 
 
 def usable_runs(

@@ -23,9 +23,22 @@ _EXPERIMENTS = {
     "quantile-ratios": ("quantiles", "ratios"),
     "quantile-table-1": ("quantiles", "table_1"),
     "quantile-defaults": ("quantiles", "defaults"),
+    "robust-camel": ("robustness", "camel"),
+    "robust-dielectric": ("robustness", "dielectric"),
+    "robust-designs": ("robustness", "designs"),
+    "detrend-table-1": ("detrending", "table_1"),
+    "detrend-table-2": ("detrending", "table_2"),
+    "detrend-table-3": ("detrending", "table_3"),
+    "intrinsic-deterministic": ("intrinsic", "deterministic"),
+    "intrinsic-random": ("intrinsic", "random"),
     "queue-allocation": ("allocation", "queue"),
 }
-_PAPERS = {"multi_response": "Kleijnen and Mehdad, ", "quantiles": "Wang and Ng, "}
+_PAPERS = {
+    "multi_response": "Kleijnen and Mehdad, ",
+    "quantiles": "Wang and Ng, ",
+    "robustness": "Siem and den Hertog, ",
+    "detrending": "Van Beers and Kleijnen, ",
+}
 
 
 def _find(name: str) -> tuple[Callable[[Study], Reproduction], str]:

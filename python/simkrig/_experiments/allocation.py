@@ -7,6 +7,7 @@ import numpy as np
 from simkrig._arrays import Array
 from simkrig._experiments.simulators import mean_wait, queue_waits
 from simkrig._experiments.study import Reproduction, Study, rmse
+from simkrig._intrinsic import IntrinsicKriging
 from simkrig._simulating import two_stage
 from simkrig._stochastic import Replicated, StochasticKriging
 
@@ -47,7 +48,10 @@ def queue(study: Study) -> Reproduction:
         "itself; ours interpolates its logarithm. With the exact variances the shares are about 1, "
         "4, 7, 16, 36, 99 and 337."
     )
-    models = {"SK": StochasticKriging(n_threads=1)}
+    models = {
+        "SIK-0": IntrinsicKriging(order=0, noise="sample", n_threads=1),
+        "SK": StochasticKriging(n_threads=1),
+    }
     for name, model in models.items():
         values = study.replicate(_replication, study.size(50, 4), model).T
         for traffic, published, runs in zip(
@@ -58,7 +62,7 @@ def queue(study: Study) -> Reproduction:
             )
         result.add_mean(f"{name}, RMSE after the pilot", None, values[-2])
         result.add_mean(f"{name}, RMSE after both stages", None, values[-1])
-    stages = _stages(study.generator(), models["SK"])
+    stages = _stages(study.generator(), models["SIK-0"])
 
     def draw(figure: Any) -> None:
         for axes, model, title in zip(

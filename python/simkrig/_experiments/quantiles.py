@@ -19,7 +19,12 @@ _SCENARIOS = {
     "C": (0.95, 500, 0.4432, 0.3622, 0.156, 0.0590, 0.688),
     "D": (0.95, 5000, 0.1594, 0.1149, 0.0128, 0.00584, 0.703),
 }
-_PAPER = {"kernel": "gaussian", "objective": "ml", "noise": "sample", "theta_bounds": (0.01, 1100)}
+_PAPER: dict[str, Any] = {
+    "kernel": "gaussian",
+    "objective": "ml",
+    "noise": "sample",
+    "theta_bounds": (0.01, 1100),
+}
 
 
 def _closed_form(r: float, s1: Any, s2: float, m: int = 10) -> tuple[Any, Any]:

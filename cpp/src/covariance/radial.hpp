@@ -1,0 +1,69 @@
+#pragma once
+
+#include <array>
+
+#include "covariance/covariance.hpp"
+
+namespace simkrig::detail {
+
+/// A generalised covariance that is a function of r² = Σ θⱼhⱼ², and is zero at r = 0: a negated
+/// semivariogram, or one of a higher order. Its parameters are log θ, then two of its shape, which
+/// a profile may ignore.
+class Radial final : public Covariance {
+ public:
+  enum class Profile {
+    linear,   ///< −r
+    cubic,    ///< −e^a r + r³
+    quintic,  ///< −e^a r + (e^b − √(c e^a)) r³ − r⁵, where c is the most that is valid
+    integrated_gaussian,
+    integrated_exponential,
+    power,  ///< −r^(2a)
+    exponential,
+    spherical,
+    gaussian,
+    zero,
+  };
+  static constexpr Index kShapes = 2;
+
+  Radial(Profile profile, const Vec& parameters);
+  static CovariancePtr read(const Record& record, Index inputs);
+
+  Profile profile() const { return profile_; }
+  const Vec& theta() const { return theta_; }
+  /// The degree of the trend that it needs.
+  Index order() const;
+  double at(double r) const { return local(r).value; }
+  /// Of r, r³ and r⁵, for the three polynomial profiles.
+  Vec coefficients() const;
+
+  CovariancePtr with(const Vec& parameters) const override;
+  ParameterName parameter_name(Index parameter) const override;
+  bool is_conditional() const override { return true; }
+  void evaluate(const double* points, const double* others, Index count,
+                double* out) const override;
+  void differentiate(const double* points, const double* others, double* value,
+                     double* derivatives) const override;
+  double variance_at(const double* /*site*/) const override { return 0; }
+  void add_input_derivatives(const double* site, const double* other, double weight,
+                             double* gradient, double* hessian) const override;
+  Record write() const override;
+
+ private:
+  /// The profile, its first two derivatives in r, and those in the shapes.
+  struct Local {
+    double value = 0;
+    double slope = 0;
+    double curvature = 0;
+    std::array<double, kShapes> by_shape{};
+  };
+  Local local(double r) const;
+  double distance(const double* site, const double* other, Index stride) const;
+
+  Profile profile_;
+  Vec theta_;
+  double first_ = 0;   // e^a
+  double second_ = 0;  // e^b
+  double limit_ = 0;   // √(c e^a)
+};
+
+}  // namespace simkrig::detail

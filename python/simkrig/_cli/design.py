@@ -1,0 +1,49 @@
+"""Make a space-filling design: the points to simulate first.
+
+Writes CSV, with a column for each input.
+
+examples:
+  simkrig design -n 20 --bounds s=0:100 Q=0:100 --seed 1 > points.csv
+  simkrig design -n 10 --bounds s=0:100 Q=0:100 --existing runs.csv
+"""
+
+import argparse
+
+import numpy as np
+
+from simkrig import design
+from simkrig._arrays import whole_number
+from simkrig._cli.bounds import add_bounds_argument, parse_bounds
+from simkrig._cli.output import check_targets, write_csv
+from simkrig._cli.runs import add_table_arguments, open_table
+
+_METHODS = {
+    "maximin-lhs": design.maximin_latin_hypercube,
+    "lhs": design.latin_hypercube,
+    "maximin": design.maximin,
+    "sobol": design.sobol,
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add_bounds_argument(parser)
+    add("-n", "--points", type=int, metavar="N", help="how many (default: ten for each input)")
+    add("--method", choices=list(_METHODS), default="maximin-lhs", help="default: maximin-lhs")
+    add("--existing", metavar="FILE", help="points already simulated; the new ones fill the gaps")
+    add("--replications", type=int, default=1, metavar="N", help="write each point this many times")
+    add("--seed", type=int, metavar="N", help="the same seed gives the same design")
+    add("-o", "--save", metavar="FILE", help="write here, not to standard output")
+    add_table_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    check_targets([options.save], [options.existing])
+    bounds, existing = parse_bounds(options.bounds), None
+    if options.existing:
+        values = open_table(options.existing, options)[list(bounds)].values
+        existing = np.unique(values[~np.isnan(values).any(axis=1)], axis=0)
+    n = 10 * len(bounds) if options.points is None else options.points
+    points = _METHODS[options.method](n, bounds, options.seed, existing=existing)
+    copies = whole_number("--replications", options.replications, 1, max(1, 10**7 // points.size))
+    write_csv(options.save, list(bounds), np.repeat(points, copies, axis=0).tolist())

@@ -1,0 +1,113 @@
+"""Van Beers and Kleijnen (2003)."""
+
+from typing import Any
+
+import numpy as np
+
+from simkrig._arrays import Array
+from simkrig._experiments.study import Reproduction, Study
+from simkrig._variogram import VariogramKriging
+
+_LEFT_OUT = [1, 7, 8, 14, 15]
+_COLUMNS = ("i ordinary", "ii degree 2", "iii perfect", "iv degree 5", "v regression")
+_NOTES = (
+    "Medians of the L2 norm at five left-out points, refitting each time. No variant reproduces the "
+    "table: as stated (with non-negative parameters) the fitted nugget makes Kriging smooth "
+    "heavily. "
+    "The published medians mostly lie between those with the nugget fixed at zero, measured against "
+    "the noisy Z and against the signal S, which suggests that the paper's nugget had no effect."
+)
+
+
+def _hyperbola(s: Array) -> Array:
+    return s / (1 - s)
+
+
+def _example(number: int) -> tuple[Array, Array, Any]:
+    """Inputs, signal, and the perfect detrending."""
+    if number == 1:
+        s = np.linspace(0, 1, 21).clip(0.01, 0.99)
+        return s, _hyperbola(s), _hyperbola
+    s = np.linspace(0, 10, 21)
+    return s, np.asarray(np.polyval([-0.0579, 1.11, -6.845, 14.1071, 2], s), dtype=float), 4
+
+
+def _norms(rng: np.random.Generator, number: int) -> Array:
+    """A row for each of the five metamodels: as stated; zero nugget against Z; against S."""
+    s, signal, perfect = _example(number)
+    noise = rng.normal(size=len(s))
+
+    def errors(**settings: Any) -> Array:
+        model = VariogramKriging(bins="exact", n_threads=1, **settings).fit(s, signal + noise)
+        return model.cross_validate(_LEFT_OUT).errors
+
+    pairs = [(errors(detrend=d), errors(detrend=d, nugget=0)) for d in (None, 2, perfect, 5)]
+    pairs.append((errors(variogram="nugget", detrend=2),) * 2)
+    return np.asarray(
+        np.linalg.norm(
+            [(stated, exact, exact + noise[_LEFT_OUT]) for stated, exact in pairs], axis=-1
+        )
+    )
+
+
+def _table(study: Study, number: int, published: list[list[float]]) -> Reproduction:
+    result, norms = Reproduction(notes=_NOTES), study.replicate(_norms, study.size(400, 10), number)
+    for v, version in enumerate(("as stated", "zero nugget, Z", "zero nugget, S")):
+        for c, column in enumerate(_COLUMNS):
+            result.add_quantile(f"{version}, {column}, median", published[1][c], norms[:, c, v])
+    for level, row in ((0.1, published[0]), (0.9, published[2])):
+        for c, column in enumerate(_COLUMNS):
+            result.add_quantile(
+                f"as stated, {column}, {level:.0%} quantile", row[c], norms[:, c, 0], level
+            )
+    return result
+
+
+def table_1(study: Study) -> Reproduction:
+    """Table 1: the hyperbola s / (1 − s)"""
+    low, high = [1.243, 1.362, 1.197, 2.741, 17.59], [2.570, 2.925, 2.583, 4.468, 18.65]
+    return _table(study, 1, [low, [1.883, 2.152, 1.842, 3.668, 18.17], high])
+
+
+def table_2(study: Study) -> Reproduction:
+    """Table 2: a polynomial of degree four"""
+    low, high = [1.598, 1.515, 1.209, 1.217, 5.597], [3.323, 3.246, 2.642, 2.696, 6.505]
+    return _table(study, 2, [low, [2.471, 2.410, 1.875, 1.912, 6.036], high])
+
+
+def _white_noise(rng: np.random.Generator, variance: float) -> VariogramKriging:
+    z = 10 + np.sqrt(variance) * rng.normal(size=21)
+    return VariogramKriging(n_threads=1).fit(np.linspace(0, 1, 21), z)
+
+
+def _nugget(rng: np.random.Generator, variance: float) -> float:
+    return _white_noise(rng, variance).nugget_
+
+
+def table_3(study: Study) -> Reproduction:
+    """Table 3, Figure 4: the nugget as an estimate of the noise variance"""
+    result = Reproduction(
+        notes="The paper gives two draws, from MATLAB seeds and an unstated number of points; ours "
+        "are means over 2,000 draws at 21 points. One draw has a deviation of 43% of the variance."
+    )
+    published = {1: "1.1, 0.9", 4: "4, 4", 9: "9.6, 8.5", 16: "17.1, 15.5", 25: "26.5, 24.1"}
+    for variance, draws in published.items():
+        result.add_mean(
+            f"nugget, variance {variance}",
+            draws,
+            study.replicate(_nugget, study.size(2000, 50), variance),
+        )
+
+    def draw(figure: Any) -> None:
+        rng = study.generator()
+        for axes, variance in zip(figure.subplots(2, 2).ravel(), (1, 4, 9, 25), strict=True):
+            model = _white_noise(rng, variance)
+            lag, semivariance, _ = model.empirical_
+            axes.plot(lag, semivariance, "o", label="estimates")
+            axes.plot(lag, model.semivariance(lag), label="fitted")
+            axes.axhline(variance, color="black", linestyle="--", label="noise variance")
+            axes.set(xlabel="lag", ylabel="semivariance", ylim=0)
+            axes.legend()
+
+    result.draw = draw
+    return result
