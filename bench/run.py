@@ -8,12 +8,14 @@ from importlib import metadata
 import accuracy
 import designs
 import fit
+import refits
 
 SUITES = {
     "five": fit.five_cases,
     "fit": fit.all_cases,
     "accuracy": accuracy.reported,
     "tuning": accuracy.tuning,
+    "bootstrap": refits.compare,
     "designs": designs.compare,
 }
 PACKAGES = (

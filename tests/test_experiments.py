@@ -150,3 +150,17 @@ def test_intrinsic_against_ordinary_kriging():
     ackley = ours("intrinsic-deterministic", "ackley5")
     assert ackley[1] == pytest.approx(0.33, abs=0.07)
     assert ackley[1] == ackley[:6].min()
+
+
+def test_the_coverage_of_plug_in_and_honest_intervals():
+    plug_in = ours("bootstrap-intervals", "plug-in, coverage")
+    np.testing.assert_allclose(plug_in, [0.68, 0.86, 0.82, 0.88], atol=0.15)
+    for method in ("predict_interval", "studentised"):
+        assert np.all(
+            np.abs(ours("bootstrap-intervals", f"{method}, coverage") - 0.9) < np.abs(plug_in - 0.9)
+        )
+
+
+def test_the_inventory_simulation_gives_the_published_costs():
+    for row in full("convex-inventory").rows[:20]:
+        assert abs(row.ours - row.published) < 5 * row.standard_error

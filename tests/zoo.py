@@ -28,11 +28,7 @@ class Case:
 
     def data(self, n=18, d=2, seed=0):
         X = np.repeat(design(n, d, seed), self.replications, axis=0)
-        y = (
-            wave(X) + np.abs(X[:, 0] - 0.4)
-            if self.kind.__name__ != "ShapeKriging"
-            else X.sum(axis=1)
-        )
+        y = wave(X) + np.abs(X[:, 0] - 0.4)
         if self.replications > 1:
             y = y + 0.1 * (1 + X[:, 0]) * np.random.default_rng(seed).normal(size=len(y))
         if self.outputs > 1:
@@ -113,6 +109,20 @@ CASES = {
     ),
     "intrinsic-random": Case(
         sk.IntrinsicKriging, {"covariance": "polynomial"}, {"noise": "sample", "order": 2}, **RANDOM
+    ),
+    "shape": Case(
+        sk.ShapeKriging,
+        {"shape": "increasing", "rule": "count", "n_accepted": 10},
+        {
+            "model": sk.Kriging(kernel="matern52", transform="log"),
+            "shape": [1, 0],
+            "smooth": True,
+            "max_samples": 12,
+            "n_checked": 9,
+            "random_state": 3,
+        },
+        lacks=("variance_gradient", "weights"),
+        **RANDOM,
     ),
     "quantile": Case(
         sk.QuantileKriging,

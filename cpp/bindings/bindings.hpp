@@ -70,6 +70,7 @@ auto interruptible(int n_threads, Index output, const Work& work) {
 
 void bind_model(py::module_& module);
 void bind_kinds(py::module_& module);
+void bind_resampling(py::module_& module);
 void bind_tools(py::module_& module);
 
 }  // namespace simkrig::python

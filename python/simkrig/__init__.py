@@ -1,6 +1,7 @@
 """Kriging metamodels for expensive simulations."""
 
 from simkrig import _core, design, laboratory
+from simkrig._bootstrap import Bootstrap, bootstrap
 from simkrig._core import FormatError, simd_path, simd_paths
 from simkrig._errors import FitWarning, NotFittedError, TableError
 from simkrig._experiments import Reproduction, experiments, reproduce
@@ -11,6 +12,7 @@ from simkrig._model import FitReport, Model
 from simkrig._multi import MultiKriging
 from simkrig._quantile import QuantileKriging, sectioning
 from simkrig._robust import RobustKriging, relative_deviation
+from simkrig._shape import ShapeKriging
 from simkrig._simulating import two_stage
 from simkrig._stochastic import StochasticKriging
 from simkrig._tables import Table, read_table
@@ -19,6 +21,7 @@ from simkrig._variogram import VariogramKriging, empirical_variogram
 __version__ = _core.version()
 
 __all__ = [
+    "Bootstrap",
     "FitReport",
     "FitWarning",
     "FormatError",
@@ -30,10 +33,12 @@ __all__ = [
     "QuantileKriging",
     "Reproduction",
     "RobustKriging",
+    "ShapeKriging",
     "StochasticKriging",
     "Table",
     "TableError",
     "VariogramKriging",
+    "bootstrap",
     "design",
     "empirical_variogram",
     "experiments",

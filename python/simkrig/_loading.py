@@ -10,6 +10,7 @@ from simkrig._model import Model, Path
 from simkrig._multi import MultiKriging
 from simkrig._quantile import QuantileKriging
 from simkrig._robust import RobustKriging
+from simkrig._shape import ShapeKriging
 from simkrig._stochastic import StochasticKriging
 from simkrig._variogram import VariogramKriging
 
@@ -23,6 +24,7 @@ KINDS: dict[str, type[Model]] = {
         RobustKriging,
         VariogramKriging,
         IntrinsicKriging,
+        ShapeKriging,
     )
 }
 

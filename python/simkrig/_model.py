@@ -89,6 +89,12 @@ class Fitted(Generic[Value]):
         return np.array(value) if is_numbers else value  # type: ignore[return-value]
 
 
+def training_table(X: Any, y: Any) -> tuple[Array, Array]:
+    if y is None:
+        raise ValueError("fit requires y to be passed, but the target y is None")
+    return as_table("X", X), as_table("y", y)
+
+
 class Model(Estimator):
     """What all of simkrig's models share.
 
@@ -119,14 +125,11 @@ class Model(Estimator):
         count: Array | None = None,
         replication: Array | None = None,
     ) -> ModelT:
-        if y is None:
-            raise ValueError("fit requires y to be passed, but the target y is None")
         basis = _settings.find_basis(self.get_params())
         fitted = _core.fit(
             self._kind,
             _settings.to_json(self._core_settings()),
-            as_table("X", X),
-            as_table("y", y),
+            *training_table(X, y),
             variance,
             count,
             replication,

@@ -47,7 +47,7 @@ def using(executor: Any, threads: int | None = None) -> Iterator[Executor]:
 
 def batches(count: int, points: int) -> list[slice]:
     """Splits `count` refits of so many points into tasks of well under a second each."""
-    size = int(min(max(3e7 // points**3, 1), 32))
+    size = int(min(max(3e7 // (1 + points) ** 3, 1), 32))
     return [slice(first, min(first + size, count)) for first in range(0, count, size)]
 
 

@@ -14,6 +14,8 @@ inline constexpr Index kCommonPoints = 2000;
 /// Points in an ε-constraint robust model or a Pareto curve, and in a maximin design.
 inline constexpr Index kSpectralPoints = 4000;
 inline constexpr Index kDesignPoints = 5000;
+/// Bootstrap samples.
+inline constexpr Index kSamples = 10'000'000;
 /// Runs to allocate.
 inline constexpr Index kBudget = 1'000'000'000;
 /// Rows of a training table, replications included.

@@ -46,6 +46,13 @@ enum class Objective { ml, reml, loo };
 enum class Optimizer { gradient, hooke_jeeves };
 enum class Transform { none, log };
 
+/// How a fit of many points is computed.
+enum class Approximation {
+  automatic,  ///< exact up to `limits::kAutomaticExactPoints`, and Vecchia past that
+  exact,
+  vecchia,  ///< each run is conditioned on its nearest neighbours only
+};
+
 /// Maps m points (m × d) to their trend columns (m × p). Called on the calling thread only.
 using Basis = std::function<Matrix(const View&)>;
 
@@ -81,6 +88,8 @@ struct ProcessOptions {
   /// The w of an `_anova` kernel, in (0, 1].
   std::optional<double> interaction;
   std::optional<double> variance;
+  /// For `Kriging` and `StochasticKriging`; the other models are exact.
+  Approximation approximation = Approximation::exact;
   /// Picks the search's extra starts.
   std::uint64_t seed = 0;
   Names names;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "simkrig/bootstrap.hpp"
 #include "simkrig/design.hpp"
 #include "simkrig/dynamic.hpp"
 #include "simkrig/intrinsic.hpp"
@@ -9,5 +10,6 @@
 #include "simkrig/multi.hpp"
 #include "simkrig/quantile.hpp"
 #include "simkrig/robust.hpp"
+#include "simkrig/shape.hpp"
 #include "simkrig/stochastic.hpp"
 #include "simkrig/variogram.hpp"

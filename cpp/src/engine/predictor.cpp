@@ -38,4 +38,19 @@ HeldOut Predictor::cross_validate(const Indices& /*fold*/, Index /*output*/,
   refuse("cross-validation in closed form");
 }
 
+Mat Predictor::members(const View& /*x*/, Workers& /*workers*/) const { refuse("members"); }
+
+void Predictor::for_each_members(const View& x, Workers& workers,
+                                 const std::function<void(Index, const Vec&)>& visit) const {
+  const Index chunk = 1 + 2'000'000 / n_members();
+  for (Index first = 0; first < x.rows(); first += chunk) {
+    const Mat values = members(x.middle_rows(first, std::min(chunk, x.rows() - first)), workers);
+    for (Index i = 0; i < values.rows(); ++i) {
+      if (!values.row(i).allFinite())
+        fail("the result overflows in row ", first + i, "; that point lies too far from the runs");
+      visit(first + i, values.row(i));
+    }
+  }
+}
+
 }  // namespace simkrig::detail

@@ -36,6 +36,14 @@ class Predictor {
   virtual Mat hessian(const View& x, Index output, Workers& workers) const;
   virtual HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const;
 
+  /// A predictor that is a set of surfaces takes its intervals and samples from them: m ×
+  /// n_members.
+  virtual Index n_members() const { return 0; }
+  virtual Mat members(const View& x, Workers& workers) const;
+  /// Calls visit(row, the members' values there), in bounded memory.
+  void for_each_members(const View& x, Workers& workers,
+                        const std::function<void(Index, const Vec&)>& visit) const;
+
  protected:
   /// Names this predictor in such a refusal.
   virtual std::string description() const { return "this model"; }

@@ -210,6 +210,7 @@ Problem Problem::extended(const Runs& more) const {
 Problem Problem::with_points(const Mat& x) const {
   Problem other = *this;
   other.runs_ = Runs::exact(x, Vec::Zero(x.rows()));
+  other.options_.has_nugget = {false};
   other.sorted_rows_ = x.rows();
   other.build();
   return other;

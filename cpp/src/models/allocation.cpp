@@ -2,10 +2,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "design/cell_centres.hpp"
 #include "models/single.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
-#include "support/random.hpp"
 #include "support/statistics.hpp"
 
 namespace simkrig {
@@ -14,20 +14,6 @@ namespace {
 
 constexpr Index kIntegrationPoints = 4096;
 
-/// A Latin hypercube of cell centres over the box that holds the points.
-Mat integration_points(const Mat& x) {
-  Mat points(kIntegrationPoints, x.cols());
-  Random random(0);
-  for (Index j = 0; j < x.cols(); ++j) {
-    const double least = x.col(j).minCoeff();
-    const double step = (x.col(j).maxCoeff() - least) / kIntegrationPoints;
-    const Indices cells = random.permutation(kIntegrationPoints);
-    for (Index i = 0; i < points.rows(); ++i)
-      points(i, j) = least + step * (static_cast<double>(cells[i]) + 0.5);
-  }
-  return points;
-}
-
 // Thesis (5.22): nᵢ ∝ √(Vᵢ Cᵢ), where Cᵢ = [S⁻¹ W S⁻¹]ᵢᵢ is the integral of the square of point i's
 // weight in the noise-free predictor.
 Vec imspe_shares(const Fitted& fitted, const Mat& x, const Vec& variance, Workers& workers) {
@@ -35,7 +21,8 @@ Vec imspe_shares(const Fitted& fitted, const Mat& x, const Vec& variance, Worker
   Estimate estimate = fitted.estimate();
   estimate.by_eigenvalues = false;
   const Process exact(problem, estimate, {}, Process::Jitter::least, workers);
-  const Vec integral = exact.weights(integration_points(x), 0, workers).colwise().squaredNorm();
+  const Vec integral =
+      exact.weights(cell_centres(x, kIntegrationPoints), 0, workers).colwise().squaredNorm();
   return variance.cwiseProduct(integral).cwiseSqrt();
 }
 

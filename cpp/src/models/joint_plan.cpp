@@ -14,9 +14,7 @@ namespace {
 /// The correlation of the outputs over the distinct points, each predicted by its own fit.
 Mat observed_correlation(const Runs& runs, const std::vector<FittedPtr>& separate,
                          Workers& workers) {
-  Indices rows;
-  for (const Indices& repeats : group_by(label_rows(runs.x))) rows.push_back(repeats.front());
-  const Mat x = take_rows(runs.x, rows);
+  const Mat x = distinct_rows(runs.x);
   Mat filled(x.rows(), runs.y.cols());
   for (Index g = 0; g < filled.cols(); ++g)
     separate[g]->predict(x, 0, filled.col(g).data(), nullptr, workers);

@@ -10,8 +10,8 @@ namespace detail {
 namespace {
 
 const Kind& find_kind(const Record& name) {
-  const std::array kinds{&kKriging, &kStochastic, &kMulti,    &kQuantile,
-                         &kRobust,  &kVariogram,  &kIntrinsic};
+  const std::array kinds{&kKriging, &kStochastic, &kMulti,     &kQuantile,
+                         &kRobust,  &kVariogram,  &kIntrinsic, &kShape};
   std::vector<std::string> names;
   names.reserve(kinds.size());
   for (const Kind* kind : kinds) names.emplace_back(kind->name);
@@ -99,15 +99,8 @@ Model fit(const std::string& kind, const std::string& settings, const Table& tab
           const Control& control) {
   using detail::Record;
   const detail::Kind& found = detail::find_kind(Record::object({{"kind", kind}})["kind"]);
-  Record parsed;
-  try {
-    parsed = Record::parse(settings);
-  } catch (const Error& error) {
-    detail::fail("cannot read the settings: ", error.what());
-  }
-  Control own = control;
-  if (own.n_threads == 0) own.n_threads = detail::read_threads(parsed);
-  detail::Workers workers(own);
+  const Record parsed = detail::parse_settings(settings);
+  detail::Workers workers(detail::with_threads(control, parsed));
   return Model(found.fit({kind, parsed, table.names, Transform::none, {}}, table, workers));
 }
 

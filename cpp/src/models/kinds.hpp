@@ -20,6 +20,7 @@ extern const Kind kQuantile;
 extern const Kind kRobust;
 extern const Kind kVariogram;
 extern const Kind kIntrinsic;
+extern const Kind kShape;
 
 /// The typed interface goes through the same settings as the others, so they cannot drift apart.
 Model fit_kind(const Kind& kind, const Record& settings, Table table, const Names& names,

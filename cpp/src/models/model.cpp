@@ -6,6 +6,7 @@
 #include "linalg/decompositions.hpp"
 #include "models/state.hpp"
 #include "support/checks.hpp"
+#include "support/random.hpp"
 #include "support/statistics.hpp"
 
 namespace simkrig {
@@ -170,15 +171,26 @@ Interval Model::predict_interval(const View& x, double level, const Query& query
   const double factor = interval_factor(level, query.output);
   check_query(*this, x, query);
   Workers workers(query);
-  // The calibration's scale is for the response; a new run's noise is added as it is.
-  const double scale = state_->predictor().calibration(query.output).scale;
-  Moments result = moments(*state_, x, query, workers, 1 / (scale * scale));
-  Interval interval{std::move(result.mean), std::move(result.variance)};
-  for (Index i = 0; i < x.rows(); ++i) {
-    const double mean = interval.lower[i];
-    const double half = factor * std::sqrt(interval.upper[i]);
-    interval.lower[i] = is_log(*state_) ? std::exp(mean - half) : mean - half;
-    interval.upper[i] = is_log(*state_) ? std::exp(mean + half) : mean + half;
+  const detail::Predictor& predictor = state_->predictor();
+  Interval interval{Vector(x.rows()), Vector(x.rows())};
+  if (predictor.n_members() > 0 && query.target == Target::response) {
+    // As many members lie beyond one end as beyond the other.
+    predictor.for_each_members(x, workers, [&](Index i, const Vec& values) {
+      interval.lower[i] = detail::order_statistic(detail::to_vector(values), (1 - level) / 2);
+      interval.upper[i] = -detail::order_statistic(detail::to_vector(-values), (1 - level) / 2);
+    });
+  } else {
+    // The calibration's scale is for the response; a new run's noise is added as it is.
+    const double scale = predictor.calibration(query.output).scale;
+    const auto [mean, variance] = moments(*state_, x, query, workers, 1 / (scale * scale));
+    for (Index i = 0; i < x.rows(); ++i) {
+      interval.lower[i] = mean[i] - factor * std::sqrt(variance[i]);
+      interval.upper[i] = mean[i] + factor * std::sqrt(variance[i]);
+    }
+  }
+  for (Index i = 0; i < x.rows() && is_log(*state_); ++i) {
+    interval.lower[i] = std::exp(interval.lower[i]);
+    interval.upper[i] = std::exp(interval.upper[i]);
   }
   return {finite(std::move(interval.lower)), finite(std::move(interval.upper))};
 }
@@ -208,8 +220,19 @@ Matrix Model::covariance(const View& x, const Control& control) const {
 Matrix Model::sample(const View& x, Index n_samples, std::uint64_t seed,
                      const Control& control) const {
   Workers workers(control);
-  const auto [mean, covariance] = joint(*this, x, workers);
-  Mat draws = detail::draw_normal(mean, covariance, n_samples, seed, workers);
+  if (n_samples < 1) fail("n_samples must be at least 1, not ", n_samples);
+  const Index members = state_->predictor().n_members();
+  Mat draws;
+  if (members > 0) {
+    check_query(*this, x, {}, std::max(n_samples, members));
+    Indices picked(n_samples);
+    for (Index s = 0; s < n_samples; ++s) picked[s] = detail::Random(seed, s).below(members);
+    draws = detail::take_block(state_->predictor().members(x, workers), detail::sequence(x.rows()),
+                               picked);
+  } else {
+    const auto [mean, covariance] = joint(*this, x, workers);
+    draws = detail::draw_normal(mean, covariance, n_samples, seed, workers);
+  }
   if (is_log(*state_)) draws = draws.array().exp();
   return finite(detail::to_matrix(draws));
 }

@@ -70,10 +70,8 @@ Mat section_all(const Replications& replications, const QuantileOptions& options
           replications.variance[i] / replications.count[i], s.correlation,
           static_cast<double>(s.sections), replications.count[i];
     } catch (const Error& error) {
-      std::string point;
-      for (const double value : replications.x.row(i))
-        point += concat(point.empty() ? "" : ", ", value);
-      fail(error.what(), " as at (", point, "); add runs, or ask for a quantile nearer the median");
+      fail(error.what(), " as at ", point_label(replications.x.row(i)),
+           "; add runs, or ask for a quantile nearer the median");
     }
   }
   return table;

@@ -124,9 +124,19 @@ Transform read_transform(const Record& settings) {
   return Transform::log;
 }
 
-int read_threads(const Record& settings) {
-  if (!settings.has("n_threads")) return 0;
-  return static_cast<int>(settings["n_threads"].integer(1, limits::kThreads));
+Record parse_settings(const std::string& text) {
+  try {
+    return Record::parse(text);
+  } catch (const Error& error) {
+    fail("cannot read the settings: ", error.what());
+  }
+}
+
+Control with_threads(Control control, const Record& settings) {
+  if (control.n_threads == 0 && settings.has("n_threads")) {
+    control.n_threads = static_cast<int>(settings["n_threads"].integer(1, limits::kThreads));
+  }
+  return control;
 }
 
 std::uint64_t read_seed(const Record& settings) {

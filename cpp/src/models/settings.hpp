@@ -22,7 +22,9 @@ Record write_nugget(const Nugget& nugget);
 Nugget read_nugget(const Record& setting);
 Record write_transform(Transform transform);
 Transform read_transform(const Record& settings);
-int read_threads(const Record& settings);
+Record parse_settings(const std::string& text);
+/// With the settings' n_threads, unless it has its own.
+Control with_threads(Control control, const Record& settings);
 std::uint64_t read_seed(const Record& settings);
 
 std::optional<double> read_optional(const Record& settings, const char* key);

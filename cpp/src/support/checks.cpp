@@ -124,6 +124,12 @@ Vec checked_column(const char* name, const View& values, Index rows) {
   return values.rows() == rows ? copy_as<Vec>(values) : Vec::Constant(rows, values(0)).eval();
 }
 
+std::string point_label(const View& point) {
+  std::string text;
+  for (Index j = 0; j < point.cols(); ++j) text += concat(j == 0 ? "(" : ", ", point(0, j));
+  return text + ")";
+}
+
 std::string column_label(const std::vector<std::string>& names, Index column) {
   return names.empty() ? concat("column ", column) : concat("'", names[column], "'");
 }

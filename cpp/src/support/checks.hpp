@@ -44,6 +44,8 @@ void check_points(const View& x, Index n_inputs);
 void check_result_size(Index rows, Index cols);
 /// One finite value for each of `rows`; a single value stands for all.
 Vec checked_column(const char* name, const View& values, Index rows);
+/// "(0.5, 2)", for the one row of `point`.
+std::string point_label(const View& point);
 /// "'pressure'", or "column 2" where there are no names.
 std::string column_label(const std::vector<std::string>& names, Index column);
 

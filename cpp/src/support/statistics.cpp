@@ -54,6 +54,12 @@ Indices label_rows(const View& x) {
   return labels;
 }
 
+Mat distinct_rows(const Mat& x) {
+  Indices rows;
+  for (const Indices& repeats : group_by(label_rows(x))) rows.push_back(repeats.front());
+  return take_rows(x, rows);
+}
+
 std::vector<Indices> group_by(const Indices& labels) {
   std::map<Index, Indices> members;
   for (Index i = 0; i < length(labels); ++i) members[labels[i]].push_back(i);

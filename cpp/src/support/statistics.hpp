@@ -12,6 +12,8 @@ double trigamma(double x);
 double order_statistic(Vector values, double share);
 /// Numbers the distinct rows 0, 1, … in lexicographic order, and gives each row its number.
 Indices label_rows(const View& x);
+/// The distinct rows in that order, which does not depend on the order that they came in.
+Mat distinct_rows(const Mat& x);
 /// The members of each label, in their original order.
 std::vector<Indices> group_by(const Indices& labels);
 

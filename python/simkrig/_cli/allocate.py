@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--points", metavar="FILE", help="new points that may get runs too")
     add(
         "--rule",
+        dest="allocation_rule",
         choices=("imspe", "ocba"),
         default="imspe",
         help="imspe (default) for the best model, ocba for the best point",
@@ -51,7 +52,7 @@ def run(options: argparse.Namespace) -> None:
     extra = model.allocate(
         options.budget,
         proposed,
-        rule=options.rule,
+        rule=options.allocation_rule,
         maximize=options.maximize,
         min_runs=options.min_runs,
     )

@@ -9,8 +9,8 @@ from simkrig._arrays import whole_number
 from simkrig._errors import require
 
 
-def add_cluster_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_mutually_exclusive_group()
+def add_cluster_arguments(parser: argparse.ArgumentParser, purpose: str) -> None:
+    group = parser.add_argument_group(f"workers {purpose}").add_mutually_exclusive_group()
     group.add_argument(
         "--workers", type=int, metavar="N", help="threads (default: every processor)"
     )

@@ -1,12 +1,11 @@
 """Fit twenty real runs of an inventory simulation, and predict."""
 
 import argparse
-from importlib import resources
 
 import numpy as np
 
+from simkrig._data import inventory_runs, inventory_text
 from simkrig._kriging import Kriging
-from simkrig._tables import read_table
 from simkrig._text import text_table
 
 _POLICIES = [[10.0, 15.0], [25.0, 25.0], [40.0, 50.0], [70.0, 20.0], [90.0, 90.0]]
@@ -17,13 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    source = resources.files("simkrig") / "_data" / "inventory.csv"
     if options.table:
-        print(source.read_text(encoding="utf-8"), end="")
+        print(inventory_text(), end="")
         return
-    with source.open("rb") as stream:
-        table = read_table(stream)
-    model = Kriging().fit(table[["s", "Q"]], table[["cost"]], table["standard_error"] ** 2)
+    table = inventory_runs()
+    model = Kriging().fit(table[["s", "Q"]], table[["cost"]], table["deviation"] ** 2 / 5000)
     rows = np.column_stack(
         [_POLICIES, model.predict(_POLICIES), *model.predict_interval(_POLICIES)]
     )

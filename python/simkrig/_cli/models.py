@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.runs import Runs, read_runs
 from simkrig._loading import KINDS
 from simkrig._model import Model
+from simkrig._shape import ShapeKriging
 from simkrig._stochastic import Replicated
 
 
@@ -18,6 +20,10 @@ def _number_or_word(text: str) -> int | float | str:
         except ValueError:
             continue
     return text
+
+
+def _shape(text: str) -> Any:
+    return [_number_or_word(sign) for sign in text.split(",")] if text[-1:].isdigit() else text
 
 
 # A flag, the setting that it gives, and how argparse reads it.
@@ -116,6 +122,15 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
             "integrated_exponential or fractional_brownian"
         },
     ),
+    (
+        "--shape",
+        "shape",
+        {
+            "type": _shape,
+            "help": "increasing, decreasing, convex, concave, or signs such as 1,0,-1",
+        },
+    ),
+    ("--shape-rule", "rule", {"choices": ("strict", "count"), "help": "default: strict"}),
     ("--seed", "random_state", {"type": int, "metavar": "N", "help": "for anything random"}),
     ("--threads", "n_threads", {"type": int, "metavar": "N", "help": "default: every processor"}),
 ]
@@ -133,6 +148,7 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for flag, setting, details in _SETTINGS:
         group.add_argument(flag, dest=setting, **details)
+    add_cluster_arguments(parser, "for --shape")
     group = parser.add_argument_group("columns with a role")
     for name, explanation in _COLUMNS.items():
         group.add_argument(f"--{name.replace('_', '-')}", metavar="NAME", help=explanation)
@@ -166,6 +182,9 @@ def _choose(runs: Runs, options: argparse.Namespace, settings: dict[str, Any]) -
 def _fit(model: Model, runs: Runs, options: argparse.Namespace) -> Model:
     given = {name for name in _COLUMNS if getattr(options, name)}
     noise = runs.column(options.noise_variance) if options.noise_variance else None
+    if isinstance(model, ShapeKriging) and not given:
+        with open_executor(options) as executor:
+            return model.fit(runs.X, runs.Y, executor=executor)
     if not given:
         return model.fit(runs.X, runs.Y)
     if isinstance(model, Replicated) and given == {"replication"}:
@@ -182,6 +201,8 @@ def fit_model(runs: Runs, options: argparse.Namespace) -> tuple[Model, str]:
     """The fitted model, and the reason for its kind."""
     settings = {name: v for _, name, _ in _SETTINGS if (v := getattr(options, name)) is not None}
     kind, reason = _choose(runs, options, settings)
+    if kind != "shape" and (options.scheduler or options.workers):
+        raise ValueError(f"a {kind} model is one fit, which takes --threads, not workers")
     if kind == "multi" and "nugget" not in settings and runs.has_replications():
         settings["nugget"] = "fit"
         reason += ", with a nugget for each because points repeat"

@@ -12,7 +12,9 @@ import argparse
 
 import numpy as np
 
-from simkrig._arrays import Array
+from simkrig._arrays import Array, share
+from simkrig._bootstrap import bootstrap
+from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.output import check_targets, say, write_csv
 from simkrig._cli.runs import add_table_arguments, open_table
 from simkrig._loading import load
@@ -28,6 +30,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--save", metavar="FILE", help="write here, not to standard output")
     add("--level", type=float, default=0.9, help="of the intervals (default: 0.9)")
     add("--new-run", action="store_true", help="intervals for one more run, noise included")
+    add(
+        "--interval",
+        choices=("model", "bootstrap"),
+        default="model",
+        help="bootstrap estimates the parameters again, many times (default: model)",
+    )
+    add("--samples", type=int, default=500, metavar="N", help="for the bootstrap (default: 500)")
+    add("--seed", type=int, default=0, metavar="N", help="for the bootstrap (default: 0)")
+    add_cluster_arguments(parser, "for the bootstrap")
     add_table_arguments(parser)
 
 
@@ -46,6 +57,23 @@ def read_points(model: Model, path: str, options: argparse.Namespace) -> tuple[T
     return table, table[input_columns(model, table)].values
 
 
+def _answers(model: Model, points: Array, options: argparse.Namespace) -> tuple[Array, ...]:
+    """Prediction, deviation, lower and upper bound."""
+    if options.interval == "model":
+        if options.scheduler or options.workers:
+            raise ValueError("workers are for --interval bootstrap")
+        bounds = model.predict_interval(points, options.level, new_run=options.new_run)
+        return (*model.predict(points, return_std=True), *bounds)
+    if options.new_run:
+        raise ValueError("the bootstrap's intervals are for the response, so it takes no --new-run")
+    level = share("--level", options.level)
+    with open_executor(options) as executor:
+        drawn = bootstrap(
+            model, points, options.samples, random_state=options.seed, executor=executor
+        )
+    return (drawn.prediction, drawn.std, *drawn.interval(level))
+
+
 def run(options: argparse.Namespace) -> None:
     check_targets([options.save], [options.model, options.table])
     model = load(options.model)
@@ -61,10 +89,7 @@ def run(options: argparse.Namespace) -> None:
     if far.any():
         say("warning", f"points lie well outside the runs, on lines {listed(table.lines[far])}")
 
-    answers = (
-        *model.predict(points[whole], return_std=True),
-        *model.predict_interval(points[whole], options.level, new_run=options.new_run),
-    )
+    answers = _answers(model, points[whole], options)
     outputs = model._output_labels()
     results = np.full((len(points), 4 * len(outputs)), np.nan)
     results[whole] = np.stack(answers, axis=-1).reshape(-1, results.shape[1])

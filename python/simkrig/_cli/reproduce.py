@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--csv", metavar="FILE", help="also write the rows here")
     add("--figures", metavar="FOLDER", help="draw the figures here, as NAME.png")
-    add_cluster_arguments(parser)
+    add_cluster_arguments(parser, "for the macro-replications")
 
 
 def _save_figure(result: Reproduction, path: Path) -> None:

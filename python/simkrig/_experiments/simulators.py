@@ -24,3 +24,34 @@ def mean_wait(traffic: Array) -> Array:
 def wait_quantile(traffic: Array) -> Array:
     """The 90% quantile, for traffic above 0.1."""
     return np.asarray(np.log(10 * traffic) / (1 - traffic))
+
+
+def inventory_cost(
+    rng: np.random.Generator, s: float, Q: float, runs: int, days: float = 1000
+) -> Array:
+    """The cost of an (s, S) inventory with S = s + Q, for each of `runs` (thesis, equation 4.5).
+
+    Demands of U(0, 10) arrive every 5 days on average. When stock plus orders falls below s, an
+    order brings it to S, and arrives after U(5, 10) days. The cost is 5 S, plus 500 times the share
+    of time out of stock, plus 100 times the orders a day.
+    """
+    demands = int(days / 5 + 8 * (days / 5) ** 0.5)
+    times, sizes = (
+        np.cumsum(rng.exponential(5, (runs, demands)), axis=1),
+        rng.uniform(0, 10, (runs, demands)),
+    )
+    orders, shortfall = np.zeros((runs, demands)), np.zeros(runs)
+    for i in range(demands):
+        shortfall += sizes[:, i]
+        orders[:, i] = shortfall * (shortfall > Q)
+        shortfall -= orders[:, i]
+    when = np.hstack([times, times + rng.uniform(5, 10, times.shape)]).clip(max=days)
+    order = np.argsort(when, axis=1)
+    stock = (
+        s + Q + np.cumsum(np.take_along_axis(np.hstack([-sizes, orders]), order, axis=1), axis=1)
+    )
+    lasts = np.diff(np.take_along_axis(when, order, axis=1), axis=1, append=days)
+    placed = np.sum((orders > 0) & (times < days), axis=1)
+    return np.asarray(
+        5 * (s + Q) + (500 * np.sum(lasts * (stock < 0), axis=1) + 100 * placed) / days
+    )

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "simkrig/model.hpp"
+
+namespace simkrig {
+
+/// Refits of a model to data drawn from itself: m × count, before any transform is undone.
+///
+/// A refit's prediction error is the error that the true parameters would make, which is a draw of
+/// `Model::sample` less the mean, plus `shift`. The two are independent, so they are drawn apart.
+struct Refits {
+  /// The prediction with the true parameters, less that with the re-estimated ones.
+  Matrix shift;
+  /// The refit's own standard deviation.
+  Matrix std;
+  /// For each refit: empty, or why it failed. Its columns are then NaN.
+  std::vector<std::string> failures;
+  /// The model's own prediction, in the same units.
+  Prediction original;
+  /// Observations less trend terms and estimated parameters; at least 1.
+  double degrees_of_freedom = 1;
+};
+
+/// Refits number `first` to `first + count − 1` of a Kriging, stochastic or intrinsic model. Each
+/// starts from the model's estimate, keeps its kernel and noise variances and whatever the user
+/// fixed, and depends only on `seed` and its number.
+SIMKRIG_API Refits bootstrap_refits(const Model& model, const View& x, std::uint64_t seed,
+                                    Index first, Index count, const Control& control = {});
+
+}  // namespace simkrig

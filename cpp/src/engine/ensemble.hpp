@@ -1,0 +1,42 @@
+#pragma once
+
+#include "engine/fitted.hpp"
+#include "engine/surface.hpp"
+
+namespace simkrig::detail {
+
+/// The pointwise median of several surfaces, with their spread as its variance. Its derivatives are
+/// those of whichever surface is the median.
+class Ensemble final : public Predictor {
+ public:
+  /// `plain` is the ordinary fit to the same table, which answers cross-validation.
+  Ensemble(FittedPtr plain, std::vector<Surface> surfaces)
+      : plain_(std::move(plain)), surfaces_(std::move(surfaces)) {}
+
+  const Runs& runs() const override { return plain_->runs(); }
+  Calibration calibration(Index output) const override { return plain_->calibration(output); }
+  Index n_members() const override { return length(surfaces_); }
+  Mat members(const View& x, Workers& workers) const override;
+
+  void predict(const View& x, Index output, double* mean, double* variance,
+               Workers& workers) const override;
+  Mat covariance(const View& x, const Indices& outputs, Workers& workers) const override;
+  Mat gradient(const View& x, Index output, Workers& workers) const override;
+  Mat hessian(const View& x, Index output, Workers& workers) const override;
+  HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const override {
+    return plain_->cross_validate(fold, output, workers);
+  }
+
+  /// A row for each surface: where in the runs' box sign · surface is least, and its value there.
+  Mat optima(double sign, Workers& workers) const;
+
+ private:
+  std::string description() const override { return "a shape-preserving model"; }
+  Mat of_median(Mat (Surface::*query)(const View&, Index, Workers&) const, Index width,
+                const View& x, Workers& workers) const;
+
+  FittedPtr plain_;
+  std::vector<Surface> surfaces_;
+};
+
+}  // namespace simkrig::detail

@@ -1,0 +1,64 @@
+#include "simkrig/bootstrap.hpp"
+
+#include <cmath>
+
+#include "models/refit.hpp"
+#include "models/single.hpp"
+#include "support/checks.hpp"
+#include "support/random.hpp"
+
+namespace simkrig {
+
+Refits bootstrap_refits(const Model& model, const View& x, std::uint64_t seed, Index first,
+                        Index count, const Control& control) {
+  using namespace detail;
+  const auto* state = dynamic_cast<const SingleState*>(&model.state());
+  if (state == nullptr)
+    fail("the bootstrap takes a Kriging, stochastic or intrinsic model, not a ", model.kind(),
+         " model");
+  const auto* truth = dynamic_cast<const Process*>(state->fitted.get());
+  if (truth == nullptr)
+    fail("the Vecchia approximation cannot be bootstrapped; fit with approximation=\"exact\"");
+  check_sample_range(first, count);
+  check_points(x, model.n_inputs());
+  check_result_size(x.rows(), count);
+  Workers workers(control);
+  const Problem& problem = truth->problem();
+  const Dataset& data = problem.data();
+  const Plan plan = state->estimator->plan(problem, *truth).from(truth->estimate().pack());
+  const Index m = x.rows();
+
+  Refits refits{
+      Matrix(m, count, std::nan("")), Matrix(m, count, std::nan("")), {}, {Vector(m), Vector(m)}};
+  truth->predict(x, 0, refits.original.mean.data(), refits.original.std.data(), workers);
+  for (double& spread : refits.original.std) spread = std::sqrt(spread);
+  const Index estimated = length(plan.free_parameters()) + (plan.profiled ? 1 : 0);
+  refits.degrees_of_freedom =
+      static_cast<double>(std::max<Index>(data.size() - data.basis.cols() - estimated, 1));
+
+  refits.failures = for_each_sample(problem, count, workers, [&](Index s, Workers& serial) {
+    // No error depends on the trend's coefficients, so the draw leaves them at zero.
+    const Mat normals = pad_rows(Random(seed, first + s).normals(data.size(), 1));
+    const Mat y = std::sqrt(truth->estimate().variance) *
+                  truth->system().cholesky.colour(normals).topRows(data.size());
+    const auto drawn = std::make_shared<const Problem>(problem.with_observations(y));
+    const auto refit = condition(drawn, plan, reestimate(drawn->data(), plan, serial), serial);
+    Vec mean(m);
+    Vec variance(m);
+    refit->predict(x, 0, mean.data(), variance.data(), serial);
+    Vec ideal = mean;
+    if (!plan.free_parameters().empty()) {
+      const System::Solution solution = truth->system().solve(y);
+      Surface{drawn, truth->estimate().covariance, solution.alpha, solution.beta}.predict(
+          x, 0, ideal.data(), serial);
+    }
+    if (!(ideal - mean + variance).allFinite()) fail("the refit's predictions overflow");
+    for (Index i = 0; i < m; ++i) {
+      refits.shift(i, s) = ideal[i] - mean[i];
+      refits.std(i, s) = std::sqrt(variance[i]);
+    }
+  });
+  return refits;
+}
+
+}  // namespace simkrig

@@ -1,0 +1,273 @@
+#include "simkrig/shape.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/ensemble.hpp"
+#include "models/kinds.hpp"
+#include "models/refit.hpp"
+#include "models/settings.hpp"
+#include "models/shape_sampler.hpp"
+#include "models/stationary_plan.hpp"
+#include "simkrig/limits.hpp"
+#include "support/checks.hpp"
+
+namespace simkrig {
+namespace detail {
+namespace {
+
+constexpr Index kRound = 100;
+constexpr Index kFewestToInterpolate = 5;  // accepted in the first round
+
+const std::vector<std::string>& shape_names() {
+  static const std::vector<std::string> names{"increasing", "decreasing", "convex", "concave"};
+  return names;
+}
+
+const std::vector<std::string>& rule_names() {
+  static const std::vector<std::string> names{"strict", "count"};
+  return names;
+}
+
+Record write_options(const ShapeOptions& options) {
+  return Record::object(
+      {{"shape",
+        options.signs.empty() ? write_choice(options.shape, shape_names()) : Record(options.signs)},
+       {"model", write_kriging_options(options.model)},
+       {"rule", write_choice(options.rule, rule_names())},
+       {"smooth", options.smooth ? Record(*options.smooth) : Record()},
+       {"n_accepted", options.n_accepted},
+       {"max_samples", options.max_samples},
+       {"n_checked", options.n_checked},
+       {"random_state", options.seed}});
+}
+
+ShapeOptions read_options(const Record& settings, const Names& names, const Basis& basis) {
+  settings.allow_only({"shape", "model", "rule", "smooth", "n_accepted", "max_samples", "n_checked",
+                       "random_state", "n_threads"});
+  ShapeOptions options;
+  if (settings.has("shape") && !settings["shape"].is_text()) {
+    options.signs = settings["shape"].integers(-1, 1);
+    if (options.signs.empty()) fail("shape is an empty list");
+  } else {
+    options.shape = read_choice(settings, "shape", shape_names(), options.shape);
+  }
+  options.model = read_kriging_options(settings.has("model") ? settings["model"] : Record::object(),
+                                       names, basis);
+  options.rule = read_choice(settings, "rule", rule_names(), options.rule);
+  if (settings.has("smooth")) options.smooth = settings["smooth"].flag();
+  if (settings.has("n_accepted"))
+    options.n_accepted = settings["n_accepted"].integer(1, limits::kSamples);
+  if (settings.has("max_samples"))
+    options.max_samples = settings["max_samples"].integer(1, limits::kSamples);
+  if (settings.has("n_checked")) options.n_checked = settings["n_checked"].integer(0, 100'000);
+  options.seed = read_seed(settings);
+  return options;
+}
+
+/// What the bootstrap found.
+struct Sampled {
+  FittedPtr plain;
+  ProblemPtr problem;
+  /// A row for each accepted model: its scaled observations, then its packed estimate.
+  Mat accepted;
+  Index tried = 0;
+  Index failed = 0;
+  std::string method;
+};
+
+class ShapeState final : public ModelState {
+ public:
+  ShapeState(ModelInfo info, const KrigingOptions& options, Sampled sampled, Workers& workers)
+      : ModelState(std::move(info), gather(options, sampled, workers)),
+        sampled_(std::move(sampled)) {}
+
+  Vec noise(const View& /*x*/, Index /*output*/, Workers& /*workers*/) const override {
+    fail("a shape-preserving model does not model new runs; StochasticKriging does");
+  }
+
+  Record parameters() const override {
+    const ProcessParameters plain = process_parameters(*sampled_.plain);
+    return Record::object({{"kernel", kernel_name(plain.kernel)},
+                           {"theta", plain.theta},
+                           {"method", sampled_.method},
+                           {"n_samples", sampled_.tried},
+                           {"n_accepted", sampled_.accepted.rows()},
+                           {"n_failed", sampled_.failed},
+                           {"acceptance_rate", static_cast<double>(sampled_.accepted.rows()) /
+                                                   static_cast<double>(sampled_.tried)}});
+  }
+
+  Record write() const override {
+    return Record::object({{"plain", sampled_.plain->write()},
+                           {"problem", sampled_.problem->write()},
+                           {"accepted", sampled_.accepted},
+                           {"tried", sampled_.tried},
+                           {"failed", sampled_.failed},
+                           {"method", sampled_.method}});
+  }
+
+ private:
+  static PredictorPtr gather(const KrigingOptions& options, const Sampled& sampled,
+                             Workers& workers) {
+    const Problem& problem = *sampled.problem;
+    const Index n = problem.data().size();
+    if (problem.n_outputs() != 1 || sampled.plain->runs().y.cols() != 1 ||
+        problem.inputs().n_inputs != sampled.plain->runs().x.cols() ||
+        problem.inputs().columns != sampled.plain->problem().inputs().columns) {
+      fail("the samples do not belong to the plain fit");
+    }
+    check_options(options, problem.inputs().n_inputs);
+    const Plan plan = shape_plan(problem, options, *sampled.plain);
+    if (sampled.accepted.cols() != n + plan.box.lower.size())
+      fail("the samples have the wrong size");
+    std::vector<Surface> surfaces;
+    for (const auto& row : sampled.accepted.rowwise()) {
+      workers.poll();
+      const auto drawn =
+          std::make_shared<const Problem>(problem.with_observations(row.head(n).transpose()));
+      surfaces.push_back(condition(drawn, plan, row.tail(row.size() - n), workers)->surface());
+      surfaces.back().problem =
+          sampled.problem;  // a surface needs no observations, so all share one
+    }
+    return std::make_shared<Ensemble>(sampled.plain, std::move(surfaces));
+  }
+
+  Sampled sampled_;
+};
+
+void draw_round(const ShapeBootstrap& bootstrap, bool smooth, const ShapeOptions& options,
+                const ShapeSampler& sampler, Sampled& sampled, Workers& workers) {
+  const Index count = std::min(kRound, options.max_samples - sampled.tried);
+  const Mat rows = sampler ? to_mat(sampler(smooth, sampled.tried, count))
+                           : bootstrap.draw(sampled.tried, count, workers);
+  if (rows.rows() != count || rows.cols() != bootstrap.row_size()) {
+    fail("the workers' samples do not match this fit; name the kernel if their processors differ");
+  }
+  Indices accepted;
+  for (Index s = 0; s < count; ++s) {
+    if (rows(s, 0) == ShapeBootstrap::kAccepted) accepted.push_back(s);
+    if (rows(s, 0) == ShapeBootstrap::kFailed) ++sampled.failed;
+  }
+  sampled.accepted =
+      stack_rows(sampled.accepted, take_rows(rows, accepted).rightCols(rows.cols() - 1));
+  sampled.tried += count;
+}
+
+StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sampler,
+                     Workers& workers) {
+  check_runs_only(table, info.kind);
+  check_one_output(table.x, table.y, table.names);
+  const ShapeOptions options = read_options(info.settings, info.names, table.basis);
+  for (bool smooth = options.smooth.value_or(false);; smooth = true) {
+    const ShapeBootstrap bootstrap(options, table, smooth, workers);
+    const char* method = !bootstrap.has_replications() ? (smooth ? "parametric and narrowed" : "parametric")
+                         : smooth                      ? "resampled and smoothed"
+                                                       : "resampled";
+    Sampled sampled{bootstrap.plain().fitted,
+                    bootstrap.problem(),
+                    Mat(0, bootstrap.row_size() - 1),
+                    0,
+                    0,
+                    method};
+    draw_round(bootstrap, smooth, options, sampler, sampled, workers);
+    const bool is_hopeless =
+        sampled.accepted.rows() * kRound < kFewestToInterpolate * sampled.tried;
+    if (is_hopeless && !smooth && !options.smooth) continue;
+    while (sampled.accepted.rows() < options.n_accepted && sampled.tried < options.max_samples) {
+      draw_round(bootstrap, smooth, options, sampler, sampled, workers);
+    }
+    if (sampled.accepted.rows() == 0) {
+      fail("none of the ", sampled.tried, " bootstrap models was accepted (", sampled.failed,
+           " failed): ", bootstrap.explain(workers),
+           "; check the shape, add runs, allow for noise with a nugget, or use rule=\"count\"");
+    }
+    info.transform = options.model.transform;
+    info.report = bootstrap.plain().report;
+    if (sampled.accepted.rows() < options.n_accepted) {
+      info.report.warnings.push_back(
+          concat("only ", sampled.accepted.rows(), " of ", sampled.tried,
+                 " bootstrap models were accepted, so the intervals are rough; raise max_samples"));
+    }
+    if (smooth && !options.smooth && !bootstrap.has_replications()) {
+      info.report.warnings.emplace_back("few draws had the shape, so each was narrowed towards the plain fit until it did; the intervals may be too short");
+    }
+    if (sampled.failed > 0)
+      info.report.warnings.push_back(
+          concat(sampled.failed, " of ", sampled.tried, " refits failed"));
+    return std::make_shared<ShapeState>(std::move(info), options.model, std::move(sampled),
+                                        workers);
+  }
+}
+
+StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
+  return fit_sampled(std::move(info), table, nullptr, workers);
+}
+
+StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+  Sampled sampled{Fitted::read(state["plain"], basis, workers),
+                  std::make_shared<const Problem>(Problem::read(state["problem"], basis)),
+                  state["accepted"].rows(),
+                  state["tried"].integer(1, limits::kSamples),
+                  state["failed"].integer(0, limits::kSamples),
+                  state["method"].text()};
+  const ShapeOptions options = read_options(info.settings, info.names, basis);
+  return std::make_shared<ShapeState>(std::move(info), options.model, std::move(sampled), workers);
+}
+
+Matrix in_user_units(const Model& model, Mat values, Index columns) {
+  if (model.transform() == Transform::log)
+    values.rightCols(columns) = values.rightCols(columns).array().exp();
+  check_finite("the result", values);
+  return to_matrix(values);
+}
+
+}  // namespace
+
+const Kind kShape{"shape", fit_table, read_state};
+
+}  // namespace detail
+
+ShapeKriging ShapeKriging::fit(const View& x, const View& y, const ShapeOptions& options,
+                               const Control& control) {
+  using namespace detail;
+  return ShapeKriging(fit_kind(kShape, write_options(options), options.model, {x, y}, control));
+}
+
+Matrix ShapeKriging::members(const View& x, const Control& control) const {
+  using namespace detail;
+  const Predictor& ensemble = state().predictor();
+  check_points(x, n_inputs());
+  check_result_size(x.rows(), ensemble.n_members());
+  Workers workers(control);
+  return in_user_units(*this, ensemble.members(x, workers), ensemble.n_members());
+}
+
+Matrix ShapeKriging::optima(bool maximize, const Control& control) const {
+  using namespace detail;
+  Workers workers(control);
+  return in_user_units(
+      *this, dynamic_cast<const Ensemble&>(state().predictor()).optima(maximize ? -1 : 1, workers),
+      1);
+}
+
+Matrix draw_shape_samples(const std::string& settings, const Table& table, bool smooth, Index first,
+                          Index count, const Control& control) {
+  using namespace detail;
+  check_one_output(table.x, table.y, table.names);
+  Workers workers(control);
+  const ShapeBootstrap bootstrap(read_options(parse_settings(settings), table.names, table.basis),
+                                 table, smooth, workers);
+  return to_matrix(bootstrap.draw(first, count, workers));
+}
+
+Model fit_shape(const std::string& settings, const Table& table, const ShapeSampler& sampler,
+                const Control& control) {
+  using namespace detail;
+  const Record parsed = parse_settings(settings);
+  Workers workers(with_threads(control, parsed));
+  return Model(fit_sampled({kShape.name, parsed, table.names, Transform::none, {}}, table, sampler,
+                           workers));
+}
+
+}  // namespace simkrig
