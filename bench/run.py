@@ -8,6 +8,7 @@ from importlib import metadata
 import accuracy
 import designs
 import fit
+import optimise
 import refits
 
 SUITES = {
@@ -17,6 +18,7 @@ SUITES = {
     "tuning": accuracy.tuning,
     "bootstrap": refits.compare,
     "designs": designs.compare,
+    "optimise": optimise.compare,
 }
 PACKAGES = (
     "simkrig",

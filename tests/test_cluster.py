@@ -42,6 +42,11 @@ def test_results_equal_the_serial_ones(client):
         lambda e: sk.relative_deviation(model, P, 0.1, 40, random_state=1, executor=e),
         lambda e: [row.ours for row in sk.reproduce("multi-table-4", quick=True, executor=e).rows],
         lambda e: CASES["shape"].model().fit(*CASES["shape"].data(), executor=e).members(P),
+        lambda executor: (
+            sk.minimize(
+                lambda x: x @ x, [(-1, 2)] * 2, 12, random_state=1, batch_size=2, executor=executor
+            ).X
+        ),
     ]
     for job in jobs:
         assert np.array_equal(job(where), job(None))

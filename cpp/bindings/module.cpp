@@ -42,6 +42,7 @@ PYBIND11_MODULE(_core, module) {
              "Those that this processor runs, the fastest last.");
   simkrig::python::bind_model(module);
   simkrig::python::bind_kinds(module);
+  simkrig::python::bind_acquisition(module);
   simkrig::python::bind_resampling(module);
   simkrig::python::bind_tools(module);
 }

@@ -10,6 +10,7 @@ from simkrig._kriging import Kriging
 from simkrig._loading import load
 from simkrig._model import FitReport, Model
 from simkrig._multi import MultiKriging
+from simkrig._optimize import Optimizer, minimize
 from simkrig._quantile import QuantileKriging, sectioning
 from simkrig._robust import RobustKriging, relative_deviation
 from simkrig._shape import ShapeKriging
@@ -30,6 +31,7 @@ __all__ = [
     "Model",
     "MultiKriging",
     "NotFittedError",
+    "Optimizer",
     "QuantileKriging",
     "Reproduction",
     "RobustKriging",
@@ -44,6 +46,7 @@ __all__ = [
     "experiments",
     "laboratory",
     "load",
+    "minimize",
     "read_table",
     "relative_deviation",
     "reproduce",

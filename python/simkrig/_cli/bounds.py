@@ -18,17 +18,22 @@ def add_bounds_argument(parser: argparse.ArgumentParser, required: bool = True) 
     )
 
 
-def parse_bounds(words: Sequence[str]) -> dict[str, tuple[float, float]]:
+def parse_bounds(
+    words: Sequence[str], flag: str = "--bounds", may_be_open: bool = False
+) -> dict[str, tuple[float, float]]:
     bounds: dict[str, tuple[float, float]] = {}
     for word in words:
         name, _, ends = word.rpartition("=")
         try:
-            low, high = map(float, ends.split(":"))
+            left, right = ends.split(":")
+            low, high = map(
+                float, (left or "-inf", right or "inf") if may_be_open else (left, right)
+            )
         except ValueError:
             name = ""
         if not name.strip():
-            raise ValueError(f"--bounds takes NAME=LOW:HIGH, such as speed=0.5:3, not {word!r}")
+            raise ValueError(f"{flag} takes NAME=LOW:HIGH, such as speed=0.5:3, not {word!r}")
         if name.strip() in bounds:
-            raise ValueError(f"--bounds names {name!r} twice")
+            raise ValueError(f"{flag} names {name!r} twice")
         bounds[name.strip()] = (low, high)
     return bounds

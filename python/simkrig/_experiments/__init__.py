@@ -37,6 +37,9 @@ _EXPERIMENTS = {
     "intrinsic-deterministic": ("intrinsic", "deterministic"),
     "intrinsic-random": ("intrinsic", "random"),
     "queue-allocation": ("allocation", "queue"),
+    "ego-variants": ("optimisation", "variants"),
+    "ego-intrinsic": ("optimisation", "intrinsic"),
+    "ego-two-stage": ("optimisation", "two_stage"),
 }
 _PAPERS = {
     "multi_response": "Kleijnen and Mehdad, ",

@@ -58,13 +58,15 @@ def _queue_replication(rng: np.random.Generator, n: int, output: str) -> Array:
         if model is None:
             return np.full((3, 3), np.nan)
         answers.append((model.predict(points), *model.predict_interval(points)))
-    return np.asarray(np.mean(
-        [
-            ((m - truth) ** 2, (low < truth) & (truth < high), high - low)
-            for m, low, high in answers
-        ],
-        axis=2,
-    ))
+    return np.asarray(
+        np.mean(
+            [
+                ((m - truth) ** 2, (low < truth) & (truth < high), high - low)
+                for m, low, high in answers
+            ],
+            axis=2,
+        )
+    )
 
 
 def queue(study: Study) -> Reproduction:
@@ -75,8 +77,10 @@ def queue(study: Study) -> Reproduction:
         "interpolating "
         "Gaussian models, at most 1,000. A macro-replication in which either bootstrap "
         "accepts nothing "
-        "is left out of all rows, and counted. We do not confirm two of its claims: monotone intervals "
- "do not cover the mean more often at n = 5, and they are longer than the classic ones at n = 10."
+        "is left out of all rows, and counted. We do not confirm two of its claims: monotone "
+        "intervals "
+        "do not cover the mean more often at n = 5, and they are longer than the classic "
+        "ones at n = 10."
     )
     words = {
         "squared error": "smaller, not significantly",

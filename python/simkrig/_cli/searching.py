@@ -1,0 +1,61 @@
+"""The flags that `suggest` and `optimize` share."""
+
+import argparse
+from typing import Any
+
+from simkrig._cli.bounds import add_bounds_argument, parse_bounds
+from simkrig._intrinsic import IntrinsicKriging
+from simkrig._kriging import Kriging
+from simkrig._model import Model
+from simkrig._optimize.settings import CRITERIA, FOR_RANDOM
+from simkrig._stochastic import StochasticKriging
+
+
+def add_search_arguments(parser: argparse.ArgumentParser, needs_bounds: bool) -> None:
+    add_bounds_argument(parser, needs_bounds)
+    add = parser.add_argument_group("the search").add_argument
+    several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+    add("--maximize", action="store_true", help="look for the greatest output")
+    add("--integers", **several, metavar="NAME", help="inputs that are whole numbers")
+    add(
+        "--constraint",
+        **several,
+        metavar="NAME=LOW:HIGH",
+        help="limits on another output; leave an end empty for none",
+    )
+    add(
+        "--criterion",
+        choices=CRITERIA,
+        default="auto",
+        help="default: ei, or aei for random output",
+    )
+    add("--noisy", action="store_true", help="the output is random")
+    add("--replications", type=int, default=1, metavar="N", help="runs at each point")
+    add("--initial", type=int, metavar="N", help="space-filling points before the first fit")
+    add("--intrinsic", action="store_true", help="use intrinsic Kriging")
+    add("--transform", choices=("log",), help="model the logarithm of a positive output")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+
+
+def parse_constraints(options: argparse.Namespace) -> dict[str, tuple[float, float]]:
+    return parse_bounds(options.constraint, "--constraint", may_be_open=True)
+
+
+def _model(options: argparse.Namespace) -> Model | None:
+    is_random = options.noisy or options.criterion in FOR_RANDOM
+    nugget = "fit" if is_random and options.replications == 1 else 0.0
+    if options.intrinsic:
+        return IntrinsicKriging(nugget=nugget, transform=options.transform)
+    if options.transform and options.replications > 1:
+        return StochasticKriging(transform=options.transform)
+    return Kriging(nugget=nugget, transform=options.transform) if options.transform else None
+
+
+def search_settings(options: argparse.Namespace) -> dict[str, Any]:
+    same = ("maximize", "integers", "criterion", "noisy", "replications")
+    return {name: getattr(options, name) for name in same} | {
+        "constraints": list(parse_constraints(options).values()),
+        "n_initial": options.initial,
+        "model": _model(options),
+        "random_state": options.seed,
+    }

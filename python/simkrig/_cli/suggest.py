@@ -1,0 +1,87 @@
+"""Suggest the next points to simulate, for runs that you start yourself.
+
+Writes CSV, a row a run. In the table, a row with an empty output is a run still under way.
+One with NaN or an error value failed, and the suggestions keep away from it.
+
+examples:
+  simkrig suggest runs.csv --output cost --bounds s=0:100 Q=0:100 -n 4
+  simkrig suggest runs.csv --output drag --constraint lift=0.5:
+  simkrig suggest runs.csv --output cost --criterion imse -n 10
+"""
+
+import argparse
+
+import numpy as np
+
+from simkrig._cli.bounds import parse_bounds
+from simkrig._cli.output import check_targets, say, write_csv
+from simkrig._cli.runs import (
+    add_column_arguments,
+    add_table_arguments,
+    choose_inputs,
+    choose_outputs,
+    open_table,
+)
+from simkrig._cli.searching import add_search_arguments, parse_constraints, search_settings
+from simkrig._optimize import Optimizer
+from simkrig._optimize.ledger import ASKED
+from simkrig._text import listed
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_column_arguments(parser)
+    parser.add_argument("-n", "--points", type=int, default=1, metavar="N", help="default: 1")
+    parser.add_argument("-o", "--save", metavar="FILE", help="write here, not to standard output")
+    add_search_arguments(parser, needs_bounds=False)
+    add_table_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    check_targets([options.save], [options.table])
+    table = open_table(options.table, options)
+    bounds = {table.find(name): ends for name, ends in parse_bounds(options.bounds or []).items()}
+    limited = [table.find(name) for name in parse_constraints(options)]
+    output, *others = choose_outputs(table, options.output, [*limited, *bounds])
+    if others:
+        raise ValueError("--output takes the one output to optimise; --constraint limits others")
+    inputs = choose_inputs(table, options.inputs or list(bounds), [output, *limited])
+    if extra := [name for name in bounds if name not in inputs]:
+        raise ValueError(f"--bounds names {extra[0]!r}, which is not among the inputs")
+    X, Y = table[inputs].values, table[[output, *limited]].values
+    has_point, is_empty = ~np.isnan(X).any(axis=1), np.array(table.text(output)) == ""
+    finished = has_point & ~is_empty
+    for rows, what in (
+        (~has_point, "left out, for lacking an input"),
+        (has_point & is_empty, "taken as still running"),
+        (finished & np.isnan(Y).any(axis=1), "taken as failed runs"),
+    ):
+        if rows.any():
+            say("note", f"{what}: lines {listed(table.lines[rows], 20)}")
+    if not has_point.any():
+        raise ValueError(f"{table.source} has no run; 'simkrig design' gives the first points")
+    if len(bounds) < len(inputs):
+        say("note", "searching within the range of the runs; --bounds sets another")
+    good = np.hstack([X, Y])[finished & ~np.isnan(Y).any(axis=1)]
+    if not options.noisy and len(np.unique(good, axis=0)) > len(
+        np.unique(good[:, : len(inputs)], axis=0)
+    ):
+        say("note", "a point has different results, so the output is taken as random")
+        options.noisy = True
+    if options.criterion == "two-stage":
+        raise ValueError(
+            "the two-stage algorithm divides a budget; use 'simkrig optimize', or 'simkrig "
+            "allocate --rule ocba'"
+        )
+    options.integers = [table.find(name) for name in options.integers]
+    box = {
+        name: bounds.get(name, (np.nanmin(x), np.nanmax(x)))
+        for name, x in zip(inputs, X.T, strict=True)
+    }
+    options.initial = len(inputs) + 2 if options.initial is None else options.initial
+    optimizer = Optimizer(box, **search_settings(options))
+    optimizer.tell(X[finished], Y[finished])
+    optimizer._ledger.add(X[has_point & is_empty], ASKED)
+    points = optimizer.ask(options.points * options.replications)
+    if optimizer.stop_reason:
+        say("note", optimizer.stop_reason)
+    write_csv(options.save, inputs, points.tolist())

@@ -1,0 +1,99 @@
+"""The points that an optimiser may choose from."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from simkrig import design
+from simkrig._arrays import Array, whole_number
+from simkrig._space import Space
+
+_SAME = 1e-7  # as a share of each range
+_WHOLE_GRID = 4000
+
+
+class Domain(Space):
+    """A box, in which some inputs may be whole numbers; or a given set of candidates in it."""
+
+    def __init__(self, bounds: Any, integers: Sequence[int | str], candidates: Any) -> None:
+        super().__init__(bounds)
+        self.is_integer = np.zeros(len(self), dtype=bool)
+        for name in [integers] if isinstance(integers, str | int) else integers:
+            if isinstance(name, str) and name not in self.labels:
+                raise ValueError(f"integers names {name!r}, which is not among the inputs")
+            j = self.labels.index(name) if isinstance(name, str) else name
+            self.is_integer[whole_number("an entry of integers", j, 0, len(self) - 1)] = True
+        self.lower = np.where(self.is_integer, np.ceil(self.lower), self.lower)
+        self.upper = np.where(self.is_integer, np.floor(self.upper), self.upper)
+        if (narrow := self.lower >= self.upper).any():
+            raise ValueError(
+                f"the bounds of {self.labels[narrow.argmax()]} must hold two whole numbers"
+            )
+        self.candidates = None if candidates is None else self.points(candidates, "candidates")
+        if self.candidates is not None:
+            if not 1 <= len(self.candidates) <= 10**6:
+                raise ValueError("there must be from 1 to 1,000,000 candidates")
+            if (outside := (self.snap(self.candidates) != self.candidates).any(axis=1)).any():
+                raise ValueError(
+                    f"candidate {outside.argmax()} is out of bounds, or not whole where it must be"
+                )
+
+    def snap(self, points: Array) -> Array:
+        return (
+            np.clip(np.where(self.is_integer, np.round(points), points), self.lower, self.upper)
+            + 0.0
+        )
+
+    def from_unit(self, unit: Array) -> Array:
+        """Each whole number gets an equal share of the unit interval."""
+        low, high = self.lower - self.is_integer / 2, self.upper + self.is_integer / 2
+        return self.snap(low * (1 - unit) + high * unit)
+
+    def listed(self) -> Array | None:
+        """Every choice, if they are few."""
+        if self.candidates is not None:
+            return self.candidates
+        if self.is_integer.all() and np.log(self.upper - self.lower + 1).sum() < np.log(
+            _WHOLE_GRID
+        ):
+            axes = [np.arange(a, b + 1) for a, b in zip(self.lower, self.upper, strict=True)]
+            return np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(self))
+        return None
+
+    def scatter(self, count: int, rng: np.random.Generator) -> Array:
+        every = self.listed()
+        return self.from_unit(rng.random((count, len(self)))) if every is None else every
+
+    def around(self, centres: Array, count: int, rng: np.random.Generator) -> Array:
+        """Neighbours at every scale from a ten-thousandth of the box to a third of it."""
+        size = (self.upper - self.lower) * 10 ** rng.uniform(-4, -0.5, (count, 1))
+        size = np.where(self.is_integer, np.maximum(size, 0.5), size)
+        return self.snap(np.resize(centres, size.shape) + size * rng.normal(size=size.shape))
+
+    def is_new(self, point: Array, taken: Array) -> bool:
+        reach = np.where(self.is_integer, 0, _SAME * (self.upper - self.lower))
+        return not np.any(np.all(np.abs(taken - point) <= reach, axis=1))
+
+    def fill(self, count: int, taken: Array, rng: np.random.Generator) -> Array:
+        """Up to `count` new points that fill the gaps between those taken."""
+        from scipy.spatial.distance import cdist
+
+        chosen = taken = np.unique(taken, axis=0)
+        if count > 1 and count + len(taken) <= 5000:
+            unit = design.maximin_latin_hypercube(
+                count, [(0, 1)] * len(self), rng, existing=self.to_unit(taken)
+            )
+            for point in self.from_unit(unit):
+                if self.candidates is not None:
+                    gaps = cdist(self.to_unit(self.candidates), self.to_unit(point[None]))
+                    point = self.candidates[gaps.argmin()]  # noqa: PLW2901
+                if self.is_new(point, chosen):
+                    chosen = np.vstack([chosen, point])
+        while len(chosen) < len(taken) + count:
+            pool = self.scatter(500, rng)
+            room = cdist(self.to_unit(pool), self.to_unit(chosen)).min(axis=1, initial=np.inf)
+            if not self.is_new(pool[room.argmax()], chosen):
+                break
+            chosen = np.vstack([chosen, pool[room.argmax()]])
+        return chosen[len(taken) :]

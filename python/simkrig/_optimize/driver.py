@@ -1,0 +1,176 @@
+"""Running an optimiser on a function."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simkrig import _settings
+from simkrig._arrays import Array, RandomState, positive, whole_number
+from simkrig._errors import warn
+from simkrig._model import Path
+from simkrig._optimize.ledger import ASKED, PLANNED
+from simkrig._optimize.optimizer import Optimizer
+from simkrig._parallel import progress_bar, using
+from simkrig._simulating import Simulation, run_seed, simulate
+from simkrig._space import Bounds
+
+Outcome: TypeAlias = Array | str
+# A run's number, point and seed.
+Job: TypeAlias = tuple[int, Array, int]
+Runner: TypeAlias = Callable[[list[Job]], Iterator[tuple[int, Outcome]]]
+
+
+def _attempt(fun: Simulation, timeout: float | None, job: Job) -> Outcome:
+    outcome: list[Outcome] = []
+
+    def call() -> None:
+        try:
+            outcome.append(np.ravel(np.asarray(simulate(fun, *job[1:]), dtype=float)))
+        except Exception as error:
+            outcome.append(f"{type(error).__name__}: {error!s:.300}")
+
+    if timeout is None:
+        call()
+    else:  # Python cannot stop a thread, so one that hangs is left behind
+        thread = threading.Thread(target=call, daemon=True)
+        thread.start()
+        thread.join(min(timeout, threading.TIMEOUT_MAX))
+    return outcome[0] if outcome else f"no result within {timeout:g} s"
+
+
+def _as_they_end(
+    attempt: Callable[[Job], Outcome], executor: Executor | None, jobs: list[Job]
+) -> Iterator[tuple[int, Outcome]]:
+    if executor is None:
+        yield from ((job[0], attempt(job)) for job in jobs)
+        return
+    with using(executor) as pool:
+        rows = {pool.submit(attempt, job): job[0] for job in jobs}
+        try:
+            while rows:
+                ended = wait(rows, 0.2, FIRST_COMPLETED).done
+                for future in sorted(ended, key=lambda f: f.exception() is not None):
+                    yield rows.pop(future), future.result()
+        finally:
+            for future in rows:
+                future.cancel()
+
+
+def drive(
+    optimizer: Optimizer,
+    runner: Runner,
+    batch_size: int,
+    progress: bool | None,
+    after_plan: Callable[[], None],
+    after_run: Callable[[], None],
+) -> None:
+    """Plans a step, runs all of it, and so on; the order in which runs end changes nothing."""
+    ledger = optimizer._ledger
+    total = max(optimizer._runs_left(), 0) + len(ledger.rows(PLANNED, ASKED))
+    with progress_bar(total, "runs", progress) as bar:
+        while len(rows := optimizer._next_step(batch_size)):
+            ledger.state[rows] = ASKED
+            after_plan()
+            for row, outcome in runner(
+                [(int(r), ledger.X[r], run_seed(optimizer._seed, int(r))) for r in rows]
+            ):
+                if not isinstance(outcome, str) and len(outcome) != ledger.Y.shape[1]:
+                    raise ValueError(
+                        f"the simulation gave {len(outcome)} values, but must give the objective "
+                        f"and one for each of the {ledger.Y.shape[1] - 1} constraints"
+                    )
+                ledger.record(row, outcome)
+                after_run()
+                bar.update()
+
+
+def resumed(fresh: Optimizer, path: Path, seed_is_given: bool) -> Optimizer:
+    """The optimiser saved at `path`, which must be for the same problem. The budget may differ."""
+    basis = _settings.find_basis(fresh._template.get_params()) if fresh._template else None
+    saved = Optimizer.load(path, trend=basis)
+    old, new = (
+        {**o._problem(), "seed": o._seed if seed_is_given else None} for o in (saved, fresh)
+    )
+    if changed := [name for name in new if name != "budget" and old[name] != new[name]]:
+        raise ValueError(
+            f"{str(path)!r} holds a search with another setting of {changed[0]}; match it, or "
+            "start anew elsewhere"
+        )
+    saved._settings.budget = fresh._settings.budget
+    return saved
+
+
+def minimize(
+    fun: Simulation,
+    bounds: Bounds,
+    budget: int = 40,
+    n_initial: int | None = None,
+    random_state: RandomState = None,
+    *,
+    X0: ArrayLike | None = None,
+    y0: ArrayLike | None = None,
+    batch_size: int = 1,
+    timeout: float | None = None,
+    checkpoint: Path | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+    **settings: Any,
+) -> Any:
+    """Minimises an expensive function in `budget` calls, and returns `Optimizer.result()`.
+
+    A call that raises, gives NaN or passes the `timeout` is recorded in `failures`, and the search
+    keeps away from it. If the search itself is interrupted, the exception carries `.optimizer`.
+
+    Args:
+        fun: Takes one point. Returns the objective, followed by any constrained outputs. If it has
+            a `seed` argument, each run gets its own.
+        X0, y0: Runs already made; they are not counted in the budget.
+        batch_size: Points chosen at a time. Raise it to keep an executor busy.
+        timeout: Seconds to wait for a call.
+        checkpoint: A file that is written after every run. If it exists, the search resumes from it.
+        executor: Runs are made one at a time unless one is given.
+        settings: Those of `Optimizer`.
+    """
+    if not callable(fun):
+        raise ValueError(f"fun must be callable, not {fun!r:.60}")
+    if (X0 is None) != (y0 is None):
+        raise ValueError("give both X0 and y0, or neither")
+    budget = whole_number("budget", budget, 1)
+    optimizer = Optimizer(
+        bounds, budget=budget, n_initial=n_initial, random_state=random_state, **settings
+    )
+    if checkpoint is not None and os.path.exists(checkpoint):
+        optimizer = resumed(optimizer, checkpoint, isinstance(random_state, int))
+    elif X0 is not None and y0 is not None:
+        optimizer.tell(X0, y0)
+    attempt = partial(_attempt, fun, None if timeout is None else positive("timeout", timeout))
+
+    def save() -> None:
+        if checkpoint is not None:
+            optimizer.save(checkpoint)
+
+    try:
+        drive(
+            optimizer,
+            partial(_as_they_end, attempt, executor),
+            whole_number("batch_size", batch_size, 1),
+            progress,
+            save,
+            save,
+        )
+        result = optimizer.result()
+    except BaseException as error:
+        vars(error)["optimizer"] = optimizer
+        raise
+    if result.failures:
+        warn(
+            f"{len(result.failures)} of {len(result.y)} runs failed, the first because: "
+            f"{next(iter(result.failures.values()))}"
+        )
+    return result

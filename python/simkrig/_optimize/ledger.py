@@ -1,0 +1,76 @@
+"""Every run that an optimiser has planned or been told of."""
+
+from typing import Any
+
+import numpy as np
+
+from simkrig._arrays import Array, Integers
+from simkrig._optimize.settings import MOST_RUNS
+
+PLANNED, ASKED, DONE, FAILED = STATES = ("planned", "asked", "done", "failed")
+
+
+class Ledger:
+    """A row a run. A run's row is its number, which fixes its seed.
+
+    Attributes:
+        Y: The objective, then the constrained outputs; NaN unless the run is done.
+        is_own: Whether the optimiser chose the run, so that it counts towards the budget.
+        reasons: Why each failed run failed.
+    """
+
+    def __init__(self, n_inputs: int, n_outputs: int) -> None:
+        self.X: Array = np.empty((0, n_inputs))
+        self.Y: Array = np.empty((0, n_outputs))
+        self.state = np.empty(0, dtype="U7")
+        self.is_own = np.empty(0, dtype=bool)
+        self.reasons: dict[int, str] = {}
+
+    def __len__(self) -> int:
+        return len(self.X)
+
+    def rows(self, *states: str) -> Integers:
+        return np.flatnonzero(np.isin(self.state, states))
+
+    def add(self, points: Array, state: str, is_own: bool = True) -> Integers:
+        first, count = len(self), len(points)
+        if first + count > MOST_RUNS:
+            raise ValueError(f"an optimiser holds at most {MOST_RUNS:,} runs")
+        self.X = np.vstack([self.X, points])
+        self.Y = np.vstack([self.Y, np.full((count, self.Y.shape[1]), np.nan)])
+        self.state = np.append(self.state, np.full(count, state, dtype="U7"))
+        self.is_own = np.append(self.is_own, np.full(count, is_own))
+        return np.arange(first, first + count)
+
+    def record(self, row: int, outcome: Array | str) -> None:
+        """`outcome` is the outputs, or the reason that there are none."""
+        if not isinstance(outcome, str) and not (np.abs(outcome) < 1e150).all():
+            outcome = "an output is NaN, infinite or past 1e150"
+        if isinstance(outcome, str):
+            self.state[row], self.reasons[int(row)] = FAILED, outcome
+        else:
+            self.state[row], self.Y[row] = DONE, outcome
+
+    def write(self) -> list[dict[str, Any]]:
+        return [
+            {"x": x.tolist(), "state": str(state), "own": bool(own)}
+            | ({"y": y.tolist()} if state == DONE else {})
+            | ({"reason": self.reasons[row]} if state == FAILED else {})
+            for row, (x, y, state, own) in enumerate(
+                zip(self.X, self.Y, self.state, self.is_own, strict=True)
+            )
+        ]
+
+    def read(self, runs: list[dict[str, Any]]) -> None:
+        self.add(
+            np.array([run["x"] for run in runs], dtype=float).reshape(len(runs), self.X.shape[1]),
+            PLANNED,
+        )
+        for row, run in enumerate(runs):
+            if run["state"] not in STATES or not np.isfinite(self.X[row]).all():
+                raise ValueError(f"run {row} has no valid state or point")
+            self.state[row], self.is_own[row] = run["state"], bool(run["own"])
+            if run["state"] == DONE:
+                self.record(row, np.array(run["y"], dtype=float).reshape(self.Y.shape[1]))
+            elif run["state"] == FAILED:
+                self.record(row, str(run["reason"]))

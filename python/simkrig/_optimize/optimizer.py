@@ -1,0 +1,292 @@
+"""Ask and tell."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simkrig import _settings
+from simkrig._arrays import Array, Integers, RandomState, as_floats, as_seed, share, whole_number
+from simkrig._model import Model, Path
+from simkrig._optimize import state_file, two_stage
+from simkrig._optimize.domain import Domain
+from simkrig._optimize.ledger import ASKED, DONE, FAILED, PLANNED, Ledger
+from simkrig._optimize.proposal import Proposer
+from simkrig._optimize.settings import MOST_RUNS, Settings
+from simkrig._optimize.surrogate import Surrogate
+from simkrig._space import Bounds
+
+_ROUNDING = 1e-3  # of each range: a result this close to a pending point is that point's
+
+
+class Optimizer:
+    """Says what to simulate next, and is told the results, in any order and at any time.
+
+    Args:
+        bounds: (lower, upper) for each input, or a mapping of names to such pairs.
+        budget: The most runs to ask for. Runs told without being asked for are not counted.
+        n_initial: Space-filling points before the first fit, those told included. By default five
+            for each input, or fewer if that is over a third of the budget.
+        criterion: "ei", expected improvement; the same with the variance from the "bootstrap" or
+            from "conditional" simulation; or its "distribution-free" form. For random output:
+            "aei", augmented EI; "eqi", expected quantile improvement; or "two-stage", the algorithm
+            of Quan et al. "imse" improves the model everywhere. "auto" is "ei", or "aei" if noisy.
+        model: An unfitted `Kriging`, `StochasticKriging` or `IntrinsicKriging`, for the objective.
+        maximize: Looks for the greatest value.
+        integers: The positions or names of inputs that are whole numbers.
+        constraints: (lower, upper) for each output after the first; None for no limit.
+        candidates: Points to choose from, in place of a continuous search.
+        noisy: The output is random. Replications and the criteria for random output imply it.
+        replications: Runs at each point. For "two-stage", those of each initial point and each step.
+        min_runs, allocation: For "two-stage": the least runs at a new point, and "ocba" or "imspe".
+        level: The quantile of "eqi".
+        n_bootstrap: Refits for each point, where the criterion bootstraps.
+        tolerance: Stops when the expected improvement falls below this.
+
+    Attributes:
+        stop_reason: Why the last `ask` gave fewer runs than were asked for; otherwise None.
+    """
+
+    def __init__(
+        self,
+        bounds: Bounds,
+        *,
+        budget: int | None = None,
+        n_initial: int | None = None,
+        criterion: str = "auto",
+        model: Model | None = None,
+        maximize: bool = False,
+        integers: Sequence[int | str] = (),
+        constraints: Sequence[tuple[float | None, float | None]] = (),
+        candidates: ArrayLike | None = None,
+        noisy: bool = False,
+        replications: int = 1,
+        min_runs: int = 10,
+        allocation: str = "ocba",
+        level: float = 0.9,
+        n_bootstrap: int = 100,
+        tolerance: float = 0.0,
+        random_state: RandomState = None,
+    ) -> None:
+        given = locals()
+        self._settings = Settings(**{name: given[name] for name in Settings.__annotations__})
+        self._settings.check_model(model)
+        self._domain = Domain(bounds, integers, candidates)
+        self._template = None if model is None else model.clone()
+        self._seed = as_seed(random_state)
+        self._ledger = Ledger(len(self._domain), 1 + len(self._settings.constraints))
+        self._steps = 0
+        self.stop_reason: str | None = None
+
+    @property
+    def X(self) -> Array:
+        """The finished runs, failed ones included, in the order that they were planned or told."""
+        return self._ledger.X[self._ledger.rows(DONE, FAILED)]
+
+    @property
+    def y(self) -> Array:
+        """Their objective; NaN where a run failed."""
+        return self._ledger.Y[self._ledger.rows(DONE, FAILED), 0]
+
+    @property
+    def pending(self) -> Array:
+        """The runs asked for and not yet told."""
+        return self._ledger.X[self._ledger.rows(ASKED)]
+
+    def ask(self, n: int = 1) -> Array:
+        """The next `n` runs, a row each; a point to be replicated appears that often.
+
+        There are fewer rows only if the search has stopped: see `stop_reason`.
+        """
+        count, ledger = whole_number("n", n, 1, MOST_RUNS), self._ledger
+        self.stop_reason = None
+        while (short := count - len(ledger.rows(PLANNED))) > 0 and not self.stop_reason:
+            self._plan(-(-short // self._settings.replications))
+        rows = ledger.rows(PLANNED)[:count]
+        ledger.state[rows] = ASKED
+        return ledger.X[rows]
+
+    def tell(self, X: ArrayLike, y: ArrayLike) -> None:
+        """Records runs, asked for or not. `y` has a column for each constraint after the objective.
+
+        NaN marks a failed run, which later points keep away from.
+        """
+        points, ledger = self._domain.points(X), self._ledger
+        outputs = as_floats("y", y)
+        shape = (len(points), ledger.Y.shape[1])
+        if outputs.size != shape[0] * shape[1] or (outputs.ndim > 1 and outputs.shape != shape):
+            raise ValueError(
+                f"y has shape {outputs.shape}, but {shape[0]} runs of {shape[1]} outputs were "
+                "expected"
+            )
+        outputs = outputs.reshape(shape)
+        self._check_repeats(points, outputs)
+        rows = self._match_awaited(points)
+        rows[rows < 0] = ledger.add(points[rows < 0], ASKED, is_own=False)
+        ledger.X[rows] = points
+        for row, values in zip(rows, outputs, strict=True):
+            ledger.record(row, values)
+
+    def _match_awaited(self, points: Array) -> Integers:
+        """The row of the open run that each point answers, or −1."""
+        waiting = np.r_[self._ledger.rows(ASKED), self._ledger.rows(PLANNED)]
+        places, rows = self._domain.to_unit(self._ledger.X[waiting]), np.full(len(points), -1)
+        for i, place in enumerate(self._domain.to_unit(points) if len(waiting) else []):
+            gaps = np.abs(places - place).max(axis=1)
+            if gaps.min() <= _ROUNDING:
+                rows[i], places[gaps.argmin()] = waiting[gaps.argmin()], np.inf
+        return rows
+
+    def _check_repeats(self, points: Array, outputs: Array) -> None:
+        """Refuses now, with nothing recorded, what would make every later fit fail."""
+        if self._settings.noisy or (self._template and self._template.get_params().get("nugget")):
+            return
+        runs = np.vstack(
+            [np.hstack([self._ledger.X, self._ledger.Y]), np.hstack([points, outputs])]
+        )
+        distinct = np.unique(runs[np.isfinite(runs).all(axis=1)], axis=0)[:, : points.shape[1]]
+        if (twice := np.all(distinct[1:] == distinct[:-1], axis=1)).any():
+            raise ValueError(
+                f"the point {distinct[twice.argmax()].tolist()} has two different results; "
+                "for random output use noisy=True"
+            )
+
+    def _surrogate(self) -> Surrogate:
+        return Surrogate(self._ledger, self._settings, self._template)
+
+    def _runs_left(self) -> int:
+        return (self._settings.budget or MOST_RUNS) - int(self._ledger.is_own.sum())
+
+    def _next_step(self, points: int) -> Integers:
+        """The rows of the runs that are still open, or else of a new step."""
+        self.stop_reason = None
+        if not len(self._ledger.rows(PLANNED, ASKED)):
+            self._plan(points)
+        return self._ledger.rows(PLANNED, ASKED)
+
+    def _plan(self, count: int) -> None:
+        """Plans the runs of the initial design or of `count` points, or sets `stop_reason`."""
+        settings, ledger, left = self._settings, self._ledger, self._runs_left()
+        if left <= 0:
+            self.stop_reason = "the budget is spent"
+            return
+        rng, surrogate = np.random.default_rng([self._seed, len(ledger)]), self._surrogate()
+        affordable = -(-left // settings.replications)
+        missing = settings.initial_points(len(self._domain)) - len(np.unique(ledger.X, axis=0))
+        points = ledger.X[:0]
+        if missing > 0 or not surrogate.can_fit():
+            points = self._domain.fill(
+                min(missing if missing > 0 else count, affordable), ledger.X, rng
+            )
+        if not len(points) and surrogate.can_fit():
+            proposer = Proposer(surrogate, self._domain, rng)
+            if settings.criterion == "two-stage":
+                ledger.add(self._two_stage_step(surrogate, proposer), PLANNED)
+                return
+            points = self._propose(proposer, min(count, affordable))
+        if not len(points) and not self.stop_reason:
+            self.stop_reason = "every possible point has been tried"
+        ledger.add(np.repeat(points, settings.replications, axis=0)[:left], PLANNED)
+
+    def _propose(self, proposer: Proposer, count: int) -> Array:
+        ledger = self._ledger
+        waiting, failed = (
+            np.unique(ledger.X[ledger.rows(*s)], axis=0) for s in ((PLANNED, ASKED), (FAILED,))
+        )
+        points = waiting[:0]
+        for _ in range(count):
+            point, log_gain = proposer.next(np.vstack([waiting, points]), failed)
+            if point is None:
+                break
+            if proposer.is_feasible and np.exp(min(log_gain, 700)) < self._settings.tolerance:
+                self.stop_reason = "the expected improvement is below the tolerance"
+                break
+            points = np.vstack([points, point])
+        return points
+
+    def _two_stage_step(self, surrogate: Surrogate, proposer: Proposer) -> Array:
+        settings, left = self._settings, self._runs_left()
+        if self._steps == 0:
+            two_stage.check_initial_fit(surrogate.model)
+        self._steps += 1
+        runs = two_stage.search_runs(settings, self._steps, left)
+        new = np.repeat(self._propose(proposer, min(runs, 1)), runs, axis=0)
+        rest = min(settings.replications, left) - len(new)
+        return np.vstack([new, two_stage.allocated_runs(surrogate.model, settings, rest)])
+
+    def result(self, level: float = 0.9) -> Any:
+        """The best point run so far, as a `scipy.optimize.OptimizeResult`.
+
+        It has `x` and `fun`; an `interval` for `fun`, which has no width unless the output is random;
+        `success`, false if no point meets the constraints; `message`; `nfev`; every finished run's
+        `X`, `y` and `constraints`; the `failures`, by row of `X`; and the objective's `model`, if
+        there are enough runs for one.
+        """
+        from scipy.optimize import OptimizeResult
+
+        ledger, surrogate, level = self._ledger, self._surrogate(), share("level", level)
+        if not len(surrogate.points):
+            cause = next(
+                (f"; the first failed because: {why}" for why in ledger.reasons.values()), ""
+            )
+            raise ValueError(f"no run has succeeded{cause}")
+        order, is_feasible = surrogate.ranked(for_search=False)
+        x, fun = surrogate.points[order[0]], surrogate.means[order[0], 0]
+        model = surrogate.model if surrogate.can_fit() else None
+        interval = (-np.inf, np.inf) if self._settings.noisy else (fun, fun)
+        if self._settings.noisy and model is not None:
+            fun, interval = (
+                model.predict(x[None])[0],
+                tuple(np.ravel(model.predict_interval(x[None], level))),
+            )
+        rows = ledger.rows(DONE, FAILED)
+        return OptimizeResult(
+            x=x,
+            fun=float(fun),
+            interval=tuple(map(float, interval)),
+            success=is_feasible,
+            message=(self.stop_reason or "the search can go on")
+            if is_feasible
+            else "no point meets the constraints",
+            nfev=int(ledger.is_own[rows].sum()),
+            X=self.X,
+            y=self.y,
+            constraints=ledger.Y[rows, 1:],
+            failures={
+                i: ledger.reasons[row] for i, row in enumerate(rows) if row in ledger.reasons
+            },
+            maximize=self._settings.maximize,
+            feasible=np.all(
+                (ledger.Y[rows, 1:] >= surrogate.limits[:, 0])
+                & (ledger.Y[rows, 1:] <= surrogate.limits[:, 1]),
+                axis=1,
+            ),
+            model=model,
+        )
+
+    def _problem(self) -> dict[str, Any]:
+        return state_file.describe(self._domain, self._settings, self._template)
+
+    def save(self, path: Path) -> None:
+        """Writes the whole state, pending runs included. An existing file is replaced in one step."""
+        state = {"seed": self._seed, "steps": self._steps, "runs": self._ledger.write()}
+        state_file.write(path, {"problem": self._problem(), **state})
+
+    @classmethod
+    def load(cls, path: Path, *, trend: _settings.Basis | None = None) -> "Optimizer":
+        """Continues exactly as the saved optimiser would have. A model's `trend` function is not saved.
+
+        Raises:
+            FormatError: The file is cut short, edited, from a newer release, or no optimiser at all.
+        """
+        with state_file.reading(path) as state:
+            optimizer = cls(
+                **state_file.arguments(state["problem"], trend), random_state=state["seed"]
+            )
+            optimizer._steps = whole_number("steps", state["steps"], 0)
+            optimizer._ledger.read(state["runs"])
+        return optimizer
+
+    def __repr__(self) -> str:
+        return f"<Optimizer ({self._settings.criterion}) of {len(self._domain)} inputs: {len(self.X)} runs finished, {len(self.pending)} pending>"

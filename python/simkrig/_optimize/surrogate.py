@@ -1,0 +1,114 @@
+"""The models of an optimiser's finished runs, and what they say of the points already run."""
+
+from functools import cached_property
+from statistics import NormalDist
+
+import numpy as np
+
+from simkrig._arrays import Array
+from simkrig._errors import quietly
+from simkrig._kriging import Kriging
+from simkrig._model import Model
+from simkrig._optimize.ledger import DONE, FAILED, Ledger
+from simkrig._optimize.settings import Settings
+from simkrig._stochastic import StochasticKriging
+
+
+class Surrogate:
+    """`points` are the distinct ones with a result, and `means` their outputs."""
+
+    def __init__(self, ledger: Ledger, settings: Settings, template: Model | None) -> None:
+        self.settings, self.template = settings, template
+        self.sign = -1 if settings.maximize else 1
+        done = ledger.rows(DONE)
+        self._X, self._Y, self._failed = (
+            ledger.X[done],
+            ledger.Y[done],
+            ledger.X[ledger.rows(FAILED)],
+        )
+        self.points, group, counts = np.unique(
+            self._X, axis=0, return_inverse=True, return_counts=True
+        )
+        self.means = np.column_stack(
+            [np.bincount(group.ravel(), y, len(counts)) / counts for y in self._Y.T]
+        )
+        self._is_replicated = settings.replications > 1 and np.any(counts > 1)
+        ends = [
+            (-np.inf if a is None else a, np.inf if b is None else b)
+            for a, b in settings.constraints
+        ]
+        self.limits = np.reshape(ends, (-1, 2))
+
+    def can_fit(self) -> bool:
+        return len(self.points) >= 3 and bool(np.ptp(self.points, axis=0).all())
+
+    def _default(self) -> Model:
+        if self._is_replicated:
+            return StochasticKriging()
+        return Kriging(nugget="fit" if self.settings.noisy else 0.0)
+
+    def fit(self, model: Model, y: Array) -> Model:
+        with quietly():
+            return model.fit(self._X, y)
+
+    @cached_property
+    def model(self) -> Model:
+        return self.fit(
+            self._default() if self.template is None else self.template.clone(), self._Y[:, 0]
+        )
+
+    @cached_property
+    def constraints(self) -> list[tuple[Model, float, float]]:
+        return [
+            (self.fit(self._default(), y), low, high)
+            for y, (low, high) in zip(self._Y.T[1:], self.limits, strict=True)
+        ]
+
+    @cached_property
+    def success(self) -> list[tuple[Model, float, float]]:
+        """A constraint that steers away from failures: the share of good runs, less a half."""
+        if not len(self._failed):
+            return []
+        points, group = np.unique(np.vstack([self._X, self._failed]), axis=0, return_inverse=True)
+        good = np.bincount(group.ravel(), np.arange(group.size) < len(self._X)) / np.bincount(
+            group.ravel()
+        )
+        with quietly():
+            return [(Kriging(kernel="matern32").fit(points, good - 0.5), 0.0, np.inf)]
+
+    def violation(self, points: Array | None = None) -> Array:
+        """How far each point is from meeting the constraints; by default, those already run."""
+        if points is None and not (self.settings.noisy and self.can_fit()):
+            values = self.means[:, 1:]
+        else:
+            at = self.points if points is None else points
+            values = np.reshape(
+                [model.predict(at) for model, _, _ in self.constraints], (-1, len(at))
+            ).T
+        excess = np.maximum(np.maximum(self.limits[:, 0] - values, values - self.limits[:, 1]), 0)
+        return np.asarray((excess / (self._Y[:, 1:].std(axis=0) + 1e-300)).sum(axis=1))
+
+    def cautious(self, points: Array, deviations: float) -> Array:
+        """The prediction, made worse by so many of its deviations."""
+        mean, std = self.model.predict(points, return_std=True)
+        if self.model._core.is_logarithmic():  # std² = mean² w (w − 1), with w = exp σ²
+            sigma = np.sqrt(np.log(0.5 + np.sqrt(0.25 + (std / mean) ** 2)))
+            return np.asarray(mean * np.exp(self.sign * deviations * sigma))
+        return mean + self.sign * deviations * std
+
+    def merit(self, for_search: bool) -> Array:
+        """What the points already run are compared by."""
+        criterion = self.settings.criterion
+        if not (self.settings.noisy and self.can_fit()) or criterion == "two-stage":
+            return self.means[:, 0]
+        deviations = {"aei": 1.0, "eqi": NormalDist().inv_cdf(self.settings.level)}.get(
+            criterion, 0.0
+        )
+        return self.cautious(self.points, deviations if for_search else 0.0)
+
+    def ranked(self, for_search: bool = True) -> tuple[Array, bool]:
+        """The points from best to worst, and whether the first meets the constraints."""
+        violation = self.violation()
+        return np.lexsort([self.sign * self.merit(for_search), violation]), bool(
+            violation.min() == 0
+        )

@@ -1,0 +1,78 @@
+"""The criteria, against quadrature and finite differences."""
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import simkrig as sk
+from helpers import close, design, runs
+from simkrig import _core
+
+NONE = np.empty((0, 2))
+
+
+@pytest.mark.parametrize("z", [6, 1, 0, -2, -4.99, -5.01, -12, -40, -1e4])
+def test_log_expected_improvement_matches_quadrature(z):
+    # EI = φ(z) ∫ t exp(zt − t²/2) dt over t > 0
+    reach = 40 / max(-z, 1)
+    integral = integrate.quad(lambda t: t * np.exp(z * t - t * t / 2), 0, reach, epsabs=0)[0]
+    expected = np.log(3) + stats.norm.logpdf(z) + np.log(integral)
+    assert _core.log_expected_improvement(3.0 * z, 3.0) == pytest.approx(expected, rel=1e-10)
+
+
+def test_zero_deviation_is_the_limit():
+    assert _core.log_expected_improvement([2.0, 0.0, -1.0], 0.0).tolist() == [
+        np.log(2),
+        -np.inf,
+        -np.inf,
+    ]
+
+
+def improvement(gap, std):
+    return gap * stats.norm.cdf(gap / std) + std * stats.norm.pdf(gap / std)
+
+
+@pytest.fixture(scope="module")
+def model():
+    return sk.Kriging(kernel="matern52", theta=6, variance=1.5, nugget=0.04).fit(*runs(12))
+
+
+@pytest.mark.parametrize("gain", range(4))
+@pytest.mark.parametrize("sign", [1, -1])
+def test_values_and_gradients(model, gain, sign):
+    X, noise = design(9, 2, 5), 0.04
+    acquisition = _core.Acquisition(
+        model._core, gain, sign < 0, 0.3, noise, 0.8, NONE, [(model._core, -0.4, 0.9)]
+    )
+    mean, std = model.predict(X, return_std=True)
+    gap, total = sign * (0.3 - mean), np.sqrt(std**2 + noise)
+    exact = sk.Kriging(kernel="matern52", theta=6, variance=1.5).fit(model.X_, model.y_)
+    expected = [
+        improvement(gap, std),
+        improvement(gap, std) * (1 - np.sqrt(noise) / total),
+        improvement(gap - stats.norm.ppf(0.8) * np.sqrt(noise) * std / total, std**2 / total),
+        improvement(gap, exact.predict(X, return_std=True)[1]),
+    ][gain] * (stats.norm.cdf(0.9, mean, std) - stats.norm.cdf(-0.4, mean, std))
+    close(acquisition.value(X, 1), np.log(expected), 1e-7)
+    steps = [
+        (acquisition.value(X + h, 1) - acquisition.value(X - h, 1)) / 2e-6 for h in 1e-6 * np.eye(2)
+    ]
+    close(acquisition.gradient(X), np.transpose(steps), 1e-5)
+
+
+def test_a_hopeless_candidate_still_has_a_gradient(model):
+    x = np.array([[0.3, 0.6]])
+    mean, std = model.predict(x, return_std=True)
+    acquisition = _core.Acquisition(model._core, 0, False, (mean - 40 * std)[0], 0, 0.5, NONE, [])
+    steps = [
+        (acquisition.value(x + h, 1) - acquisition.value(x - h, 1)) / 2e-6 for h in 1e-6 * np.eye(2)
+    ]
+    assert -815 < acquisition.value(x, 1)[0] < -800
+    close(acquisition.gradient(x), np.transpose(steps), 1e-5)
+
+
+def test_climbing_reaches_the_best_of_a_fine_grid(model):
+    acquisition = _core.Acquisition(model._core, 0, False, model.y_.min(), 0, 0.5, NONE, [])
+    grid = np.stack(np.meshgrid(*[np.linspace(0, 1, 201)] * 2), -1).reshape(-1, 2)
+    peaks = acquisition.climb(design(10, 2), [0, 0], [1, 1])
+    assert acquisition.value(peaks, 1).max() > acquisition.value(grid, 1).max() - 5e-3
