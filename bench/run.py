@@ -7,9 +7,13 @@ from importlib import metadata
 
 import accuracy
 import designs
+import efficiency
 import fit
+import large
 import optimise
+import predict
 import refits
+import stochastic
 
 SUITES = {
     "five": fit.five_cases,
@@ -19,6 +23,10 @@ SUITES = {
     "bootstrap": refits.compare,
     "designs": designs.compare,
     "optimise": optimise.compare,
+    "predict": predict.compare,
+    "efficiency": efficiency.compare,
+    "large": large.compare,
+    "stochastic": stochastic.compare,
 }
 PACKAGES = (
     "simkrig",

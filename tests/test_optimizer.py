@@ -129,7 +129,7 @@ def test_failures_are_recorded_and_avoided(fault):
 
 
 def test_a_function_that_always_fails_says_why():
-    with pytest.raises(ValueError, match="no run has succeeded.*ZeroDivisionError"):
+    with pytest.raises(ValueError, match=r"no run has succeeded.*ZeroDivisionError"):
         sk.minimize(lambda x: 1 // 0, SQUARE, 6)
 
 

@@ -53,6 +53,11 @@ Array semivariance(const Model& model, const Array& lags) {
 
 void bind_kinds(py::module_& module) {
   module.def("fit", fit_table);
+  module.def("log_likelihood_gradient", [](const Model& model, int n_threads) {
+    return to_numpy(interruptible(n_threads, 0, [&](const Query& query) {
+      return Kriging(model).log_likelihood_gradient(query);
+    }));
+  });
   module.def("update", update);
   module.def("allocate", allocate);
   module.def("predict_mean", predict_mean);

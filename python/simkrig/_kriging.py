@@ -46,6 +46,8 @@ class Kriging(StationaryModel):
         nugget: The variance of noise that is the same at every point, or "fit".
         transform: "log" models log y, which keeps predictions and intervals positive. Variances,
             the trend and the likelihood are then those of log y.
+        approximation: "exact"; "vecchia", which predicts each point from its nearest runs and has no
+            joint covariance, samples, weights or bootstrap; or "auto" for that past 5,000 points.
         n_threads: By default, every processor. The result does not depend on it.
         random_state: Picks the search's extra starts. A fit is repeatable without it.
 
@@ -74,6 +76,7 @@ class Kriging(StationaryModel):
         variance: float | None = None,
         nugget: float | str = 0.0,
         transform: str | None = None,
+        approximation: str = "auto",
         n_threads: int | None = None,
         random_state: RandomState = None,
     ) -> None:
@@ -82,6 +85,10 @@ class Kriging(StationaryModel):
     def fit(self, X: ArrayLike, y: ArrayLike, noise_variance: ArrayLike | None = None) -> "Kriging":
         """Fits to runs `X` (n, d) and `y` (n,), with each run's known noise variance if it has one."""
         return self._fit(X, y, as_optional("noise_variance", noise_variance))
+
+    def log_likelihood_gradient(self) -> Array:
+        """The derivative of `log_likelihood_` in each ln θⱼ, with the other parameters held."""
+        return _core.log_likelihood_gradient(self._core, self._threads())
 
     def update(
         self, X: ArrayLike, y: ArrayLike, noise_variance: ArrayLike | None = None

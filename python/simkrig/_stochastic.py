@@ -119,6 +119,7 @@ class StochasticKriging(Replicated, StationaryModel):
         interaction: float | None = None,
         variance: float | None = None,
         transform: str | None = None,
+        approximation: str = "auto",
         n_threads: int | None = None,
         random_state: RandomState = None,
     ) -> None:

@@ -8,6 +8,7 @@ struct KrigingOptions : ProcessOptions {
   Nugget nugget;
   /// With `log`, the mean, variance, nugget and noise are those of log y.
   Transform transform = Transform::none;
+  Approximation approximation = Approximation::automatic;
 };
 
 /// The parameters of one stationary process, in the user's units.
@@ -42,6 +43,9 @@ class SIMKRIG_API Kriging : public Model {
   Kriging update(const View& x, const View& y, const View& noise_variance = {},
                  const Control& control = {}) const;
   ProcessParameters process() const;
+  /// The derivative of the log-likelihood in each ln θⱼ, with the other parameters held. It factors
+  /// the matrix afresh, as one step of the search does.
+  Vector log_likelihood_gradient(const Control& control = {}) const;
 };
 
 }  // namespace simkrig

@@ -22,6 +22,8 @@ inline constexpr Index kBudget = 1'000'000'000;
 inline constexpr Index kRuns = 50'000'000;
 /// Observations in one exact fit, which holds 12 n² bytes.
 inline constexpr Index kExactPoints = 20'000;
+/// Past this, `Approximation::automatic` is Vecchia's.
+inline constexpr Index kAutomaticExactPoints = 5000;
 /// Points in a joint covariance or sample.
 inline constexpr Index kJointPoints = 10'000;
 /// Numbers in one result.

@@ -88,8 +88,6 @@ struct ProcessOptions {
   /// The w of an `_anova` kernel, in (0, 1].
   std::optional<double> interaction;
   std::optional<double> variance;
-  /// For `Kriging` and `StochasticKriging`; the other models are exact.
-  Approximation approximation = Approximation::exact;
   /// Picks the search's extra starts.
   std::uint64_t seed = 0;
   Names names;

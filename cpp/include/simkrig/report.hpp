@@ -16,7 +16,7 @@ struct Report {
   Index evaluations = 0;
   /// Such as "theta[1] at its lower bound".
   std::vector<std::string> active_bounds;
-  /// "cholesky", or "eigen" where negative eigenvalues had to be raised.
+  /// "cholesky"; "eigen" where negative eigenvalues had to be raised; or "vecchia".
   std::string solver;
   /// What was added to the diagonal, as a share of the process variance.
   double jitter = 0.0;

@@ -40,6 +40,7 @@ class SIMKRIG_API ReplicatedModel : public Model {
 struct StochasticOptions : ProcessOptions {
   NoiseEstimate noise = NoiseEstimate::smoothed;
   Transform transform = Transform::none;
+  Approximation approximation = Approximation::automatic;
 };
 
 /// Kriging of a random simulation's mean, with noise that varies from point to point.

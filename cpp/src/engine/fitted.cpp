@@ -5,6 +5,7 @@
 
 #include "engine/process.hpp"
 #include "support/checks.hpp"
+#include "vecchia/vecchia.hpp"
 
 namespace simkrig::detail {
 
@@ -108,6 +109,12 @@ FittedPtr Fitted::read(const Record& record, const Basis& basis, Workers& worker
   auto problem = std::make_shared<const Problem>(Problem::read(record["problem"], basis));
   const Estimate estimate = Estimate::read(record["estimate"], problem->data());
   const Estimation estimation = Estimation::read(record["estimation"]);
+  if (record.has("vecchia")) {
+    return std::make_shared<Vecchia>(problem, Layers(*problem, estimate, estimation, workers),
+                                     Estimate::read(record["vecchia"]["estimate"], problem->data()),
+                                     workers,
+                                     record["vecchia"]["negative_log_likelihood"].number());
+  }
   return std::make_shared<Process>(problem, estimate, estimation, Process::Jitter::as_given,
                                    workers);
 }

@@ -216,6 +216,20 @@ Problem Problem::with_points(const Mat& x) const {
   return other;
 }
 
+Problem Problem::with_rows(const Indices& rows) const {
+  Problem other = *this;
+  const Vec weights =
+      runs_.nugget_weight.size() > 0 ? Vec(take_rows(runs_.nugget_weight, rows)) : Vec();
+  other.runs_ = {take_rows(runs_.x, rows),
+                 take_rows(runs_.y, rows),
+                 take_rows(runs_.noise, rows),
+                 {},
+                 weights};
+  other.sorted_rows_ = length(rows);
+  other.build();
+  return other;
+}
+
 Problem Problem::with_trend(const Trend& trend) const {
   Problem other = *this;
   other.options_.trend = trend;

@@ -51,6 +51,8 @@ class Problem {
   /// With the same observations, but another trend; or another noise variance for each row.
   Problem with_trend(const Trend& trend) const;
   Problem with_noise(const Vec& noise) const;
+  /// Scaled as before, with only these rows and no noise covariances.
+  Problem with_rows(const Indices& rows) const;
   /// With other scaled observations.
   Problem with_observations(const Mat& y) const;
 

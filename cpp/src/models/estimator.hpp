@@ -30,14 +30,19 @@ using EstimatorPtr = std::shared_ptr<const Estimator>;
 
 class StationaryEstimator final : public Estimator {
  public:
-  StationaryEstimator(const ProcessOptions& options, Index n_inputs);
+  StationaryEstimator(const ProcessOptions& options, Index n_inputs,
+                      Approximation approximation = Approximation::exact);
 
   Fit fit(Runs runs, bool has_nugget, Workers& workers) const override;
   Plan plan(const Problem& problem, const Fitted& like) const override;
   Record parameters(const Fitted& fitted) const override;
+  Fit refit(Runs runs, const Fitted& like, Workers& workers) const override;
 
  private:
+  Fit approximate(const ProblemPtr& problem, const Fitted* like, Workers& workers) const;
+
   ProcessOptions options_;
+  Approximation approximation_;
 };
 
 }  // namespace simkrig::detail

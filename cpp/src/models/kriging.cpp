@@ -1,5 +1,8 @@
 #include "simkrig/kriging.hpp"
 
+#include <cmath>
+
+#include "engine/process.hpp"
 #include "models/kinds.hpp"
 #include "models/settings.hpp"
 #include "models/single.hpp"
@@ -16,8 +19,10 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
   const KrigingOptions options = read_kriging_options(info.settings, info.names, table.basis);
   check_one_output(table.x, table.y, table.names);
   info.transform = options.transform;
-  return fit_runs(std::move(info), std::make_shared<StationaryEstimator>(options, table.x.cols()),
-                  table, options.nugget, workers);
+  return fit_runs(
+      std::move(info),
+      std::make_shared<StationaryEstimator>(options, table.x.cols(), options.approximation), table,
+      options.nugget, workers);
 }
 
 StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
@@ -57,6 +62,24 @@ Kriging Kriging::update(const View& x, const View& y, const View& noise_variance
   fitted->diagnose(info.report);
   return Kriging(Model(
       std::make_shared<SingleState>(info, old.estimator, fitted, std::nullopt, old.fixed_nugget)));
+}
+
+Vector Kriging::log_likelihood_gradient(const Control& control) const {
+  using namespace detail;
+  const auto* exact = dynamic_cast<const Process*>(state_of<SingleState>(*this).fitted.get());
+  if (exact == nullptr) fail("the Vecchia approximation cannot give the likelihood's gradient");
+  const Problem& problem = exact->problem();
+  const bool is_restricted = exact->estimation().objective == Objective::reml;
+  Workers workers(control);
+  Criterion criterion(problem.data(), exact->estimate().covariance,
+                      is_restricted ? Objective::reml : Objective::ml, false, workers);
+  if (!std::isfinite(criterion.value(exact->estimate().pack())))
+    fail("the likelihood is not finite");
+  const Vec slope = criterion.slope().gradient;
+  Vector gradient(n_inputs(), 0.0);
+  for (Index j = 0; j < problem.inputs().size(); ++j)
+    gradient[problem.inputs().columns[j]] = -slope[j];
+  return gradient;
 }
 
 ProcessParameters Kriging::process() const {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "support/checks.hpp"
+#include "support/random.hpp"
 #include "support/statistics.hpp"
 
 namespace simkrig::detail {
@@ -14,7 +15,19 @@ namespace {
 constexpr double kLongestStep = 5;
 constexpr double kLeastInformation = 0.02;
 
-Runs pick(const Mat& x, const Vec& values, const Vec& noise, const Indices& rows) {
+// A variance function is smooth enough to be learnt from this many points.
+constexpr Index kMostPoints = 2000;
+
+Runs pick(const Mat& x, const Vec& values, const Vec& noise, Indices rows) {
+  if (length(rows) > kMostPoints) {
+    const Indices place = label_rows(take_rows(x, rows));  // whatever order the rows came in
+    const Indices draw = Random(0).permutation(length(rows));
+    Indices kept;
+    for (Index i = 0; i < length(rows); ++i) {
+      if (draw[place[i]] < kMostPoints) kept.push_back(rows[i]);
+    }
+    rows = kept;
+  }
   return {take_rows(x, rows), take_rows(values, rows), take_rows(noise, rows), {}, {}};
 }
 

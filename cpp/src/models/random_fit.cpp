@@ -17,7 +17,7 @@ NoiseModel rescore(const NoiseModel& model, const Replications& replications, co
   const Vec freedom = replications.count.array() - 1;
   Vec score = freedom.array() / 2 * (replications.variance.cwiseQuotient(variance).array() - 1);
   Vec information = freedom / 2;
-  if (mean.can_leave_one_out() && replications.correlation.size() == 0) {
+  if (freedom.minCoeff() <= 2 && mean.can_leave_one_out() && replications.correlation.size() == 0) {
     const HeldOut held_out = mean.cross_validate(sequence(variance.size()), 0, workers);
     for (Index i = 0; i < variance.size(); ++i) {
       // A point with replications does not need its residual, which also holds the model's misfit.

@@ -132,6 +132,7 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
   if (estimates_rho(options) && options.errors == Errors::multiplicative) {
     runs.nugget_weight = runs.y.cwiseAbs2() / largest_penalty(runs.y, options.errors);
   }
+  check_exact(options.model, "robust");
   const Fit fit = StationaryEstimator(options.model, table.x.cols())
                       .fit(runs, estimates_rho(options) || options.model.nugget.fit, workers);
   info.transform = options.model.transform;

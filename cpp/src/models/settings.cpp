@@ -69,19 +69,32 @@ void read_process_options(const Record& settings, const Basis& basis, const Name
   options.names = names;
 }
 
+const std::vector<std::string>& approximation_names() {
+  static const std::vector<std::string> names{"auto", "exact", "vecchia"};
+  return names;
+}
+
+void check_exact(const KrigingOptions& options, const char* kind) {
+  if (options.approximation == Approximation::vecchia)
+    fail("a ", kind, " model cannot use the Vecchia approximation");
+}
+
 Record write_kriging_options(const KrigingOptions& options) {
   return write_process_options(options)
       .set("nugget", write_nugget(options.nugget))
-      .set("transform", write_transform(options.transform));
+      .set("transform", write_transform(options.transform))
+      .set("approximation", write_choice(options.approximation, approximation_names()));
 }
 
 KrigingOptions read_kriging_options(const Record& settings, const Names& names,
                                     const Basis& basis) {
-  settings.allow_only(process_keys({"nugget", "transform"}));
+  settings.allow_only(process_keys({"nugget", "transform", "approximation"}));
   KrigingOptions options;
   read_process_options(settings, basis, names, options);
   if (settings.has("nugget")) options.nugget = read_nugget(settings["nugget"]);
   options.transform = read_transform(settings);
+  options.approximation =
+      read_choice(settings, "approximation", approximation_names(), options.approximation);
   return options;
 }
 

@@ -13,6 +13,10 @@ Record write_process_options(const ProcessOptions& options);
 void read_process_options(const Record& settings, const Basis& basis, const Names& names,
                           ProcessOptions& options);
 
+const std::vector<std::string>& approximation_names();
+/// For the kinds that are built on a Kriging model's whole factorisation.
+void check_exact(const KrigingOptions& options, const char* kind);
+
 Record write_kriging_options(const KrigingOptions& options);
 KrigingOptions read_kriging_options(const Record& settings, const Names& names, const Basis& basis);
 

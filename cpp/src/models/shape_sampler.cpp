@@ -7,6 +7,7 @@
 #include "models/kinds.hpp"
 #include "models/noise_model.hpp"
 #include "models/refit.hpp"
+#include "models/settings.hpp"
 #include "models/stationary_plan.hpp"
 #include "support/checks.hpp"
 #include "support/statistics.hpp"
@@ -83,7 +84,7 @@ Fit ShapeBootstrap::fit_plain(const Table& table, bool smooth, Workers& workers)
   const auto fit_with = [&](const KrigingOptions& own) {
     return StationaryEstimator(own, table.x.cols()).fit(runs, model.nugget.fit, workers);
   };
-  model.approximation = Approximation::exact;
+  check_exact(model, "shape-preserving");
   const Fit fit = fit_with(model);
   if (!is_about_curvature(options_) || !has_kinks(stationary_of(*fit.fitted).kernel())) return fit;
   KrigingOptions smoother = model;

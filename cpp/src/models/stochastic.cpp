@@ -13,15 +13,18 @@ namespace {
 Record write_options(const StochasticOptions& options) {
   return write_process_options(options)
       .set("noise", write_choice(options.noise, noise_names()))
-      .set("transform", write_transform(options.transform));
+      .set("transform", write_transform(options.transform))
+      .set("approximation", write_choice(options.approximation, approximation_names()));
 }
 
 StochasticOptions read_options(const ModelInfo& info, const Basis& basis) {
-  info.settings.allow_only(process_keys({"noise", "transform"}));
+  info.settings.allow_only(process_keys({"noise", "transform", "approximation"}));
   StochasticOptions options;
   read_process_options(info.settings, basis, info.names, options);
   options.noise = read_choice(info.settings, "noise", noise_names(), options.noise);
   options.transform = read_transform(info.settings);
+  options.approximation =
+      read_choice(info.settings, "approximation", approximation_names(), options.approximation);
   return options;
 }
 
@@ -30,9 +33,10 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
   const auto replications =
       Replications::from(table, options.transform, options.noise == NoiseEstimate::smoothed);
   info.transform = options.transform;
-  return fit_replications(std::move(info),
-                          std::make_shared<StationaryEstimator>(options, table.x.cols()),
-                          replications, options.noise, workers);
+  return fit_replications(
+      std::move(info),
+      std::make_shared<StationaryEstimator>(options, table.x.cols(), options.approximation),
+      replications, options.noise, workers);
 }
 
 StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {

@@ -41,6 +41,11 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
         "trend",
         {"type": _number_or_word, "help": "constant (default), linear, quadratic, or a known mean"},
     ),
+    (
+        "--approximation",
+        "approximation",
+        {"choices": ("auto", "exact", "vecchia"), "help": "default: vecchia past 5,000 points"},
+    ),
     ("--objective", "objective", {"choices": ("reml", "ml", "loo"), "help": "default: reml"}),
     ("--optimizer", "optimizer", {"choices": ("auto", "hooke-jeeves"), "help": "default: auto"}),
     (

@@ -40,10 +40,8 @@ class Domain(Space):
                 )
 
     def snap(self, points: Array) -> Array:
-        return (
-            np.clip(np.where(self.is_integer, np.round(points), points), self.lower, self.upper)
-            + 0.0
-        )
+        whole = np.where(self.is_integer, np.round(points) + 0.0, points)  # never −0
+        return np.asarray(np.clip(whole, self.lower, self.upper))
 
     def from_unit(self, unit: Array) -> Array:
         """Each whole number gets an equal share of the unit interval."""

@@ -87,7 +87,7 @@ class Optimizer:
     @property
     def y(self) -> Array:
         """Their objective; NaN where a run failed."""
-        return self._ledger.Y[self._ledger.rows(DONE, FAILED), 0]
+        return self._ledger.Y[self._ledger.rows(DONE, FAILED)][:, 0]
 
     @property
     def pending(self) -> Array:
@@ -234,7 +234,7 @@ class Optimizer:
         order, is_feasible = surrogate.ranked(for_search=False)
         x, fun = surrogate.points[order[0]], surrogate.means[order[0], 0]
         model = surrogate.model if surrogate.can_fit() else None
-        interval = (-np.inf, np.inf) if self._settings.noisy else (fun, fun)
+        interval: Any = (-np.inf, np.inf) if self._settings.noisy else (fun, fun)
         if self._settings.noisy and model is not None:
             fun, interval = (
                 model.predict(x[None])[0],
@@ -289,4 +289,5 @@ class Optimizer:
         return optimizer
 
     def __repr__(self) -> str:
-        return f"<Optimizer ({self._settings.criterion}) of {len(self._domain)} inputs: {len(self.X)} runs finished, {len(self.pending)} pending>"
+        runs = f"{len(self.X)} runs finished, {len(self.pending)} pending"
+        return f"<Optimizer ({self._settings.criterion}) of {len(self._domain)} inputs: {runs}>"

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from simkrig._arrays import Array
+from simkrig._arrays import Array, Integers
 from simkrig._errors import quietly
 from simkrig._kriging import Kriging
 from simkrig._model import Model
@@ -106,7 +106,7 @@ class Surrogate:
         )
         return self.cautious(self.points, deviations if for_search else 0.0)
 
-    def ranked(self, for_search: bool = True) -> tuple[Array, bool]:
+    def ranked(self, for_search: bool = True) -> tuple[Integers, bool]:
         """The points from best to worst, and whether the first meets the constraints."""
         violation = self.violation()
         return np.lexsort([self.sign * self.merit(for_search), violation]), bool(

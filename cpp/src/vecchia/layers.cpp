@@ -1,0 +1,46 @@
+#include "vecchia/layers.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/checks.hpp"
+#include "support/random.hpp"
+
+namespace simkrig::detail {
+namespace {
+
+// Saved models depend on these.
+constexpr Index kMostAnchors = 3500;
+constexpr Index kFewestPoints = 20;
+
+}  // namespace
+
+Layers::Layers(const Problem& problem, const Estimate& estimate, const Estimation& estimation,
+               Workers& workers)
+    : rank(Random(0).permutation(problem.data().size())),
+      anchors(std::min(kMostAnchors, 3 * problem.data().size() / 4)),
+      row(rank.size()),
+      rest(problem.data()) {
+  if (problem.n_outputs() != 1 || !rest.noise_pairs.empty() || rest.size() < kFewestPoints) {
+    fail("the Vecchia approximation needs one output, no common random numbers, and at least ",
+         kFewestPoints, " points");
+  }
+  const Mat& x = problem.runs().x;
+  for (Index i = 0; i < x.rows(); ++i) row[problem.observation(i, 0)] = i;
+  Indices rows;
+  for (Index o = 0; o < rest.size(); ++o) {
+    if (rank[o] < anchors) rows.push_back(row[o]);
+  }
+  exact = std::make_shared<Process>(std::make_shared<const Problem>(problem.with_rows(rows)),
+                                    estimate, estimation, Process::Jitter::least, workers);
+  Vec fit(x.rows());
+  exact->predict(x, 0, fit.data(), nullptr, workers);
+  rest.y -= problem.to_observations(fit);
+  const double size = std::max(rest.y.norm() / std::sqrt(rest.size()), kEpsilon);
+  unit = size * problem.scale(0);
+  rest.y /= size;
+  rest.noise = exact->estimate().noise_diagonal(rest) * (exact->estimate().variance / size / size);
+  rest.basis.resize(rest.size(), 0);
+}
+
+}  // namespace simkrig::detail

@@ -1,0 +1,210 @@
+#include "vecchia/vecchia.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/folds.hpp"
+#include "support/checks.hpp"
+#include "support/statistics.hpp"
+#include "vecchia/likelihood.hpp"
+
+namespace simkrig::detail {
+namespace {
+
+constexpr Index kNeighbours = 16 * kTile;
+constexpr Index kBlockRows = 16;
+constexpr double kFlopsAPoint = 3e6;
+
+}  // namespace
+
+/// Simple Kriging of the exact fit's residual at one site.
+struct Vecchia::Local {
+  Local(const Vecchia& model, Workers& workers) : model(model), serial(workers.nested()) {}
+
+  void move_to(const Vec& place, const std::function<bool(Index)>& admits) {
+    site = place;
+    const Indices rows = model.tree_.nearest(site.data(), kNeighbours, admits);
+    if (rows.empty() || !near.factor(model.layers_.rest, rows, model.local_, serial)) {
+      fail("a point has no neighbours with a positive definite covariance");
+    }
+    const Panels cross = cross_covariance(*model.local_.covariance, near.data.panels,
+                                          Panels(View(site.transpose())));
+    white_cross = pad_rows(cross.dense());
+    near.cholesky.solve_lower(white_cross.data());
+  }
+
+  double mean() const { return model.layers_.unit * white_cross.dot(near.white); }
+  double share_left() const { return std::max(1 - white_cross.squaredNorm(), 0.0); }
+
+  /// Σ (L⁻ᵀwhite)ᵢ ∂k(site, neighbour i) in the user's inputs; adds the scaled second derivatives
+  /// unless `hessian` is null.
+  Vec slopes(const Vec& white, double* hessian = nullptr) const {
+    const Mat weights = near.cholesky.solve_upper(white);
+    Vec sum = Vec::Zero(near.data.inputs());
+    for (Index i = 0; i < near.data.size(); ++i) {
+      model.local_.covariance->add_input_derivatives(site.data(), &near.data.sites(0, i),
+                                                     weights(i, 0), sum.data(), hessian);
+    }
+    return model.problem_->inputs().user_gradient(sum);
+  }
+
+  const Vecchia& model;
+  Workers serial;
+  Neighbourhood near;
+  Vec site;
+  Vec white_cross;
+};
+
+Vecchia::Vecchia(ProblemPtr problem, Layers layers, Estimate local, Workers& workers,
+                 std::optional<double> known_likelihood)
+    : Fitted(std::move(problem), layers.exact->estimate(), layers.exact->estimation()),
+      layers_(std::move(layers)),
+      local_(std::move(local)),
+      tree_(scaled_tree(layers_.rest, *local_.covariance)) {
+  const Process& exact = *layers_.exact;
+  const Dataset& data = problem_->data();
+  variance_ = Mat::Constant(1, 1, estimate_.variance);
+  beta_ = data.basis.transpose() *
+          (exact.problem().trend().at(take_rows(runs().x, layers_.row), 0) * exact.system().beta);
+  negative_log_likelihood_ = known_likelihood.value_or(0);
+  if (known_likelihood) return;
+  VecchiaLikelihood likelihood(layers_, local_.covariance, !layers_.rest.has_noise(), data.size(),
+                               workers);
+  const double rest = likelihood.value(local_.pack()) +
+                      static_cast<double>(data.size() - layers_.anchors) * std::log(layers_.unit);
+  if (!std::isfinite(rest)) fail("the Kriging system has no finite solution");
+  // With the member at zero, log_likelihood() is just the change of units.
+  negative_log_likelihood_ = rest - exact.log_likelihood() + log_likelihood();
+}
+
+std::string Vecchia::description() const {
+  return "the Vecchia approximation, unlike approximation=\"exact\",";
+}
+
+template <class Body>
+void Vecchia::for_each_site(const View& x, Workers& workers, const Body& body,
+                            const Indices& own) const {
+  workers.run_blocks(
+      x.rows(), kBlockRows, kFlopsAPoint * static_cast<double>(x.rows()),
+      [&](Index first, Index count) {
+        Local local(*this, workers);
+        for (Index i = first; i < first + count; ++i) {
+          const Vec site = problem_->inputs().site(x, i, 0);
+          const auto is_elsewhere = [&](Index other) {
+            return layers_.rest.sites.col(other) != layers_.rest.sites.col(own[i]);
+          };
+          local.move_to(site, own.empty() ? nullptr : std::function<bool(Index)>(is_elsewhere));
+          body(i, local);
+        }
+      });
+}
+
+void Vecchia::predict(const View& x, Index /*output*/, double* mean, double* variance,
+                      Workers& workers) const {
+  layers_.exact->predict(x, 0, mean, variance, workers);
+  for_each_site(x, workers, [&](Index i, const Local& local) {
+    mean[i] += local.mean();
+    if (variance != nullptr) variance[i] *= local.share_left();
+  });
+}
+
+Mat Vecchia::gradient(const View& x, Index /*output*/, Workers& workers) const {
+  Mat gradients = layers_.exact->gradient(x, 0, workers);
+  for_each_site(x, workers, [&](Index i, const Local& local) {
+    gradients.row(i) += layers_.unit * local.slopes(local.near.white);
+  });
+  return gradients;
+}
+
+Mat Vecchia::variance_gradient(const View& x, Index /*output*/, Workers& workers) const {
+  Mat moments(x.rows(), 2);
+  layers_.exact->predict(x, 0, moments.data(), moments.data() + x.rows(), workers);
+  Mat gradients = layers_.exact->variance_gradient(x, 0, workers);
+  for_each_site(x, workers, [&](Index i, const Local& local) {
+    gradients.row(i) *= local.share_left();
+    gradients.row(i) -= 2 * moments(i, 1) * local.slopes(local.white_cross);
+  });
+  return gradients;
+}
+
+Mat Vecchia::hessian(const View& x, Index /*output*/, Workers& workers) const {
+  Mat hessians = layers_.exact->hessian(x, 0, workers);
+  for_each_site(x, workers, [&](Index i, const Local& local) {
+    Mat second = Mat::Zero(layers_.rest.inputs(), layers_.rest.inputs());
+    local.slopes(local.near.white, second.data());
+    hessians.row(i) += layers_.unit * problem_->inputs().user_hessian(second).reshaped();
+  });
+  return hessians;
+}
+
+FoldErrors Vecchia::leave_out_later(Index most, Indices& chosen, Workers& workers) const {
+  Indices rows;
+  for (Index o = 0; o < layers_.rest.size(); ++o) {
+    if (layers_.rank[o] < layers_.anchors || layers_.rank[o] >= layers_.anchors + most) continue;
+    chosen.push_back(o);
+    rows.push_back(layers_.row[o]);
+  }
+  const Mat x = take_rows(runs().x, rows);
+  Mat moments(x.rows(), 2);
+  layers_.exact->predict(x, 0, moments.data(), moments.data() + x.rows(), workers);
+  const Vec noise = estimate_.noise_diagonal(problem_->data());
+  FoldErrors held(noise.size());
+  const auto record = [&](Index i, const Local& local) {
+    held.errors[chosen[i]] =
+        (layers_.unit * layers_.rest.y(chosen[i], 0) - local.mean()) / problem_->scale(0);
+    held.variances[chosen[i]] = moments(i, 1) * local.share_left() / unit(0, 0) + noise[chosen[i]];
+  };
+  for_each_site(x, workers, record, chosen);
+  return held;
+}
+
+// An anchor is predicted from the other anchors alone, which errs on the cautious side.
+HeldOut Vecchia::cross_validate(const Indices& fold, Index output, Workers& workers) const {
+  const Indices points = label_rows(runs().x);
+  for (const Indices& rows : group_by(fold)) {
+    const auto differs = [&](Index row) { return points[row] != points[rows.front()]; };
+    if (std::any_of(rows.begin(), rows.end(), differs)) refuse("folds of several points");
+  }
+  Indices later;
+  FoldErrors held = leave_out_later(layers_.rest.size(), later, workers);
+  const Vec noise = estimate_.noise_diagonal(problem_->data());
+  const HeldOut first =
+      layers_.exact->cross_validate(label_rows(layers_.exact->runs().x), 0, workers);
+  for (Index o = 0, i = 0; o < noise.size(); ++o) {
+    if (layers_.rank[o] >= layers_.anchors) continue;
+    held.errors[o] = (first.observed[i] - first.mean[i]) / problem_->scale(0);
+    held.variances[o] = first.std[i] * first.std[i] / unit(0, 0) + noise[o];
+    ++i;
+  }
+  return held.to_held_out(*problem_, output, noise, unit(0, 0));
+}
+
+Vector Vecchia::sampled_errors(Index most, Workers& workers) const {
+  Indices chosen;
+  const FoldErrors held = leave_out_later(most, chosen, workers);
+  Vector errors;
+  for (const Index o : chosen) {
+    errors.push_back(std::abs(held.errors[o]) /
+                     std::sqrt(estimate_.variance * std::max(held.variances[o], 1e-300)));
+  }
+  return errors;
+}
+
+FittedPtr Vecchia::extended(const Runs& more, Workers& workers) const {
+  const auto larger = std::make_shared<const Problem>(problem_->extended(more));
+  return std::make_shared<Vecchia>(larger, Layers(*larger, estimate_, estimation_, workers), local_,
+                                   workers);
+}
+
+void Vecchia::diagnose(Report& report) const {
+  layers_.exact->diagnose(report);
+  report.solver = "vecchia";
+}
+
+Record Vecchia::write() const {
+  return Fitted::write().set(
+      "vecchia", Record::object({{"estimate", local_.write()},
+                                 {"negative_log_likelihood", negative_log_likelihood_}}));
+}
+
+}  // namespace simkrig::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "vecchia/layers.hpp"
+#include "vecchia/neighbourhood.hpp"
+
+namespace simkrig::detail {
+
+/// The exact layer's prediction, plus its residual kriged from the nearest observations. The
+/// variance is the exact layer's, times the share of the residual that the neighbours leave.
+class Vecchia final : public Fitted {
+ public:
+  /// `local` is the residual's covariance. The likelihood is computed unless it is given.
+  Vecchia(ProblemPtr problem, Layers layers, Estimate local, Workers& workers,
+          std::optional<double> known_likelihood = std::nullopt);
+
+  void predict(const View& x, Index output, double* mean, double* variance,
+               Workers& workers) const override;
+  Mat gradient(const View& x, Index output, Workers& workers) const override;
+  Mat variance_gradient(const View& x, Index output, Workers& workers) const override;
+  Mat hessian(const View& x, Index output, Workers& workers) const override;
+  HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const override;
+
+  FittedPtr extended(const Runs& more, Workers& workers) const override;
+  void diagnose(Report& report) const override;
+  Record write() const override;
+
+  /// The sizes of the standardised leave-one-out errors of a sample of the observations.
+  Vector sampled_errors(Index most, Workers& workers) const;
+
+ private:
+  struct Local;
+  std::string description() const override;
+  /// If row i of `x` is observation `own[i]`, its neighbours exclude every run at that point.
+  template <class Body>
+  void for_each_site(const View& x, Workers& workers, const Body& body,
+                     const Indices& own = {}) const;
+  /// For up to `most` of the observations that follow the anchors, which are listed in `chosen`.
+  FoldErrors leave_out_later(Index most, Indices& chosen, Workers& workers) const;
+
+  Layers layers_;
+  Estimate local_;
+  NeighbourTree tree_;
+};
+
+}  // namespace simkrig::detail
