@@ -43,11 +43,11 @@ def isolated(limit: float, function: Callable[..., Value], *arguments: Any) -> V
 def timed(call: Callable[[], Value], budget: float = 0.3) -> tuple[float, Value]:
     """The median time of as many calls as fit in the budget, and the last result."""
     times: list[float] = []
-    while not times or sum(times) < budget:
+    while not times or budget > 0:
         start = time.perf_counter()
         result = call()
         times.append(time.perf_counter() - start)
-        budget -= 1e-5  # bounds the count of very quick calls
+        budget -= times[-1]
     return float(np.median(times)), result
 
 

@@ -310,7 +310,7 @@ def test_a_damaged_state_is_refused(tmp_path, change, cause):
         ({"criterion": "ucb"}, "criterion"),
         ({"criterion": "two-stage"}, "needs a budget"),
         ({"constraints": [(2, 1)]}, "lower < upper"),
-        ({"integers": ["z"]}, "not among the inputs"),
+        ({"integers": ["z"]}, "each of integers"),
         ({"candidates": [[0, 2]]}, "out of bounds"),
         ({"model": sk.MultiKriging()}, "model must be"),
         ({"model": sk.Kriging(), "noisy": True}, "nugget"),

@@ -5,6 +5,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <chrono>
 #include <optional>
 
@@ -27,7 +28,9 @@ inline View view(const MaybeArray& array) { return array ? view(*array) : View()
 
 template <class Value>
 py::array_t<Value> to_numpy(const std::vector<Value>& values) {
-  return py::array_t<Value>(static_cast<py::ssize_t>(values.size()), values.data());
+  py::array_t<Value> array(static_cast<py::ssize_t>(values.size()));
+  std::copy(values.begin(), values.end(), array.mutable_data());
+  return array;
 }
 
 inline Array to_numpy(Matrix matrix) {

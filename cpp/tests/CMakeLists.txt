@@ -16,7 +16,7 @@ else()
   endforeach()
 endif()
 
-if(SIMKRIG_INSTALL AND NOT SIMKRIG_SANITIZE)
+if(SIMKRIG_INSTALL)
   set(prefix ${CMAKE_CURRENT_BINARY_DIR}/prefix)
   add_test(NAME install COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${prefix})
   set_tests_properties(install PROPERTIES FIXTURES_SETUP installed)

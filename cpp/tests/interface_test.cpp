@@ -6,18 +6,29 @@
 #include "check.hpp"
 #include "simkrig/simkrig.hpp"
 
-// Counts this thread's calls to malloc, where glibc allows it and no sanitizer has taken it over.
-#if defined(__GLIBC__) && !defined(SIMKRIG_SANITIZED)
+// Counts this thread's calls to malloc, through a sanitizer's hook or in front of glibc's own.
+// NOLINTBEGIN(bugprone-reserved-identifier)
+#if defined(SIMKRIG_SANITIZED) || defined(__GLIBC__)
 #define SIMKRIG_COUNTS_ALLOCATIONS
 namespace {
-thread_local long allocations = 0;
+thread_local volatile long allocations = 0;
 }
-extern "C" void* __libc_malloc(std::size_t size);  // NOLINT(bugprone-reserved-identifier)
+#endif
+#if defined(SIMKRIG_SANITIZED)
+extern "C" int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void*,
+                                                                  std::size_t),
+                                                         void (*)(const volatile void*));
+[[maybe_unused]] const int hooked = __sanitizer_install_malloc_and_free_hooks(
+    [](const volatile void*, std::size_t) { allocations = allocations + 1; },
+    [](const volatile void*) {});
+#elif defined(__GLIBC__)
+extern "C" void* __libc_malloc(std::size_t size);
 extern "C" void* malloc(std::size_t size) noexcept {
-  ++allocations;
+  allocations = allocations + 1;
   return __libc_malloc(size);
 }
 #endif
+// NOLINTEND(bugprone-reserved-identifier)
 
 namespace simkrig::detail {
 namespace {

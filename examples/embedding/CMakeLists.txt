@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(simkrig_examples CXX)
+project(simkrig_examples C CXX)  # C++ supplies the linker, for a C or Fortran host too
 enable_testing()
 
 # Or, with the source beside yours: add_subdirectory(simkrig)
@@ -11,3 +11,16 @@ add_executable(cooling_fin cooling_fin.cpp)
 target_include_directories(cooling_fin SYSTEM PRIVATE ${EIGEN_HEADERS})
 target_link_libraries(cooling_fin PRIVATE simkrig::simkrig)
 add_test(NAME cooling_fin COMMAND cooling_fin fin.json)
+
+add_executable(pendulum pendulum.c)
+target_link_libraries(pendulum PRIVATE simkrig::simkrig m)
+add_test(NAME pendulum COMMAND pendulum)
+
+include(CheckLanguage)
+check_language(Fortran)
+if(CMAKE_Fortran_COMPILER)
+  enable_language(Fortran)
+  add_executable(nozzle simkrig.f90 nozzle.f90)
+  target_link_libraries(nozzle PRIVATE simkrig::simkrig)
+  add_test(NAME nozzle COMMAND nozzle)
+endif()

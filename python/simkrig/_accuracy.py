@@ -42,8 +42,14 @@ class Accuracy:
         return f"RMSE {self.rmse:.4g}{q2}, {self.level:.0%} intervals cover {self.coverage:.0%}"
 
 
-def leave_one_out_accuracy(model: "Model", level: float = 0.9) -> list[Accuracy]:
-    predicted, _, standardised = model._held_out()
+def leave_one_out_accuracy(model: "Model") -> list[Accuracy]:
+    return held_out_accuracy(model, model._held_out())
+
+
+def held_out_accuracy(
+    model: "Model", held: tuple[Array, Array, Array], level: float = 0.9
+) -> list[Accuracy]:
+    predicted, _, standardised = held
     observed = model._observed()
     return [
         Accuracy.measure(

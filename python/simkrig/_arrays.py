@@ -135,3 +135,10 @@ def as_seed(random_state: RandomState) -> int:
     if random_state is None or isinstance(random_state, np.random.Generator):
         return int(np.random.default_rng(random_state).integers(2**53))
     return whole_number("random_state", random_state, 0, 2**63 - 1)
+
+
+def position(what: str, name: int | str, labels: Sequence[str]) -> int:
+    """Of a column that is given by its name or its position."""
+    if isinstance(name, str):
+        return labels.index(one_of(what, name, labels))
+    return whole_number(what, name, 0, len(labels) - 1)

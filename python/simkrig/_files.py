@@ -24,7 +24,7 @@ def replace_file(path: str | os.PathLike[str], text: str) -> None:
     target = Path(path).resolve()
     draft = target.with_name(f".simkrig-{secrets.token_hex(6)}.tmp")
     try:
-        with draft.open("x", encoding="utf-8", newline="") as stream:
+        with draft.open("x", encoding="utf-8", errors="backslashreplace", newline="") as stream:
             stream.write(text)
             stream.flush()
             os.fsync(stream.fileno())

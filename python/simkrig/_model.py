@@ -3,8 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeAlias, TypeVar, overload
+from typing import Any, ClassVar, Generic, Literal, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,57 +18,19 @@ from simkrig._arrays import (
     distinct_names,
     in_order,
     one_of,
+    position,
     share,
     whole_number,
 )
 from simkrig._errors import not_fitted, quietly, warn
 from simkrig._estimator import Estimator
+from simkrig._results import FitReport, Robustness
 from simkrig._summary import summarise
 
 ModelT = TypeVar("ModelT", bound="Model")
 Value = TypeVar("Value")
 ERRORS = ("additive", "multiplicative")
 Path: TypeAlias = str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class FitReport:
-    """How a fit went.
-
-    Attributes:
-        stop_reason: "converged", "rounding limit" (rounding error hides further gains),
-            "iteration limit", "fixed parameters" or "nothing to estimate".
-        evaluations: Factorisations in the search, over all starts and candidate kernels.
-        active_bounds: The parameters that ended on a bound.
-        solver: "cholesky"; "eigen" where negative eigenvalues had to be raised; or "vecchia".
-        jitter: What was added to the diagonal, as a share of the process variance.
-        condition: An estimate of the covariance matrix's condition number.
-        collapsed: The runs look unrelated, so the model is its trend with a spike at each.
-        warnings: What `fit` warned of.
-    """
-
-    stop_reason: str
-    evaluations: int
-    active_bounds: tuple[str, ...]
-    solver: str
-    jitter: float
-    condition: float
-    collapsed: bool
-    warnings: tuple[str, ...]
-
-
-class Robustness(NamedTuple):
-    """How much a prediction with weights c magnifies errors in the runs.
-
-    Attributes:
-        rc: ‖c‖₂, the most that errors of unit length move the prediction.
-        barred_rc: ‖c‖₂² / ‖c‖∞, the move that those errors cause, relative to the largest of them.
-        worst_case: ‖c‖₁, the most that errors of at most one each move it.
-    """
-
-    rc: Array
-    barred_rc: Array
-    worst_case: Array
 
 
 class Fitted(Generic[Value]):
@@ -112,6 +73,8 @@ class Model(Estimator):
 
     _fitted: _core.Model | None = None
     _basis: _settings.Basis | None = None
+    # Leave-one-out results, which a summary, a validation and a plot all need.
+    _left_out: list[tuple[Array, Array, Array]]
 
     def fit(self: ModelT, X: ArrayLike, y: ArrayLike) -> ModelT:
         """Fits the model to runs `X` (n, d) with outputs `y`, and returns it."""
@@ -173,6 +136,7 @@ class Model(Estimator):
     def _adopt(self: ModelT, fitted: _core.Model, basis: _settings.Basis | None) -> ModelT:
         self._fitted = fitted
         self._basis = basis
+        self._left_out = []
         return self
 
     def _warn(self: ModelT) -> ModelT:
@@ -197,12 +161,12 @@ class Model(Estimator):
         """An unfitted model with those settings."""
         return self._from_settings(self._fitted_settings() | changes, self._basis)
 
-    def _refit(self: ModelT, rows: Any, y: Array | None = None) -> ModelT:
+    def _refit(self: ModelT, rows: Any, y: Array | None = None, **changes: Any) -> ModelT:
         """Those settings fitted afresh, on one thread, to some rows of `X_` and of `y_` or `y`."""
         noise = self._core.noise_variance()
         outputs = self.y_ if y is None else y
         with quietly():
-            fresh = self._as_fitted(n_threads=1)
+            fresh = self._as_fitted(n_threads=1, **changes)
             return fresh._fit(self.X_[rows], outputs[rows], noise[rows] if noise.size else None)
 
     def _is_random(self) -> bool:
@@ -230,6 +194,12 @@ class Model(Estimator):
     def _output_labels(self) -> list[str]:
         k = self._core.n_outputs()
         return self._core.output_names() or ([f"y{g + 1}" for g in range(k)] if k > 1 else ["y"])
+
+    def _input_position(self, name: int | str) -> int:
+        return position("input", name, self._input_labels())
+
+    def _output_position(self, name: int | str) -> int:
+        return position("output", name, self._output_labels())
 
     def _each_output(self, query: Callable[..., Any], X: Any, *more: Any) -> Any:
         """Asks each output in turn, and stacks the answers on the second axis."""
@@ -291,6 +261,8 @@ class Model(Estimator):
         """
         if return_std and return_cov:
             raise ValueError("ask for return_std or return_cov, not both")
+        if return_std and not self._has_output_axis:  # the shortest way, for calls in a loop
+            return self._core.predict_with_std(self._points(X), 0, self._threads(), False)
         if return_std:
             return self._each_output(self._core.predict_with_std, X, False)  # type: ignore[no-any-return]
         if not return_cov:
@@ -357,10 +329,14 @@ class Model(Estimator):
 
     def _held_out(self, fold: Sequence[int] | None = None) -> tuple[Array, Array, Array]:
         """Mean, deviation and standardised error, each (n, k), NaN where nothing was observed."""
+        if fold is None and self._fitted is not None and self._left_out:
+            return self._left_out[0]
         mean, std, standardised = np.full((3, *self._observed().shape), np.nan)
         for g in range(mean.shape[1]):
             rows, _, *parts = self._core.cross_validate(fold, g, self._threads())
             mean[rows, g], std[rows, g], standardised[rows, g] = parts
+        if fold is None:
+            self._left_out.append((mean, std, standardised))
         return mean, std, standardised
 
     def leave_one_out(self) -> tuple[Array, Array]:
@@ -368,7 +344,7 @@ class Model(Estimator):
 
         In closed form: the trend is estimated again, and the covariance parameters stay.
         """
-        mean, std, _ = self._held_out()
+        mean, std, _ = np.array(self._held_out())  # a copy
         return (mean, std) if self._has_output_axis else (mean[:, 0], std[:, 0])
 
     def score(self, X: ArrayLike, y: ArrayLike) -> float:

@@ -1,6 +1,7 @@
 """Numbers and tables as text."""
 
 import html
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,6 +13,11 @@ def number(value: Any) -> str:
     if value is None:
         return ""
     return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def as_flags(message: str) -> str:
+    """With Python's settings spelled as the command line's flags."""
+    return re.sub(r'\b(nugget|transform|approximation)="(\w+)"', r"--\1 \2", message)
 
 
 def counted(count: int, noun: str) -> str:

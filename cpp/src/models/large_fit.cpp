@@ -46,16 +46,19 @@ Estimate search_residual(const Problem& problem, const Layers& layers, Index& ev
     starts.back().head(d).array() += step;
   }
   Plan plan(layers.rest, layers.exact->estimate().covariance, box, starts, {});
-  if (problem.is_explained_by_trend()) return Estimate::unpack(kernel, plan.starts.back());
+  Estimate estimate = Estimate::unpack(kernel, plan.starts.front());
+  if (problem.is_explained_by_trend()) return estimate;
   // The second round finds the neighbours again, in the residual's own scaling.
   for (int round = 0; round < 2; ++round) {
-    VecchiaLikelihood likelihood(layers, Estimate::unpack(kernel, plan.starts.front()).covariance,
-                                 plan.profiled, kSearchTerms, workers);
+    VecchiaLikelihood likelihood(layers, estimate.covariance, plan.profiled, kSearchTerms, workers);
     const Outcome outcome = search_landscape(likelihood, plan, kTolerance, 1);
+    likelihood.value(outcome.packed);
+    estimate = Estimate::unpack(kernel, outcome.packed);
+    estimate.variance = likelihood.variance();
     evaluations += outcome.evaluations;
     plan = plan.from(outcome.packed);
   }
-  return Estimate::unpack(kernel, plan.starts.front());
+  return estimate;
 }
 
 }  // namespace

@@ -36,10 +36,11 @@ Layers::Layers(const Problem& problem, const Estimate& estimate, const Estimatio
   Vec fit(x.rows());
   exact->predict(x, 0, fit.data(), nullptr, workers);
   rest.y -= problem.to_observations(fit);
-  const double size = std::max(rest.y.norm() / std::sqrt(rest.size()), kEpsilon);
+  const double size = std::max(rest.y.norm() / std::sqrt(rest.size() - anchors), kEpsilon);
   unit = size * problem.scale(0);
   rest.y /= size;
   rest.noise = exact->estimate().noise_diagonal(rest) * (exact->estimate().variance / size / size);
+  is_noisy = rest.noise.mean() > 1e-3;
   rest.basis.resize(rest.size(), 0);
 }
 

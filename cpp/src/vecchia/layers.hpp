@@ -19,7 +19,9 @@ struct Layers {
   /// The exact fit's residuals, in multiples of `unit` of the user's, with all their noise as
   /// known.
   Dataset rest;
+  /// The root mean square of the residuals past the anchors.
   double unit = 1;
+  bool is_noisy = false;
 };
 
 }  // namespace simkrig::detail

@@ -17,6 +17,8 @@ class VecchiaLikelihood final : public Landscape {
 
   double value(const Vec& packed) override;
   Slope slope() override;
+  /// At the last point valued.
+  double variance() const { return variance_; }
 
  private:
   /// Runs body(block, term, factored neighbourhood, with the term's own observation last).

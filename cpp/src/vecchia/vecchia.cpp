@@ -34,7 +34,12 @@ struct Vecchia::Local {
   }
 
   double mean() const { return model.layers_.unit * white_cross.dot(near.white); }
-  double share_left() const { return std::max(1 - white_cross.squaredNorm(), 0.0); }
+  /// The residual's Kriging variance over its mean square. Under noise the neighbours tell little,
+  /// and that mean square is mostly noise, so nothing is taken off.
+  double share_left() const {
+    if (model.layers_.is_noisy) return 1;
+    return std::clamp(model.local_.variance * (1 - white_cross.squaredNorm()), 0.0, 1.0);
+  }
 
   /// Σ (L⁻ᵀwhite)ᵢ ∂k(site, neighbour i) in the user's inputs; adds the scaled second derivatives
   /// unless `hessian` is null.
@@ -121,8 +126,9 @@ Mat Vecchia::variance_gradient(const View& x, Index /*output*/, Workers& workers
   layers_.exact->predict(x, 0, moments.data(), moments.data() + x.rows(), workers);
   Mat gradients = layers_.exact->variance_gradient(x, 0, workers);
   for_each_site(x, workers, [&](Index i, const Local& local) {
+    if (local.share_left() == 1) return;
     gradients.row(i) *= local.share_left();
-    gradients.row(i) -= 2 * moments(i, 1) * local.slopes(local.white_cross);
+    gradients.row(i) -= 2 * moments(i, 1) * local_.variance * local.slopes(local.white_cross);
   });
   return gradients;
 }

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import simkrig
-from simkrig._cli import allocate, demo, design, fit, optimize, predict, reproduce, suggest
+from simkrig._cli import allocate, compare, demo, design, fit, optimize, predict, reproduce, suggest
 from simkrig._cli.output import say
 
-_COMMANDS = (demo, design, fit, predict, allocate, suggest, optimize, reproduce)
+_COMMANDS = (demo, design, fit, compare, predict, allocate, suggest, optimize, reproduce)
 
 
 class _Parser(argparse.ArgumentParser):

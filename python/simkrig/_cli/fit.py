@@ -4,31 +4,41 @@ A run that lacks an input or its output is reported and left out.
 
 examples:
   simkrig fit runs.csv --output cost -o model.json
+  simkrig fit runs.csv --output cost --report report.html
   simkrig fit runs.xlsx --output cost --inputs s Q --transform log --json
 """
 
 import argparse
 import contextlib
 import dataclasses
+import shlex
+import textwrap
 from typing import Any
 
+import numpy as np
+
 from simkrig._accuracy import leave_one_out_accuracy
+from simkrig._assessment import Assessment, assess
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, print_json
-from simkrig._cli.runs import add_column_arguments, add_table_arguments
-from simkrig._errors import quietly
+from simkrig._cli.runs import Runs, add_column_arguments, add_table_arguments
+from simkrig._errors import quietly, require
+from simkrig._files import replace_file
 from simkrig._model import Model
+from simkrig._report import render
+from simkrig._text import as_flags, counted, listed, text_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_column_arguments(parser)
     parser.add_argument("-o", "--save", metavar="FILE", help="write the model here")
+    parser.add_argument("--report", metavar="FILE", help="write a self-contained HTML page here")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
     add_model_arguments(parser)
     add_table_arguments(parser)
 
 
-def _as_json(model: Model, reason: str) -> dict[str, Any]:
+def _as_json(model: Model, reason: str, assessments: list[Assessment]) -> dict[str, Any]:
     accuracy = None
     with contextlib.suppress(ValueError):  # too few points to leave one out
         accuracy = [dataclasses.asdict(score) for score in leave_one_out_accuracy(model)]
@@ -41,19 +51,53 @@ def _as_json(model: Model, reason: str) -> dict[str, Any]:
         "parameters": model._parameters(),
         "leave_one_out": accuracy,
         "report": dataclasses.asdict(model.report_),
+        "verdicts": {found.output: [found.verdict, *found.advice] for found in assessments},
+        "sobol_indices": {
+            found.output: {"first": indices.first, "total": indices.total}
+            for found in assessments
+            if (indices := found.sensitivity)
+        },
     }
 
 
+def _print(found: Assessment) -> None:
+    if found.sensitivity:
+        table = text_table(["input", "alone", "with interactions"], found.sensitivity._rows(), "  ")
+        print(f"\nShares of the variance of {found.output}:\n{table}")
+    print(
+        "",
+        textwrap.fill(found.verdict, 100),
+        *(textwrap.fill(f"- {a}", 100, subsequent_indent="  ") for a in found.advice),
+        sep="\n",
+    )
+
+
+def _table_notes(runs: Runs) -> list[str]:
+    failed = np.delete(runs.table.lines, runs.rows)
+    left_out = f"{counted(len(failed), 'failed run')} left out, on lines {listed(failed, 20)}"
+    return [f"{runs.table.source}: {note}" for note in runs.table.notes] + [left_out] * bool(
+        len(failed)
+    )
+
+
 def run(options: argparse.Namespace) -> None:
-    check_targets([options.save], [options.table])
+    check_targets([options.save, options.report], [options.table])
+    if options.report:
+        require("matplotlib", "plot", "--report")
     runs = read_model_runs(options)
     with quietly():  # the summary lists the warnings
         model, reason = fit_model(runs, options)
     if options.save:
         model.save(options.save)
+    assessments = assess(model, with_intervals=bool(options.report))
+    if options.report:
+        command = shlex.join(["simkrig", *options.words])
+        replace_file(options.report, render(model, assessments, _table_notes(runs), command))
     if options.json:
-        print_json(_as_json(model, reason))
+        print_json(_as_json(model, reason, assessments))
         return
-    print(f"Model: {model._kind} ({reason})\n\n{model.summary()}")
-    if options.save:
-        print(f"\nSaved to {options.save}")
+    print(f"Model: {model._kind} ({reason})\n\n{as_flags(model.summary())}")
+    for found in assessments:
+        _print(found)
+    if written := [path for path in (options.save, options.report) if path]:
+        print(f"\nSaved to {' and '.join(written)}")

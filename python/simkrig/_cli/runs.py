@@ -12,7 +12,7 @@ from simkrig._cli.output import say
 from simkrig._errors import TableError
 from simkrig._tables import Table, read_table
 from simkrig._tables.table import Columns
-from simkrig._text import counted, listed
+from simkrig._text import as_flags, counted, listed
 
 _LABEL = re.compile(
     r"(?i:#|column \d+|unnamed.*|(.*[ _.-])?(id|uuid|seed|index|idx)|seed[ _-]?\d+|(random|rng)seed|"
@@ -129,8 +129,7 @@ class Runs:
             return f"line{'s' if len(rows) > 1 else ''} {found}"
 
         message = re.sub(r"\brows? (\d+)(?: and (\d+))?", lines, message)
-        message = re.sub(r'\b(nugget|transform|approximation)="(\w+)"', r"--\1 \2", message)
-        return message.replace("use StochasticKriging", "use --model stochastic")
+        return as_flags(message).replace("use StochasticKriging", "use --model stochastic")
 
     def has_replications(self) -> bool:
         """Whether some point has two different values of an output."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simkrig import design
-from simkrig._arrays import Array, whole_number
+from simkrig._arrays import Array, position
 from simkrig._space import Space
 
 _SAME = 1e-7  # as a share of each range
@@ -20,10 +20,7 @@ class Domain(Space):
         super().__init__(bounds)
         self.is_integer = np.zeros(len(self), dtype=bool)
         for name in [integers] if isinstance(integers, str | int) else integers:
-            if isinstance(name, str) and name not in self.labels:
-                raise ValueError(f"integers names {name!r}, which is not among the inputs")
-            j = self.labels.index(name) if isinstance(name, str) else name
-            self.is_integer[whole_number("an entry of integers", j, 0, len(self) - 1)] = True
+            self.is_integer[position("each of integers", name, self.labels)] = True
         self.lower = np.where(self.is_integer, np.ceil(self.lower), self.lower)
         self.upper = np.where(self.is_integer, np.floor(self.upper), self.upper)
         if (narrow := self.lower >= self.upper).any():

@@ -1,0 +1,120 @@
+#include <algorithm>
+#include <cstdio>
+
+#include "simkrig/dynamic.hpp"
+#include "simkrig/limits.hpp"
+#include "simkrig/simkrig.h"
+#include "support/checks.hpp"
+
+struct simkrig_model {
+  simkrig::Model model;
+};
+
+namespace {
+
+using simkrig::Index;
+using simkrig::detail::fail;
+
+// A fixed buffer, so that reporting a lack of memory needs none.
+thread_local char last_error[1024] = "";
+
+template <class Body>
+int guarded(const Body& body) noexcept {
+  try {
+    body();
+    return 0;
+  } catch (const std::exception& error) {
+    std::snprintf(last_error, sizeof last_error, "%s", error.what());
+  } catch (...) {
+    std::snprintf(last_error, sizeof last_error, "%s", "an unknown error");
+  }
+  return 1;
+}
+
+template <class Value>
+Value* given(const char* name, Value* pointer) {
+  if (pointer == nullptr) fail(name, " is NULL");
+  return pointer;
+}
+
+Index counted(const char* name, size_t count) {
+  if (count > static_cast<size_t>(simkrig::limits::kResultValues)) fail(name, " cannot be ", count);
+  return static_cast<Index>(count);
+}
+
+simkrig::View points(const simkrig_model* model, const double* x, size_t count) {
+  return {given("x", x), counted("n_points", count), given("model", model)->model.n_inputs()};
+}
+
+simkrig::Query about(size_t output) {
+  simkrig::Query query;
+  query.output = counted("output", output);
+  return query;
+}
+
+void write(const simkrig::Vector& values, const char* name, double* target) {
+  std::copy(values.begin(), values.end(), given(name, target));
+}
+
+}  // namespace
+
+simkrig_model* simkrig_fit(const char* kind, const char* settings, const double* x, const double* y,
+                           size_t n_runs, size_t n_inputs, size_t n_outputs) {
+  simkrig_model* result = nullptr;
+  guarded([&] {
+    const Index n = counted("n_runs", n_runs);
+    const simkrig::Table table{{given("x", x), n, counted("n_inputs", n_inputs)},
+                               {given("y", y), n, counted("n_outputs", n_outputs)}};
+    result = new simkrig_model{
+        simkrig::fit(given("kind", kind), settings != nullptr ? settings : "{}", table)};
+  });
+  return result;
+}
+
+simkrig_model* simkrig_load(const char* path) {
+  simkrig_model* result = nullptr;
+  guarded([&] { result = new simkrig_model{simkrig::Model::load(given("path", path))}; });
+  return result;
+}
+
+int simkrig_save(const simkrig_model* model, const char* path) {
+  return guarded([&] { given("model", model)->model.save(given("path", path)); });
+}
+
+void simkrig_free(simkrig_model* model) { delete model; }
+
+size_t simkrig_n_inputs(const simkrig_model* model) {
+  return model != nullptr ? model->model.n_inputs() : 0;
+}
+
+size_t simkrig_n_outputs(const simkrig_model* model) {
+  return model != nullptr ? model->model.n_outputs() : 0;
+}
+
+const char* simkrig_warning(const simkrig_model* model, size_t number) {
+  if (model == nullptr || number >= model->model.report().warnings.size()) return nullptr;
+  return model->model.report().warnings[number].c_str();
+}
+
+int simkrig_predict(const simkrig_model* model, const double* x, size_t n_points, size_t output,
+                    double* mean, double* deviation) {
+  return guarded([&] {
+    const simkrig::View at = points(model, x, n_points);
+    if (deviation == nullptr) return write(model->model.predict(at, about(output)), "mean", mean);
+    const simkrig::Prediction prediction = model->model.predict_with_std(at, about(output));
+    write(prediction.mean, "mean", mean);
+    write(prediction.std, "deviation", deviation);
+  });
+}
+
+int simkrig_predict_interval(const simkrig_model* model, const double* x, size_t n_points,
+                             size_t output, double level, double* lower, double* upper) {
+  return guarded([&] {
+    const simkrig::View at = points(model, x, n_points);
+    const simkrig::Interval interval = model->model.predict_interval(at, level, about(output));
+    write(interval.lower, "lower", lower);
+    write(interval.upper, "upper", upper);
+  });
+}
+
+const char* simkrig_last_error() { return last_error; }

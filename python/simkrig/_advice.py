@@ -1,0 +1,117 @@
+"""Held-out errors, put into plain words."""
+
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from simkrig._accuracy import Accuracy, leave_one_out_accuracy
+from simkrig._arrays import Array, Integers
+from simkrig._model import Model
+from simkrig._text import counted, listed, number
+
+_GRADES = ((0.99, "very well"), (0.9, "well"), (0.7, "only roughly"), (-np.inf, "poorly"))
+_MOST_REFITTED = 1500
+_WORTHWHILE = 0.75  # of the present error
+
+
+def verdict(
+    score: Accuracy, observed: Array, predicted: Array, std: Array, standardised: Array
+) -> str:
+    if np.isnan(score.q2):
+        return f"{score.output} never varies, so there is nothing to predict."
+    errors = (observed - predicted)[standardised != 0]
+    whole = (errors / standardised[standardised != 0]) ** 2
+    noise = (
+        float(np.mean(np.maximum(whole - std[standardised != 0] ** 2, 0))) if len(errors) else 0.0
+    )
+    # Noise is no fault of the model's, but its own variance is the least that it can be charged.
+    is_noisy = noise > 0.25 * score.rmse**2
+    misfit = max(score.rmse**2 - noise, float(np.mean(std**2))) if is_noisy else score.rmse**2
+    explained = max(score.q2, 1 - misfit / max(np.var(observed) - noise * is_noisy, 1e-300))
+    grade = next(words for least, words in _GRADES if explained >= least)
+    share = f"{np.floor(1000 * score.q2) / 10:g}% of" if score.q2 > 0 else "none of"
+    return (
+        f"The model predicts {score.output} {grade}: points left out are missed by about "
+        f"{score.rmse:.3g}, and it explains {share} their variation."
+        + (" Noise in the runs accounts for much of that error." if is_noisy else "")
+    )
+
+
+def _error_with(model: Model, output: int, **change: Any) -> float:
+    """The leave-one-out error with other settings; infinite if they do not apply."""
+    if (
+        model._is_random()
+        or len(model.X_) > _MOST_REFITTED
+        or not set(change) <= set(model._defaults())
+    ):
+        return np.inf
+    try:
+        return leave_one_out_accuracy(model._refit(slice(None), **change))[output].rmse
+    except ValueError:
+        return np.inf
+
+
+def _remedies(model: Model, output: int, score: Accuracy) -> list[str]:
+    y, lines = model._observed(), []
+    trials: list[tuple[str, dict[str, Any]]] = []
+    if np.nanmin(y) > 0 and not model._core.is_logarithmic():
+        trials.append(('Modelling the logarithm (transform="log")', {"transform": "log"}))
+        if model._is_random() and "transform" in model._defaults() and y.max() > 5 * y.min():
+            deviation = np.sqrt(model._parameters()["noise_variance"])
+            if np.ptp(deviation) > 0 and np.corrcoef(deviation, y[:, 0])[0, 1] > 0.8:
+                lines.append('The noise grows with the output, so transform="log" may help.')
+    if not model._fitted_settings().get("nugget") and not model._core.noise_variance().size:
+        trials.append(('Allowing for noise (nugget="fit")', {"nugget": "fit"}))
+    for words, change in trials:
+        if (error := _error_with(model, output, **change)) < _WORTHWHILE * score.rmse:
+            lines.append(f"{words} lowers the leave-one-out error to {error:.3g}.")
+    return lines
+
+
+def _outliers(model: Model, output: int, rows: Integers, standardised: Array) -> list[str]:
+    """Those beyond what the largest of so many normal errors passes once in twenty tables."""
+    limit = max(3, NormalDist().inv_cdf(1 - 0.025 / len(rows)))
+    sizes = np.abs(standardised) * 1.645 / model._core.interval_factor(0.9, output)
+    order = [i for i in np.argsort(-sizes) if sizes[i] > limit]
+    names, X = model._input_labels(), model.X_
+    places = [
+        listed(
+            (f"{name} = {number(float(x))}" for name, x in zip(names, X[rows[i]], strict=True)), 4
+        )
+        for i in order[:3]
+    ]
+    if not places:
+        return []
+    return [
+        f"{counted(len(order), 'point')} stood out from the rest; check the runs at "
+        f"{'; '.join(f'({p})' for p in places)}."
+    ]
+
+
+def advise(
+    model: Model, output: int, score: Accuracy, rows: Integers, standardised: Array
+) -> list[str]:
+    if np.isnan(score.q2):
+        return []
+    lines = _outliers(model, output, rows, standardised)
+    if score.q2 < 0.99:
+        lines += _remedies(model, output, score)
+    points, d = len(np.unique(model.X_[rows], axis=0)), model.n_features_in_
+    if points < (10 if score.q2 < 0.9 else 3) * d + 2:
+        lines.append(
+            f"{counted(points, 'point')} are few for {counted(d, 'input')}; aim for "
+            f"{10 * d + 2} or more."
+        )
+    elif score.q2 < 0.7 and not lines:
+        lines.append(
+            "More runs should help, unless an input that matters is missing from the table."
+        )
+    if score.coverage < score.level - max(
+        0.05, 2 * np.sqrt(score.level * (1 - score.level) / len(rows))
+    ):
+        lines.append(
+            f"The {score.level:.0%} intervals covered only {score.coverage:.0%} of the points "
+            "left out, so read them as too narrow."
+        )
+    return lines

@@ -1,0 +1,41 @@
+"""Fit several candidate models to one table, and rank them by cross-validation.
+
+example:
+  simkrig compare runs.csv --output cost --folds 10
+"""
+
+import argparse
+
+from simkrig._cli.runs import add_column_arguments, add_table_arguments, read_runs
+from simkrig._loading import KINDS
+from simkrig._model import Model
+from simkrig._validation import compare
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_column_arguments(parser)
+    parser.add_argument("--folds", type=int, metavar="N", help="default: one for each point")
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="deals the folds (default: 0)"
+    )
+    add_table_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    runs = read_runs(options)
+    if len(runs.Y.columns) > 1:
+        raise ValueError("models are compared on one output at a time")
+    is_random = runs.has_replications()
+    usual = KINDS["stochastic" if is_random else "kriging"]
+    changes = [
+        ("kernel", "gaussian"),
+        ("kernel", "matern52"),
+        ("kernel", "exponential"),
+        ("trend", "linear"),
+    ]
+    changes += [("transform", "log")] if runs.Y.values.min() > 0 else []
+    changes += [] if is_random else [("nugget", "fit")]
+    models: dict[str, Model] = {"default": usual()}
+    models |= {f"--{name} {value}": usual(**{name: value}) for name, value in changes}
+    models |= {f"--model {kind}": KINDS[kind]() for kind in ("intrinsic", "variogram")}
+    print(compare(models, runs.X, runs.Y, options.folds, random_state=options.seed))

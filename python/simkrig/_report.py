@@ -1,0 +1,211 @@
+"""One self-contained HTML page about a fitted model."""
+
+import base64
+import contextlib
+import io
+import warnings
+from collections.abc import Callable, Iterable
+from functools import partial
+from html import escape
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from simkrig import _core, plot
+from simkrig._assessment import Assessment
+from simkrig._errors import require
+from simkrig._model import Model
+from simkrig._robust import RobustKriging
+from simkrig._summary import summarise
+from simkrig._text import as_flags, counted, html_table, listed, number
+from simkrig._variogram import VariogramKriging
+
+_MOST_SLICES = 6
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def _picture(draw: Callable[..., Any], description: str) -> str:
+    """As an image, in which nothing can run; the browser draws the text, in any script."""
+    figure = require("matplotlib.figure", "plot", "a report").Figure(
+        (4.2, 3.1), layout="constrained"
+    )
+    stream = io.BytesIO()
+    style = {"svg.fonttype": "none", "svg.hashsalt": "simkrig"}
+    with require("matplotlib", "plot", "a report").rc_context(style), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about glyphs that only the browser needs
+        draw(ax=figure.subplots())
+        figure.savefig(stream, format="svg", metadata={"Date": None})
+    data = base64.b64encode(stream.getvalue()).decode()
+    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{data}">'
+
+
+def _text(words: str, tag: str = "p") -> str:
+    return f"<{tag}>{escape(words)}</{tag}>"
+
+
+def _bullets(lines: Iterable[str]) -> str:
+    return f"<ul>{items}</ul>" if (items := "".join(_text(line, "li") for line in lines)) else ""
+
+
+def _grid(*cells: str) -> str:
+    return '<div class="grid">' + "".join(f"<div>{cell}</div>" for cell in cells) + "</div>"
+
+
+def _verdict(found: Assessment) -> str:
+    words = found.verdict
+    if (indices := found.sensitivity) and indices.total.max() > 0:
+        leading = [j for j in indices.ranking() if indices.total[j] >= 0.2 * indices.total.max()]
+        words += f" It depends most on {listed((indices.inputs[j] for j in leading), 4)}."
+    return _text(words) + _bullets(found.advice)
+
+
+def _accuracy(model: Model, g: int, found: Assessment) -> str:
+    if not (checked := found.validation):
+        return _text(found.verdict)
+    rows = [
+        ("typical error (RMSE)", checked.rmse),
+        ("largest error", float(np.abs(checked.observed - checked.predicted).max())),
+        (
+            "range simulated",
+            f"{number(checked.observed.min())} to {number(checked.observed.max())}",
+        ),
+        (
+            "variation explained (Q²)",
+            "none to explain" if np.isnan(checked.q2) else f"{checked.q2:.4f}",
+        ),
+        ("inside their 90% intervals", f"{checked.coverage:.0%}"),
+    ]
+    picture = _picture(
+        partial(plot.leave_one_out, model, output=g), "Predicted against simulated values"
+    )
+    return _text("Each point was predicted without any of its own runs.") + _grid(
+        picture, html_table([], rows)
+    )
+
+
+def _inputs(indices: Any) -> str:
+    note = (
+        "Shares of the output's variance, when the inputs vary independently over the range of "
+        "the runs."
+    )
+    return _text(
+        note + ("" if indices.total_interval is None else " In brackets, 90% intervals.")
+    ) + _grid(
+        _picture(partial(plot.sensitivity, indices), "Sobol indices"),
+        _picture(partial(plot.main_effects, indices), "Main effects"),
+        html_table(["input", "alone", "with interactions"], indices._rows()),
+    )
+
+
+def _slices(model: Model, g: int, order: list[int]) -> str:
+    names = model._input_labels()
+    cells = [
+        _picture(partial(plot.slice, model, j, output=g), f"The prediction along {names[j]}")
+        for j in order[:_MOST_SLICES]
+    ]
+    if len(order) == 1:
+        return _grid(*cells)
+    with contextlib.suppress(ValueError):  # one of the two never varies
+        cells.append(
+            _picture(
+                partial(plot.contour, model, (order[0], order[1]), output=g),
+                "The prediction over two inputs",
+            )
+        )
+    note = (
+        "The leading inputs, each with the others at mid-range. Faint points were simulated away "
+        "from the slice, so they need not lie on it."
+    )
+    return _text(note) + _grid(*cells)
+
+
+def _noise(model: Model, g: int, order: list[int]) -> str:
+    try:
+        deviation = np.sqrt(model.predict_noise(model.X_[:2000])).reshape(
+            -1, model._core.n_outputs()
+        )[:, g]
+    except ValueError as error:
+        return _text(f"Not shown: {error}.")
+    if deviation.max() == 0:
+        return _text("None is modelled: the runs are taken as exact.")
+    if np.ptp(deviation) <= 1e-9 * deviation.max():
+        return _text(f"One run scatters about the mean with standard deviation {deviation[0]:.3g}.")
+    words = (
+        f"One run scatters about the mean with a standard deviation from {deviation.min():.3g} to "
+        f"{deviation.max():.3g}, depending on the point."
+    )
+    return _text(words) + _grid(
+        *(
+            _picture(partial(plot.noise, model, j, output=g), "The noise along an input")
+            for j in order[:3]
+        )
+    )
+
+
+def _output(model: Model, g: int, found: Assessment, tag: str) -> str:
+    order = found.sensitivity.ranking() if found.sensitivity else list(range(model.n_features_in_))
+    parts = {
+        "Accuracy": _accuracy(model, g, found),
+        "Inputs that matter": _inputs(found.sensitivity) if found.sensitivity else "",
+        "Slices": _slices(model, g, order),
+        "Noise": _noise(model, g, order),
+    }
+    return "".join(_text(title, tag) + body for title, body in parts.items() if body)
+
+
+def _details(model: Model) -> str:
+    pictures = []
+    if isinstance(model, VariogramKriging):
+        pictures.append(_picture(partial(plot.variogram, model), "The variogram"))
+    if isinstance(model, RobustKriging):
+        with contextlib.suppress(ValueError):  # too many points
+            pictures.append(
+                _picture(partial(plot.pareto, model), "Error against rc-value at mid-range")
+            )
+    return summarise(model).html() + _grid(*pictures)
+
+
+def render(model: Model, assessments: list[Assessment], notes: list[str], command: str) -> str:
+    outputs, several = model._output_labels(), len(assessments) > 1
+    quantile = model._fitted_settings().get("quantile")
+    title = (
+        f"Metamodel of {f'the {quantile:g} quantile of ' if quantile else ''}{listed(outputs, 6)}"
+    )
+    notes = notes + [as_flags(warning) for warning in model.report_.warnings]
+    if len(assessments) < len(outputs):
+        notes.append(f"only the first {len(assessments)} of the {len(outputs)} outputs are shown")
+    size = f"{counted(len(model.X_), 'point')}, {counted(model.n_features_in_, 'input')}"
+    sections = [
+        _text(title, "h1"),
+        f'<p class="quiet">{type(model).__name__}; {size}</p>',
+        f'<div class="verdict">{"".join(map(_verdict, assessments))}</div>',
+        *(
+            (_text(found.output, "h2") if several else "")
+            + _output(model, g, found, "h3" if several else "h2")
+            for g, found in enumerate(assessments)
+        ),
+        _text("Warnings", "h2") + (_bullets(notes) or _text("None.")),
+        _text("The model", "h2") + _details(model),
+        _text("How this was made", "h2")
+        + _text(command, "pre")
+        + _text(f"simkrig {_core.version()}"),
+    ]
+    style = resources.files("simkrig._data").joinpath("report.css").read_text(encoding="utf-8")
+    head = [
+        '<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        _text(title, "title"),
+        f"<style>{style}</style>",
+    ]
+    return "\n".join(
+        [
+            "<!doctype html>",
+            '<html lang="en"><head>',
+            *head,
+            "</head><body>",
+            *sections,
+            "</body></html>\n",
+        ]
+    )

@@ -1,0 +1,277 @@
+"""Plots. Each draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+
+Inputs and outputs are named by position or by column name. They need the `plot` extra.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simkrig._arrays import Array, one_of
+from simkrig._errors import require
+from simkrig._model import Model
+from simkrig._robust import RobustKriging
+from simkrig._sensitivity import Sensitivity
+from simkrig._stochastic import Replicated
+from simkrig._variogram import VariogramKriging
+
+__all__ = [
+    "allocation",
+    "contour",
+    "history",
+    "leave_one_out",
+    "main_effects",
+    "noise",
+    "pareto",
+    "sensitivity",
+    "slice",
+    "variogram",
+]
+
+_BLUE, _ORANGE, _GREY = "#1f6fb2", "#d9730d", "#444444"
+_MOST_MARKS = 1500
+
+
+def _text(name: str) -> str:
+    """A dollar sign would start a formula."""
+    return (name if len(name) <= 40 else name[:39] + "…").replace("$", r"\$")
+
+
+def _axes(ax: Any, x: str, y: str) -> Any:
+    if ax is None:
+        ax = require("matplotlib.pyplot", "plot", "plotting").subplots(layout="constrained")[1]
+    ax.set(xlabel=_text(x), ylabel=_text(y))
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def _some(count: int) -> Any:
+    return np.unique(np.linspace(0, count - 1, min(count, _MOST_MARKS)).astype(int))
+
+
+def _centre(model: Model, at: ArrayLike | None) -> Array:
+    if at is None:
+        return np.asarray((model.X_.min(axis=0) + model.X_.max(axis=0)) / 2)
+    return model._points(at if hasattr(at, "columns") else np.reshape(at, (1, -1)))[0]  # type: ignore[no-any-return]
+
+
+def _line(model: Model, j: int, at: ArrayLike | None) -> Array:
+    points = np.tile(_centre(model, at), (151, 1))
+    points[:, j] = np.linspace(model.X_[:, j].min(), model.X_[:, j].max(), len(points))
+    return points
+
+
+def _of_output(values: Array, output: int) -> Array:
+    return values.reshape(len(values), -1)[:, output]
+
+
+def slice(
+    model: Model,
+    input: int | str = 0,
+    *,
+    at: ArrayLike | None = None,
+    output: int | str = 0,
+    level: float = 0.9,
+    ax: Any = None,
+) -> Any:
+    """The prediction and its interval along one input, with the others at `at` or mid-range.
+
+    Points further from the slice are drawn fainter.
+    """
+    j, g = model._input_position(input), model._output_position(output)
+    ax = _axes(ax, model._input_labels()[j], model._output_labels()[g])
+    points, X = _line(model, j, at), model.X_
+    lower, upper = (_of_output(end, g) for end in model.predict_interval(points, level))
+    ax.fill_between(
+        points[:, j], lower, upper, color=_BLUE, alpha=0.25, lw=0, label=f"{level:.0%} interval"
+    )
+    ax.plot(points[:, j], _of_output(model.predict(points), g), color=_BLUE, label="prediction")
+    gaps = np.delete((X - points[0]) / np.maximum(np.ptp(X, axis=0), 1e-300), j, axis=1)
+    distance = np.linalg.norm(gaps, axis=1)
+    near = np.argsort(distance, kind="stable")[: 200 if X.shape[1] > 1 else None]
+    near = near[_some(len(near))]
+    opacity = 0.12 + 0.8 * np.exp(-((np.minimum(distance[near], 9) / 0.2) ** 2))
+    colours = np.column_stack([np.full((len(near), 3), 0.2), opacity])
+    ax.scatter(X[near, j], model._observed()[near, g], s=12, c=colours, lw=0, label="simulated")
+    ax.legend(fontsize="small", frameon=False)
+    return ax
+
+
+def contour(
+    model: Model,
+    inputs: tuple[int | str, int | str] = (0, 1),
+    quantity: str = "mean",
+    *,
+    at: ArrayLike | None = None,
+    output: int | str = 0,
+    ax: Any = None,
+) -> Any:
+    """The "mean", the "std" or the "rc" value over two inputs, with the simulated points."""
+    (i, j), g, X = map(model._input_position, inputs), model._output_position(output), model.X_
+    if i == j or not np.ptp(X[:, [i, j]], axis=0).all():
+        raise ValueError("a contour needs two different inputs that both vary")
+    name = model._output_labels()[g]
+    query, label = {
+        "mean": (model.predict, name),
+        "std": (lambda p: model.predict(p, return_std=True)[1], f"deviation of {name}"),
+        "rc": (model.rc_value, "rc-value"),
+    }[one_of("quantity", quantity, ("mean", "std", "rc"))]
+    ax = _axes(ax, *(model._input_labels()[k] for k in (i, j)))
+    grid = np.meshgrid(*(np.linspace(X[:, k].min(), X[:, k].max(), 51) for k in (i, j)))
+    points = np.tile(_centre(model, at), (51**2, 1))
+    points[:, i], points[:, j] = grid[0].ravel(), grid[1].ravel()
+    filled = ax.contourf(*grid, _of_output(query(points), g).reshape(51, 51), 12)  # type: ignore[operator]
+    ax.figure.colorbar(filled, ax=ax, label=_text(label))
+    ax.scatter(
+        *X[_some(len(X))][:, [i, j]].T,
+        s=14 if len(X) < 200 else 3,
+        c="white",
+        edgecolors="black",
+        lw=0.4,
+        clip_on=False,
+    )
+    return ax
+
+
+def leave_one_out(
+    model: Model, *, output: int | str = 0, level: float = 0.9, ax: Any = None
+) -> Any:
+    """Each point's prediction without its own runs, against what was simulated."""
+    g = model._output_position(output)
+    name = model._output_labels()[g]
+    ax = _axes(ax, f"simulated {name}", "predicted without it")
+    observed, predicted, _, standardised = (
+        v[_some(len(v)), g] for v in (model._observed(), *model._held_out())
+    )
+    outside = np.abs(standardised) > model._core.interval_factor(level, g)
+    ax.plot(*[[np.nanmin(observed), np.nanmax(observed)]] * 2, color=_GREY, lw=0.8)
+    for rows, colour, mark, where in (
+        (~outside, _BLUE, "o", "inside"),
+        (outside, _ORANGE, "x", "outside"),
+    ):
+        ax.scatter(
+            observed[rows],
+            predicted[rows],
+            s=14,
+            c=colour,
+            marker=mark,
+            alpha=0.7,
+            label=f"{where} its {level:.0%} interval",
+        )
+    ax.legend(fontsize="small", frameon=False)
+    return ax
+
+
+def noise(
+    model: Model,
+    input: int | str = 0,
+    *,
+    at: ArrayLike | None = None,
+    output: int | str = 0,
+    ax: Any = None,
+) -> Any:
+    """The standard deviation of one run, along one input."""
+    j = model._input_position(input)
+    points = _line(model, j, at)
+    deviation = np.sqrt(_of_output(model.predict_noise(points), model._output_position(output)))
+    ax = _axes(ax, model._input_labels()[j], "deviation of one run")
+    ax.plot(points[:, j], deviation, color=_ORANGE)
+    ax.set_ylim(0, 1.1 * deviation.max() or 1)
+    return ax
+
+
+def variogram(model: VariogramKriging, *, ax: Any = None) -> Any:
+    """The empirical variogram, with marks sized by their pairs, and the fitted curve."""
+    if not isinstance(model, VariogramKriging):
+        raise ValueError("a variogram plot needs a VariogramKriging")
+    ax, seen = (
+        _axes(ax, "distance", f"semivariance of {model._output_labels()[0]}"),
+        model.empirical_,
+    )
+    lags = np.linspace(1e-9, 1, 200) * seen.lag.max(initial=0)
+    ax.scatter(
+        seen.lag,
+        seen.semivariance,
+        s=8 + 60 * seen.pairs / seen.pairs.max(initial=1),
+        c=_GREY,
+        label="empirical",
+    )
+    ax.plot(lags, model.semivariance(lags), color=_BLUE, label="fitted")
+    ax.legend(fontsize="small", frameon=False)
+    return ax
+
+
+def pareto(model: RobustKriging, at: ArrayLike | None = None, *, ax: Any = None) -> Any:
+    """The least mean squared error for each rc-value, at one point."""
+    if not isinstance(model, RobustKriging):
+        raise ValueError("a Pareto plot needs a RobustKriging")
+    ax = _axes(ax, "rc-value", "mean squared error")
+    ax.plot(*model.pareto(_centre(model, at)), color=_BLUE)
+    return ax
+
+
+def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
+    """The indices of the `most` important inputs, with their intervals."""
+    order = indices.ranking()[:most]
+    ax, places = _axes(ax, f"share of the variance of {indices.output}", ""), np.arange(len(order))
+    for shift, values, ends, colour, label in (
+        (-0.2, indices.total, indices.total_interval, _BLUE, "with interactions"),
+        (0.2, indices.first, indices.first_interval, "#9cc3e4", "alone"),
+    ):
+        error = None if ends is None else np.abs(ends - values)[:, order]
+        ax.barh(
+            places + shift, values[order], 0.4, xerr=error, color=colour, ecolor=_GREY, label=label
+        )
+    ax.set_yticks(places, [_text(indices.inputs[j]) for j in order])
+    ax.set_ylim(len(order) - 0.4, -0.6)
+    ax.legend(fontsize="small", frameon=False, loc="lower right")
+    return ax
+
+
+def main_effects(indices: Sensitivity, *, most: int = 6, ax: Any = None) -> Any:
+    """The mean output as each of the `most` important inputs crosses its range."""
+    ax, order = (
+        _axes(ax, "position in the input's range", f"mean {indices.output}"),
+        indices.ranking()[:most],
+    )
+    lines = ax.plot(np.linspace(0, 1, indices.grid.shape[1]), indices.main_effects[order].T)
+    ax.legend(
+        lines, [" " + _text(indices.inputs[j]) for j in order], fontsize="small", frameon=False
+    )
+    return ax
+
+
+def allocation(
+    model: Replicated, extra: ArrayLike, proposed: ArrayLike | None = None, *, ax: Any = None
+) -> Any:
+    """The runs made at each point, and on top those that `model.allocate(budget, proposed)` gave."""
+    X = model.X_ if proposed is None else np.vstack([model.X_, model._points(proposed)])
+    if np.shape(extra) != (len(X),):
+        raise ValueError(f"extra must have one count for each of the {len(X)} points")
+    made = np.pad(model.count_, (0, len(X) - len(model.X_)))
+    places = X[:, 0] if X.shape[1] == 1 else np.arange(1.0, len(X) + 1)
+    ax = _axes(ax, model._input_labels()[0] if X.shape[1] == 1 else "point", "runs")
+    width = 0.7 * np.diff(np.sort(places)).min(initial=np.ptp(places) or 1)
+    ax.bar(places, made, width, color="#9cc3e4", label="made")
+    ax.bar(places, extra, width, bottom=made, color=_ORANGE, label="to add")
+    ax.legend(fontsize="small", frameon=False)
+    return ax
+
+
+def history(result: Any, *, ax: Any = None) -> Any:
+    """Each run of `minimize` or `Optimizer.result()`, and the best feasible one so far."""
+    ax, runs, good = _axes(ax, "run", "objective"), np.arange(1, len(result.y) + 1), result.feasible
+    best = (np.fmax if result.maximize else np.fmin).accumulate(np.where(good, result.y, np.nan))
+    ax.scatter(runs[good], result.y[good], s=14, c=_GREY, label="run")
+    if not good.all():
+        ax.scatter(
+            runs[~good], result.y[~good], s=14, c=_ORANGE, marker="x", label="breaks a constraint"
+        )
+    for row in result.failures:
+        ax.axvline(
+            row + 1, color=_ORANGE, lw=0.6, label="failed" if row == min(result.failures) else None
+        )
+    ax.step(runs, best, where="post", color=_BLUE, label="best so far")
+    ax.legend(fontsize="small", frameon=False)
+    return ax

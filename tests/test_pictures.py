@@ -1,0 +1,163 @@
+"""Plots, and the HTML report."""
+
+import base64
+import html
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import simkrig as sk
+from helpers import close, design, runs, wave, write_csv
+from zoo import CASES
+
+pytestmark = pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
+NAMES = ["<script>alert(1)</script>", "cost $a_$ & 圧力"]
+
+
+@pytest.fixture
+def ax():
+    axes = Figure().subplots()
+    yield axes
+    axes.figure.draw_without_rendering()
+
+
+def test_a_slice_shows_the_prediction_under_the_users_names(ax):
+    X, y = runs()
+    model = sk.Kriging().fit(pd.DataFrame(X, columns=["a", "$b_$"]), pd.Series(y, name="cost"))
+    assert sk.plot.slice(model, "$b_$", at=[0.2, 0], ax=ax) is ax
+    x, shown = ax.lines[0].get_data()
+    close(shown, model.predict(np.c_[np.full(len(x), 0.2), x]))
+    assert (ax.get_xlabel(), ax.get_ylabel()) == (r"\$b_\$", "cost")
+
+
+@pytest.mark.parametrize("quantity", ["mean", "std", "rc"])
+def test_contours(ax, quantity):
+    model = sk.Kriging().fit(*runs())
+    filled = sk.plot.contour(model, quantity=quantity, ax=ax).collections[0]
+    middle = [(model.X_.min(axis=0) + model.X_.max(axis=0)) / 2]
+    value = {
+        "mean": model.predict(middle),
+        "std": model.predict(middle, True)[1],
+        "rc": model.rc_value(middle),
+    }
+    assert filled.zmin <= value[quantity][0] <= filled.zmax
+
+
+def test_allocation(ax):
+    model = CASES["stochastic"].fitted()
+    bars = sk.plot.allocation(model, model.allocate(90, [[0.5, 0.5]]), [[0.5, 0.5]], ax=ax).patches
+    assert sum(bar.get_height() for bar in bars) == model.count_.sum() + 90
+
+
+def test_history(ax):
+    result = sk.minimize(
+        lambda x: (x[0], x[0]), [(0, 1)], 8, random_state=0, constraints=[(0.4, None)]
+    )
+    assert sk.plot.history(result, ax=ax).lines[-1].get_ydata()[-1] == result.fun >= 0.4
+
+
+def pictures(page):
+    return [
+        ElementTree.fromstring(base64.b64decode(data))
+        for data in re.findall(r'base64,([^"]+)', page)
+    ]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "kriging",
+        "stochastic",
+        "lmc",
+        "robust-bounded",
+        "variogram",
+        "intrinsic",
+        "quantile",
+        "shape",
+    ],
+)
+def test_every_kind_of_model_has_a_report(cli, tmp_path, name):
+    X, y = CASES[name].data(d=1 if name in ("intrinsic", "shape") else 2)
+    columns = {f"y{g}": column for g, column in enumerate(y.reshape(len(X), -1).T)}
+    table = write_csv(tmp_path / "runs.csv", **{f"x{j}": x for j, x in enumerate(X.T)}, **columns)
+    flags = ["--shape-rule", "count"] if name == "shape" else []
+    cli(
+        "fit",
+        table,
+        "--output",
+        *columns,
+        "--model",
+        CASES[name].kind._kind,
+        *flags,
+        "--report",
+        "r.html",
+    )
+    page = (tmp_path / "r.html").read_text()
+    assert all(
+        part in page
+        for part in (
+            "The model predicts",
+            "Accuracy",
+            "Slices",
+            "Noise",
+            "Warnings",
+            "--report r.html",
+        )
+    )
+    assert len(pictures(page)) >= 2
+    assert not re.search(r"https?:|\bnan\b", re.sub(r'base64,[^"]+', "", page))
+
+
+@pytest.mark.parametrize("y", [[1.0], [1.0, 2.0], [3.0] * 5])
+def test_a_report_of_almost_nothing(cli, tmp_path, y):
+    cli(
+        "fit",
+        write_csv(tmp_path / "runs.csv", a=np.arange(len(y)) / 2, b=np.ones(len(y)), y=y),
+        "--report",
+        "r.html",
+    )
+    assert "<li>" in (tmp_path / "r.html").read_text().partition("Warnings")[2]
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_thirty_inputs_with_awkward_names_in_a_browser(cli, tmp_path):
+    X = design(70, 30)
+    names = [NAMES[0], *(f"x{j}" for j in range(28)), NAMES[1]]
+    cli(
+        "fit",
+        write_csv(tmp_path / "runs.csv", **dict(zip(names, X.T, strict=True)), y=wave(X)),
+        "--report",
+        "r.html",
+    )
+    page = (tmp_path / "r.html").read_text()
+    assert all(any(name in "".join(svg.itertext()) for svg in pictures(page)) for name in NAMES)
+    # The report allows no scripts, so a page around it does the measuring.
+    (tmp_path / "probe.html").write_text(
+        f'<meta charset="utf-8"><iframe style="width:360px" srcdoc="{html.escape(page)}"></iframe><script>'
+        "onload = () => { const d = frames[0].document, root = d.documentElement;"
+        "document.body.textContent = ['seen', d.scripts.length, root.scrollWidth - root.clientWidth,"
+        "[...d.images].filter(i => i.naturalWidth > 0).length, "
+        "d.querySelector('.verdict').textContent].join(' ') }</script>"
+    )
+    offline = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-background-networking"]
+    command = [
+        "chromium",
+        "--headless",
+        "--no-sandbox",
+        "--disable-gpu",
+        *offline,
+        f"--user-data-dir={tmp_path / 'profile'}",
+        "--dump-dom",
+        (tmp_path / "probe.html").as_uri(),
+    ]
+    seen = html.unescape(
+        subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    )
+    assert f"<body>seen 0 0 {len(pictures(page))} The model predicts" in seen
+    assert NAMES[0] in seen
