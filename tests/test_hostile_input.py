@@ -78,7 +78,10 @@ for call in [
     assert len(messages) == 15
     assert all(words in messages[0] for words in ("200000", "GB", "vecchia"))
     assert all(
-        any(word in message for word in ("limit", "most", "over", "more than", "nest"))
+        any(
+            word in message
+            for word in ("limit", "most", "over", "more than", "nests", "larger than")
+        )
         for message in messages
     ), messages
 

@@ -43,6 +43,8 @@ def _axes(ax: Any, x: str, y: str) -> Any:
         ax = require("matplotlib.pyplot", "plot", "plotting").subplots(layout="constrained")[1]
     ax.set(xlabel=_text(x), ylabel=_text(y))
     ax.spines[["top", "right"]].set_visible(False)
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=6)
     return ax
 
 
@@ -94,7 +96,7 @@ def slice(
     opacity = 0.12 + 0.8 * np.exp(-((np.minimum(distance[near], 9) / 0.2) ** 2))
     colours = np.column_stack([np.full((len(near), 3), 0.2), opacity])
     ax.scatter(X[near, j], model._observed()[near, g], s=12, c=colours, lw=0, label="simulated")
-    ax.legend(fontsize="small", frameon=False)
+    ax.legend(fontsize="small", framealpha=0.85)
     return ax
 
 
@@ -159,7 +161,7 @@ def leave_one_out(
             alpha=0.7,
             label=f"{where} its {level:.0%} interval",
         )
-    ax.legend(fontsize="small", frameon=False)
+    ax.legend(fontsize="small", framealpha=0.85)
     return ax
 
 
@@ -198,7 +200,7 @@ def variogram(model: VariogramKriging, *, ax: Any = None) -> Any:
         label="empirical",
     )
     ax.plot(lags, model.semivariance(lags), color=_BLUE, label="fitted")
-    ax.legend(fontsize="small", frameon=False)
+    ax.legend(fontsize="small", framealpha=0.85)
     return ax
 
 
@@ -225,7 +227,7 @@ def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
         )
     ax.set_yticks(places, [_text(indices.inputs[j]) for j in order])
     ax.set_ylim(len(order) - 0.4, -0.6)
-    ax.legend(fontsize="small", frameon=False, loc="lower right")
+    ax.legend(fontsize="small", framealpha=0.85, loc="lower right")
     return ax
 
 
@@ -237,7 +239,7 @@ def main_effects(indices: Sensitivity, *, most: int = 6, ax: Any = None) -> Any:
     )
     lines = ax.plot(np.linspace(0, 1, indices.grid.shape[1]), indices.main_effects[order].T)
     ax.legend(
-        lines, [" " + _text(indices.inputs[j]) for j in order], fontsize="small", frameon=False
+        lines, [" " + _text(indices.inputs[j]) for j in order], fontsize="small", framealpha=0.85
     )
     return ax
 
@@ -255,7 +257,7 @@ def allocation(
     width = 0.7 * np.diff(np.sort(places)).min(initial=np.ptp(places) or 1)
     ax.bar(places, made, width, color="#9cc3e4", label="made")
     ax.bar(places, extra, width, bottom=made, color=_ORANGE, label="to add")
-    ax.legend(fontsize="small", frameon=False)
+    ax.legend(fontsize="small", framealpha=0.85)
     return ax
 
 
@@ -273,5 +275,5 @@ def history(result: Any, *, ax: Any = None) -> Any:
             row + 1, color=_ORANGE, lw=0.6, label="failed" if row == min(result.failures) else None
         )
     ax.step(runs, best, where="post", color=_BLUE, label="best so far")
-    ax.legend(fontsize="small", frameon=False)
+    ax.legend(fontsize="small", framealpha=0.85)
     return ax

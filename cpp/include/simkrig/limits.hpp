@@ -30,7 +30,7 @@ inline constexpr Index kJointPoints = 10'000;
 inline constexpr Index kResultValues = 1'000'000'000;
 inline constexpr Index kTrendTerms = 2000;
 inline constexpr Index kThreads = 1024;
-inline constexpr Index kFileBytes = Index{1} << 29;
+inline constexpr Index kFileBytes = Index{512} * 1024 * 1024;
 inline constexpr int kFileNesting = 32;
 
 }  // namespace simkrig::limits
