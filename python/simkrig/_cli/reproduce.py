@@ -12,7 +12,7 @@ from pathlib import Path
 from simkrig._arrays import one_of
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.output import check_targets, write_csv
-from simkrig._errors import require
+from simkrig._errors import quietly, require
 from simkrig._experiments import Reproduction, experiments, reproduce
 
 
@@ -32,7 +32,8 @@ def _save_figure(result: Reproduction, path: Path) -> None:
         figure = require("matplotlib.figure", "plot", "--figures").Figure(
             (10, 6.5), layout="constrained"
         )
-        result.draw(figure)
+        with quietly():  # a figure may fit models of its own
+            result.draw(figure)
         figure.savefig(path, dpi=90)
 
 
