@@ -111,8 +111,8 @@ KernelSpace kernel_space(const Problem& problem, const ProcessOptions& options, 
   for (const double theta : {0.3, 2.0, 10.0, 40.0}) {
     space.starts.push_back(start_at(Vec::Constant(d, std::log(theta))));
   }
-  for (double theta = 200; theta < 2 * spacings; theta *= 6) {
-    space.starts.push_back(start_at(Vec::Constant(d, std::log(theta))));
+  for (int step = 0; 200 * std::pow(6, step) < 2 * spacings; ++step) {
+    space.starts.push_back(start_at(Vec::Constant(d, std::log(200 * std::pow(6, step)))));
   }
   Random random(options.seed);
   for (Index i = 0; i < (d > 1 ? kExtraStarts : 3); ++i) {
