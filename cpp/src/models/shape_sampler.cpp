@@ -85,7 +85,7 @@ Fit ShapeBootstrap::fit_plain(const Table& table, bool smooth, Workers& workers)
     return StationaryEstimator(own, table.x.cols()).fit(runs, model.nugget.fit, workers);
   };
   check_exact(model, "shape-preserving");
-  const Fit fit = fit_with(model);
+  Fit fit = fit_with(model);
   if (!is_about_curvature(options_) || !has_kinks(stationary_of(*fit.fitted).kernel())) return fit;
   KrigingOptions smoother = model;
   smoother.kernel = Kernel::matern32;
