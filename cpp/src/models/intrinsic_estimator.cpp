@@ -188,7 +188,7 @@ Fit IntrinsicEstimator::fit(Runs runs, bool has_nugget, Workers& workers) const 
     const double error = held_out_error(*next.fitted, workers);
     if (!(error < share * best_error) || next.fitted->problem().trend().has_dependent_terms())
       return;
-    best = next;
+    best = std::move(next);
     best_error = error;
     order = other;
   };

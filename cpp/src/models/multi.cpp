@@ -141,6 +141,7 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
   // Conflicting repeats are reported here, where the rows still have the user's numbers.
   if (y.hasNaN()) {
     std::vector<bool> has_nugget;
+    has_nugget.reserve(options.nugget.size());
     for (const Nugget& nugget : options.nugget) has_nugget.push_back(nugget.fit);
     static_cast<void>(Problem(runs, {Trend::known(0), InputScale::Rule::varying, has_nugget}));
   }

@@ -159,7 +159,7 @@ Candidate search_coupled(const Problem& problem, const QuantileOptions& options,
   const auto challenge = [&](const Plan& other, double head_start) {
     Candidate next = run_plan(problem, data, other, tolerance, workers);
     best.outcome.evaluations = next.outcome.evaluations += best.outcome.evaluations;
-    if (next.outcome.value < best.outcome.value + head_start) best = next;
+    if (next.outcome.value < best.outcome.value + head_start) best = std::move(next);
   };
   if (options.kernel == Kernel::automatic) {
     // Noise hides smoothness from each estimate alone; together they may show it.

@@ -46,7 +46,7 @@ std::shared_ptr<const SingleState> fit_replications(ModelInfo info, const Estima
     evaluations += even.report.evaluations;
   }
   const auto variances = [&]() -> Vec {
-    const Vec smoothed = model.at(replications.x, workers);
+    Vec smoothed = model.at(replications.x, workers);
     if (estimate == NoiseEstimate::smoothed) return smoothed;
     return (freedom.array() > 0).select(replications.variance, smoothed);
   };
