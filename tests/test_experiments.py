@@ -163,4 +163,5 @@ def test_the_coverage_of_plug_in_and_honest_intervals():
 
 def test_the_inventory_simulation_gives_the_published_costs():
     for row in full("convex-inventory").rows[:20]:
-        assert abs(row.ours - row.published) < 5 * row.standard_error
+        # The published cost is a mean of as many runs, so the difference has √2 of our error.
+        assert abs(row.ours - row.published) < 5 * 2**0.5 * row.standard_error

@@ -193,7 +193,10 @@ def test_the_command_line_notices_replications_and_allocates(cli, tmp_path):
     assert re.search(
         r"lines \d+ and \d+ .*--nugget fit", cli("fit", table, "--model", "kriging", code=1).err
     )
-    assert "--structure does not apply" in cli("fit", table, "--structure", "lmc", code=1).err
+    assert (
+        "--structure does not apply"
+        in cli("fit", table, "--model", "stochastic", "--structure", "lmc", code=1).err
+    )
     points = write_csv(tmp_path / "more.csv", b=[0.2], a=[0.7])
     expected = sk.StochasticKriging().fit(X, y).allocate(50, [[0.7, 0.2]])
     for source in (table, "model.json"):
