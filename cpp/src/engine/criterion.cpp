@@ -131,7 +131,8 @@ Criterion::Products Criterion::covariance_products(const Mat& right) const {
         loops.weigh_tiles(derivatives.data(), count, weights_.tile(i, j),
                           column(width - (i == j ? 2 : 1)));
         for (Index c = 0; c < right.cols(); ++c) {
-          loops.apply_tiles(derivatives.data(), count, &right(j * kTile, c), column(c * panels + i));
+          loops.apply_tiles(derivatives.data(), count, &right(j * kTile, c),
+                            column(c * panels + i));
           if (i == j) continue;
           loops.apply_transposed_tiles(derivatives.data(), count, &right(i * kTile, c),
                                        column(c * panels + j));
@@ -142,7 +143,8 @@ Criterion::Products Criterion::covariance_products(const Mat& right) const {
   for (Index task = 1; task < tasks; ++task) sums[0] += sums[task];
 
   const Index total = count + 1 + data_.n_outputs;
-  Products products{Vec::Zero(total), std::vector<Mat>(right.cols(), Mat::Zero(right.rows(), total))};
+  Products products{Vec::Zero(total),
+                    std::vector<Mat>(right.cols(), Mat::Zero(right.rows(), total))};
   for (Index j = 0; j < count; ++j) {
     const auto own = sums[0].middleRows<kTile>(j * kTile);
     products.traces[j] = own.col(width - 2).sum() + 2 * own.col(width - 1).sum();
@@ -189,8 +191,9 @@ Slope Criterion::slope() {
   // Errors of one ε in the entries of C move the value by about this much.
   slope.resolution = kEpsilon * estimate_.covariance->variance_at(data_.sites.data()) *
                      (diagonal_of(weights_).norm() + right.squaredNorm());
-  const Pull pull = by_likelihood ? Pull{0.5 * static_cast<double>(right.cols()), freedom, 0.5 * right}
-                                  : leave_one_out_pull(right);
+  const Pull pull = by_likelihood
+                        ? Pull{0.5 * static_cast<double>(right.cols()), freedom, 0.5 * right}
+                        : leave_one_out_pull(right);
   Products products = covariance_products(right);
   add_noise_products(right, unit, pull.trace, products);
 

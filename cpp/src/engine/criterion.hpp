@@ -52,7 +52,8 @@ class Criterion final : public Landscape {
   double leave_one_out_value();
   Pull leave_one_out_pull(const Mat& right);
   Products covariance_products(const Mat& right) const;
-  void add_noise_products(const Mat& right, const Mat& unit, double trace, Products& products) const;
+  void add_noise_products(const Mat& right, const Mat& unit, double trace,
+                          Products& products) const;
 
   const Dataset& data_;
   CovariancePtr prototype_;

@@ -83,8 +83,10 @@ TrendBasis::TrendBasis(const Trend& trend, const InputScale& inputs, const Mat& 
     const Index count = length(kept[g]);
     const ThinQr qr = thin_qr(take_block(terms, rows[g], kept[g]));
     const Mat inverse = invert_upper(qr.r);
-    for (Index t = 0; t < count; ++t) turn_[g].row(kept[g][t]).segment(first, count) = inverse.row(t);
-    for (Index i = 0; i < qr.q.rows(); ++i) at_data.row(rows[g][i]).segment(first, count) = qr.q.row(i);
+    for (Index t = 0; t < count; ++t)
+      turn_[g].row(kept[g][t]).segment(first, count) = inverse.row(t);
+    for (Index i = 0; i < qr.q.rows(); ++i)
+      at_data.row(rows[g][i]).segment(first, count) = qr.q.row(i);
   }
 }
 
@@ -163,7 +165,8 @@ Mat TrendBasis::hessian(const View& x, Index output, const Vec& coefficients) co
     for (Index f = 0; f < length(monomial); ++f) {
       for (Index e = 0; e < length(monomial); ++e) {
         if (e == f) continue;
-        second(monomial[f], monomial[e]) += 4 * weights[t] * product_without(monomial, site.data(), f, e);
+        second(monomial[f], monomial[e]) +=
+            4 * weights[t] * product_without(monomial, site.data(), f, e);
       }
     }
   }

@@ -24,8 +24,9 @@ struct Close {
 using File = std::unique_ptr<std::FILE, Close>;
 
 [[noreturn]] void refuse(const char* action, const std::string& path, int code) {
-  throw FileError(std::string("cannot ") + action + " '" + path +
-                  "': " + std::generic_category().message(code), code);
+  throw FileError(
+      std::string("cannot ") + action + " '" + path + "': " + std::generic_category().message(code),
+      code);
 }
 
 File open(const char* action, const std::string& shown, const fs::path& path, const char* mode) {

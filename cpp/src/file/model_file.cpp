@@ -19,7 +19,8 @@ constexpr Index kFormatVersion = 1;
 
 std::string checksum_of(const Record& record) {
   std::array<char, 16> digits{};
-  char* end = std::to_chars(digits.data(), digits.data() + digits.size(), record.checksum(), 16).ptr;
+  char* end =
+      std::to_chars(digits.data(), digits.data() + digits.size(), record.checksum(), 16).ptr;
   return {digits.data(), end};
 }
 

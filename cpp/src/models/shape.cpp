@@ -161,9 +161,10 @@ StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sam
   const ShapeOptions options = read_options(info.settings, info.names, table.basis);
   for (bool smooth = options.smooth.value_or(false);; smooth = true) {
     const ShapeBootstrap bootstrap(options, table, smooth, workers);
-    const char* method = !bootstrap.has_replications() ? (smooth ? "parametric and narrowed" : "parametric")
-                         : smooth                      ? "resampled and smoothed"
-                                                       : "resampled";
+    const char* method = !bootstrap.has_replications()
+                             ? (smooth ? "parametric and narrowed" : "parametric")
+                         : smooth ? "resampled and smoothed"
+                                  : "resampled";
     Sampled sampled{bootstrap.plain().fitted,
                     bootstrap.problem(),
                     Mat(0, bootstrap.row_size() - 1),
@@ -190,7 +191,9 @@ StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sam
                  " bootstrap models were accepted, so the intervals are rough; raise max_samples"));
     }
     if (smooth && !options.smooth && !bootstrap.has_replications()) {
-      info.report.warnings.emplace_back("few draws had the shape, so each was narrowed towards the plain fit until it did; the intervals may be too short");
+      info.report.warnings.emplace_back(
+          "few draws had the shape, so each was narrowed towards the plain fit until it did; the "
+          "intervals may be too short");
     }
     if (sampled.failed > 0)
       info.report.warnings.push_back(

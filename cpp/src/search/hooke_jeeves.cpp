@@ -36,7 +36,8 @@ Minimum hooke_jeeves(Landscape& landscape, const Box& box, const Vec& start, dou
   double base_value = best.value;
   for (int iteration = 0; iteration < kIterations; ++iteration) {
     explore(landscape, box, step, best);
-    // Measured from the last base, the pattern includes the last pattern move, so it follows ridges.
+    // Measured from the last base, the pattern includes the last pattern move, so it follows
+    // ridges.
     const Vec explored = best.x;
     Vec pattern = explored - base;
     while (try_point(landscape, box.clamp(best.x + pattern), best)) pattern *= 2;

@@ -12,8 +12,7 @@ namespace simkrig::detail {
 class Random {
  public:
   /// Each stream of a seed is independent of the others.
-  explicit Random(std::uint64_t seed, std::uint64_t stream = 0)
-      : state_(mix(mix(seed) + stream)) {}
+  explicit Random(std::uint64_t seed, std::uint64_t stream = 0) : state_(mix(mix(seed) + stream)) {}
 
   /// In (0, 1).
   double uniform() { return (static_cast<double>(next() >> 12U) + 0.5) * 0x1p-52; }
