@@ -124,7 +124,10 @@ def _convex_points(model: Kriging) -> int:
 def inventory(study: Study) -> Reproduction:
     """Thesis Table 4.4.1, Figure 4.4.1: the (s, S) inventory simulation, and its Hessians"""
     result = Reproduction(
-        notes="Our simulation of the stated model, 5,000 runs a policy. The table's last column "
+        notes="Our simulation of the stated model, 5,000 runs a policy. The costs agree to 0.06%, "
+        "but "
+        "ours are mostly higher, by up to 11 standard errors; we do not know why. The "
+        "table's last column "
         "matches the deviation of one run, not the standard error that the text calls it. The text "
         "counts six convex points and the table marks eight."
     )
