@@ -127,6 +127,8 @@ def intrinsic(study: Study) -> Reproduction:
         "where nothing is random. Ordinary Kriging has the Gaussian kernel. A negative "
         "difference in "
         "the best value, averaged over the steps, favours intrinsic Kriging."
+        " We find that for Gramacy-Lee and Ackley-5 only; on Hartmann-3, against the thesis, "
+        "ordinary Kriging is better."
     )
     curves: dict[str, dict[str, Array]] = {}
     for name, sizes in _INTRINSIC_SIZES.items():
