@@ -57,8 +57,7 @@ def compare(names: list[str], limit: float) -> None:
     print(
         f"\nError: geometric mean {geometric_mean(error):.2f}, worst {error.max():.2f}. Coverage: "
         f"mean {coverage.mean():.3f}, mean miss {np.abs(coverage - 0.9).mean():.3f}. Interval "
-        "score: "
-        f"{geometric_mean(score):.2f}. Speed-up: {geometric_mean(speed):.1f}, least "
+        f"score: {geometric_mean(score):.2f}. Speed-up: {geometric_mean(speed):.1f}, least "
         f"{speed.min():.1f}."
     )
     show(

@@ -30,7 +30,8 @@ def measure(method: str, name: str, n: int) -> list[float]:
         answer = peer.predict(
             y=y - y.mean(), gp_coords_pred=points, cov_pars=parameters, predict_var=True
         )
-        mean, half = answer["mu"] + y.mean(), 1.645 * np.sqrt(np.abs(answer["var"]))
+        mean = answer["mu"] + y.mean()
+        half = 1.645 * np.sqrt(np.abs(answer["var"]))
     else:
         model = sk.Kriging(approximation=method).fit(X, y)
         fitted = time.perf_counter()

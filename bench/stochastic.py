@@ -18,7 +18,8 @@ def measure(library: str, folder: Path) -> list[float]:
     train, everything = (
         sk.read_table(folder / name) for name in ("ato_train_unequal.csv", "ato.csv")
     )
-    inputs, test = [f"b{j}" for j in range(1, 9)], everything["train"] == 0
+    inputs = [f"b{j}" for j in range(1, 9)]
+    test = everything["train"] == 0
     X, points = (train[inputs].values - 1) / 19, (everything[inputs].values[test] - 1) / 19
     runs = everything[[f"y{j}" for j in range(1, 11)]].values[test]
     start = time.perf_counter()

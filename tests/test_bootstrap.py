@@ -32,7 +32,8 @@ def test_with_known_parameters_the_variance_is_the_kriging_variance(method):
 
 
 def test_it_agrees_with_the_thesis_steps_done_one_by_one():
-    x, point = np.linspace(0, 1, 7)[:, None], np.array([[0.08], [0.6]])
+    x = np.linspace(0, 1, 7)[:, None]
+    point = np.array([[0.08], [0.6]])
     model = sk.Kriging(kernel="gaussian", objective="ml", theta_bounds=(3, 60)).fit(
         x, np.sin(8 * x)
     )

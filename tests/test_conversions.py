@@ -70,7 +70,8 @@ def product_kriging(factor, trend, x, y, new, variance=None, noise=None):
         C += np.diag(noise / variance)
     F = TRENDS[trend](x)
     system = np.block([[C, F], [F.T, np.zeros((F.shape[1],) * 2)]])
-    right, padded = np.vstack([c, TRENDS[trend](new).T]), np.r_[y, np.zeros(F.shape[1])]
+    right = np.vstack([c, TRENDS[trend](new).T])
+    padded = np.r_[y, np.zeros(F.shape[1])]
     weights = np.linalg.solve(system, right)
     variance = variance or padded @ np.linalg.solve(system, padded) / len(y)
     return padded @ weights, variance * (1 - (right * weights).sum(axis=0)), variance

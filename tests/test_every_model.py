@@ -56,12 +56,11 @@ def test_the_order_of_the_rows_does_not_matter(case, seed):
 def test_other_units_give_the_same_model(case, seed):
     X, y = case.data(24, 3, seed)
     stretch = np.array([1e10, 1e-7, 1])
-    shift, points = np.array([0, 0, 5e6]), design(7, 3, seed + 1)
+    shift = np.array([0, 0, 5e6])
+    points = design(7, 3, seed + 1)
     converted = {name: 1e12 * case.settings[name] for name in case.variances}
-    plain, moved = (
-        case.model().fit(X, y),
-        case.model(**converted).fit(X * stretch + shift, y * 1e6 + 1e9),
-    )
+    plain = case.model().fit(X, y)
+    moved = case.model(**converted).fit(X * stretch + shift, y * 1e6 + 1e9)
     mean, std, lower, _ = answers(moved, points * stretch + shift)
     close(np.array([mean - 1e9, std, lower - 1e9]) / 1e6, answers(plain, points)[:3], 1e-4)
     if "gradient" not in case.lacks:
@@ -103,7 +102,8 @@ def test_any_kind_of_array_gives_the_same_answer_and_is_left_alone(case):
 
 @pytest.mark.parametrize("m", [0, 1, 2, 3])
 def test_one_shape_rule(case, m):
-    model, cells = case.fitted(), (m, 2) if case.outputs > 1 else (m,)
+    model = case.fitted()
+    cells = (m, 2) if case.outputs > 1 else (m,)
     assert answers(model, P[:m]).shape == (4, *cells)
     shapes = {
         "gradient": (*cells, 2),
@@ -171,7 +171,8 @@ def test_files_of_format_version_1_open(name):
 
 
 def test_threads_change_nothing(case):
-    model, expected = case.fitted(n_threads=2), answers(case.fitted(n_threads=1))
+    model = case.fitted(n_threads=2)
+    expected = answers(case.fitted(n_threads=1))
     with ThreadPoolExecutor(4) as pool:
         assert all(np.array_equal(found, expected) for found in pool.map(answers, [model] * 8))
 
@@ -183,7 +184,9 @@ def test_a_repeated_point_is_merged_or_its_conflict_named(case):
     twice = np.r_[np.arange(len(X)), 3]
     close(answers(case.model().fit(X[twice], y[twice])), answers(case.fitted()), 1e-5)
     if "conflict" not in case.lacks:
-        with pytest.raises(ValueError, match=r'rows 3 and 18 .*StochasticKriging or nugget="fit"'):
+        with pytest.raises(
+            ValueError, match=rf'rows 3 and {len(X)} .*StochasticKriging or nugget="fit"'
+        ):
             case.model().fit(X[twice], np.concatenate([y, y[[3]] + 1]))
 
 
@@ -199,6 +202,10 @@ def test_a_constant_output_is_predicted_with_a_warning(case):
 
 def test_one_point_is_enough(case):
     X, y = case.data(1)
+    if "few points" in case.lacks:
+        with pytest.raises(ValueError, match="at least 20 points"):
+            case.model().fit(X, y)
+        return
     with pytest.warns(sk.FitWarning, match="only one distinct point"):
         model = case.model().fit(X, y)
     assert np.all(
@@ -216,8 +223,9 @@ def test_an_input_that_never_varies_is_ignored_and_named(case):
 
 
 def test_fewer_points_than_inputs_fit_with_a_warning(case):
-    if case.trend_terms:
-        with pytest.raises(ValueError, match="needs at least 11 distinct points"):
+    if case.trend_terms or "few points" in case.lacks:
+        need = "needs at least 11 distinct points" if case.trend_terms else "at least 20 points"
+        with pytest.raises(ValueError, match=need):
             case.model().fit(*case.data(4, 9))
         return
     with pytest.warns(sk.FitWarning, match="only 4 points for 9 inputs"):
@@ -227,7 +235,8 @@ def test_fewer_points_than_inputs_fit_with_a_warning(case):
 
 def test_nearly_repeated_points_do_no_harm(case):
     X, y = case.data()
-    X, y = np.vstack([X, X + 1e-10]), np.concatenate([y, y])
+    X = np.vstack([X, X + 1e-10])
+    y = np.concatenate([y, y])
     close(case.model().fit(X, y).predict(P), case.fitted().predict(P), 0.25)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import simkrig as sk
+from helpers import ROOT
 
 full = functools.cache(sk.reproduce)
 
@@ -136,7 +137,7 @@ def test_the_dielectric_data():
 )
 def test_the_detrending_tables(name, independent):
     np.testing.assert_allclose(ours(name, "median"), np.ravel(independent), atol=0.4)
-    row = full(name)["as stated, v regression, median"]
+    row = full(name)["median, as stated, v regression"]
     assert row.ours == pytest.approx(row.published, rel=0.15)
 
 
@@ -161,13 +162,15 @@ def test_the_coverage_of_plug_in_and_honest_intervals():
         )
 
 
-def test_the_inventory_simulation_gives_the_published_costs_to_three_digits():
-    rows = full("convex-inventory").rows[:20]
-    for row in rows:
-        assert row.ours == pytest.approx(row.published, rel=1e-3)
-
-
-@pytest.mark.xfail(reason="ours are about 0.01 higher, which is up to 11 standard errors")
 def test_the_inventory_costs_agree_within_sampling_error():
     for row in full("convex-inventory").rows[:20]:
+        assert row.ours == pytest.approx(row.published, rel=1e-3)
         assert abs(row.ours - row.published) < 5 * row.standard_error
+
+
+def test_the_manual_has_every_experiment_with_its_present_remarks():
+    page = " ".join((ROOT / "docs" / "papers.md").read_text(encoding="utf-8").split())
+    assert all(f"## {name} " in page for name in sk.experiments())
+    result = full("multi-table-2")
+    assert result.notes in page
+    assert result.contradicts in page

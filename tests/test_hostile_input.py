@@ -104,7 +104,9 @@ def places(value):
 )
 @pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
 def test_an_altered_model_with_a_valid_checksum_is_refused_or_finite(path, tmp_path):
-    rng, original, refused = random.Random(path.stem), json.loads(path.read_text()), 0
+    rng = random.Random(path.stem)
+    original = json.loads(path.read_text())
+    refused = 0
     for _ in range(40 * EFFORT):
         file = copy.deepcopy(original)
         holder, key = rng.choice(list(places(file["model"])))

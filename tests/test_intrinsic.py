@@ -22,18 +22,18 @@ P = design(6, 2, seed=1) * [2.5, 35] + [-0.7, 102]
 @given(seed=st.integers(0, 1000), n=st.integers(4, 40))
 def test_in_one_input_the_orders_are_linear_and_cubic_splines(covariance, seed, n):
     rng = np.random.default_rng(seed)
-    x, y = np.cumsum(rng.uniform(0.2, 1, n)), rng.normal(size=n)
-    inside, everywhere = np.linspace(x[0], x[-1], 99), np.linspace(x[0] - 3, x[-1] + 3, 99)
+    x = np.cumsum(rng.uniform(0.2, 1, n))
+    y = rng.normal(size=n)
+    inside = np.linspace(x[0], x[-1], 99)
+    everywhere = np.linspace(x[0] - 3, x[-1] + 3, 99)
     close(
         sk.IntrinsicKriging(order=0, covariance=covariance).fit(x, y).predict(everywhere),
         np.interp(everywhere, x, y),
         1e-6,
     )
     if covariance == "integrated_brownian":  # the polynomial one may mix in order 0
-        model, spline = (
-            sk.IntrinsicKriging(order=1).fit(x, y),
-            interpolate.CubicSpline(x, y, bc_type="natural"),
-        )
+        model = sk.IntrinsicKriging(order=1).fit(x, y)
+        spline = interpolate.CubicSpline(x, y, bc_type="natural")
         close(model.predict(inside), spline(inside), 1e-6)
         close(
             model.predict([x[0] - 2, x[-1] + 2]), y[[0, -1]] + spline(x[[0, -1]], 1) * [-2, 2], 1e-6
@@ -50,7 +50,9 @@ def integrated_motion(a, b, k):
 
 def generalised(model, A, B):
     if model.kernel_ == "integrated_brownian":
-        a, b, motion = A - X.min(axis=0), B - X.min(axis=0), np.vectorize(integrated_motion)
+        a = A - X.min(axis=0)
+        b = B - X.min(axis=0)
+        motion = np.vectorize(integrated_motion)
         return np.prod(
             [1 + model.theta_[j] * motion(a[:, [j]], b[:, j], model.order_[j]) for j in (0, 1)],
             axis=0,
@@ -84,7 +86,8 @@ def test_each_covariance_matches_the_oracle(covariance, order):
     close(model.predict(P), weights @ Y, 1e-6)
     close(model.predict(P, return_cov=True)[1], errors, 1e-5)
     assert model.log_likelihood_ == pytest.approx(oracle.log_likelihood(K, F, Y, True), abs=1e-5)
-    points, steps = np.vstack([P, [[-2, 90], [3, 150]]]), np.array([3e-4, 4e-3])
+    points = np.vstack([P, [[-2, 90], [3, 150]]])
+    steps = np.array([3e-4, 4e-3])
     close(model.gradient(points), oracle.central_differences(model.predict, points, steps), 1e-5)
     variance = oracle.central_differences(
         lambda p: model.predict(p, return_std=True)[1] ** 2, points, steps

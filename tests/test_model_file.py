@@ -40,7 +40,8 @@ def saved(tmp_path):
 
 
 def test_the_checksum_is_as_documented_and_survives_reformatting(saved):
-    file, before = json.loads(saved.read_text()), sk.load(saved).predict(design(3, 2))
+    file = json.loads(saved.read_text())
+    before = sk.load(saved).predict(design(3, 2))
     assert file["checksum"] == checksum(file["model"])
     saved.write_bytes(b"\xef\xbb\xbf" + json.dumps(file, indent=2).replace("\n", "\r\n").encode())
     assert np.array_equal(sk.load(saved).predict(design(3, 2)), before)

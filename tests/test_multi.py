@@ -46,7 +46,8 @@ def test_each_structure_matches_the_oracle(structure, nugget, gaps):
     model = sk.MultiKriging(structure=structure, kernel="matern52", nugget=nugget).fit(X, Y)
     parameters = model.theta_, model.mixing_
     K, F, y, seen = system(X, Y, *parameters, model.nugget_)
-    cross, trend = joint_covariance(P, X, *parameters)[:, seen], np.tile(np.eye(3), (5, 1))
+    cross = joint_covariance(P, X, *parameters)[:, seen]
+    trend = np.tile(np.eye(3), (5, 1))
     weights, covariance = oracle.solve(K, F, cross, trend, joint_covariance(P, P, *parameters))
     close(model.predict(P).ravel(), weights @ y, 1e-7)
     close(model.predict(P, return_cov=True)[1].reshape(15, 15), covariance, 1e-6)
@@ -151,7 +152,8 @@ def test_the_command_line_notices_several_outputs(cli, tmp_path):
 def test_nickel_and_zinc_help_to_predict_cadmium_in_the_jura():
     train, test = (sk.read_table(outside_data(f"jura_{part}.csv")) for part in ("train", "test"))
     place, metals = ["Xloc", "Yloc"], ["Cd", "Ni", "Zn"]
-    X, Y = np.vstack([train[place], test[place]]), np.vstack([train[metals], test[metals]])
+    X = np.vstack([train[place], test[place]])
+    Y = np.vstack([train[metals], test[metals]])
     Y[len(train) :, 0] = np.nan
     joint = sk.MultiKriging(nugget="fit").fit(X, Y).predict(X[len(train) :])[:, 0]
     alone = sk.Kriging(nugget="fit").fit(train[place], train["Cd"]).predict(test[place])

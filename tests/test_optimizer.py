@@ -26,7 +26,8 @@ def noisy_bowl(x, seed):
 
 @pytest.mark.parametrize("objective", ["ml", "reml"])
 def test_forrester_on_the_grid_by_the_eleventh_point(objective):
-    f, model = FUNCTIONS["forrester"], sk.Kriging(kernel="gaussian", objective=objective)
+    f = FUNCTIONS["forrester"]
+    model = sk.Kriging(kernel="gaussian", objective=objective)
     X = np.array([0, 0.5, 1])
     result = sk.minimize(f, f.bounds, 8, 3, X0=X, y0=f(X), candidates=f.grid(101), model=model)
     assert (len(result.y), result.fun) == (11, pytest.approx(-6.01667, abs=1e-5))
@@ -58,7 +59,8 @@ def test_it_never_repeats_a_point(fun, best):
 
 
 def test_units_and_direction_do_not_matter():
-    scale, shift = np.array([1e8, 1e-6]), np.array([0, 5])
+    scale = np.array([1e8, 1e-6])
+    shift = np.array([0, 5])
     result = sk.minimize(
         lambda x: 1e9 - 1e6 * bowl((x - shift) / scale),
         np.c_[shift, shift + scale],
@@ -164,7 +166,8 @@ def test_workers_change_nothing():
 
 def test_pending_points_are_kept_apart_and_matched_after_rounding():
     model = sk.Kriging(kernel="matern52", theta=30)  # so that one peak is far wider than 0.01
-    optimizer, X = sk.Optimizer(SQUARE, model=model, random_state=0), design(10, 2)
+    optimizer = sk.Optimizer(SQUARE, model=model, random_state=0)
+    X = design(10, 2)
     optimizer.tell(X, wave(X))
     asked = np.vstack([optimizer.ask(2), optimizer.ask(2)])
     assert pdist(asked).min() > 0.01

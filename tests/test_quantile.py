@@ -17,7 +17,8 @@ def normal_runs(count=200):
 def test_sectioning_is_equations_4_and_7():
     runs = np.random.default_rng(0).exponential(size=500)
     quantile, sections = np.sort(runs)[449], runs.reshape(10, 50)
-    a, b = np.sort(sections)[:, 44] - quantile, sections.mean(axis=1) - runs.mean()
+    a = np.sort(sections)[:, 44] - quantile
+    b = sections.mean(axis=1) - runs.mean()
     expected = (
         quantile,
         a @ a / 90,
@@ -61,7 +62,9 @@ def test_the_single_model_matches_the_oracle():
 def test_the_joint_model_matches_the_oracle(bounds):
     x, y = normal_runs()
     model = sk.QuantileKriging(kernel="gaussian", noise="sample", mixing_bounds=bounds).fit(x, y)
-    X, P, runs = model.X_, np.array([[0.13], [0.6]]), y.reshape(12, -1)
+    X = model.X_
+    P = np.array([[0.13], [0.6]])
+    runs = y.reshape(12, -1)
 
     def covariance(A, B):
         parts = zip(model.theta_, model.mixing_.T, strict=True)
@@ -69,10 +72,12 @@ def test_the_joint_model_matches_the_oracle(bounds):
             np.kron(np.outer(a, a), oracle.correlation("gaussian", A, B, t)) for t, a in parts
         )
 
-    first, second = model.noise_variance_, runs.var(axis=1, ddof=1) / 200
+    first = model.noise_variance_
+    second = runs.var(axis=1, ddof=1) / 200
     both = np.diag(model.noise_correlation_ * np.sqrt(first * second))
     K = covariance(X, X) + np.block([[np.diag(first), both], [both, np.diag(second)]])
-    F, f = np.kron(np.eye(2), np.ones((12, 1))), np.kron(np.eye(2), np.ones((2, 1)))
+    F = np.kron(np.eye(2), np.ones((12, 1)))
+    f = np.kron(np.eye(2), np.ones((2, 1)))
     weights, errors = oracle.solve(K, F, covariance(P, X), f, covariance(P, P))
     found = np.hstack([model.predict(P, return_std=True), model.predict_mean(P)])
     close(found, np.array([weights @ np.r_[model.y_, runs.mean(axis=1)], np.sqrt(np.diag(errors))]))

@@ -70,7 +70,8 @@ def test_rho_is_estimated_as_the_errors_variance(errors):
 @pytest.mark.parametrize("trend", [0.5, "constant", "linear"])
 def test_the_constrained_weights_agree_with_a_general_optimiser(trend, errors, bounded):
     y = np.where(np.arange(14) == 2, 0, Y) if errors == "a zero output" else Y
-    size, bound = np.ones(14) if errors == "additive" else y, 0.9 if bounded == "max_rc" else 0.3
+    size = np.ones(14) if errors == "additive" else y
+    bound = 0.9 if bounded == "max_rc" else 0.3
     kind = "additive" if errors == "additive" else "multiplicative"
     model = sk.RobustKriging(model=base(trend), errors=kind, **{bounded: bound}).fit(X, y)
     dense = Oracle.like(base(trend).fit(X, y), X, y)
@@ -158,3 +159,21 @@ def test_the_command_line_passes_flags_to_the_inner_model(cli, tmp_path):
     assert (sk.load("m.json").kernel_, sk.load("m.json").max_rc) == ("gaussian", 1.2)
     for kind in ("robust", "variogram", "intrinsic"):
         assert f"Model: {kind} (as asked)" in cli("fit", table, "--model", kind, "--seed", 1).out
+
+
+@pytest.mark.parametrize("bound", [{"max_rc": 0.8}, {"max_mse": 0.6}, {"max_rc": 9.0}])
+@pytest.mark.parametrize("nugget", [0.0, 0.01])
+def test_leaving_one_out_under_a_bound_equals_refits(bound, nugget):
+    X, y = runs(30)
+    base = sk.Kriging(kernel="matern52", theta=3, variance=1, trend="linear", nugget=nugget)
+    model = sk.RobustKriging(model=base, **bound).fit(X, y)
+    refits = [
+        model.clone().fit(np.delete(X, i, axis=0), np.delete(y, i)).predict(X[[i]], return_std=True)
+        for i in range(len(X))
+    ]
+    close(np.array(model.leave_one_out()), np.array(refits)[..., 0].T, 1e-6)
+
+
+def test_a_large_bounded_model_is_validated():
+    model = sk.RobustKriging(model=sk.Kriging(kernel="matern32", theta=1), max_rc=1).fit(*runs(600))
+    assert sk.validate(model).q2 > 0.999

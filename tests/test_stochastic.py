@@ -86,7 +86,8 @@ def test_points_with_zero_variance_or_one_run(noise):
 def test_common_random_numbers_use_the_sample_covariance_of_the_means():
     rng, points = np.random.default_rng(0), design(8, 2)
     Y = wave(points)[:, None] + 0.5 * rng.normal(size=30) + 0.1 * rng.normal(size=(8, 30))
-    X, seeds = np.repeat(points, 30, axis=0), np.tile(2**62 + np.arange(30), 8)
+    X = np.repeat(points, 30, axis=0)
+    seeds = np.tile(2**62 + np.arange(30), 8)
     fitted = sk.StochasticKriging(kernel="gaussian", noise="sample").fit(X, Y.ravel(), seeds)
     mean, covariance, _ = Oracle(
         points, Y.mean(axis=1), "gaussian", fitted.theta_, fitted.variance_, noise=np.cov(Y) / 30
@@ -102,7 +103,8 @@ def test_common_random_numbers_sharpen_differences_even_with_few_runs():
     for seed in range(8):
         rng = np.random.default_rng(seed)
         Y = wave(points)[:, None] + 2 * rng.normal(size=5) + 0.05 * rng.normal(size=(30, 5))
-        X, labels = np.repeat(points, 5, axis=0), np.tile(list("abcde"), 30)
+        X = np.repeat(points, 5, axis=0)
+        labels = np.tile(list("abcde"), 30)
         errors.append(
             [
                 np.std(sk.StochasticKriging().fit(X, Y.ravel(), r).predict(P) - wave(P))
@@ -208,12 +210,11 @@ def test_the_assemble_to_order_simulation():
     train, everything = (
         sk.read_table(outside_data(name)) for name in ("ato_train_unequal.csv", "ato.csv")
     )
-    inputs, test = [f"b{j}" for j in range(1, 9)], everything["train"] == 0
+    inputs = [f"b{j}" for j in range(1, 9)]
+    test = everything["train"] == 0
     fitted = sk.StochasticKriging().fit(train[inputs], train["y"])
-    points, runs = (
-        everything[inputs].values[test],
-        everything[[f"y{j}" for j in range(1, 11)]].values[test],
-    )
+    points = everything[inputs].values[test]
+    runs = everything[[f"y{j}" for j in range(1, 11)]].values[test]
     mean, std = fitted.predict(points, return_std=True)
     variance = std**2 + fitted.predict_noise(points)
     assert rmse(mean, runs.mean(axis=1)) <= 4.0

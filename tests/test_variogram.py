@@ -43,7 +43,8 @@ def test_the_predictor_and_its_variance_match_the_formulas(variogram, detrend):
             else oracle.polynomial(points, detrend or 0)
         )
 
-    K, k = covariance(X, X) + 0.1 * np.eye(20), covariance(P, X)
+    K = covariance(X, X) + 0.1 * np.eye(20)
+    k = covariance(P, X)
     ordinary, _ = oracle.solve(K, np.ones((20, 1)), k, np.ones((6, 1)), 0)
     c = ordinary + (columns(P) - ordinary @ columns(X)) @ np.linalg.pinv(columns(X))
     model = given_model(variogram, detrend=detrend).fit(X, Y)
@@ -65,7 +66,8 @@ def test_matherons_estimator_with_exact_lags_and_with_bins():
     close(lag, np.arange(1, 21) / 20)
     assert pairs.tolist() == list(range(20, 0, -1))
     close(semivariance, np.array([np.mean((z[h:] - z[:-h]) ** 2) / 2 for h in range(1, 21)]))
-    which, squares = np.ceil(pdist(X) / 0.25), pdist(Y[:, None]) ** 2
+    which = np.ceil(pdist(X) / 0.25)
+    squares = pdist(Y[:, None]) ** 2
     close(
         sk.empirical_variogram(X, Y, 4, 1.0).semivariance,
         np.array([squares[which == b].mean() / 2 for b in (1, 2, 3, 4)]),
@@ -92,7 +94,8 @@ def test_the_curve_is_the_best_with_no_negative_parameter(variogram, seed):
 
 
 def test_the_nugget_variogram_is_least_squares_regression():
-    model, F = sk.VariogramKriging(variogram="nugget", detrend=2).fit(X, Y), oracle.polynomial(X, 2)
+    model = sk.VariogramKriging(variogram="nugget", detrend=2).fit(X, Y)
+    F = oracle.polynomial(X, 2)
     coefficients, (squares,), *_ = np.linalg.lstsq(F, Y, rcond=None)
     f = oracle.polynomial(P, 2)
     close(model.trend_coef_, coefficients)

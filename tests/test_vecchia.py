@@ -57,13 +57,18 @@ def test_leave_one_out_matches_the_error_at_new_points(model):
     assert 0.7 < np.median(errors) / np.median(np.abs(model.predict(P) - kinked(P))) < 1.7
 
 
+def test_folds_are_as_accurate_as_exact_fits_without_them(model):
+    found = sk.validate(model, 4)
+    exact = sk.Kriging(kernel="matern32", theta=model.theta_).fit(model.X_, model.y_)
+    assert 0.8 < found.rmse / sk.validate(exact, 4).rmse < 1.3
+    assert 0.8 < found.coverage < 0.97
+
+
 def test_what_it_cannot_answer_it_refuses(model):
     for query in (
-        model.sample,
         model.weights,
-        lambda X: model.predict(X, return_cov=True),
         lambda X: sk.bootstrap(model, X),
-        lambda _: sk.validate(model, 5),
+        lambda _: sk.validate(model, 101),
     ):
         with pytest.raises(ValueError, match="Vecchia"):
             query(P[:2])

@@ -17,6 +17,7 @@ class Case:
     replications: int = 1
     outputs: int = 1
     interpolates: bool = True
+    points: int = 18
     # Settings that are in the output's units squared.
     variances: tuple = ()
     # Whether it needs more points than inputs.
@@ -26,8 +27,8 @@ class Case:
     def model(self, **more):
         return self.kind(**self.settings | more)
 
-    def data(self, n=18, d=2, seed=0):
-        X = np.repeat(design(n, d, seed), self.replications, axis=0)
+    def data(self, n=None, d=2, seed=0):
+        X = np.repeat(design(n or self.points, d, seed), self.replications, axis=0)
         y = wave(X) + np.abs(X[:, 0] - 0.4)
         if self.replications > 1:
             y = y + 0.1 * (1 + X[:, 0]) * np.random.default_rng(seed).normal(size=len(y))
@@ -53,6 +54,13 @@ RANDOM = {"replications": 25, "interpolates": False}
 CASES = {
     "kriging": Case(
         sk.Kriging, unusual=SEARCH | {"nugget": "fit", "transform": "log", "variance": 2.0}
+    ),
+    "approximate": Case(
+        sk.Kriging,
+        {"approximation": "vecchia"},
+        SEARCH | {"nugget": "fit", "transform": "log"},
+        points=40,
+        lacks=("weights", "few points"),
     ),
     "stochastic": Case(
         sk.StochasticKriging, unusual=SEARCH | {"noise": "sample", "transform": "log"}, **RANDOM

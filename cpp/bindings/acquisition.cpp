@@ -9,8 +9,9 @@ Acquisition create(const Model& model, int gain, bool maximize, std::optional<do
                    double noise, double level, const Array& pending, const Limits& constraints) {
   AcquisitionOptions options{static_cast<Gain>(gain), maximize, target, noise, level,
                              Matrix(view(pending)),   {}};
-  for (const auto& [own, lower, upper] : constraints)
+  for (const auto& [own, lower, upper] : constraints) {
     options.constraints.push_back({own, lower, upper});
+  }
   return interruptible(1, 0,
                        [&](const Query& query) { return Acquisition(model, options, query); });
 }

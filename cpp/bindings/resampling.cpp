@@ -1,12 +1,14 @@
 // The bootstrap, and the shape-preserving model built on it.
 #include "bindings.hpp"
+#include "models/bootstrap.hpp"
+#include "models/shape_workers.hpp"
 
 namespace simkrig::python {
 namespace {
 
 py::tuple refits(const Model& model, const Array& x, std::uint64_t seed, Index first, Index count) {
-  Refits result = interruptible(1, 0, [&](const Query& query) {
-    return bootstrap_refits(model, view(x), seed, first, count, query);
+  detail::Refits result = interruptible(1, 0, [&](const Query& query) {
+    return detail::bootstrap_refits(model, view(x), seed, first, count, query);
   });
   return py::make_tuple(to_numpy(std::move(result.shift)), to_numpy(std::move(result.std)),
                         result.failures, to_numpy(result.original.mean),
@@ -17,7 +19,7 @@ Array shape_samples(const std::string& settings, const Array& x, const Array& y,
                     const py::object& basis, bool smooth, Index first, Index count) {
   const Table table{view(x), view(y), {}, {}, {}, {}, to_basis(basis)};
   return to_numpy(interruptible(1, 0, [&](const Query& query) {
-    return draw_shape_samples(settings, table, smooth, first, count, query);
+    return detail::draw_shape_samples(settings, table, smooth, first, count, query);
   }));
 }
 
@@ -26,13 +28,13 @@ Model fit_with_sampler(const std::string& settings, const Array& x, const Array&
                        const std::vector<std::string>& outputs, const py::object& basis,
                        const py::function& sampler) {
   const Table table{view(x), view(y), {}, {}, {}, {inputs, outputs}, to_basis(basis)};
-  const ShapeSampler ask = [&sampler](bool smooth, Index first, Index count) {
+  const detail::ShapeSampler ask = [&sampler](bool smooth, Index first, Index count) {
     const py::gil_scoped_acquire gil;
     const auto rows = sampler(smooth, first, count).cast<Array>();
     return Matrix(view(rows));
   };
-  return interruptible(0, 0,
-                       [&](const Query& query) { return fit_shape(settings, table, ask, query); });
+  return interruptible(
+      0, 0, [&](const Query& query) { return detail::fit_shape(settings, table, ask, query); });
 }
 
 Array members(const Model& model, const Array& x, int n_threads) {

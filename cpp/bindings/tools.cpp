@@ -1,5 +1,6 @@
 // What needs no fitted model: estimators, the laboratory and designs.
 #include "bindings.hpp"
+#include "design/maximin.hpp"
 
 namespace simkrig::python {
 namespace {
@@ -31,13 +32,13 @@ py::tuple variogram(const Array& x, const Array& y, Index bins, std::optional<do
 
 Array by_swaps(const Array& points, const Array& fixed, std::uint64_t seed) {
   return to_numpy(interruptible(0, 0, [&](const Query& query) {
-    return maximin_by_swaps(view(points), view(fixed), seed, query);
+    return detail::maximin_by_swaps(view(points), view(fixed), seed, query);
   }));
 }
 
 Array by_moves(const Array& points, const Array& fixed) {
   return to_numpy(interruptible(0, 0, [&](const Query& query) {
-    return maximin_by_moves(view(points), view(fixed), query);
+    return detail::maximin_by_moves(view(points), view(fixed), query);
   }));
 }
 

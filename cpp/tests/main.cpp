@@ -43,8 +43,9 @@ bool add_test(const char* name, void (*body)()) noexcept {
 }
 
 void expect(bool holds, const std::string& what, const char* file, int line) {
-  if (!holds && ++registry().failed_checks <= 5)
+  if (!holds && ++registry().failed_checks <= 5) {
     std::cout << file << ":" << line << ": " << what << "\n";
+  }
 }
 
 void expect_within(double distance, double tolerance, const char* what, const char* file,

@@ -7,6 +7,7 @@ import numpy as np
 
 from simkrig._accuracy import Accuracy, leave_one_out_accuracy
 from simkrig._arrays import Array, Integers
+from simkrig._grouping import distinct_points
 from simkrig._model import Model
 from simkrig._text import counted, listed, number
 
@@ -97,7 +98,8 @@ def advise(
     lines = _outliers(model, output, rows, standardised)
     if score.q2 < 0.99:
         lines += _remedies(model, output, score)
-    points, d = len(np.unique(model.X_[rows], axis=0)), model.n_features_in_
+    points = len(distinct_points(model.X_[rows]))
+    d = model.n_features_in_
     if points < (10 if score.q2 < 0.9 else 3) * d + 2:
         lines.append(
             f"{counted(points, 'point')} are few for {counted(d, 'input')}; aim for "

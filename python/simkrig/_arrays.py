@@ -97,8 +97,8 @@ def as_points(values: Any, n_inputs: int, names: Sequence[str]) -> Array:
         return points.reshape(-1, 1)
     if points.ndim != 2:
         raise ValueError(
-            f"X must have shape (m, {n_inputs}), not {points.shape}. "
-            "Reshape your data: one point is [[x1, x2, ...]]"
+            f"X must have shape (m, {n_inputs}), not {points.shape}. Reshape your data: one point "
+            "is [[x1, x2, ...]]"
         )
     return points
 

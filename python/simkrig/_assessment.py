@@ -31,7 +31,7 @@ def _sensitivity(model: Model, output: int, with_intervals: bool) -> Sensitivity
         return None
     if cost > 2e7:
         raise ValueError("the model is too large to do it quickly; use sobol_indices in Python")
-    level = 0.9 if with_intervals and model.report_.solver != "vecchia" and n * d < 50_000 else None
+    level = 0.9 if with_intervals and min(n, 3500) * d < 50_000 else None
     return sobol_indices(
         model, output=output, level=level, n_samples=int(np.clip(1e9 / cost, 512, 8192))
     )
@@ -43,13 +43,12 @@ def assess(model: Model, with_intervals: bool) -> list[Assessment]:
     for g, name in enumerate(model._output_labels()[:MOST_OUTPUTS]):
         try:
             checked = validate(model, output=g)
-            verdict, advice = checked.verdict, list(map(as_flags, checked.advice))
+            verdict = checked.verdict
+            advice = list(map(as_flags, checked.advice))
         except ValueError as error:
-            checked, verdict, advice = (
-                None,
-                f"The accuracy for {name} cannot be judged: {error}.",
-                [],
-            )
+            checked = None
+            verdict = f"The accuracy for {name} cannot be judged: {error}."
+            advice = []
         try:
             indices = _sensitivity(model, g, with_intervals)
         except ValueError as error:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from simkrig import _core
 from simkrig._arrays import Array, RandomState, as_seed, one_of, share, whole_number
 from simkrig._errors import warn
-from simkrig._model import Model
+from simkrig._model import Model, check_model
 from simkrig._parallel import batches, run_all
 
 INTERVALS = ("studentised", "percentile", "normal", "student")
@@ -70,7 +70,8 @@ class Bootstrap:
         """The variance's own sampling error: by χ² (3.16), or for method "kriging" by t (3.11)."""
         from scipy import special
 
-        tail, count = (1 - share("level", level)) / 2, self.samples.shape[1]
+        tail = (1 - share("level", level)) / 2
+        count = self.samples.shape[1]
         if self.method == "conditional":
             squares = (count - 1) * self.variance
             return squares / special.chdtri(count - 1, tail), squares / special.chdtri(
@@ -148,8 +149,7 @@ def bootstrap(
         method: "conditional" for conditional simulation, or "kriging" for bootstrapped Kriging.
             They share their refits, and differ in `variance` and `variance_interval`.
     """
-    if not isinstance(model, Model):
-        raise ValueError(f"model must be a fitted simkrig model, not {model!r:.60}")
+    check_model(model)
     one_of("method", method, ("conditional", "kriging"))
     points = model._points(X)
     count = whole_number("n_samples", n_samples, 2, min(10**7, 2 * 10**8 // max(len(points), 1)))
@@ -164,7 +164,8 @@ def bootstrap(
     reasons = [reason for part in parts for reason in part[2]]
     mean, std, freedom = parts[0][3:]
 
-    failures, good = [reason for reason in reasons if reason], np.array([not r for r in reasons])
+    failures = [reason for reason in reasons if reason]
+    good = np.array([not r for r in reasons])
     if failures:
         message = (
             f"{len(failures)} of {count} refits failed: {Counter(failures).most_common(1)[0][0]}"

@@ -15,17 +15,18 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise OSError(f"cannot write {str(path)!r}: there is no folder {str(target.parent)!r}")
 
 
-def replace_file(path: str | os.PathLike[str], text: str) -> None:
+def replace_file(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Writes beside the target, flushes to the disk and renames."""
     check_writable(path)
+    data = content if isinstance(content, bytes) else content.encode(errors="backslashreplace")
     if Path(path).exists() and not Path(path).is_file():  # a device or a pipe is never replaced
-        Path(path).write_text(text, encoding="utf-8")
+        Path(path).write_bytes(data)
         return
     target = Path(path).resolve()
     draft = target.with_name(f".simkrig-{secrets.token_hex(6)}.tmp")
     try:
-        with draft.open("x", encoding="utf-8", errors="backslashreplace", newline="") as stream:
-            stream.write(text)
+        with draft.open("xb") as stream:
+            stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
         if target.exists():

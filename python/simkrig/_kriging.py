@@ -47,7 +47,7 @@ class Kriging(StationaryModel):
         transform: "log" models log y, which keeps predictions and intervals positive. Variances,
             the trend and the likelihood are then those of log y.
         approximation: "exact"; "vecchia", which predicts each point from its nearest runs and has no
-            joint covariance, samples, weights or bootstrap; or "auto" for that past 5,000 points.
+            weights or bootstrap; or "auto" for that past 5,000 points.
         n_threads: By default, every processor. The result does not depend on it.
         random_state: Picks the search's extra starts. A fit is repeatable without it.
 

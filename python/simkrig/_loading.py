@@ -29,12 +29,6 @@ KINDS: dict[str, type[Model]] = {
 }
 
 
-def wrap(fitted: _core.Model, basis: _settings.Basis | None = None) -> Model:
-    """The Python model around one of the library's."""
-    model = KINDS[fitted.kind()]._from_settings(json.loads(fitted.settings()), basis)
-    return model._adopt(fitted, basis)
-
-
 def load(path: Path, *, trend: _settings.Basis | None = None) -> Model:
     """Opens a model saved from Python, C++ or the command line.
 
@@ -43,4 +37,6 @@ def load(path: Path, *, trend: _settings.Basis | None = None) -> Model:
     Raises:
         FormatError: The file is cut short, edited, from a newer release, or no model at all.
     """
-    return wrap(_core.Model.load(os.fsencode(path), _settings.checked_basis(trend)), trend)
+    fitted = _core.Model.load(os.fsencode(path), _settings.checked_basis(trend))
+    model = KINDS[fitted.kind()]._from_settings(json.loads(fitted.settings()), trend)
+    return model._adopt(fitted, trend)

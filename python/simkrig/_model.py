@@ -323,7 +323,8 @@ class Model(Estimator):
 
     def sample(self, X: ArrayLike, n_samples: int = 1, random_state: RandomState = None) -> Array:
         """Draws of the response at all the points together, given the data: (m, n_samples)."""
-        points, count = self._points(X), whole_number("n_samples", n_samples, 1)
+        points = self._points(X)
+        count = whole_number("n_samples", n_samples, 1)
         draws = self._core.sample(points, count, as_seed(random_state), self._threads())
         return draws.reshape((*self._cells(len(points)), count))
 
@@ -384,3 +385,9 @@ class Model(Estimator):
         if state.get("_fitted") is not None:
             basis = _settings.checked_basis(self._basis)
             self._fitted = _core.Model.from_json(state["_fitted"], basis)
+
+
+def check_model(model: Any) -> Model:
+    if not isinstance(model, Model):
+        raise ValueError(f"model must be a fitted simkrig model, not {model!r:.60}")
+    return model

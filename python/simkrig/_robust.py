@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from simkrig import _core
 from simkrig._arrays import Array, RandomState, as_seed, one_of, positive, whole_number
+from simkrig._grouping import number_points
 from simkrig._kriging import Kriging, StationaryModel
-from simkrig._model import ERRORS, Fitted, Model
+from simkrig._model import ERRORS, Fitted, Model, check_model
 from simkrig._parallel import batches, run_all
 from simkrig._text import number
 
@@ -105,14 +106,16 @@ def relative_deviation(
     gives the largest change at each point of `X`, divided by `radius`. Unlike the rc-value, it sees
     the parameters move too. `errors` defaults to the model's own.
     """
-    points, y, length = model._points(X), model.y_, positive("radius", radius)
+    points = check_model(model)._points(X)
+    y = model.y_
+    length = positive("radius", radius)
     if y.ndim > 1 or model._is_random():
         raise ValueError("relative_deviation needs a model of one output, without replications")
     count = whole_number("n_samples", n_samples, 1, 10**8 // len(y))
     # Repeats of a run share its error, so that the model can still interpolate.
-    _, point = np.unique(model.X_, axis=0, return_inverse=True)
+    _, point = number_points(model.X_)
     moves = np.random.default_rng(as_seed(random_state)).normal(size=(count, point.max() + 1))
-    moves = (moves * length / np.linalg.norm(moves, axis=1, keepdims=True))[:, point.ravel()]
+    moves = (moves * length / np.linalg.norm(moves, axis=1, keepdims=True))[:, point]
     if one_of("errors", errors or model._errors(), ERRORS) == "multiplicative":
         moves *= y
     job = partial(_largest_change, model, points)

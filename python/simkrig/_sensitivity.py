@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simkrig._arrays import Array, RandomState, as_seed, share, whole_number
-from simkrig._model import Model
+from simkrig._model import Model, check_model
 from simkrig._parallel import progress_bar
 from simkrig._space import Bounds, Space
 from simkrig._text import text_table
@@ -102,6 +102,25 @@ def _shifts(
     return np.asarray(_indices(*np.split(draws, 3)) - _indices(*np.split(mean, 3))[:, None])
 
 
+def _base_points(low: Array, high: Array, rows: int, rng: np.random.Generator) -> list[Array]:
+    """A and B, each of so many rows from every scrambling in turn."""
+    from scipy.stats import qmc
+
+    sequences = [qmc.Sobol(2 * len(low), seed=as_seed(rng)) for _ in range(_SCRAMBLES)]
+    unit = np.vstack([sequence.random(rows) for sequence in sequences])
+    return [low + half * (high - low) for half in np.split(unit, 2, axis=1)]
+
+
+def _margins(shifts: Array, each: Array, level: float, rng: np.random.Generator) -> Array:
+    """(2 indices, 2 ends): from the model's `shifts`, and the spread of `each` scrambling's estimate."""
+    from scipy import special
+
+    t = special.stdtrit(_SCRAMBLES - 1, (rng.permutation(_DRAWS) + 0.5) / _DRAWS)
+    moves = shifts + np.outer(each.std(axis=1, ddof=1) / _SCRAMBLES**0.5, t)
+    lower, upper = np.quantile(moves, [(1 - level) / 2, (1 + level) / 2], axis=1)
+    return np.column_stack([np.minimum(lower, 0), np.maximum(upper, 0)])
+
+
 def sobol_indices(
     model: Model,
     bounds: Bounds | None = None,
@@ -122,67 +141,44 @@ def sobol_indices(
         level: Of the intervals. None leaves them out, which is quicker.
         n_samples: Quasi-random base points, rounded up to a power of two; each costs d + 2 predictions.
     """
-    from scipy import special
+    g = check_model(model)._output_position(output)
+    low, high = _box(model, bounds)
+    d = len(low)
+    rng = np.random.default_rng(as_seed(random_state))
+    level = None if level is None else share("level", level)
+    wanted = -(-whole_number("n_samples", n_samples, 512, 10**8 // d) // _SCRAMBLES)
+    a, b = _base_points(low, high, 1 << (wanted - 1).bit_length(), rng)
 
-    if not isinstance(model, Model):
-        raise ValueError(f"model must be a fitted simkrig model, not {model!r:.60}")
-    g, (low, high) = model._output_position(output), _box(model, bounds)
-    d, rng = len(low), np.random.default_rng(as_seed(random_state))
-    tails = None if level is None else (1 + np.array([-1, 1]) * share("level", level)) / 2
-    rows = (
-        1 << (whole_number("n_samples", n_samples, 512, 10**8 // d) // _SCRAMBLES - 1).bit_length()
-    )
+    def predict(points: Array, groups: int = _SCRAMBLES) -> Array:
+        """A column for each group of consecutive points."""
+        return model._core.predict(points, g, model._threads()).reshape(groups, -1).T
 
-    def predict(points: Array) -> Array:
-        return model._core.predict(points, g, model._threads())
-
-    def scrambled() -> list[Array]:
-        from scipy.stats import qmc
-
-        unit = qmc.Sobol(2 * d, seed=as_seed(rng)).random(rows)
-        return [low + half * (high - low) for half in np.split(unit, 2, axis=1)]
-
-    a, b = (
-        np.vstack(halves) for halves in zip(*(scrambled() for _ in range(_SCRAMBLES)), strict=True)
-    )
-    at_a, at_b = (predict(points).reshape(_SCRAMBLES, rows).T for points in (a, b))
+    at_a, at_b = predict(a), predict(b)
     grid = np.linspace(low, high, _GRID).T
-    estimates, ends, effects = np.empty((2, d)), np.empty((2, 2, d)), np.empty((d, _GRID))
+    # A curve averages over few points, so its level is corrected to that of them all.
+    averaged = np.tile(a[:_AVERAGED], (_GRID, 1))
+    correction = at_a.mean() - at_a[:_AVERAGED, 0].mean()
+    estimates = np.empty((2, d))
+    margins = np.zeros((2, 2, d))
+    effects = np.empty((d, _GRID))
     with progress_bar(d, "inputs", progress) as bar:
         for j in range(d):
-            each = _indices(
-                at_a, at_b, predict(_with_column(a, j, b[:, j])).reshape(_SCRAMBLES, rows).T
-            )
+            each = _indices(at_a, at_b, predict(_with_column(a, j, b[:, j])))
             estimates[:, j] = np.clip(each.mean(axis=1), 0, 1)
-            held = _with_column(
-                np.tile(a[:_AVERAGED], (_GRID, 1)), j, np.repeat(grid[j], _AVERAGED)
-            )
-            effects[j] = (
-                predict(held).reshape(_GRID, -1).mean(axis=1)
-                + at_a.mean()
-                - at_a[:_AVERAGED, 0].mean()
-            )
-            if tails is not None:
-                t = special.stdtrit(_SCRAMBLES - 1, (rng.permutation(_DRAWS) + 0.5) / _DRAWS)
-                moves = _shifts(model, g, a, b, j, rng) + np.outer(
-                    each.std(axis=1, ddof=1) / _SCRAMBLES**0.5, t
-                )
-                lower, upper = np.quantile(moves, tails, axis=1)
-                ends[:, :, j] = estimates[:, j, None] + np.column_stack(
-                    [np.minimum(lower, 0), np.maximum(upper, 0)]
-                )
+            held = _with_column(averaged, j, np.repeat(grid[j], _AVERAGED))
+            effects[j] = predict(held, _GRID).mean(axis=0) + correction
+            if level is not None:
+                margins[..., j] = _margins(_shifts(model, g, a, b, j, rng), each, level, rng)
             bar.update()
-    first_ends, total_ends = (None, None) if tails is None else np.clip(ends, 0, 1)
-    first, total = np.minimum(*estimates), estimates[1]
-    if first_ends is not None:
-        first_ends[0] = np.minimum(first_ends[0], first)
+    estimates[0] = np.minimum(*estimates)
+    ends = np.clip(estimates[:, None] + margins, 0, 1)
     return Sensitivity(
-        model._input_labels(),
-        model._output_labels()[g],
-        first,
-        total,
-        first_ends,
-        total_ends,
-        grid,
-        effects,
+        inputs=model._input_labels(),
+        output=model._output_labels()[g],
+        first=estimates[0],
+        total=estimates[1],
+        first_interval=None if level is None else ends[0],
+        total_interval=None if level is None else ends[1],
+        grid=grid,
+        main_effects=effects,
     )

@@ -32,7 +32,8 @@ def _draw(
     first: int,
     part: slice,
 ) -> Array:
-    checked, count = _settings.checked_basis(basis), part.stop - part.start
+    checked = _settings.checked_basis(basis)
+    count = part.stop - part.start
     return _core.draw_shape_samples(settings, *data, checked, smooth, first + part.start, count)
 
 
@@ -96,11 +97,13 @@ class ShapeKriging(Model):
         progress: bool | None = None,
     ) -> "ShapeKriging":
         """Raises `ValueError`, saying why, if no model is accepted."""
-        data, basis = training_table(X, y), _settings.find_basis(self.get_params())
+        data = training_table(X, y)
+        basis = _settings.find_basis(self.get_params())
         settings = _settings.to_json(self._core_settings())
 
         def sampler(smooth: bool, first: int, count: int) -> Array:
-            job, parts = partial(_draw, settings, data, basis, smooth, first), batches(count, 0)
+            job = partial(_draw, settings, data, basis, smooth, first)
+            parts = batches(count, 0)
             return np.vstack(
                 run_all(job, parts, executor, progress, f"samples from {first}", self.n_threads)
             )
@@ -129,7 +132,7 @@ class ShapeKriging(Model):
         )
 
     def _is_random(self) -> bool:
-        return self.method_ != "parametric"
+        return self.method_.startswith("resampled")
 
     def _describe(self) -> list[tuple[str, str]]:
         accepted = (

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simkrig._arrays import Array, RandomState, as_seed, as_table, whole_number
+from simkrig._grouping import distinct_points
 from simkrig._parallel import run_all
 from simkrig._stochastic import Replicated, StochasticKriging
 
@@ -65,9 +66,8 @@ def two_stage(
     more = points[:0] if proposed is None else as_table("proposed", proposed)
     X = np.repeat(points, whole_number("pilot_runs", pilot_runs, 2), axis=0)
     left = whole_number("budget", budget, len(X) + 2 * len(more)) - len(X)
-    if more.shape[1] != points.shape[1] or len(np.unique(np.vstack([points, more]), axis=0)) < len(
-        points
-    ) + len(more):
+    every = np.vstack([points, more]) if more.shape[1] == points.shape[1] else None
+    if every is None or len(distinct_points(every)) < len(every):
         raise ValueError("pilot and proposed must be distinct points with the same inputs")
     seed = as_seed(random_state)
 
@@ -77,5 +77,5 @@ def two_stage(
 
     fitted = StochasticKriging() if model is None else model.clone()
     y = run(X, 0, "pilot runs")
-    second = np.repeat(np.vstack([points, more]), fitted.fit(X, y).allocate(left, more), axis=0)
+    second = np.repeat(every, fitted.fit(X, y).allocate(left, more), axis=0)
     return fitted.fit(np.vstack([X, second]), y + run(second, len(X), "further runs"))

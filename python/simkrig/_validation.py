@@ -10,8 +10,11 @@ from simkrig._accuracy import Accuracy, held_out_accuracy
 from simkrig._advice import advise, verdict
 from simkrig._arrays import Array, Integers, RandomState, as_seed, share, whole_number
 from simkrig._errors import quietly
-from simkrig._model import Model
+from simkrig._grouping import number_points, point_means
+from simkrig._model import Model, check_model
 from simkrig._text import html_table, text_table
+
+_COLUMNS = ["model", "RMSE", "Q²", "coverage of 90%"]
 
 
 @dataclass(frozen=True)
@@ -45,23 +48,15 @@ class Validation:
         )
 
 
-def _point_numbers(model: Model) -> Array:
-    return np.ravel(np.unique(model.X_, axis=0, return_inverse=True)[1])
-
-
 def _held_out(
     model: Model, folds: int | None, random_state: RandomState
 ) -> tuple[Array, Array, Array]:
-    if not isinstance(model, Model):
-        raise ValueError(f"model must be a fitted simkrig model, not {model!r:.60}")
     if folds is None:
         return model._held_out()
-    point = _point_numbers(model)
-    count = int(point.max()) + 1
-    dealt = np.random.default_rng(as_seed(random_state)).permutation(count)
-    return model._held_out(
-        (dealt % whole_number("folds", folds, 2, max(count, 2)))[point.astype(int)].tolist()
-    )
+    points, point = number_points(model.X_)
+    dealt = np.random.default_rng(as_seed(random_state)).permutation(len(points))
+    fold = dealt % whole_number("folds", folds, 2, max(len(points), 2))
+    return model._held_out(fold[point].tolist())
 
 
 def validate(
@@ -81,7 +76,7 @@ def validate(
         folds: How many; by default one for each point.
         output: Its position or name.
     """
-    held = _held_out(model, folds, random_state)
+    held = _held_out(check_model(model), folds, random_state)
     g = model._output_position(output)
     score = held_out_accuracy(model, held, share("level", level))[g]
     rows = np.flatnonzero(~np.isnan(model._observed()[:, g]))
@@ -123,13 +118,11 @@ class Comparison:
         return self.models[self.rows[0][0]]
 
     def __str__(self) -> str:
-        table = text_table(["model", "RMSE", "Q²", "coverage of 90%"], self.rows)
+        table = text_table(_COLUMNS, self.rows)
         return "\n".join([table, *(f"{name} failed: {why}" for name, why in self.failures.items())])
 
     def _repr_html_(self) -> str:
-        return html_table(
-            ["model", "RMSE", "Q²", "coverage of 90%"], [*self.rows, *self.failures.items()]
-        )
+        return html_table(_COLUMNS, [*self.rows, *self.failures.items()])
 
 
 def compare(
@@ -152,16 +145,14 @@ def compare(
         try:
             with quietly():
                 model = candidate.clone().fit(X, y)
-            g, held = model._output_position(output), _held_out(model, folds, seed)
+            g = model._output_position(output)
+            held = _held_out(model, folds, seed)
         except ValueError as error:
             result.failures[name] = str(error)
             continue
         seen = ~np.isnan(held[0][:, g])
-        point = np.unique(_point_numbers(model)[seen], return_inverse=True)[1]
-        observed, predicted = (
-            np.bincount(point, v[seen, g]) / np.bincount(point)
-            for v in (model._observed(), held[0])
-        )
+        pairs = np.column_stack([model._observed()[:, g], held[0][:, g]])
+        observed, predicted = point_means(model.X_[seen], pairs[seen])[1].T
         score = Accuracy.measure(name, observed, predicted, np.ones(len(observed), dtype=bool), 0.9)
         result.rows.append((name, score.rmse, score.q2, held_out_accuracy(model, held)[g].coverage))
         result.models[name] = model

@@ -45,7 +45,8 @@ class GaussianProcess:
         kernel: str = "gaussian",
     ) -> None:
         between = np.atleast_2d(as_floats("covariance", covariance))
-        rates, centre = np.atleast_2d(as_floats("theta", theta)), np.ravel(as_floats("mean", mean))
+        rates = np.atleast_2d(as_floats("theta", theta))
+        centre = np.ravel(as_floats("mean", mean))
         k = len(between)
         if between.shape != (k, k) or not np.allclose(between, between.T, rtol=1e-10, atol=0):
             raise ValueError("covariance must be a symmetric matrix")
@@ -70,10 +71,8 @@ class GaussianProcess:
 
     def sample(self, X: ArrayLike, n_samples: int = 1, random_state: RandomState = None) -> Array:
         """(m, k, n_samples)."""
-        points, count = (
-            as_points(X, self.theta.shape[1], []),
-            whole_number("n_samples", n_samples, 1),
-        )
+        points = as_points(X, self.theta.shape[1], [])
+        count = whole_number("n_samples", n_samples, 1)
         draws = self._core().sample(points, count, as_seed(random_state))
         return draws.reshape(len(points), len(self.mean), count)
 
@@ -92,7 +91,8 @@ class GaussianProcess:
         if not np.isfinite(values).all():
             raise ValueError("draws must be finite")
         (m, k, count), level = values.shape, share("alpha", alpha)
-        flat, joint = values.reshape(m * k, count), joint.reshape(m * k, m * k)
+        flat = values.reshape(m * k, count)
+        joint = joint.reshape(m * k, m * k)
         deviation = np.sqrt(np.diag(joint))
         expected = joint / np.outer(deviation, deviation)
         cell = np.arange(m * k).reshape(m, k)

@@ -81,7 +81,8 @@ def slice(
 
     Points further from the slice are drawn fainter.
     """
-    j, g = model._input_position(input), model._output_position(output)
+    j = model._input_position(input)
+    g = model._output_position(output)
     ax = _axes(ax, model._input_labels()[j], model._output_labels()[g])
     points, X = _line(model, j, at), model.X_
     lower, upper = (_of_output(end, g) for end in model.predict_interval(points, level))
@@ -110,7 +111,9 @@ def contour(
     ax: Any = None,
 ) -> Any:
     """The "mean", the "std" or the "rc" value over two inputs, with the simulated points."""
-    (i, j), g, X = map(model._input_position, inputs), model._output_position(output), model.X_
+    (i, j) = map(model._input_position, inputs)
+    g = model._output_position(output)
+    X = model.X_
     if i == j or not np.ptp(X[:, [i, j]], axis=0).all():
         raise ValueError("a contour needs two different inputs that both vary")
     name = model._output_labels()[g]
@@ -187,10 +190,8 @@ def variogram(model: VariogramKriging, *, ax: Any = None) -> Any:
     """The empirical variogram, with marks sized by their pairs, and the fitted curve."""
     if not isinstance(model, VariogramKriging):
         raise ValueError("a variogram plot needs a VariogramKriging")
-    ax, seen = (
-        _axes(ax, "distance", f"semivariance of {model._output_labels()[0]}"),
-        model.empirical_,
-    )
+    ax = _axes(ax, "distance", f"semivariance of {model._output_labels()[0]}")
+    seen = model.empirical_
     lags = np.linspace(1e-9, 1, 200) * seen.lag.max(initial=0)
     ax.scatter(
         seen.lag,
@@ -216,7 +217,8 @@ def pareto(model: RobustKriging, at: ArrayLike | None = None, *, ax: Any = None)
 def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
     """The indices of the `most` important inputs, with their intervals."""
     order = indices.ranking()[:most]
-    ax, places = _axes(ax, f"share of the variance of {indices.output}", ""), np.arange(len(order))
+    ax = _axes(ax, f"share of the variance of {indices.output}", "")
+    places = np.arange(len(order))
     for shift, values, ends, colour, label in (
         (-0.2, indices.total, indices.total_interval, _BLUE, "with interactions"),
         (0.2, indices.first, indices.first_interval, "#9cc3e4", "alone"),
@@ -233,10 +235,8 @@ def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
 
 def main_effects(indices: Sensitivity, *, most: int = 6, ax: Any = None) -> Any:
     """The mean output as each of the `most` important inputs crosses its range."""
-    ax, order = (
-        _axes(ax, "position in the input's range", f"mean {indices.output}"),
-        indices.ranking()[:most],
-    )
+    ax = _axes(ax, "position in the input's range", f"mean {indices.output}")
+    order = indices.ranking()[:most]
     lines = ax.plot(np.linspace(0, 1, indices.grid.shape[1]), indices.main_effects[order].T)
     ax.legend(
         lines, [" " + _text(indices.inputs[j]) for j in order], fontsize="small", framealpha=0.85
@@ -263,7 +263,9 @@ def allocation(
 
 def history(result: Any, *, ax: Any = None) -> Any:
     """Each run of `minimize` or `Optimizer.result()`, and the best feasible one so far."""
-    ax, runs, good = _axes(ax, "run", "objective"), np.arange(1, len(result.y) + 1), result.feasible
+    ax = _axes(ax, "run", "objective")
+    runs = np.arange(1, len(result.y) + 1)
+    good = result.feasible
     best = (np.fmax if result.maximize else np.fmin).accumulate(np.where(good, result.y, np.nan))
     ax.scatter(runs[good], result.y[good], s=14, c=_GREY, label="run")
     if not good.all():

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "simkrig/dynamic.hpp"
 #include "simkrig/kriging.hpp"
 
 namespace simkrig {
@@ -48,14 +47,5 @@ class SIMKRIG_API ShapeKriging : public Model {
   /// value.
   Matrix optima(bool maximize = false, const Control& control = {}) const;
 };
-
-/// For drawing the samples elsewhere, such as on a cluster. `draw_shape_samples` gives a row for
-/// each sample, and depends on nothing but its arguments; `fit_shape` is `fit("shape", …)`, asking
-/// `sampler(smooth, first, count)` for those rows.
-using ShapeSampler = std::function<Matrix(bool smooth, Index first, Index count)>;
-SIMKRIG_API Matrix draw_shape_samples(const std::string& settings, const Table& table, bool smooth,
-                                      Index first, Index count, const Control& control = {});
-SIMKRIG_API Model fit_shape(const std::string& settings, const Table& table,
-                            const ShapeSampler& sampler, const Control& control = {});
 
 }  // namespace simkrig

@@ -1,8 +1,6 @@
 #pragma once
 
 #include "simkrig/acquisition.hpp"
-#include "simkrig/bootstrap.hpp"
-#include "simkrig/design.hpp"
 #include "simkrig/dynamic.hpp"
 #include "simkrig/intrinsic.hpp"
 #include "simkrig/kriging.hpp"

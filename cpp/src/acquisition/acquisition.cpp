@@ -73,8 +73,9 @@ Term objective_term(const Model& model, double goal, const AcquisitionOptions& o
           [=, kind = options.gain, noise = options.noise_variance](double mean, double variance) {
             LogGain gain = log_improvement(target, sign * mean, variance);
             if (kind == Gain::augmented) gain = log_augmented(target, sign * mean, variance, noise);
-            if (kind == Gain::quantile)
+            if (kind == Gain::quantile) {
               gain = log_quantile_improvement(target, sign * mean, variance, noise, z);
+            }
             gain.by_mean *= sign;
             return gain;
           }};
@@ -83,8 +84,9 @@ Term objective_term(const Model& model, double goal, const AcquisitionOptions& o
 Term constraint_term(const OutputConstraint& constraint) {
   const double lower = as_modelled(constraint.model, constraint.lower);
   const double upper = as_modelled(constraint.model, constraint.upper);
-  if (!(constraint.lower < constraint.upper && lower < upper))
+  if (!(constraint.lower < constraint.upper && lower < upper)) {
     fail("a constraint needs lower < upper");
+  }
   const FittedPtr fitted = process_of(constraint.model);
   return {fitted, fitted,
           [=](double mean, double variance) { return log_chance(lower, upper, mean, variance); }};
@@ -179,11 +181,13 @@ Acquisition::Acquisition(const Model& model, const AcquisitionOptions& options,
   Workers workers(control);
   auto terms = std::make_shared<Terms>();
   terms->n_inputs = model.n_inputs();
-  if (options.target)
+  if (options.target) {
     terms->all.push_back(objective_term(model, *options.target, options, workers));
+  }
   for (const OutputConstraint& constraint : options.constraints) {
-    if (constraint.model.n_inputs() != model.n_inputs())
+    if (constraint.model.n_inputs() != model.n_inputs()) {
       fail("a constraint's model has other inputs");
+    }
     terms->all.push_back(constraint_term(constraint));
   }
   terms_ = std::move(terms);
@@ -210,11 +214,13 @@ Matrix Acquisition::climb(const View& starts, const Vector& lower, const Vector&
   using namespace detail;
   const Index d = terms_->n_inputs;
   check_points(starts, d);
-  if (length(lower) != d || length(upper) != d)
+  if (length(lower) != d || length(upper) != d) {
     fail("there must be bounds for each of the ", d, " inputs");
+  }
   const Vec step = (to_vec(upper) - to_vec(lower)) / kBoxWidth;
-  if (!step.allFinite() || step.minCoeff() < 0)
+  if (!step.allFinite() || step.minCoeff() < 0) {
     fail("the bounds must be finite, with lower ≤ upper");
+  }
   Workers workers(control);
   Mat peaks = to_mat(starts);
   for (auto&& peak : peaks.rowwise()) {

@@ -25,8 +25,9 @@ struct Slopes {
 Slopes slopes_of(Index order, double x, double y) {
   if (order == 0) return {x == y ? 0.5 : static_cast<double>(x < y), 0};
   if (order == 1) return x < y ? Slopes{x * (y - x / 2), y - x} : Slopes{y * y / 2, 0};
-  if (x < y)
+  if (x < y) {
     return {x * x * (x * x - 4 * x * y + 6 * y * y) / 24, x * (x * x - 3 * x * y + 3 * y * y) / 6};
+  }
   return {y * y * y * (4 * x - y) / 24, y * y * y / 6};
 }
 
@@ -83,8 +84,9 @@ void Brownian::differentiate(const double* points, const double* others, double*
 
 double Brownian::variance_at(const double* site) const {
   double product = 1;
-  for (Index j = 0; j < inputs(); ++j)
+  for (Index j = 0; j < inputs(); ++j) {
     product *= 1 + theta_[j] * integrated(order_[j], std::abs(site[j]), std::abs(site[j]));
+  }
   return product;
 }
 

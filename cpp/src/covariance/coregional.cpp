@@ -40,10 +40,12 @@ Coregional::Coregional(Latents latents, Mixing mixing, const Vec& mixing_paramet
 CovariancePtr Coregional::read(const Record& record, Index inputs, Index outputs) {
   if (outputs > limits::kJointOutputs) fail("a joint model has too many outputs");
   Latents latents;
-  for (const Record& item : record["latents"].items())
+  for (const Record& item : record["latents"].items()) {
     latents.push_back(Stationary::read(item, inputs));
-  if (latents.size() != 1 && length(latents) != outputs)
+  }
+  if (latents.size() != 1 && length(latents) != outputs) {
     fail("there must be 1 or ", outputs, " latents");
+  }
   const Mixing mixing = Mixing::read(record["mixing"], outputs);
   return std::make_shared<Coregional>(latents, mixing, record["parameters"].numbers(mixing.size()));
 }
@@ -88,8 +90,9 @@ void Coregional::add_weighted(const Mat& table, const double* points, const doub
   Column weights = Column::Zero();
   for (Index c = 0; c < count; ++c) {
     if (c == 0 || cols[c] != cols[c - 1]) {  // observations are sorted by output, so this is rare
-      for (Index r = 0; r < kTile; ++r)
+      for (Index r = 0; r < kTile; ++r) {
         weights[r] = table(static_cast<Index>(rows[r]), static_cast<Index>(cols[c]));
+      }
     }
     Column::Map(target + c * kTile) += weights * Column::Map(tile + c * kTile);
   }

@@ -118,8 +118,9 @@ Radial::Local Radial::local(double r) const {
 
 double Radial::distance(const double* site, const double* other, Index stride) const {
   double squared = 0;
-  for (Index j = 0; j < inputs(); ++j)
+  for (Index j = 0; j < inputs(); ++j) {
     squared += theta_[j] * std::pow(site[j * stride] - other[j * stride], 2);
+  }
   return std::sqrt(squared);
 }
 
@@ -143,8 +144,9 @@ void Radial::differentiate(const double* points, const double* others, double* v
       derivatives[j * kTileSize + cell] =
           by_square * theta_[j] * std::pow(site[j * kTile] - other[j * kTile], 2);
     }
-    for (Index s = 0; s < kShapes; ++s)
+    for (Index s = 0; s < kShapes; ++s) {
       derivatives[(inputs() + s) * kTileSize + cell] = here.by_shape[s];
+    }
   }
 }
 
@@ -154,8 +156,9 @@ void Radial::add_input_derivatives(const double* site, const double* other, doub
   const double r = distance(site, other, 1);
   const Local here = local(r);
   if (r == 0) {
-    if (hessian != nullptr && here.slope == 0)
+    if (hessian != nullptr && here.slope == 0) {
       Mat::Map(hessian, d, d).diagonal() += weight * here.curvature * theta_;
+    }
     return;
   }
   const Vec direction = theta_.cwiseProduct(Vec::Map(site, d) - Vec::Map(other, d)) / r;

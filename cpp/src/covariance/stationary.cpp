@@ -82,8 +82,9 @@ Profile factor_at(const Family& family, double theta, double shape, double h) {
   const double dq = 2 * theta * h;
   double first = f.slope * dq;
   double second = f.curvature * dq * dq + 2 * theta * f.slope;
-  if (family.form == Form::product)
+  if (family.form == Form::product) {
     return {f.polynomial, f.exponent, first, second - first * first};
+  }
   const double part = shape * f.polynomial * std::exp(-std::min(f.exponent, 100.0));
   const double factor = 1 - shape + part;
   first *= part / factor;

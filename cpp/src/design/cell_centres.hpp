@@ -13,8 +13,9 @@ inline Mat cell_centres(const Mat& x, Index count, std::uint64_t stream = 0) {
     const double step = (x.col(j).maxCoeff() - least) / static_cast<double>(count);
     // An input that never varies draws nothing, so it does not change the others.
     const Indices cells = step > 0 ? random.permutation(count) : sequence(count);
-    for (Index i = 0; i < count; ++i)
+    for (Index i = 0; i < count; ++i) {
       points(i, j) = least + step * (static_cast<double>(cells[i]) + 0.5);
+    }
   }
   return points;
 }

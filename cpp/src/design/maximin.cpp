@@ -1,15 +1,15 @@
 // Both searches lower Σ (1/distance²)^q, whose minimum tends to the maximin design as q grows.
+#include "design/maximin.hpp"
+
 #include <algorithm>
 #include <cmath>
 
-#include "simkrig/design.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
 #include "support/random.hpp"
 #include "support/workers.hpp"
 
-namespace simkrig {
-namespace detail {
+namespace simkrig::detail {
 namespace {
 
 using Array = Eigen::ArrayXd;
@@ -22,8 +22,9 @@ Mat all_points(const View& points, const View& fixed) {
     fail("a maximin design of ", points.rows() + fixed.rows(), " points is past the limit of ",
          limits::kDesignPoints, "; use a Sobol design");
   }
-  if (points.empty() || points.cols() > limits::kInputs)
+  if (points.empty() || points.cols() > limits::kInputs) {
     fail("a design needs points, and 1 to ", limits::kInputs, " inputs");
+  }
   check_finite("the design", points);
   if (fixed.rows() == 0) return to_mat(points);
   check_points(fixed, points.cols());
@@ -34,8 +35,9 @@ Mat all_points(const View& points, const View& fixed) {
 Mat squared_distances(const Mat& x, Index movable) {
   Mat distances = Mat::Zero(x.rows(), movable);
   for (Index i = 0; i < movable; ++i) {
-    for (Index j = 0; j < x.cols(); ++j)
+    for (Index j = 0; j < x.cols(); ++j) {
       distances.col(i).array() += (x.col(j).array() - x(i, j)).square();
+    }
     distances(i, i) = kApart;
   }
   return distances;
@@ -100,8 +102,9 @@ class Annealer {
     Index b = (a + 1 + random_.below(movable_ - 1)) % movable_;
     for (Index tries = random_.below(2 + movable_ / 5); tries > 0; --tries) {
       const Index other = random_.below(movable_);
-      if (other != a && std::abs(x_(other, j) - x_(a, j)) < std::abs(x_(b, j) - x_(a, j)))
+      if (other != a && std::abs(x_(other, j) - x_(a, j)) < std::abs(x_(b, j) - x_(a, j))) {
         b = other;
+      }
     }
     change_ = (x_(b, j) - x_(a, j)) * (x_(b, j) + x_(a, j) - 2 * x_.col(j).array());
     change_[a] = change_[b] = 0;
@@ -114,8 +117,9 @@ class Annealer {
     std::swap(x_(a, j), x_(b, j));
     distances_.col(a) = (of_a + change_).abs();
     distances_.col(b) = (of_b - change_).abs();
-    for (const Index i : {a, b})
+    for (const Index i : {a, b}) {
       distances_.row(i) = distances_.col(i).head(movable_).transpose().eval();
+    }
   }
 
   Mat x_;
@@ -131,11 +135,9 @@ class Annealer {
 };
 
 }  // namespace
-}  // namespace detail
 
 Matrix maximin_by_swaps(const View& points, const View& fixed, std::uint64_t seed,
                         const Control& control) {
-  using namespace detail;
   Mat x = all_points(points, fixed);
   Workers workers(control);
   if (points.rows() < 2 || points.cols() < 2) return Matrix(points);
@@ -145,7 +147,6 @@ Matrix maximin_by_swaps(const View& points, const View& fixed, std::uint64_t see
 // Each point steps away from its neighbours, with ever more weight on the nearest and shorter
 // steps.
 Matrix maximin_by_moves(const View& points, const View& fixed, const Control& control) {
-  using namespace detail;
   Mat x = all_points(points, fixed);
   Workers workers(control);
   const Index movable = points.rows();
@@ -165,8 +166,9 @@ Matrix maximin_by_moves(const View& points, const View& fixed, const Control& co
     const Mat before = x;
     for (Index i = 0; i < movable; ++i) {
       Array weight = (nearest[i] / distances.col(i).array()).square().square();
-      for (int doubling = 0; doubling < static_cast<int>(5 * done); ++doubling)
+      for (int doubling = 0; doubling < static_cast<int>(5 * done); ++doubling) {
         weight = weight.max(1e-20).square();
+      }
       Vec push = before.row(i).transpose() * weight.sum() - before.transpose() * weight.matrix();
       push /= weight.sum() * std::sqrt(nearest[i]);
       x.row(i) = (x.row(i) + reach * push.transpose()).cwiseMax(0.0).cwiseMin(1.0);
@@ -175,4 +177,4 @@ Matrix maximin_by_moves(const View& points, const View& fixed, const Control& co
   return to_matrix(best.topRows(movable));
 }
 
-}  // namespace simkrig
+}  // namespace simkrig::detail

@@ -41,8 +41,9 @@ Vec Detrended::trend_coefficients() const { return problem_->trend_coefficients(
 
 Mat Detrended::shortfall(const View& x, Workers& workers) const {
   Mat kriged(x.rows(), length(columns_));
-  for (Index c = 0; c < kriged.cols(); ++c)
+  for (Index c = 0; c < kriged.cols(); ++c) {
     columns_[c].predict(x, 0, kriged.col(c).data(), workers);
+  }
   return problem_->trend().at(x, 0) - kriged;
 }
 
@@ -84,8 +85,9 @@ Mat Detrended::gradient(const View& x, Index output, Workers& workers) const {
 Mat Detrended::variance_gradient(const View& x, Index output, Workers& workers) const {
   Mat gradients = residuals_->variance_gradient(x, output, workers);
   const Mat pull = 2 * unit() * shortfall(x, workers) * trend_covariance_;
-  for (Index c = 0; c < pull.cols(); ++c)
+  for (Index c = 0; c < pull.cols(); ++c) {
     gradients -= pull.col(c).asDiagonal() * columns_[c].gradient(x, 0, workers);
+  }
   for (Index i = 0; i < x.rows(); ++i) {
     gradients.row(i) += problem_->inputs().user_gradient(
         problem_->trend().gradient(x.middle_rows(i, 1), 0) * pull.row(i).transpose());

@@ -12,8 +12,9 @@ void check_trend_survives(const Mat& basis) {
   const bool carries_trend =
       basis.squaredNorm() > 0.999 &&
       eigendecompose(basis.transpose() * basis).values.maxCoeff() > 1 - 1e-10;
-  if (carries_trend)
+  if (carries_trend) {
     fail("cross-validation needs enough other points to estimate the trend without each fold");
+  }
 }
 
 Mat invert_fold(const Panels& precision, const Indices& members, const Mat& basis) {

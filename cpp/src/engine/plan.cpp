@@ -67,8 +67,9 @@ std::vector<Vec> best_starts(FreeLandscape& landscape, const Plan& plan,
   for (Index i = 0; i < length(starts) && count > 0; ++i) {
     const Vec x = landscape.reduce(plan.box.clamp(starts[i]));
     const auto is_same = [&x](const auto& entry) { return entry.second == x; };
-    if (std::none_of(scored.begin(), scored.end(), is_same))
+    if (std::none_of(scored.begin(), scored.end(), is_same)) {
       scored.emplace_back(landscape.value(x), x);
+    }
   }
   std::stable_sort(scored.begin(), scored.end(),
                    [](const auto& a, const auto& b) { return a.first < b.first; });

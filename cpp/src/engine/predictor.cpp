@@ -46,8 +46,9 @@ void Predictor::for_each_members(const View& x, Workers& workers,
   for (Index first = 0; first < x.rows(); first += chunk) {
     const Mat values = members(x.middle_rows(first, std::min(chunk, x.rows() - first)), workers);
     for (Index i = 0; i < values.rows(); ++i) {
-      if (!values.row(i).allFinite())
+      if (!values.row(i).allFinite()) {
         fail("the result overflows in row ", first + i, "; that point lies too far from the runs");
+      }
       visit(first + i, values.row(i));
     }
   }

@@ -121,8 +121,9 @@ Indices Problem::arrange_cells() {
     const Index first = kept[found] / k;
     for (Index column = g; column < g + k / blocks; ++column) {
       observation_[i * k + column] = found;
-      if (std::abs(runs_.y(i, column) - runs_.y(first, column)) <= kSameOutput * scale_[column])
+      if (std::abs(runs_.y(i, column) - runs_.y(first, column)) <= kSameOutput * scale_[column]) {
         continue;
+      }
       fail("rows ", std::min(first, i), " and ", std::max(first, i),
            " have the same inputs but different outputs, which a model without noise cannot "
            "interpolate; use StochasticKriging or nugget=\"fit\"");

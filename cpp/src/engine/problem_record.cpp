@@ -19,8 +19,9 @@ Record write_trend(const Trend& trend, const Mat& x) {
 
 Trend read_trend(const Record& record, const Basis& basis, const Mat& x) {
   if (record.has("mean")) return Trend::known(record["mean"].number());
-  if (record.has("degree"))
+  if (record.has("degree")) {
     return Trend::polynomial(static_cast<int>(record["degree"].integer(0, 99)));
+  }
   const Mat expected = record["custom"].rows();
   if (!basis) {
     fail("its trend is a custom function, which a file cannot hold; give that function to load");
@@ -85,16 +86,18 @@ Problem Problem::read(const Record& record, const Basis& basis) {
   for (const Record& item : record["has_nugget"].items()) {
     problem.options_.has_nugget.push_back(item.flag());
   }
-  if (length(problem.options_.has_nugget) != runs.y.cols())
+  if (length(problem.options_.has_nugget) != runs.y.cols()) {
     fail("has_nugget needs a flag an output");
+  }
   problem.inputs_ = InputScale::read(record["inputs"], runs.x.cols());
   problem.shift_ = record["shift"].numbers(runs.y.cols());
   problem.scale_ = record["scale"].numbers(runs.y.cols());
   for (Index g = 0; g < runs.y.cols(); ++g) {
     check_positive("an output's scale", problem.scale_[g]);
     const auto missing = runs.y.col(g).array().isNaN();
-    if (problem.options_.separable ? missing.any() : missing.all())
+    if (problem.options_.separable ? missing.any() : missing.all()) {
       fail("observations are missing");
+    }
   }
   problem.sorted_rows_ = record["sorted_rows"].integer(1, runs.x.rows());
   problem.build();

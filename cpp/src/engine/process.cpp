@@ -18,8 +18,9 @@ bool is_clear_of_rounding(const System& system, const Dataset& data, const Estim
   double size = estimate.covariance->is_conditional()
                     ? system.cholesky.largest_eigenvalue() / static_cast<double>(data.size())
                     : 0.0;
-  for (const auto& site : data.sites.colwise())
+  for (const auto& site : data.sites.colwise()) {
     size = std::max(size, estimate.covariance->variance_at(site.data()));
+  }
   return system.cholesky.smallest_eigenvalue() > 4 * base_jitter(data.size()) * size;
 }
 
@@ -197,8 +198,9 @@ Mat Process::covariance(const View& x, const Indices& outputs, Workers& workers)
   add_product(joint, trend_panels, trend_panels, 1.0, workers);
   Mat covariance = joint.dense();
   for (Index j = 0; j < m; ++j) {
-    for (Index i = 0; i < m; ++i)
+    for (Index i = 0; i < m; ++i) {
       covariance(i, j) *= unit(std::min(outputs[i], outputs[j]), std::max(outputs[i], outputs[j]));
+    }
   }
   covariance.diagonal() = covariance.diagonal().cwiseMax(0.0);
   return covariance;

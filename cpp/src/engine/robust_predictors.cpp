@@ -10,8 +10,9 @@ namespace {
 
 constexpr Index kChunk = 2048;
 constexpr double kDifferenceStep = 1e-6;
-// Each fold needs its own eigendecomposition; this allows about 400 points left out one at a time.
-constexpr double kMostFoldFlops = 3e10;
+// A fold of several observations needs its own eigendecomposition. This allows ten of 2,000.
+constexpr double kMostFoldFlops = 1e11;
+constexpr int kBisections = 45;
 
 /// To six digits, and never below.
 double round_up(double value) {
@@ -71,9 +72,10 @@ void Constrained::solve(const View& x, Workers& workers, const Visit& visit) con
       problem(), x, 0, 8 * kTile, flops, workers, [&](Index first, Index count, const auto& trend) {
         trade_off_.for_each(nominal_->surface().cross(x.middle_rows(first, count), {0}), trend,
                             [&](Index i, TradeOff::Point& point) {
-                              if (!meet_bound(point))
+                              if (!meet_bound(point)) {
                                 needed[first + i] = bounds_rc_ ? std::sqrt(point.squared_rc())
                                                                : point.mse() * unit();
+                              }
                               visit(first + i, point);
                             });
       });
@@ -117,17 +119,43 @@ Mat Constrained::gradient(const View& x, Index output, Workers& workers) const {
   return gradients;
 }
 
+// The rc-value falls as μ grows, and the MSE rises.
+TradeOff::LeftOut Constrained::leave_out(Index observation, double noise) const {
+  double low = trade_off_.least_mu();
+  double high = trade_off_.most_mu();
+  for (int step = 0; step < kBisections; ++step) {
+    const double mu = std::sqrt(low) * std::sqrt(high);
+    const TradeOff::LeftOut at = trade_off_.leave_out(observation, mu);
+    const bool needs_more = bounds_rc_ ? at.squared_rc - penalty_[observation] > bound_ * bound_
+                                       : at.variance - noise < bound_ / unit();
+    (needs_more ? low : high) = mu;
+  }
+  return trade_off_.leave_out(observation, bounds_rc_ ? high : low);
+}
+
 // Where a fold's bound is infeasible without it, the nearest feasible weights are used.
 HeldOut Constrained::cross_validate(const Indices& fold, Index /*output*/, Workers& workers) const {
   const Dataset& data = problem().data();
   const std::vector<Indices> folds = problem().observations_by_fold(fold);
-  const double flops = static_cast<double>(folds.size()) * std::pow(data.size(), 3);
-  if (flops > kMostFoldFlops) refuse("so many folds, since each needs its own eigendecomposition");
+  double flops = 0;
+  for (const Indices& members : folds) {
+    flops +=
+        members.size() > 1 ? std::pow(data.size(), 3) : 100.0 * static_cast<double>(data.size());
+  }
+  if (flops > kMostFoldFlops) {
+    refuse("so many folds of several runs, since each needs its own eigendecomposition");
+  }
   const Vec noise = nominal_->estimate().noise_diagonal(data);
   FoldErrors held(data.size());
   workers.run(length(folds), 10 * flops, [&](Index task) {
     const Indices& members = folds[task];
     check_trend_survives(take_rows(data.basis, members));
+    if (members.size() == 1 && data.size() > 1) {
+      const TradeOff::LeftOut alone = leave_out(members[0], noise[members[0]]);
+      held.errors[members[0]] = alone.error;
+      held.variances[members[0]] = alone.variance;
+      return;
+    }
     const Indices all = sequence(data.size());
     Indices others;
     std::set_difference(all.begin(), all.end(), members.begin(), members.end(),

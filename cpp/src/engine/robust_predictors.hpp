@@ -72,6 +72,7 @@ class Constrained final : public Reweighted {
   std::string description() const override { return "an ε-constraint robust model"; }
   Mat observation_weights(const View& x, Workers& workers) const override;
   bool meet_bound(TradeOff::Point& point) const;
+  TradeOff::LeftOut leave_out(Index observation, double noise) const;
   /// Calls visit(row, point) with the bound met, or throws with the least bound that can be.
   template <class Visit>
   void solve(const View& x, Workers& workers, const Visit& visit) const;

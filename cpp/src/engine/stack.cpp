@@ -42,8 +42,9 @@ std::shared_ptr<const Stack> Stack::read(const Record& record, const Basis& basi
 
 Record Stack::write() const {
   Record groups = Record::list();
-  for (const Group& group : groups_)
+  for (const Group& group : groups_) {
     groups.append(group.fitted->write().set("outputs", group.outputs));
+  }
   return Record::object({{"x", runs_.x}, {"y", runs_.y}, {"groups", groups}});
 }
 

@@ -66,8 +66,9 @@ Record Estimate::write() const {
 
 Vec Estimate::noise_diagonal(const Dataset& data) const {
   Vec diagonal = data.noise / variance;
-  for (Index i = 0; i < data.size(); ++i)
+  for (Index i = 0; i < data.size(); ++i) {
     diagonal[i] += nugget[data.output(i)] * data.nugget_weight[i];
+  }
   return diagonal;
 }
 

@@ -27,8 +27,9 @@ TradeOff::TradeOff(Dataset data, const Estimate& estimate, const Vec& penalty, W
   data.noise = estimate.noise_diagonal(data) + reference_mu_ * penalty;
   Estimate shifted{estimate.covariance, 1, Vec::Zero(1), estimate.jitter};
   System system;
-  if (!system.factor_with_jitter(data, shifted, workers))
+  if (!system.factor_with_jitter(data, shifted, workers)) {
     fail("the covariance matrix is not positive definite");
+  }
 
   // L⁻¹D L⁻ᵀ on the contrasts. The trend's directions are pushed below zero, to sort first.
   Mat root = system.cholesky.whiten(pad_rows(penalty.cwiseSqrt().asDiagonal())).topRows(n);
@@ -66,6 +67,16 @@ void TradeOff::load(Point& point, const Eigen::Ref<const Vec>& projected, const 
   point.from_trend_ = coupling_ * q;
   point.base_rc_ = q.dot(base_penalty_ * q);
   point.base_mse_ = 1 - 2 * projected.tail(q.size()).dot(q) + q.dot(base_covariance_ * q);
+}
+
+// With P = N diag(1 / (λ + μγ)) Nᵀ, the error's weights on all observations are P eᵢ / Pᵢᵢ.
+TradeOff::LeftOut TradeOff::leave_out(Index observation, double mu) const {
+  const Index count = penalty_spectrum_.size();
+  const Eigen::ArrayXd row = directions_.row(observation).head(count);
+  Eigen::ArrayXd u = row / (covariance_spectrum_ + mu * penalty_spectrum_);
+  u /= (u * row).sum();
+  return {projected_y_.head(count).dot(u.matrix()), (u.square() * covariance_spectrum_).sum(),
+          (u.square() * penalty_spectrum_).sum()};
 }
 
 void TradeOff::Point::set(double mu) {

@@ -61,6 +61,16 @@ class TradeOff {
     }
   }
 
+  /// An observation's error when it is predicted without itself, at one μ, in O(n).
+  struct LeftOut {
+    double error;
+    /// Of that error, so with the observation's noise.
+    double variance;
+    /// With the observation's own penalty added.
+    double squared_rc;
+  };
+  LeftOut leave_out(Index observation, double mu) const;
+
   double least_mu() const { return 1e-15 * reference_mu_; }
   double most_mu() const { return 1e12 * reference_mu_; }
 

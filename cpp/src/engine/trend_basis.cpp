@@ -83,10 +83,12 @@ TrendBasis::TrendBasis(const Trend& trend, const InputScale& inputs, const Mat& 
     const Index count = length(kept[g]);
     const ThinQr qr = thin_qr(take_block(terms, rows[g], kept[g]));
     const Mat inverse = invert_upper(qr.r);
-    for (Index t = 0; t < count; ++t)
+    for (Index t = 0; t < count; ++t) {
       turn_[g].row(kept[g][t]).segment(first, count) = inverse.row(t);
-    for (Index i = 0; i < qr.q.rows(); ++i)
+    }
+    for (Index i = 0; i < qr.q.rows(); ++i) {
       at_data.row(rows[g][i]).segment(first, count) = qr.q.row(i);
+    }
   }
 }
 

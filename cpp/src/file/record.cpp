@@ -39,8 +39,9 @@ void check_nesting(const std::string& text) {
     if (quoted) continue;
     if (c == '[' || c == '{') ++depth;
     if ((c == ']' || c == '}') && depth > 0) --depth;
-    if (depth > limits::kFileNesting)
+    if (depth > limits::kFileNesting) {
       fail("it nests deeper than ", limits::kFileNesting, " levels");
+    }
   }
 }
 

@@ -85,10 +85,12 @@ std::vector<Index> ReplicatedModel::allocate(Index budget, const View& proposed,
   const SingleState& state = replicated_state(*this);
   const RunNoise& runs = state.runs.value();
   const Index count = proposed.rows();
-  if (budget < 0 || budget > limits::kBudget)
+  if (budget < 0 || budget > limits::kBudget) {
     fail("budget must lie between 0 and ", limits::kBudget, ", not ", budget);
-  if (options.min_runs < 0 || options.min_runs > limits::kBudget)
+  }
+  if (options.min_runs < 0 || options.min_runs > limits::kBudget) {
     fail("min_runs cannot be ", options.min_runs);
+  }
   Workers workers(control);
   Mat x = state.fitted->runs().x;
   Vec mean = state.fitted->runs().y;
@@ -107,8 +109,9 @@ std::vector<Index> ReplicatedModel::allocate(Index budget, const View& proposed,
     variance = stack_rows(variance, runs.model.at(proposed, workers));
     made = stack_rows(made, Vec::Constant(count, static_cast<double>(options.min_runs)));
     for (const Indices& rows : rows_by_point(x)) {
-      if (rows.size() > 1)
+      if (rows.size() > 1) {
         fail("proposed point ", rows[1] - runs.count.size(), " is already among the points");
+      }
     }
   }
   Vec share = options.rule == AllocationRule::imspe

@@ -1,4 +1,4 @@
-#include "simkrig/bootstrap.hpp"
+#include "models/bootstrap.hpp"
 
 #include <cmath>
 
@@ -7,18 +7,19 @@
 #include "support/checks.hpp"
 #include "support/random.hpp"
 
-namespace simkrig {
+namespace simkrig::detail {
 
 Refits bootstrap_refits(const Model& model, const View& x, std::uint64_t seed, Index first,
                         Index count, const Control& control) {
-  using namespace detail;
   const auto* state = dynamic_cast<const SingleState*>(&model.state());
-  if (state == nullptr)
+  if (state == nullptr) {
     fail("the bootstrap takes a Kriging, stochastic or intrinsic model, not a ", model.kind(),
          " model");
+  }
   const auto* truth = dynamic_cast<const Process*>(state->fitted.get());
-  if (truth == nullptr)
+  if (truth == nullptr) {
     fail("the Vecchia approximation cannot be bootstrapped; fit with approximation=\"exact\"");
+  }
   check_sample_range(first, count);
   check_points(x, model.n_inputs());
   check_result_size(x.rows(), count);
@@ -61,4 +62,4 @@ Refits bootstrap_refits(const Model& model, const View& x, std::uint64_t seed, I
   return refits;
 }
 
-}  // namespace simkrig
+}  // namespace simkrig::detail

@@ -59,10 +59,12 @@ EmpiricalVariogram empirical_variogram(const View& x, const View& y, const LagOp
                                        const Control& control) {
   using namespace detail;
   check_one_output(x, y, {});
-  if (x.rows() > limits::kExactPoints)
+  if (x.rows() > limits::kExactPoints) {
     fail("a variogram of ", x.rows(), " points is past the limit of ", limits::kExactPoints);
-  if (options.bins < LagOptions::kExact || options.bins > kMostLags)
+  }
+  if (options.bins < LagOptions::kExact || options.bins > kMostLags) {
     fail("bins cannot be ", options.bins);
+  }
   if (options.max_lag) check_positive("max_lag", *options.max_lag);
   Workers workers(control);
   const Mat points = to_mat(x);
@@ -82,8 +84,9 @@ EmpiricalVariogram empirical_variogram(const View& x, const View& y, const LagOp
                             ? near->second
                             : classes[distance];
                });
-    if (!result.is_exact && options.bins == LagOptions::kExact)
+    if (!result.is_exact && options.bins == LagOptions::kExact) {
       fail("there are over ", kMostLags, " distinct lags; use bins");
+    }
   }
   if (!result.is_exact) {
     classes.clear();

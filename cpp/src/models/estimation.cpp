@@ -11,8 +11,9 @@ std::string packed_name(const Fitted& fitted, Index position) {
   const Covariance& covariance = *fitted.estimate().covariance;
   const Index past = position - covariance.parameters().size();
   if (past == 0) return "variance";
-  if (past > 0)
+  if (past > 0) {
     return fitted.estimate().nugget.size() == 1 ? "nugget" : concat("nugget[", past - 1, "]");
+  }
   const ParameterName name = covariance.parameter_name(position);
   if (name.input < 0) return name.name;
   return concat(name.name, "[", fitted.problem().inputs().columns[name.input], "]");
@@ -86,21 +87,24 @@ void absorb(Report& whole, const Report& part, const std::string& label) {
   const auto labelled = [&label](const std::string& text) {
     return label.empty() ? text : concat(label, ": ", text);
   };
-  if (whole.stop_reason.empty() || part.stop_reason == "iteration limit")
+  if (whole.stop_reason.empty() || part.stop_reason == "iteration limit") {
     whole.stop_reason = part.stop_reason;
+  }
   if (whole.solver.empty() || part.solver == "eigen") whole.solver = part.solver;
   whole.evaluations += part.evaluations;
   whole.jitter = std::max(whole.jitter, part.jitter);
   whole.condition = std::max(whole.condition, part.condition);
   whole.collapsed = whole.collapsed || part.collapsed;
-  for (const std::string& bound : part.active_bounds)
+  for (const std::string& bound : part.active_bounds) {
     whole.active_bounds.push_back(labelled(bound));
+  }
   for (const std::string& warning : part.warnings) {
     const bool is_about_inputs = warning.rfind("input ", 0) == 0;
     const std::string text =
         is_about_inputs || warning.rfind(label, 0) == 0 ? warning : labelled(warning);
-    if (std::count(whole.warnings.begin(), whole.warnings.end(), text) == 0)
+    if (std::count(whole.warnings.begin(), whole.warnings.end(), text) == 0) {
       whole.warnings.push_back(text);
+    }
   }
 }
 

@@ -28,8 +28,9 @@ Fit StationaryEstimator::fit(Runs runs, bool has_nugget, Workers& workers) const
       std::make_shared<const Problem>(std::move(runs), problem_options(options_, {has_nugget}));
   const bool is_large = approximation_ == Approximation::automatic &&
                         problem->data().size() > limits::kAutomaticExactPoints;
-  if (is_large || approximation_ == Approximation::vecchia)
+  if (is_large || approximation_ == Approximation::vecchia) {
     return approximate(problem, nullptr, workers);
+  }
   Fit fit = finish(problem, search_kernels(*problem, options_, workers), names(), workers);
   if (options_.kernel == Kernel::automatic && !options_.variance && fit.report.evaluations > 0) {
     calibrate_by_leave_one_out(*fit.fitted, workers);
@@ -38,8 +39,9 @@ Fit StationaryEstimator::fit(Runs runs, bool has_nugget, Workers& workers) const
 }
 
 Fit StationaryEstimator::refit(Runs runs, const Fitted& like, Workers& workers) const {
-  if (dynamic_cast<const Vecchia*>(&like) == nullptr)
+  if (dynamic_cast<const Vecchia*>(&like) == nullptr) {
     return Estimator::refit(std::move(runs), like, workers);
+  }
   return approximate(std::make_shared<const Problem>(std::move(runs), like.problem().options()),
                      &like, workers);
 }

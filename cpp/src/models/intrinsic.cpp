@@ -53,8 +53,9 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
   info.transform = options.transform;
   const bool has_nugget = options.nugget.fit || options.nugget.variance > 0;
   const bool says_replicated = !table.count.empty() || !table.replication.empty();
-  if (says_replicated && has_nugget)
+  if (says_replicated && has_nugget) {
     fail("replications bring their own noise, so they take no nugget");
+  }
   if (says_replicated ||
       (!has_nugget && table.variance.empty() && has_replications(table.x, table.y))) {
     const auto replications =

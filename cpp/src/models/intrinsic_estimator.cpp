@@ -63,11 +63,13 @@ Indices order_of(const Fitted& fitted) {
   const Covariance* covariance = fitted.estimate().covariance.get();
   const auto* radial = dynamic_cast<const Radial*>(covariance);
   const auto* brownian = dynamic_cast<const Brownian*>(covariance);
-  if (radial == nullptr && brownian == nullptr)
+  if (radial == nullptr && brownian == nullptr) {
     fail("an intrinsic model needs a generalised covariance");
+  }
   Indices order(inputs.n_inputs, radial != nullptr ? radial->order() : 0);
-  for (Index j = 0; j < inputs.size() && brownian != nullptr; ++j)
+  for (Index j = 0; j < inputs.size() && brownian != nullptr; ++j) {
     order[inputs.columns[j]] = brownian->order()[j];
+  }
   return order;
 }
 
@@ -79,8 +81,9 @@ IntrinsicEstimator::IntrinsicEstimator(const IntrinsicOptions& options, Index n_
   const std::string& name = generalised_names()[static_cast<Index>(options.covariance)];
   Indices& order = options_.order;
   if (order.size() == 1) order.assign(n_inputs, order.front());
-  if (!order.empty() && length(order) != n_inputs)
+  if (!order.empty() && length(order) != n_inputs) {
     fail("order has ", order.size(), " values but there are ", n_inputs, " inputs");
+  }
   if (!is_brownian &&
       std::adjacent_find(order.begin(), order.end(), std::not_equal_to<>()) != order.end()) {
     fail("only integrated_brownian takes an order for each input");
@@ -140,8 +143,9 @@ Plan IntrinsicEstimator::plan_for(const Problem& problem, const Indices& order) 
   for (const double step : {-2.5, 0.0, 2.5, 5.0}) {
     Vec start = centre;
     if (!is_scale_fixed) start.head(d).array() += step;
-    if (!is_brownian)
+    if (!is_brownian) {
       start.tail<2>().setConstant(profile == Profile::power ? 0.7 - step / 10 : -2 * step - 2);
+    }
     starts.push_back(box.clamp(start));
   }
   const CovariancePtr prototype =
@@ -186,8 +190,9 @@ Fit IntrinsicEstimator::fit(Runs runs, bool has_nugget, Workers& workers) const 
     Fit next = fit_order(runs, has_nugget, other, workers);
     best.report.evaluations = next.report.evaluations += best.report.evaluations;
     const double error = held_out_error(*next.fitted, workers);
-    if (!(error < share * best_error) || next.fitted->problem().trend().has_dependent_terms())
+    if (!(error < share * best_error) || next.fitted->problem().trend().has_dependent_terms()) {
       return;
+    }
     best = std::move(next);
     best_error = error;
     order = other;

@@ -16,8 +16,9 @@ Mat observed_correlation(const Runs& runs, const std::vector<FittedPtr>& separat
                          Workers& workers) {
   const Mat x = distinct_rows(runs.x);
   Mat filled(x.rows(), runs.y.cols());
-  for (Index g = 0; g < filled.cols(); ++g)
+  for (Index g = 0; g < filled.cols(); ++g) {
     separate[g]->predict(x, 0, filled.col(g).data(), nullptr, workers);
+  }
   filled.rowwise() -= filled.colwise().mean().eval();
   for (auto column : filled.colwise()) column.stableNormalize();
   return correlation_from(filled.transpose() * filled);
@@ -118,8 +119,9 @@ Plan joint_plan(const Problem& problem, const JointSpec& spec,
                                  : spec.mixing.fit(covariance, variance));
     Vec noise(k + 1);
     noise[0] = std::log(variance);
-    for (Index g = 0; g < k; ++g)
+    for (Index g = 0; g < k; ++g) {
       noise[g + 1] = log_or_floor(separate[g]->nugget(0) / scale[g] / scale[g] / variance);
+    }
     append_to(packed, noise);
     return plan.box.clamp(packed);
   };

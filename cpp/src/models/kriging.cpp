@@ -73,12 +73,14 @@ Vector Kriging::log_likelihood_gradient(const Control& control) const {
   Workers workers(control);
   Criterion criterion(problem.data(), exact->estimate().covariance,
                       is_restricted ? Objective::reml : Objective::ml, false, workers);
-  if (!std::isfinite(criterion.value(exact->estimate().pack())))
+  if (!std::isfinite(criterion.value(exact->estimate().pack()))) {
     fail("the likelihood is not finite");
+  }
   const Vec slope = criterion.slope().gradient;
   Vector gradient(n_inputs(), 0.0);
-  for (Index j = 0; j < problem.inputs().size(); ++j)
+  for (Index j = 0; j < problem.inputs().size(); ++j) {
     gradient[problem.inputs().columns[j]] = -slope[j];
+  }
   return gradient;
 }
 

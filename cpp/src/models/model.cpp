@@ -201,8 +201,9 @@ Vector Model::predict_noise(const View& x, const Query& query) const {
   Vector noise = detail::to_vector(state_->noise(x, query.output, workers));
   if (is_log(*state_)) {
     const Vector median = predict(x, query);
-    for (Index i = 0; i < x.rows(); ++i)
+    for (Index i = 0; i < x.rows(); ++i) {
       noise[i] = std::pow(median[i] * log_normal_std(0, noise[i]), 2);
+    }
   }
   return finite(std::move(noise));
 }
@@ -289,8 +290,9 @@ Robustness Model::robustness(const View& x, Errors errors, const Query& query) c
   const Mat& y = state_->predictor().runs().y;
   Vec size = Vec::Ones(y.size());
   // A share of y is added to its logarithm.
-  if (errors == Errors::multiplicative && !is_log(*state_))
+  if (errors == Errors::multiplicative && !is_log(*state_)) {
     size = Mat(y.array().isNaN().select(0.0, y)).transpose().reshaped();
+  }
   Robustness result;
   const Index chunk = std::max<Index>(64, 4'000'000 / y.size());
   for (Index first = 0; first < x.rows(); first += chunk) {

@@ -49,13 +49,15 @@ MultiOptions read_options(const ModelInfo& info, const Basis& basis, Index d, In
     for (const Record& item : nugget.is_list() ? nugget.items() : std::vector<Record>(k, nugget)) {
       options.nugget.push_back(read_nugget(item));
     }
-    if (length(options.nugget) != k)
+    if (length(options.nugget) != k) {
       fail("nugget has ", options.nugget.size(), " values for ", k, " outputs");
+    }
   }
   options.nugget.resize(k);
   if (options.variance) fail("several outputs have no one variance; fix it with mixing");
-  if (options.objective == Objective::loo)
+  if (options.objective == Objective::loo) {
     fail(R"(objective must be "ml" or "reml" for several outputs)");
+  }
   if (options.mixing.rows() > 0 && options.structure == Structure::autoregressive) {
     fail(R"(a fixed mixing needs no form, so give it with structure "lmc")");
   }
@@ -88,8 +90,9 @@ class MultiState final : public ModelState {
       for (Index g = 0; g < length(outputs); ++g) {
         all.kernel[outputs[g]] = own.kernel[g];
         all.theta.row(outputs[g]) = own.theta.row(g);
-        for (Index h = 0; h < length(outputs); ++h)
+        for (Index h = 0; h < length(outputs); ++h) {
           all.mixing(outputs[g], outputs[h]) = own.mixing(g, h);
+        }
       }
     }
     return all;
@@ -134,8 +137,9 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
   check_finite("y", Mat(y.array().isNaN().select(0.0, y)));
   Runs runs = Runs::exact(to_mat(table.x), transformed(y, options.transform));
   for (Index g = 0; g < y.cols(); ++g) {
-    if (y.col(g).array().isNaN().all())
+    if (y.col(g).array().isNaN().all()) {
       fail("y has no observation of output ", column_label(info.names.outputs, g));
+    }
     runs.noise.col(g).setConstant(options.nugget[g].variance);
   }
   // Conflicting repeats are reported here, where the rows still have the user's numbers.

@@ -103,8 +103,9 @@ Runs estimates_of(const Replications& replications, const QuantileOptions& optio
   for (Index i = 0; i < table.rows(); ++i) {
     const double covariance =
         std::clamp(correlation[i], -0.99, 0.99) * runs.noise.row(i).cwiseSqrt().prod();
-    if (covariance != 0)
+    if (covariance != 0) {
       runs.noise_pairs.push_back({2 * i + kOfQuantile, 2 * i + kOfMean, covariance});
+    }
   }
   return runs;
 }

@@ -14,8 +14,9 @@ constexpr double kRefitTolerance = 3e-3;
 }  // namespace
 
 Vec reestimate(const Dataset& data, const Plan& warm, Workers& workers) {
-  if (warm.free_parameters().empty() || data.size() <= data.basis.cols())
+  if (warm.free_parameters().empty() || data.size() <= data.basis.cols()) {
     return warm.starts.front();
+  }
   const Outcome outcome =
       search(data, warm, std::max(kRefitTolerance, search_tolerance(data.size())), workers);
   if (!std::isfinite(outcome.value)) fail("the likelihood is not finite");

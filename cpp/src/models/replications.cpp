@@ -85,8 +85,9 @@ Mat correlation_of_means(const Replications& replications, const std::vector<Ind
     fail("common random numbers tie all ", m, " points together, and the limit is ",
          limits::kCommonPoints, "; leave out the replication numbers");
   }
-  if (replication.rows() != y.size())
+  if (replication.rows() != y.size()) {
     fail("replication has ", replication.rows(), " values but needs ", y.size());
+  }
   const Indices stream = label_rows(checked_column("replication", replication, y.size()));
   Indices point_of(y.size());
   Vec score(y.size());
@@ -103,8 +104,9 @@ Mat correlation_of_means(const Replications& replications, const std::vector<Ind
     Indices seen(m, -1);
     for (const Index row : rows) {
       Index& other = seen[point_of[row]];
-      if (other >= 0)
+      if (other >= 0) {
         fail("rows ", other, " and ", row, " are the same replication of the same point");
+      }
       other = row;
     }
     for (const Index a : rows) {
@@ -130,8 +132,10 @@ std::vector<Indices> rows_by_point(const View& x) {
 
 bool has_replications(const View& x, const View& y) {
   for (const Indices& rows : group_by(label_rows(x))) {
-    if (std::any_of(rows.begin(), rows.end(), [&](Index row) { return y(row) != y(rows.front()); }))
+    if (std::any_of(rows.begin(), rows.end(),
+                    [&](Index row) { return y(row) != y(rows.front()); })) {
       return true;
+    }
   }
   return false;
 }

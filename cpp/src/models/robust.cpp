@@ -90,11 +90,13 @@ class RobustState final : public ModelState {
   }
 
   Vec noise(const View& x, Index output, Workers& workers) const override {
-    if (!estimates_rho(options))
+    if (!estimates_rho(options)) {
       return Vec::Constant(x.rows(), options.model.nugget.variance + nominal->nugget(0));
+    }
     Vec pattern = Vec::Ones(x.rows());
-    if (options.errors == Errors::multiplicative)
+    if (options.errors == Errors::multiplicative) {
       nominal->predict(x, output, pattern.data(), nullptr, workers);
+    }
     return options.model.nugget.variance + rho() * pattern.array().square();
   }
 
@@ -113,8 +115,9 @@ class RobustState final : public ModelState {
   static PredictorPtr predictor_for(const RobustOptions& options,
                                     const std::shared_ptr<const Process>& nominal,
                                     Workers& workers) {
-    if (!nominal || nominal->runs().y.cols() != 1)
+    if (!nominal || nominal->runs().y.cols() != 1) {
       fail("a robust model needs an exact fit of one output");
+    }
     stationary_of(*nominal);
     if (estimates_rho(options)) return nominal;
     const Vec penalty = penalty_of(nominal->problem(), options.errors);
@@ -169,8 +172,9 @@ ParetoCurve RobustKriging::pareto(const View& x, Index n_points, const Control& 
   using namespace detail;
   check_points(x, n_inputs());
   if (x.rows() != 1) fail("a Pareto curve is for one point, not ", x.rows());
-  if (n_points < 2 || n_points > 100'000)
+  if (n_points < 2 || n_points > 100'000) {
     fail("n_points must lie between 2 and 100000, not ", n_points);
+  }
   const auto& state = state_of<RobustState>(*this);
   const Process& nominal = *state.nominal;
   const Problem& problem = nominal.problem();

@@ -75,8 +75,9 @@ const std::vector<std::string>& approximation_names() {
 }
 
 void check_exact(const KrigingOptions& options, const char* kind) {
-  if (options.approximation == Approximation::vecchia)
+  if (options.approximation == Approximation::vecchia) {
     fail("a ", kind, " model cannot use the Vecchia approximation");
+  }
 }
 
 Record write_kriging_options(const KrigingOptions& options) {
@@ -106,8 +107,9 @@ Record write_trend(const Trend& trend) {
 }
 
 Trend read_trend(const Record& setting, const Basis& basis) {
-  if (setting.is_object())
+  if (setting.is_object()) {
     return Trend::polynomial(static_cast<int>(setting["degree"].integer(0, 99)));
+  }
   if (!setting.is_text()) return Trend::known(setting.number());
   if (setting.text() == "custom" && basis) return Trend::custom(basis);
   return Trend::polynomial(static_cast<int>(setting.choice(trend_names())));

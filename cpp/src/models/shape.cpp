@@ -8,6 +8,7 @@
 #include "models/refit.hpp"
 #include "models/settings.hpp"
 #include "models/shape_sampler.hpp"
+#include "models/shape_workers.hpp"
 #include "models/stationary_plan.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
@@ -56,10 +57,12 @@ ShapeOptions read_options(const Record& settings, const Names& names, const Basi
                                        names, basis);
   options.rule = read_choice(settings, "rule", rule_names(), options.rule);
   if (settings.has("smooth")) options.smooth = settings["smooth"].flag();
-  if (settings.has("n_accepted"))
+  if (settings.has("n_accepted")) {
     options.n_accepted = settings["n_accepted"].integer(1, limits::kSamples);
-  if (settings.has("max_samples"))
+  }
+  if (settings.has("max_samples")) {
     options.max_samples = settings["max_samples"].integer(1, limits::kSamples);
+  }
   if (settings.has("n_checked")) options.n_checked = settings["n_checked"].integer(0, 100'000);
   options.seed = read_seed(settings);
   return options;
@@ -119,8 +122,9 @@ class ShapeState final : public ModelState {
     }
     check_options(options, problem.inputs().n_inputs);
     const Plan plan = shape_plan(problem, options, *sampled.plain);
-    if (sampled.accepted.cols() != n + plan.box.lower.size())
+    if (sampled.accepted.cols() != n + plan.box.lower.size()) {
       fail("the samples have the wrong size");
+    }
     std::vector<Surface> surfaces;
     for (const auto& row : sampled.accepted.rowwise()) {
       workers.poll();
@@ -195,9 +199,10 @@ StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sam
           "few draws had the shape, so each was narrowed towards the plain fit until it did; the "
           "intervals may be too short");
     }
-    if (sampled.failed > 0)
+    if (sampled.failed > 0) {
       info.report.warnings.push_back(
           concat(sampled.failed, " of ", sampled.tried, " refits failed"));
+    }
     return std::make_shared<ShapeState>(std::move(info), options.model, std::move(sampled),
                                         workers);
   }
@@ -219,8 +224,9 @@ StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Wor
 }
 
 Matrix in_user_units(const Model& model, Mat values, Index columns) {
-  if (model.transform() == Transform::log)
+  if (model.transform() == Transform::log) {
     values.rightCols(columns) = values.rightCols(columns).array().exp();
+  }
   check_finite("the result", values);
   return to_matrix(values);
 }
@@ -228,6 +234,23 @@ Matrix in_user_units(const Model& model, Mat values, Index columns) {
 }  // namespace
 
 const Kind kShape{"shape", fit_table, read_state};
+
+Matrix draw_shape_samples(const std::string& settings, const Table& table, bool smooth, Index first,
+                          Index count, const Control& control) {
+  check_one_output(table.x, table.y, table.names);
+  Workers workers(control);
+  const ShapeBootstrap bootstrap(read_options(parse_settings(settings), table.names, table.basis),
+                                 table, smooth, workers);
+  return to_matrix(bootstrap.draw(first, count, workers));
+}
+
+Model fit_shape(const std::string& settings, const Table& table, const ShapeSampler& sampler,
+                const Control& control) {
+  const Record parsed = parse_settings(settings);
+  Workers workers(with_threads(control, parsed));
+  return Model(fit_sampled({kShape.name, parsed, table.names, Transform::none, {}}, table, sampler,
+                           workers));
+}
 
 }  // namespace detail
 
@@ -252,25 +275,6 @@ Matrix ShapeKriging::optima(bool maximize, const Control& control) const {
   return in_user_units(
       *this, dynamic_cast<const Ensemble&>(state().predictor()).optima(maximize ? -1 : 1, workers),
       1);
-}
-
-Matrix draw_shape_samples(const std::string& settings, const Table& table, bool smooth, Index first,
-                          Index count, const Control& control) {
-  using namespace detail;
-  check_one_output(table.x, table.y, table.names);
-  Workers workers(control);
-  const ShapeBootstrap bootstrap(read_options(parse_settings(settings), table.names, table.basis),
-                                 table, smooth, workers);
-  return to_matrix(bootstrap.draw(first, count, workers));
-}
-
-Model fit_shape(const std::string& settings, const Table& table, const ShapeSampler& sampler,
-                const Control& control) {
-  using namespace detail;
-  const Record parsed = parse_settings(settings);
-  Workers workers(with_threads(control, parsed));
-  return Model(fit_sampled({kShape.name, parsed, table.names, Transform::none, {}}, table, sampler,
-                           workers));
 }
 
 }  // namespace simkrig

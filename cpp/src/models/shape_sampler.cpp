@@ -48,8 +48,9 @@ ShapeBootstrap::ShapeBootstrap(ShapeOptions options, const Table& table, bool sm
   const Mat points = distinct_rows(plain_.fitted->runs().x);
   checked_ = stack_rows(points, cell_centres(points, options_.n_checked));
   const auto& process = dynamic_cast<const Process&>(*plain_.fitted);
-  if (options_.rule == ShapeRule::count)
+  if (options_.rule == ShapeRule::count) {
     allowed_ = violations(process.surface(), checked_.rows(), workers);
+  }
   if (has_replications_) return;
   const Mat& x = problem_->runs().x;
   centre_.resize(x.rows());
@@ -138,8 +139,9 @@ bool ShapeBootstrap::holds_at(const Surface& surface, Index point, Workers& work
 
 Index ShapeBootstrap::violations(const Surface& surface, Index most, Workers& workers) const {
   Index count = 0;
-  for (Index i = 0; i < checked_.rows() && count <= most; ++i)
+  for (Index i = 0; i < checked_.rows() && count <= most; ++i) {
     count += holds_at(surface, i, workers) ? 0 : 1;
+  }
   return count;
 }
 

@@ -36,9 +36,10 @@ Vec SingleState::given_noise() const {
 
 Record SingleState::parameters() const {
   Record record = estimator->parameters(*fitted).set("nugget", fitted->nugget(0) + fixed_nugget);
-  if (runs)
+  if (runs) {
     record.set("count", Indices(runs->count.begin(), runs->count.end()))
         .set("noise_variance", runs->variance);
+  }
   return record;
 }
 

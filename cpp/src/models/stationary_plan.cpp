@@ -49,8 +49,9 @@ void check_options(const ProcessOptions& options, Index n_inputs) {
   for (const double power : options.power) {
     if (power <= 0 || power > 2) fail("power must lie in (0, 2], not ", power);
   }
-  if (options.interaction && !is_anova(options.kernel))
+  if (options.interaction && !is_anova(options.kernel)) {
     fail("interaction belongs to the _anova kernels only");
+  }
   if (options.interaction && !(*options.interaction > 0 && *options.interaction <= 1)) {
     fail("interaction must lie in (0, 1], not ", *options.interaction);
   }

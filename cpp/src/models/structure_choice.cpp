@@ -159,8 +159,10 @@ MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& wor
                            .fit(runs.select({g}), options.nugget[g].fit, workers));
     // An output that its trend explains has no variance to share, and would make a joint fit
     // singular.
-    if (subject.mixing.size() == 0 && !has_something_to_estimate(separate.back().fitted->problem()))
+    if (subject.mixing.size() == 0 &&
+        !has_something_to_estimate(separate.back().fitted->problem())) {
       continue;
+    }
     tied.push_back(g);
     subject.options.push_back(own);
     subject.has_nugget.push_back(options.nugget[g].fit);

@@ -42,8 +42,9 @@ Record write_options(const VariogramOptions& options) {
 
 /// A generalised covariance is defined only where the trend holds a constant.
 Trend with_constant(Trend trend) {
-  if (trend.known_mean)
+  if (trend.known_mean) {
     fail("a variogram takes no known mean; its trend is a polynomial or a basis");
+  }
   if (!trend.basis) return trend;
   return Trend::custom([own = trend.basis](const View& x) {
     const Mat given = to_mat(own(x));
@@ -66,8 +67,9 @@ void check_parameters(const VariogramOptions& options) {
   check_non_negative("slope", Vector{options.slope.value_or(0)});
   check_non_negative("partial_sill", Vector{options.partial_sill.value_or(0)});
   check_positive("range", options.range.value_or(1));
-  if (options.detrend && (options.trend.degree > 0 || options.trend.basis))
+  if (options.detrend && (options.trend.degree > 0 || options.trend.basis)) {
     fail("give detrend or trend, not both");
+  }
 }
 
 VariogramOptions read_options(const ModelInfo& info, const Basis& basis) {
@@ -83,8 +85,9 @@ VariogramOptions read_options(const ModelInfo& info, const Basis& basis) {
         basis));
   }
   if (settings.has("trend")) options.trend = with_constant(read_trend(settings["trend"], basis));
-  if (settings.has("nugget") && !read_nugget(settings["nugget"]).fit)
+  if (settings.has("nugget") && !read_nugget(settings["nugget"]).fit) {
     options.nugget = settings["nugget"].number();
+  }
   options.slope = read_optional(settings, "slope");
   options.partial_sill = read_optional(settings, "partial_sill");
   options.range = read_optional(settings, "range");
@@ -257,8 +260,9 @@ StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Wor
                           state["divisors"].numbers(problem->inputs().n_inputs),
                           Record::parse(state["empirical"].dump())};
   check_non_negative("the variogram", curve);
-  if (problem->n_outputs() != 1 || problem->trend().size() == 0)
+  if (problem->n_outputs() != 1 || problem->trend().size() == 0) {
     fail("a variogram model has one output and a trend");
+  }
   return VariogramState::make(std::move(info), problem, options.detrend.has_value(), findings,
                               workers);
 }

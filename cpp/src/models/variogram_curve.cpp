@@ -102,8 +102,9 @@ VariogramCurve VariogramCurve::fit(const EmpiricalVariogram& empirical,
     const double centre = linear.weight.dot(linear.lag) / linear.weight.sum();
     const Vec centred = linear.lag.array() - centre;
     const double spread = linear.weight.dot(centred.cwiseAbs2());
-    if (centred.norm() > 1e-9 * longest)
+    if (centred.norm() > 1e-9 * longest) {
       curve.nugget -= centre * linear.weight.dot(centred.cwiseProduct(linear.value)) / spread;
+    }
   }
   return curve;
 }

@@ -83,8 +83,9 @@ Minimum descend(Landscape& landscape, const Box& box, const Vec& start, double t
 
     Slope next = landscape.slope();
     secants.push_back({step, next.gradient - slope.gradient});
-    if (secants.size() > (iteration < kEarlyIterations ? kEarlySecants : kLateSecants))
+    if (secants.size() > (iteration < kEarlyIterations ? kEarlySecants : kLateSecants)) {
       secants.pop_front();
+    }
     slope = std::move(next);
   }
   return best;

@@ -78,8 +78,9 @@ inline void multiply_panel(const double* panel, const double* v, Index tiles, do
 inline double dot(const double* a, const double* b, Index tiles) {
   Lanes sums[kParts] = {};
   for (Index t = 0; t < tiles * kTile; t += kTile) {
-    for (Index p = 0; p < kParts; ++p)
+    for (Index p = 0; p < kParts; ++p) {
       sums[p] += load(a + t + p * kLanes) * load(b + t + p * kLanes);
+    }
   }
   double flat[kTile];
   for (Index p = 0; p < kParts; ++p) store(flat + p * kLanes, sums[p]);
@@ -147,8 +148,9 @@ inline void weigh_tiles(const double* tiles, Index count, const double* weight, 
     for (Index c = 0; c < kTile; ++c) weights[c] = load(weight + c * kTile + p);
     for (Index j = 0; j < count; ++j) {
       Lanes sum = load(sums + j * kTile + p);
-      for (Index c = 0; c < kTile; ++c)
+      for (Index c = 0; c < kTile; ++c) {
         sum += load(tiles + j * kTileSize + c * kTile + p) * weights[c];
+      }
       store(sums + j * kTile + p, sum);
     }
   }
@@ -160,8 +162,9 @@ inline void apply_tiles(const double* tiles, Index count, const double* v, doubl
   for (Index j = 0; j < count; ++j) {
     for (Index p = 0; p < kTile; p += kLanes) {
       Lanes sum = load(sums + j * kTile + p);
-      for (Index c = 0; c < kTile; ++c)
+      for (Index c = 0; c < kTile; ++c) {
         sum += load(tiles + j * kTileSize + c * kTile + p) * factors[c];
+      }
       store(sums + j * kTile + p, sum);
     }
   }

@@ -13,6 +13,7 @@ namespace {
 
 constexpr Index kNeighbours = 16 * kTile;
 constexpr Index kBlockRows = 16;
+constexpr Index kMostFolds = 100;
 constexpr double kFlopsAPoint = 3e6;
 
 }  // namespace
@@ -113,6 +114,13 @@ void Vecchia::predict(const View& x, Index /*output*/, double* mean, double* var
   });
 }
 
+Mat Vecchia::covariance(const View& x, const Indices& outputs, Workers& workers) const {
+  Vec root(x.rows());
+  for_each_site(x, workers,
+                [&](Index i, const Local& local) { root[i] = std::sqrt(local.share_left()); });
+  return (root * root.transpose()).cwiseProduct(layers_.exact->covariance(x, outputs, workers));
+}
+
 Mat Vecchia::gradient(const View& x, Index /*output*/, Workers& workers) const {
   Mat gradients = layers_.exact->gradient(x, 0, workers);
   for_each_site(x, workers, [&](Index i, const Local& local) {
@@ -164,16 +172,43 @@ FoldErrors Vecchia::leave_out_later(Index most, Indices& chosen, Workers& worker
   return held;
 }
 
-// An anchor is predicted from the other anchors alone, which errs on the cautious side.
+FoldErrors Vecchia::hold_out_folds(const std::vector<Indices>& folds, Workers& workers) const {
+  if (length(folds) > kMostFolds) refuse("over 100 folds of several points");
+  const Vec noise = estimate_.noise_diagonal(problem_->data());
+  FoldErrors held(noise.size());
+  for (const Indices& members : folds) {
+    check_trend_survives(take_rows(problem_->data().basis, members));
+    Indices inside;
+    Indices outside;
+    for (Index o = 0; o < noise.size(); ++o) {
+      const bool is_member = std::binary_search(members.begin(), members.end(), o);
+      (is_member ? inside : outside).push_back(layers_.row[o]);
+    }
+    if (outside.empty()) fail("cross-validation needs more than one fold");
+    const auto rest = std::make_shared<const Problem>(problem_->with_rows(outside));
+    Layers layers(*rest, estimate_, estimation_, workers);
+    const Vecchia model(rest, std::move(layers), local_, workers, 0.0);
+    Vec mean(length(inside));
+    Vec variance(length(inside));
+    model.predict(take_rows(runs().x, inside), 0, mean.data(), variance.data(), workers);
+    held.set(members, (take_rows(runs().y, inside) - mean) / problem_->scale(0),
+             variance / unit(0, 0) + take_rows(noise, members));
+  }
+  return held;
+}
+
+// Left out alone, an anchor is predicted from the other anchors, which errs on the cautious side.
 HeldOut Vecchia::cross_validate(const Indices& fold, Index output, Workers& workers) const {
+  const Vec noise = estimate_.noise_diagonal(problem_->data());
   const Indices points = label_rows(runs().x);
   for (const Indices& rows : group_by(fold)) {
     const auto differs = [&](Index row) { return points[row] != points[rows.front()]; };
-    if (std::any_of(rows.begin(), rows.end(), differs)) refuse("folds of several points");
+    if (std::none_of(rows.begin(), rows.end(), differs)) continue;
+    return hold_out_folds(problem_->observations_by_fold(fold), workers)
+        .to_held_out(*problem_, output, noise, unit(0, 0));
   }
   Indices later;
   FoldErrors held = leave_out_later(layers_.rest.size(), later, workers);
-  const Vec noise = estimate_.noise_diagonal(problem_->data());
   const HeldOut first =
       layers_.exact->cross_validate(label_rows(layers_.exact->runs().x), 0, workers);
   for (Index o = 0, i = 0; o < noise.size(); ++o) {

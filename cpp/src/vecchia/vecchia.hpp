@@ -15,6 +15,8 @@ class Vecchia final : public Fitted {
 
   void predict(const View& x, Index output, double* mean, double* variance,
                Workers& workers) const override;
+  /// The exact layer's correlations, with the variances of `predict`.
+  Mat covariance(const View& x, const Indices& outputs, Workers& workers) const override;
   Mat gradient(const View& x, Index output, Workers& workers) const override;
   Mat variance_gradient(const View& x, Index output, Workers& workers) const override;
   Mat hessian(const View& x, Index output, Workers& workers) const override;
@@ -36,6 +38,9 @@ class Vecchia final : public Fitted {
                      const Indices& own = {}) const;
   /// For up to `most` of the observations that follow the anchors, which are listed in `chosen`.
   FoldErrors leave_out_later(Index most, Indices& chosen, Workers& workers) const;
+
+  /// Builds both layers again without each fold, at the same parameters.
+  FoldErrors hold_out_folds(const std::vector<Indices>& folds, Workers& workers) const;
 
   Layers layers_;
   Estimate local_;

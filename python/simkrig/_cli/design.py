@@ -16,6 +16,7 @@ from simkrig._arrays import whole_number
 from simkrig._cli.bounds import add_bounds_argument, parse_bounds
 from simkrig._cli.output import check_targets, write_csv
 from simkrig._cli.runs import add_table_arguments, open_table
+from simkrig._grouping import distinct_points
 
 _METHODS = {
     "maximin-lhs": design.maximin_latin_hypercube,
@@ -42,7 +43,7 @@ def run(options: argparse.Namespace) -> None:
     bounds, existing = parse_bounds(options.bounds), None
     if options.existing:
         values = open_table(options.existing, options)[list(bounds)].values
-        existing = np.unique(values[~np.isnan(values).any(axis=1)], axis=0)
+        existing = distinct_points(values[~np.isnan(values).any(axis=1)])
     n = 10 * len(bounds) if options.points is None else options.points
     points = _METHODS[options.method](n, bounds, options.seed, existing=existing)
     copies = whole_number("--replications", options.replications, 1, max(1, 10**7 // points.size))

@@ -7,6 +7,7 @@ import numpy as np
 
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.runs import Runs, read_runs
+from simkrig._grouping import distinct_points
 from simkrig._loading import KINDS
 from simkrig._model import Model
 from simkrig._shape import ShapeKriging
@@ -32,8 +33,8 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
         "--kernel",
         "kernel",
         {
-            "help": "auto (default), gaussian, exponential, matern32, matern52, matern72, a _product "
-            "or _anova form, or power_exponential"
+            "help": "auto (default), gaussian, exponential, matern32, matern52, matern72, a "
+            "_product or _anova form, or power_exponential"
         },
     ),
     (
@@ -179,7 +180,7 @@ def _choose(runs: Runs, options: argparse.Namespace, settings: dict[str, Any]) -
     if options.noise_variance or "nugget" in settings:
         return "kriging", "one output, with the noise as given"
     if runs.has_replications():
-        points = len(np.unique(runs.X.values, axis=0))
+        points = len(distinct_points(runs.X.values))
         return "stochastic", f"{len(runs.X):,} runs at {points:,} points, so the output is random"
     return "kriging", "one output, and no point has two different results"
 

@@ -123,7 +123,8 @@ def run(options: argparse.Namespace) -> None:
         raise OSError("simkrig optimize needs a POSIX system; 'simkrig suggest' works anywhere")
     from simkrig._optimize.program import Program, try_lock
 
-    bounds, study = parse_bounds(options.bounds), Path(options.study)
+    bounds = parse_bounds(options.bounds)
+    study = Path(options.study)
     outputs = [options.output, *parse_constraints(options)]
     if len({*bounds, *outputs, "status"}) <= len(bounds) + len(outputs):
         raise ValueError("inputs and outputs need distinct names, none of them 'status'")

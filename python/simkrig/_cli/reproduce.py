@@ -7,6 +7,7 @@ examples:
 """
 
 import argparse
+import io
 from pathlib import Path
 
 from simkrig._arrays import one_of
@@ -14,6 +15,7 @@ from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.output import check_targets, write_csv
 from simkrig._errors import quietly, require
 from simkrig._experiments import Reproduction, experiments, reproduce
+from simkrig._files import replace_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,11 +32,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _save_figure(result: Reproduction, path: Path) -> None:
     if result.draw is not None:
         figure = require("matplotlib.figure", "plot", "--figures").Figure(
-            (10, 6.5), layout="constrained"
+            (12, 7.5), layout="constrained"
         )
         with quietly():  # a figure may fit models of its own
             result.draw(figure)
-        figure.savefig(path, dpi=90)
+        image = io.BytesIO()
+        figure.savefig(image, format="png", dpi=100)
+        replace_file(path, image.getvalue())
 
 
 def run(options: argparse.Namespace) -> None:

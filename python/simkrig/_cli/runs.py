@@ -10,6 +10,7 @@ import numpy as np
 from simkrig._arrays import Array, Integers
 from simkrig._cli.output import say
 from simkrig._errors import TableError
+from simkrig._grouping import conflicting_point
 from simkrig._tables import Table, read_table
 from simkrig._tables.table import Columns
 from simkrig._text import as_flags, counted, listed
@@ -78,9 +79,8 @@ def _reason_to_skip(table: Table, name: str) -> str | None:
         > len(cells) / 2
     ):
         raise TableError(
-            f"{table.source}: column {name!r} holds values like {max(cells, key=len)!r:.40}; "
-            "make them "
-            "plain numbers, or leave the column out with --inputs"
+            f"{table.source}: column {name!r} holds values like {max(cells, key=len)!r:.40}; make "
+            "them plain numbers, or leave the column out with --inputs"
         )
     return "text" if any(cells) else "empty"
 
@@ -133,11 +133,7 @@ class Runs:
 
     def has_replications(self) -> bool:
         """Whether some point has two different values of an output."""
-        for values in self.Y.values.T:
-            rows = np.column_stack([self.X.values, values])[~np.isnan(values)]
-            if len(np.unique(rows, axis=0)) > len(np.unique(rows[:, :-1], axis=0)):
-                return True
-        return False
+        return conflicting_point(self.X.values, self.Y.values) is not None
 
 
 def usable_runs(

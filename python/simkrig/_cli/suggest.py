@@ -23,6 +23,7 @@ from simkrig._cli.runs import (
     open_table,
 )
 from simkrig._cli.searching import add_search_arguments, parse_constraints, search_settings
+from simkrig._grouping import conflicting_point
 from simkrig._optimize import Optimizer
 from simkrig._optimize.ledger import ASKED
 from simkrig._text import listed
@@ -48,7 +49,8 @@ def run(options: argparse.Namespace) -> None:
     if extra := [name for name in bounds if name not in inputs]:
         raise ValueError(f"--bounds names {extra[0]!r}, which is not among the inputs")
     X, Y = table[inputs].values, table[[output, *limited]].values
-    has_point, is_empty = ~np.isnan(X).any(axis=1), np.array(table.text(output)) == ""
+    has_point = ~np.isnan(X).any(axis=1)
+    is_empty = np.array(table.text(output)) == ""
     finished = has_point & ~is_empty
     for rows, what in (
         (~has_point, "left out, for lacking an input"),
@@ -61,10 +63,8 @@ def run(options: argparse.Namespace) -> None:
         raise ValueError(f"{table.source} has no run; 'simkrig design' gives the first points")
     if len(bounds) < len(inputs):
         say("note", "searching within the range of the runs; --bounds sets another")
-    good = np.hstack([X, Y])[finished & ~np.isnan(Y).any(axis=1)]
-    if not options.noisy and len(np.unique(good, axis=0)) > len(
-        np.unique(good[:, : len(inputs)], axis=0)
-    ):
+    good = finished & ~np.isnan(Y).any(axis=1)
+    if not options.noisy and conflicting_point(X[good], Y[good]) is not None:
         say("note", "a point has different results, so the output is taken as random")
         options.noisy = True
     if options.criterion == "two-stage":

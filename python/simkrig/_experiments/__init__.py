@@ -39,6 +39,7 @@ _EXPERIMENTS = {
     "queue-allocation": ("allocation", "queue"),
     "ego-variants": ("optimisation", "variants"),
     "ego-intrinsic": ("optimisation", "intrinsic"),
+    "ego-steps": ("optimisation", "steps"),
     "ego-two-stage": ("optimisation", "two_stage"),
 }
 _PAPERS = {
@@ -73,5 +74,5 @@ def reproduce(
     function, title = _find(name)
     with quietly():
         result = function(Study(as_seed(random_state), quick, executor, progress))
-    result.title = f"{name}: {title}{' (quick run)' if quick else ''}"
-    return result
+    title = f"{name}: {title}{' (quick run)' if quick else ''}"
+    return Reproduction(result.rows, result.notes, result.contradicts, result.draw, title)

@@ -6,7 +6,7 @@ import numpy as np
 
 from simkrig._arrays import Array
 from simkrig._experiments.simulators import mean_wait, queue_waits
-from simkrig._experiments.study import Reproduction, Study, rmse
+from simkrig._experiments.study import Findings, Study, rmse
 from simkrig._intrinsic import IntrinsicKriging
 from simkrig._simulating import two_stage
 from simkrig._stochastic import Replicated, StochasticKriging
@@ -40,13 +40,13 @@ def _replication(rng: np.random.Generator, model: Replicated) -> list[float]:
     return [*500 * shares, *(rmse(model.predict(_GRID), truth) for model in (first, second))]
 
 
-def queue(study: Study) -> Reproduction:
+def queue(study: Study) -> Findings:
     """Thesis 5.7.2, Figure 5.7.2: two-stage allocation of 500 runs of an M/M/1 queue"""
-    result = Reproduction(
-        notes="Runs are the rule's shares of 500, before the 20 pilot runs at 0.3, 0.5, 0.7 and 0.9 "
-        "are counted, as published. The thesis shows one draw, and interpolates the variance "
-        "itself; ours interpolates its logarithm. With the exact variances the shares are about 1, "
-        "4, 7, 16, 36, 99 and 337."
+    result = Findings(
+        notes="Runs are the rule's shares of 500, before the 20 pilot runs at 0.3, 0.5, 0.7 and "
+        "0.9 are counted, as published. The thesis shows one draw, and interpolates the variance "
+        "itself; ours interpolates its logarithm. With the exact variances the shares are about "
+        "1, 4, 7, 16, 36, 99 and 337."
     )
     models = {
         "SIK-0": IntrinsicKriging(order=0, noise="sample", n_threads=1),
@@ -65,9 +65,13 @@ def queue(study: Study) -> Reproduction:
     stages = _stages(study.generator(), models["SIK-0"])
 
     def draw(figure: Any) -> None:
-        for axes, model, title in zip(
-            figure.subplots(1, 2, sharey=True), stages, ("Pilot", "Both stages"), strict=True
-        ):
+        pilot, noise, both = figure.subplots(1, 3)
+        noise.semilogy(_GRID, stages[0].predict_noise(_GRID), label="model")
+        noise.plot(stages[0].X_, stages[0].noise_variance_, "o", label="sample")
+        noise.set(xlabel="traffic rate", ylabel="variance of one run", title="Pilot's noise")
+        noise.legend()
+        both.sharey(pilot)
+        for axes, model, title in zip((pilot, both), stages, ("Pilot", "Both stages"), strict=True):
             mean, std = model.predict(_GRID, return_std=True)
             axes.fill_between(_GRID, mean - std, mean + std, alpha=0.25, label="± 1 deviation")
             axes.plot(_GRID, mean, label="SIK-0")

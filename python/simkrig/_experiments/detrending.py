@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 
 from simkrig._arrays import Array
-from simkrig._experiments.study import Reproduction, Study
+from simkrig._experiments.study import Findings, Study
 from simkrig._variogram import VariogramKriging
 
 _LEFT_OUT = [1, 7, 8, 14, 15]
 _COLUMNS = ("i ordinary", "ii degree 2", "iii perfect", "iv degree 5", "v regression")
 _NOTES = (
-    "Medians of the L2 norm at five left-out points, refitting each time. No variant reproduces the "
-    "table: as stated (with non-negative parameters) the fitted nugget makes Kriging smooth "
-    "heavily. "
-    "The published medians mostly lie between those with the nugget fixed at zero, measured against "
-    "the noisy Z and against the signal S, which suggests that the paper's nugget had no effect."
+    "Medians of the L2 norm at five left-out points, refitting each time. No variant reproduces "
+    "the table: as stated (with non-negative parameters) the fitted nugget makes Kriging smooth "
+    "heavily. The published medians mostly lie between those with the nugget fixed at zero, "
+    "measured against the noisy Z and against the signal S, which suggests that the paper's "
+    "nugget had no effect."
 )
 
 
@@ -50,27 +50,41 @@ def _norms(rng: np.random.Generator, number: int) -> Array:
     )
 
 
-def _table(study: Study, number: int, published: list[list[float]]) -> Reproduction:
-    result, norms = Reproduction(notes=_NOTES), study.replicate(_norms, study.size(400, 10), number)
-    for v, version in enumerate(("as stated", "zero nugget, Z", "zero nugget, S")):
+def _table(study: Study, number: int, published: list[list[float]]) -> Findings:
+    result = Findings(notes=_NOTES)
+    norms = study.replicate(_norms, study.size(400, 10), number)
+    for v, version in enumerate(("as stated", "zero nugget against Z", "zero nugget against S")):
         for c, column in enumerate(_COLUMNS):
-            result.add_quantile(f"{version}, {column}, median", published[1][c], norms[:, c, v])
+            result.add_quantile(f"median, {version}, {column}", published[1][c], norms[:, c, v])
     for level, row in ((0.1, published[0]), (0.9, published[2])):
         for c, column in enumerate(_COLUMNS):
-            result.add_quantile(
-                f"as stated, {column}, {level:.0%} quantile", row[c], norms[:, c, 0], level
-            )
+            quantity = f"{level:.0%} quantile, as stated, {column}"
+            result.add_quantile(quantity, row[c], norms[:, c, 0], level)
+
+    def draw(figure: Any) -> None:
+        axes, (s, signal, _) = figure.subplots(), _example(number)
+        axes.plot(s, signal, label="signal S")
+        axes.plot(s, study.generator().normal(signal), "o", label="one sample of Z")
+        axes.set(xlabel="s", ylabel="output")
+        axes.legend()
+
+    result.draw = draw
     return result
 
 
-def table_1(study: Study) -> Reproduction:
-    """Table 1: the hyperbola s / (1 − s)"""
+def table_1(study: Study) -> Findings:
+    """Table 1, Figure 2: the hyperbola s / (1 − s)"""
     low, high = [1.243, 1.362, 1.197, 2.741, 17.59], [2.570, 2.925, 2.583, 4.468, 18.65]
-    return _table(study, 1, [low, [1.883, 2.152, 1.842, 3.668, 18.17], high])
+    result = _table(study, 1, [low, [1.883, 2.152, 1.842, 3.668, 18.17], high])
+    result.contradicts = (
+        "As stated, only perfect detrending is accurate. Ordinary Kriging has over three times "
+        "its error, and detrending with degree 2 is nearly as bad as regression."
+    )
+    return result
 
 
-def table_2(study: Study) -> Reproduction:
-    """Table 2: a polynomial of degree four"""
+def table_2(study: Study) -> Findings:
+    """Table 2, Figure 3: a polynomial of degree four"""
     low, high = [1.598, 1.515, 1.209, 1.217, 5.597], [3.323, 3.246, 2.642, 2.696, 6.505]
     return _table(study, 2, [low, [2.471, 2.410, 1.875, 1.912, 6.036], high])
 
@@ -84,9 +98,9 @@ def _nugget(rng: np.random.Generator, variance: float) -> float:
     return _white_noise(rng, variance).nugget_
 
 
-def table_3(study: Study) -> Reproduction:
+def table_3(study: Study) -> Findings:
     """Table 3, Figure 4: the nugget as an estimate of the noise variance"""
-    result = Reproduction(
+    result = Findings(
         notes="The paper gives two draws, from MATLAB seeds and an unstated number of points; ours "
         "are means over 2,000 draws at 21 points. One draw has a deviation of 43% of the variance."
     )

@@ -31,7 +31,8 @@ class Function:
 
 
 def _hartmann(rates: list[list[float]], centres: list[list[float]]) -> Callable[[Array], Array]:
-    a, p = np.array(rates)[..., None], 1e-4 * np.array(centres)[..., None]
+    a = np.array(rates)[..., None]
+    p = 1e-4 * np.array(centres)[..., None]
     return lambda x: -np.array([1, 1.2, 3, 3.2]) @ exp(-(a * (x - p) ** 2).sum(axis=1))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from simkrig._arrays import Array
 from simkrig._experiments.functions import FUNCTIONS
-from simkrig._experiments.study import Reproduction, Study, rmse
+from simkrig._experiments.study import Findings, Study, rmse
 from simkrig._intrinsic import IntrinsicKriging
 from simkrig._kriging import Kriging
 from simkrig._model import Model
@@ -29,11 +29,12 @@ _VARIANTS: list[tuple[int | str, str | None]] = [
     (2, "constant"),
     ("auto", None),
 ]
-_STEPS = (-5, -2, 0, 1, 5)
 
 
 def _labels(random: bool) -> list[str]:
-    names = [f"{'S' * random}IK-{k}{', constant trend' if trend else ''}" for k, trend in _VARIANTS]
+    names = [
+        f"{'S' * random}IK-{k}{' with a constant trend' if trend else ''}" for k, trend in _VARIANTS
+    ]
     return ["SK" if random else "OK", *names]
 
 
@@ -52,10 +53,8 @@ def _replication(rng: np.random.Generator, name: str, m: int, random: bool) -> l
             else (1 + np.abs(y)) ** 2
         )
         counts = np.maximum(50 * m * variance // variance.sum(), 2).astype(int)
-        X, y = (
-            np.repeat(X, counts, axis=0),
-            rng.normal(np.repeat(y, counts), np.repeat(variance, counts) ** 0.5),
-        )
+        X = np.repeat(X, counts, axis=0)
+        y = rng.normal(np.repeat(y, counts), np.repeat(variance, counts) ** 0.5)
         first = StochasticKriging(kernel="gaussian", objective="ml", noise="sample", n_threads=1)
     others = [
         IntrinsicKriging(order=k, trend=trend, noise="sample", n_threads=1)
@@ -64,25 +63,23 @@ def _replication(rng: np.random.Generator, name: str, m: int, random: bool) -> l
     return [rmse(model.fit(X, y).predict(points), function(points)) for model in (first, *others)]
 
 
-def _compare(study: Study, random: bool, notes: str) -> Reproduction:
-    result, labels = Reproduction(notes=notes), _labels(random)
+def _compare(study: Study, random: bool, result: Findings) -> Findings:
+    labels = _labels(random)
+    steps = np.array([-5, 0, 5]) if study.quick else np.arange(-5, 6)
     curves: dict[str, Array] = {}
     for name, verdicts in _VERDICTS.items():
         m = 10 * FUNCTIONS[name].d
-        runs = [
-            study.replicate(_replication, study.size(20, 2), name, m + step, random)
-            for step in _STEPS
-        ]
+        count = study.size(20, 2)
+        runs = [study.replicate(_replication, count, name, m + step, random) for step in steps]
         curves[name] = np.mean(runs, axis=1)
         for j, label in enumerate(labels):
-            result.add_mean(
-                f"{name}, {label}", None if j else verdicts[random], runs[_STEPS.index(0)][:, j]
-            )
+            at_ten_d = runs[len(steps) // 2][:, j]
+            result.add_mean(f"{name}, {label}", None if j else verdicts[random], at_ten_d)
 
     def draw(figure: Any) -> None:
         *panels, spare = figure.subplots(2, 3).ravel()
         for axes, (name, curve) in zip(panels, curves.items(), strict=True):
-            lines = axes.semilogy(10 * FUNCTIONS[name].d + np.array(_STEPS), curve, marker=".")
+            lines = axes.semilogy(10 * FUNCTIONS[name].d + steps, curve, marker=".")
             lines[0].set(color="black", linewidth=2.5)
             axes.set(title=name, xlabel="points", ylabel="RMSE")
         spare.axis("off")
@@ -92,24 +89,25 @@ def _compare(study: Study, random: bool, notes: str) -> Reproduction:
     return result
 
 
-def deterministic(study: Study) -> Reproduction:
+def deterministic(study: Study) -> Findings:
     """Thesis 5.7.1, Figures 5.7.1 and A.1: intrinsic against ordinary Kriging"""
-    return _compare(
-        study,
-        False,
-        "RMSE at m = 10d, over 20 designs; the thesis gives only figures. Its text uses a constant "
-        "trend throughout, but its result for the queue (here on [1.1, 2]) needs the trend "
-        "of degree "
-        "k, which is our default. Where IK-k is without a note, it has that trend.",
+    result = Findings(
+        notes="RMSE at m = 10d, over 20 designs; the thesis gives only figures. Its text uses a "
+        "constant trend throughout, but its result for the queue (here on [1.1, 2]) needs the "
+        "trend of degree k, which is our default. With the right k, its conclusions hold for all "
+        "five functions."
     )
+    return _compare(study, False, result)
 
 
-def random(study: Study) -> Reproduction:
+def random(study: Study) -> Findings:
     """Thesis 5.7.2, Figures 5.7.3 and A.1: the same for random output"""
-    return _compare(
-        study,
-        True,
-        "RMSE at m = 10d, over 20 designs; the thesis gives only figures, and no budget. Ours is 50 "
-        "runs a point on average, shared by the true variances, with at least 2 each. The noise is "
-        "normal, with the thesis's variances.",
+    result = Findings(
+        notes="RMSE at m = 10d, over 20 designs; the thesis gives only figures, and no budget. "
+        "Ours is 50 runs a point on average, shared by the true variances, with at least 2 each. "
+        "The noise is normal, with the thesis's variances.",
+        contradicts="SIK-0 clearly beats SK only on Levy-3, where the thesis has a tie. It loses "
+        "on Hartmann-3, and is no better on the other three. The order also matters more than "
+        "the thesis finds.",
     )
+    return _compare(study, True, result)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from simkrig._arrays import Array
-from simkrig._experiments.study import Reproduction, Study, standard_error
+from simkrig._experiments.study import Findings, Study, standard_error
 from simkrig._multi import MultiKriging
 from simkrig.design import latin_hypercube
 from simkrig.laboratory import GaussianProcess
@@ -101,10 +101,8 @@ def _cases(study: Study, outputs: int, known: bool = False) -> list[Array]:
     ]
 
 
-def _errors(
-    cases: list[Array], outputs: int, published: list[list[float]], notes: str
-) -> Reproduction:
-    result = Reproduction(notes=notes)
+def _errors(cases: list[Array], outputs: int, published: list[list[float]], notes: str) -> Findings:
+    result = Findings(notes=notes)
     for e, values in enumerate(cases):
         for m, method in enumerate(_METHODS):
             for g in range(outputs):
@@ -115,8 +113,8 @@ def _errors(
     return result
 
 
-def _t_statistics(study: Study, outputs: int, published: list[list[Any]]) -> Reproduction:
-    result = Reproduction(
+def _t_statistics(study: Study, outputs: int, published: list[list[Any]]) -> Findings:
+    result = Findings(
         notes="A t statistic is one draw with a deviation of about 1, so only its sign and rough "
         "size can agree. The cap on θ biases it downwards at θ = 131, as in the paper. " + _CAP
     )
@@ -130,11 +128,11 @@ def _t_statistics(study: Study, outputs: int, published: list[list[Any]]) -> Rep
     return result
 
 
-def verification(study: Study) -> Reproduction:
+def verification(study: Study) -> Findings:
     """Section 4.1, Figures 1-4: the tests that verify the laboratory's sampler"""
     from scipy.optimize import least_squares
 
-    result = Reproduction(
+    result = Findings(
         notes="Bonferroni-corrected p-values over 100 draws; below the paper's 0.2 is a rejection, "
         "which a right sampler meets up to one time in five. Auto-correlation is tested across the "
         "draws. The paper's curve fit within one draw is biased, as it says and the last rows show."
@@ -178,22 +176,31 @@ def verification(study: Study) -> Reproduction:
     return result
 
 
-def table_2(study: Study) -> Reproduction:
+def table_2(study: Study) -> Findings:
     """Table 2 (thesis 2.4.2): univariate against multivariate error, parameters estimated"""
     cases = _cases(study, 2)
     result = _errors(cases, 2, _TABLE_2, _CAP)
+    for e, values in enumerate(cases):
+        for g in range(2):
+            published = _TABLE_2[e][2 + g] / _TABLE_2[e][g]
+            quantity = f"experiment {e + 1}, multivariate / univariate, output {g + 1}"
+            result.add_ratio(quantity, published, values[:, 1, g], values[:, 0, g])
+    result.contradicts = (
+        "The paper's univariate error is the smaller in six of eight comparisons. Ours is in "
+        "five, by little, and the paper's largest gap (experiment 1, output 1) is reversed."
+    )
     for m, method in enumerate(_METHODS):
         covered = np.mean([values[:, m, 2] for values in cases], axis=0)
         result.add_mean(f"coverage of 90% intervals, {method}", "too low", covered)
     return result
 
 
-def table_3(study: Study) -> Reproduction:
+def table_3(study: Study) -> Findings:
     """Table 3 (thesis 2.4.3): t statistics of the estimated parameters"""
     return _t_statistics(study, 2, _TABLE_3)
 
 
-def table_4(study: Study) -> Reproduction:
+def table_4(study: Study) -> Findings:
     """Table 4 (thesis 2.4.4): the same errors with the true parameters"""
     notes = (
         "With equal θ the two methods are the same predictor. Exactly, output 1 has 0.00012555 "
@@ -202,9 +209,9 @@ def table_4(study: Study) -> Reproduction:
     return _errors(_cases(study, 2, known=True), 2, _TABLE_4, notes)
 
 
-def table_7(study: Study) -> Reproduction:
+def table_7(study: Study) -> Findings:
     """Table 7 (thesis E.1): multivariate weights at x = 1/18"""
-    result = Reproduction(notes="These are simple-Kriging weights, at θ = 18 exactly.")
+    result = Findings(notes="These are simple-Kriging weights, at θ = 18 exactly.")
     for correlation in (0.8, 0.95):
         process = _process(correlation, 18)
         model = _model("lmc", process, trend=0.0)
@@ -221,7 +228,7 @@ def table_7(study: Study) -> Reproduction:
     return result
 
 
-def table_8(study: Study) -> Reproduction:
+def table_8(study: Study) -> Findings:
     """Table 8 (thesis F.1): errors with the sum and the product as further outputs"""
     notes = (
         "Output 3 is an exact sum, so the joint covariance is singular at its optimum, and the "
@@ -230,9 +237,18 @@ def table_8(study: Study) -> Reproduction:
     return _errors(_cases(study, 4), 4, _TABLE_8, notes + _CAP)
 
 
-def table_9(study: Study) -> Reproduction:
+def table_9(study: Study) -> Findings:
     """Table 9 (thesis F.2): t statistics with four outputs"""
-    return _t_statistics(study, 4, _TABLE_9)
+    result = _t_statistics(study, 4, _TABLE_9)
+    result.notes += (
+        " Output 3 is an exact sum, so the joint likelihood has no finite optimum, and the "
+        "multivariate estimates depend on where a search stops."
+    )
+    result.contradicts = (
+        "Both find the multivariate variances biased, but ours are mostly too small where the "
+        "paper's are too large."
+    )
+    return result
 
 
 def _five_input_process() -> GaussianProcess:
@@ -243,7 +259,8 @@ def _five_input_process() -> GaussianProcess:
 
 
 def _five_input_replication(rng: np.random.Generator) -> Array:
-    process, X = _five_input_process(), latin_hypercube(150, [(0, 1)] * 5, rng)
+    process = _five_input_process()
+    X = latin_hypercube(150, [(0, 1)] * 5, rng)
     Y = process.sample(X, 1, rng)[..., 0]
     models = [
         _model("lmc"),
@@ -256,21 +273,20 @@ def _five_input_replication(rng: np.random.Generator) -> Array:
     )
 
 
-def five_inputs(study: Study) -> Reproduction:
+def five_inputs(study: Study) -> Findings:
     """Thesis Table 2.4.5: five inputs and three outputs, 57 old and 93 new points"""
-    result = Reproduction(
+    result = Findings(
         notes="The thesis's θ and output scales are unpublished, so only ratios to the univariate "
         "fit compare. Ours: its variances and correlations, and θ = (2, 1, .5, .2, .1), (.1, .3, "
-        "1.5, .8, .2), (.4, .1, .2, .6, 1.2) on the unit cube. This contradicts the thesis: the "
-        "multivariate model wins, as it must with the true parameters, since it is then the best "
-        "linear predictor."
+        "1.5, .8, .2), (.4, .1, .2, .6, 1.2) on the unit cube.",
+        contradicts="The multivariate model wins, as it must with the true parameters, since it "
+        "is then the best linear predictor. The thesis has it lose by a factor of 35.",
     )
     errors = study.replicate(_five_input_replication, study.size(30, 4))
     published = np.array(
         [[33953, 16392, 2.090], [1487, 700, 0.126], [922, 455, 0.060], [1699, 1529, 0.846]]
     )
     for g in range(3):
-        result.add_mean(f"output {g + 1}, univariate estimated, IMSE", None, errors[:, 2, g])
         for m, name in (
             (0, "multivariate estimated"),
             (1, "multivariate true"),
@@ -278,6 +294,9 @@ def five_inputs(study: Study) -> Reproduction:
         ):
             ratio = float(published[m, g] / published[2, g])
             result.add_ratio(
-                f"output {g + 1}, {name}, ratio", ratio, errors[:, m, g], errors[:, 2, g]
+                f"error / univariate estimated, output {g + 1}, {name}",
+                ratio,
+                errors[:, m, g],
+                errors[:, 2, g],
             )
     return result

@@ -1,31 +1,41 @@
 """The thesis's section 3.4 and chapter 6: efficient global optimisation."""
 
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simkrig._arrays import Array
 from simkrig._experiments.functions import FUNCTIONS
-from simkrig._experiments.study import Reproduction, Study
+from simkrig._experiments.study import Findings, Study
 from simkrig._intrinsic import IntrinsicKriging
 from simkrig._kriging import Kriging
 from simkrig._optimize import Optimizer
+from simkrig._optimize.proposal import Proposer
 from simkrig._stochastic import StochasticKriging
 from simkrig.design import latin_hypercube, maximin_latin_hypercube
 
-# Initial points, points in all, and candidates.
-_VARIANT_SIZES = {
-    "forrester": (3, 11, 101),
-    "camel": (21, 61, 200),
-    "hartmann3": (30, 65, 300),
-    "hartmann6": (51, 101, 500),
-}
-_INTRINSIC_SIZES = {
-    "gramacy-lee": (3, 11, 100),
-    "camel": (21, 61, 200),
-    "hartmann3": (30, 65, 300),
-    "ackley5": (51, 111, 500),
-}
+
+class _Search(NamedTuple):
+    """A function, with the points simulated at first and in all, and the candidates."""
+
+    name: str
+    first: int
+    last: int
+    candidates: int
+
+
+_CHAPTER_3 = [
+    _Search("forrester", 3, 11, 101),
+    _Search("camel", 21, 61, 200),
+    _Search("hartmann3", 30, 65, 300),
+    _Search("hartmann6", 51, 101, 500),
+]
+_CHAPTER_6 = [
+    _Search("gramacy-lee", 3, 11, 100),
+    *_CHAPTER_3[1:3],
+    _Search("ackley5", 51, 111, 500),
+]
 _STEP_RUNS = {"gramacy-lee": 40, "camel": 130, "hartmann3": 130, "ackley5": 310}
 _VARIANTS = {
     "classic": "ei",
@@ -35,173 +45,185 @@ _VARIANTS = {
 }
 _ORDINARY = Kriging(kernel="gaussian", objective="ml", n_threads=1)
 _INTRINSIC = IntrinsicKriging(order=0, n_threads=1)
+_TWO_STAGE: dict[str, dict[str, Any]] = {
+    "variant": {"criterion": "two-stage", "model": _INTRINSIC, "allocation": "imspe"},
+    "original": {
+        "criterion": "two-stage",
+        "model": StochasticKriging(kernel="gaussian", n_threads=1),
+    },
+}
 
 
-def _points(name: str, count: int, rng: np.random.Generator, design: Any) -> Array:
-    function = FUNCTIONS[name]
-    return function.grid(count) if function.d == 1 else design(count, function.bounds, rng)
-
-
-def _best_so_far(
+def _steps(
     rng: np.random.Generator,
-    name: str,
-    sizes: tuple[int, int, int],
-    design: Any,
+    search: _Search,
+    design: Callable[..., Array],
     settings: dict[str, Any],
-) -> Array:
-    """After the initial points, and after each further one."""
-    function, (first, last, count) = FUNCTIONS[name], sizes
-    X, candidates = _points(name, first, rng, design), _points(name, count, rng, design)
+) -> Iterator[Optimizer]:
+    """The optimiser after its initial points, and after each further one."""
+    function = FUNCTIONS[search.name]
+    is_random = settings.get("criterion") == "two-stage"
+    runs = _STEP_RUNS[search.name] if is_random else 1
+    initial, candidates = (
+        function.grid(count) if function.d == 1 else design(count, function.bounds, rng)
+        for count in (search.first, search.candidates)
+    )
     optimizer = Optimizer(
         function.bounds,
-        budget=last - first,
-        n_initial=first,
+        budget=(search.last - search.first) * runs,
+        n_initial=search.first,
+        replications=runs,
         candidates=candidates,
         random_state=rng,
         **settings,
     )
+    X = np.repeat(initial, runs, axis=0)
     while len(X):
-        optimizer.tell(X, -np.log(-function(X)) if name == "hartmann6" else function(X))
-        X = optimizer.ask()
-    best = np.minimum.accumulate(function(optimizer.X))
-    return np.pad(best, (0, last - len(best)), "edge")[first - 1 :]
+        y = function(X)
+        if is_random:
+            y = rng.normal(y, 1 + np.abs(y))
+        optimizer.tell(X, -np.log(-y) if search.name == "hartmann6" else y)
+        yield optimizer
+        X = optimizer.ask(runs)
 
 
-def _draw_curves(
-    curves: dict[str, dict[str, Array]], sizes: dict[str, tuple[int, int, int]], label: str
-) -> Any:
+def _best_point(optimizer: Optimizer) -> Array:
+    seen = optimizer._surrogate()
+    return np.asarray(seen.points[seen.means[:, 0].argmin()])
+
+
+def _progress(rng: np.random.Generator, search: _Search, *arguments: Any) -> Array:
+    """The true value at the lowest mean output, after each step."""
+    best = FUNCTIONS[search.name]([_best_point(state) for state in _steps(rng, search, *arguments)])
+    return np.pad(best, (0, search.last - search.first + 1 - len(best)), "edge")
+
+
+def _race(
+    study: Study,
+    result: Findings,
+    searches: dict[_Search, int],
+    design: Callable[..., Array],
+    methods: dict[str, dict[str, Any]],
+) -> dict[str, dict[str, Array]]:
+    """Each method's `_progress` on each function, so many times. Sets the result's figure."""
+    curves: dict[str, dict[str, Array]] = {}
+    for search, count in searches.items():
+        sized = search._replace(last=study.size(search.last, max(11, search.first + 2)))
+        curves[search.name] = {
+            method: study.replicate(_progress, study.size(count, 2), sized, design, settings)
+            for method, settings in methods.items()
+        }
+
     def draw(figure: Any) -> None:
-        for axes, (name, own) in zip(figure.subplots(2, 2).flat, curves.items(), strict=True):
-            for method, values in own.items():
-                axes.plot(
-                    sizes[name][0] + np.arange(values.shape[1]), values.mean(axis=0), label=method
-                )
-            axes.set(title=name, xlabel="points simulated", ylabel=label)
+        for axes, search in zip(figure.subplots(2, 2).flat, searches, strict=True):
+            for method, values in curves[search.name].items():
+                points = search.first + np.arange(values.shape[1])
+                axes.step(points, values.mean(axis=0), where="post", label=method)
+            axes.set(title=search.name, xlabel="points simulated", ylabel="value at the best point")
         figure.axes[0].legend()
 
-    return draw
+    result.draw = draw
+    return curves
 
 
-def _sized(study: Study, sizes: tuple[int, int, int]) -> tuple[int, int, int]:
-    return sizes[0], study.size(sizes[1], max(11, sizes[0] + 2)), sizes[2]
-
-
-def variants(study: Study) -> Reproduction:
+def variants(study: Study) -> Findings:
     """Thesis 3.4.2, Figure 3.4.1: EGO with the classic, bootstrapped and conditional variances"""
-    result = Reproduction(
-        notes="Candidate sets, budgets and B = 100 as in the thesis, whose results are curves. Each "
-        "macro-replication here also has its own design and candidates. The candidates limit "
-        "how low "
-        "any variant can get. The thesis finds no variant reliably better than the classic one."
+    result = Findings(
+        notes="Candidate sets, budgets, B = 100 and the macro-replications are as in the thesis, "
+        "whose results are curves. Each macro-replication here also has its own design and "
+        "candidates, which limit how low any variant can get. The lead is the classic variant's "
+        "best value less this one's, averaged over the steps. The thesis finds no variant "
+        "reliably better than the classic one."
     )
-    curves: dict[str, dict[str, Array]] = {}
-    for name, sizes in _VARIANT_SIZES.items():
-        count, own = study.size(20 if name == "forrester" else 10, 2), curves.setdefault(name, {})
-        for method, criterion in _VARIANTS.items():
-            settings = {
-                "model": _ORDINARY,
-                "criterion": criterion,
-                "tolerance": 1e-20,
-                "n_bootstrap": study.size(100, 20),
-            }
-            own[method] = values = study.replicate(
-                _best_so_far, count, name, _sized(study, sizes), maximin_latin_hypercube, settings
-            )
+    shared = {"model": _ORDINARY, "tolerance": 1e-20, "n_bootstrap": study.size(100, 20)}
+    methods = {method: shared | {"criterion": name} for method, name in _VARIANTS.items()}
+    searches = {search: 20 if search.name == "forrester" else 10 for search in _CHAPTER_3}
+    for name, curves in _race(study, result, searches, maximin_latin_hypercube, methods).items():
+        for method, values in curves.items():
+            published = -6.017 if name == "forrester" else None
+            result.add_mean(f"{name}, {method}, best value", published, values[:, -1])
             result.add_mean(
-                f"{name}, {method}, best value",
-                -6.017 if name == "forrester" else None,
-                values[:, -1],
+                f"{name}, {method}, lead", None, (curves["classic"] - values).mean(axis=1)
             )
-            result.add_mean(
-                f"{name}, {method}, points to reach it", None, sizes[0] + values.argmin(axis=1)
-            )
-    result.draw = _draw_curves(curves, _VARIANT_SIZES, "best value")
     return result
 
 
-def intrinsic(study: Study) -> Reproduction:
+def intrinsic(study: Study) -> Findings:
     """Thesis 6.5.1, Figure 6.5.2: EGO with intrinsic against ordinary Kriging"""
-    result = Reproduction(
+    result = Findings(
         notes="The thesis shows one run of each; ours are means over 20 designs, except in one "
-        "input, "
-        "where nothing is random. Ordinary Kriging has the Gaussian kernel. A negative "
-        "difference in "
-        "the best value, averaged over the steps, favours intrinsic Kriging."
-        " We find that for Gramacy-Lee and Ackley-5 only; on Hartmann-3, against the thesis, "
-        "ordinary Kriging is better."
+        "input, where nothing is random. Ordinary Kriging has the Gaussian kernel. The lead is "
+        "its best value less intrinsic Kriging's, averaged over the steps.",
+        contradicts="PENDING",
     )
-    curves: dict[str, dict[str, Array]] = {}
-    for name, sizes in _INTRINSIC_SIZES.items():
-        own = curves[name] = {
-            method: study.replicate(
-                _best_so_far,
-                study.size(20, 2),
-                name,
-                _sized(study, sizes),
-                latin_hypercube,
-                {"model": model},
-            )
-            for method, model in (("intrinsic", _INTRINSIC), ("ordinary", _ORDINARY))
-        }
-        for method, values in own.items():
-            result.add_mean(f"{name}, {method}, best value", None, values[:, -1])
-        result.add_mean(
-            f"{name}, difference",
-            "mostly negative",
-            (own["intrinsic"] - own["ordinary"]).mean(axis=1),
-        )
-    result.draw = _draw_curves(curves, _INTRINSIC_SIZES, "best value")
+    methods: dict[str, dict[str, Any]] = {
+        "intrinsic": {"model": _INTRINSIC},
+        "ordinary": {"model": _ORDINARY},
+    }
+    searches = dict.fromkeys(_CHAPTER_6, 20)
+    for name, curves in _race(study, result, searches, latin_hypercube, methods).items():
+        for method, values in curves.items():
+            result.add_mean(f"{name}, best value with {method}", None, values[:, -1])
+        lead = (curves["ordinary"] - curves["intrinsic"]).mean(axis=1)
+        result.add_mean(f"{name}, lead of intrinsic", "mostly positive", lead)
     return result
 
 
-def _two_stage(
-    rng: np.random.Generator, name: str, sizes: tuple[int, int, int], is_variant: bool
-) -> Array:
-    """The true value at the lowest sample mean, after each step."""
-    function, (first, last, count), runs = FUNCTIONS[name], sizes, _STEP_RUNS[name]
-    X = np.repeat(_points(name, first, rng, latin_hypercube), runs, axis=0)
-    optimizer = Optimizer(
-        function.bounds,
-        budget=(last - first) * runs,
-        n_initial=first,
-        criterion="two-stage",
-        replications=runs,
-        model=_INTRINSIC if is_variant else StochasticKriging(kernel="gaussian", n_threads=1),
-        allocation="imspe" if is_variant else "ocba",
-        candidates=_points(name, count, rng, latin_hypercube),
-        random_state=rng,
-    )
-    values = []
-    while len(X):
-        truth = function(X)
-        optimizer.tell(X, rng.normal(truth, 1 + np.abs(truth)))
-        seen = optimizer._surrogate()
-        values.append(function(seen.points[seen.means[:, 0].argmin()])[0])
-        X = optimizer.ask(runs)
-    return np.array(values)
-
-
-def two_stage(study: Study) -> Reproduction:
+def two_stage(study: Study) -> Findings:
     """Thesis 6.5.2, Figure 6.5.4: the two-stage algorithm, original and with intrinsic Kriging"""
-    result = Reproduction(
+    result = Findings(
         notes="The original has stochastic Kriging and OCBA; the variant, stochastic intrinsic "
-        "Kriging "
-        "and the IMSPE rule. The noise deviation is 1 + |y|. We score the true value at the lowest "
-        "sample mean, since that mean is biased low, over 20 macro-replications where the "
-        "thesis has 50. "
-        "A positive difference favours the original."
+        "Kriging and the IMSPE rule. The noise deviation is 1 + |y|, and there are 50 "
+        "macro-replications. We score the true value at the lowest sample mean, since that mean "
+        "is biased low. The lead is the original's last value less the variant's."
     )
-    curves: dict[str, dict[str, Array]] = {}
-    for name, sizes in _INTRINSIC_SIZES.items():
-        own = curves[name] = {
-            method: study.replicate(
-                _two_stage, study.size(20, 2), name, _sized(study, sizes), method == "variant"
-            )
-            for method in ("variant", "original")
-        }
-        for method, values in own.items():
-            result.add_mean(f"{name}, {method}, true value", None, values[:, -1])
-        published = "negative" if name == "hartmann3" else "not significant"
-        result.add_mean(f"{name}, difference", published, (own["variant"] - own["original"])[:, -1])
-    result.draw = _draw_curves(curves, _INTRINSIC_SIZES, "true value at the best mean")
+    searches = dict.fromkeys(_CHAPTER_6, 50)
+    for name, curves in _race(study, result, searches, latin_hypercube, _TWO_STAGE).items():
+        for method, values in curves.items():
+            result.add_mean(f"{name}, true value with the {method}", None, values[:, -1])
+        published = "positive" if name == "hartmann3" else "not significant"
+        lead = (curves["original"] - curves["variant"])[:, -1]
+        result.add_mean(f"{name}, lead of the variant", published, lead)
+    return result
+
+
+def steps(study: Study) -> Findings:
+    """Thesis Figures 6.5.1 and 6.5.3: intrinsic Kriging's search of Gramacy and Lee's function"""
+    result = Findings(
+        notes="One search of each kind, from three points to ten, as in the thesis, which shows "
+        "it only as a picture. The true minimum is −0.869 at 0.5486, in a dip a twentieth of the "
+        "range wide, which ten points need not find."
+    )
+    search = _CHAPTER_6[0]._replace(last=10)
+    function = FUNCTIONS[search.name]
+    grid = function.grid(400)
+    panels = []
+    for kind, settings in (
+        ("deterministic", {"model": _INTRINSIC}),
+        ("random", _TWO_STAGE["variant"]),
+    ):
+        rng = study.generator()
+        for optimizer in _steps(rng, search, latin_hypercube, settings):
+            seen = optimizer._surrogate()
+            if len(seen.points) in (3, 5, 7, 10):
+                gain = Proposer(seen, optimizer._domain, rng).log_gain(grid)
+                panels.append((kind, seen.model, np.exp(gain)))
+        result.add(f"{kind}, best point", None, _best_point(optimizer)[0])
+        result.add(f"{kind}, true value there", None, function(_best_point(optimizer))[0])
+
+    def draw(figure: Any) -> None:
+        rows = figure.subplots(4, 4, sharex=True, height_ratios=[2, 1, 2, 1])
+        for top, bottom, (kind, model, gain) in zip(
+            rows[::2].flat, rows[1::2].flat, panels, strict=False
+        ):
+            top.plot(grid, function(grid), "k--", linewidth=0.8, label="true")
+            top.plot(grid, model.predict(grid), label="metamodel")
+            top.plot(model.X_, model.y_, "o", markersize=4, label="simulated")
+            top.set_title(f"{kind}, {len(model.X_)} points", fontsize="medium")
+            bottom.fill_between(grid[:, 0], gain, color="C2")
+        rows[0, 0].legend(fontsize="small")
+        for axes, label in zip(rows[:, 0], ("output", "EI", "output", "modified EI"), strict=True):
+            axes.set_ylabel(label)
+
+    result.draw = draw
     return result

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simkrig._arrays import Array
-from simkrig._experiments.study import Reproduction, Study, rmse
+from simkrig._experiments.study import Findings, Study, rmse
 from simkrig._multi import MultiKriging
 from simkrig._quantile import QuantileKriging, sectioning
 from simkrig.design import latin_hypercube
@@ -34,9 +34,9 @@ def _closed_form(r: float, s1: Any, s2: float, m: int = 10) -> tuple[Any, Any]:
     return 1 - m * r0**2 * s1 * gain / (1 + s1 - m * r0**2), 1 - gain
 
 
-def ratios(study: Study) -> Reproduction:
+def ratios(study: Study) -> Findings:
     """Section 3, Figure 1: the closed-form gain of the joint model"""
-    result = Reproduction(
+    result = Findings(
         notes="Published: the paper's formulas, for m = 10 uncorrelated points that each have "
         "correlation r0 = 0.95/√m with the new one. Ours: MultiKriging's weights and variance for "
         "one point with r0 = 0.95, which is the same problem, since only m·r0² enters the ratios."
@@ -92,17 +92,18 @@ def _errors(
     return rmse(model.predict(points), truth), model
 
 
+def _output(x: Array, normal: Any) -> Array:
+    mean = (1 + x**2) * np.sin(10 * x**2 + 10 * x) - x
+    return np.asarray(mean + (6 - 5 * (x - 0.75) ** 2) * normal)
+
+
 def _papers_problem(
     rng: np.random.Generator, level: float, count: int, as_published: bool
 ) -> list[float]:
-    def output(x: Array, normal: Any) -> Array:
-        return np.asarray(
-            (1 + x**2) * np.sin(10 * x**2 + 10 * x) - x + (6 - 5 * (x - 0.75) ** 2) * normal
-        )
-
-    X, points = np.linspace(0, 1, 15), np.linspace(0.01, 0.99, 50)
-    runs = output(X[:, None], rng.normal(size=(15, count)))
-    data = (X, runs, points, output(points, _NORMAL_QUANTILE[level]))
+    X = np.linspace(0, 1, 15)
+    points = np.linspace(0.01, 0.99, 50)
+    runs = _output(X[:, None], rng.normal(size=(15, count)))
+    data = (X, runs, points, _output(points, _NORMAL_QUANTILE[level]))
     if not as_published:
         return [_errors(*data, quantile=level, joint=joint)[0] for joint in (False, True)]
     bounded, model = _errors(*data, quantile=level, mixing_bounds=(0, 1), **_PAPER)
@@ -115,13 +116,15 @@ def _papers_problem(
     return [single, bounded, *noise, model.cross_correlation_, free]
 
 
-def table_1(study: Study) -> Reproduction:
-    """Table 1: single against joint model, as the paper fits them"""
-    result = Reproduction(
-        notes="Runs are per point; 10 sections; maximum likelihood with θ ≤ 1100. The paper states "
-        "no bounds on A. Its figures are matched with the entries in [0, 1]; the rows for a free A "
-        "show how much of its gain that bound supplies. Scenario C gains less than published: the "
-        "likelihood has a symmetric local optimum that predicts better than the global one we find."
+def table_1(study: Study) -> Findings:
+    """Table 1, Figure 2: single against joint model, as the paper fits them"""
+    result = Findings(
+        notes="Runs are per point; 10 sections; maximum likelihood with θ ≤ 1100. The paper "
+        "states no bounds on A, and its figures are matched with the entries in [0, 1]. Scenario "
+        "C gains less than published: the likelihood has a symmetric local optimum that predicts "
+        "better than the global one we find.",
+        contradicts="The joint model wins only because of those bounds. With a free A it loses "
+        "in all four scenarios.",
     )
     for name, (level, count, *published) in _SCENARIOS.items():
         values = study.replicate(_papers_problem, study.size(100, 8), level, count, True).T
@@ -133,6 +136,16 @@ def table_1(study: Study) -> Reproduction:
             f"{name}, joint / single", published[1] / published[0], values[1], values[0]
         )
         result.add_ratio(f"{name}, joint with free A / single", None, values[5], values[0])
+
+    def draw(figure: Any) -> None:
+        axes, x = figure.subplots(), np.linspace(0, 1, 400)
+        for level, normal in _NORMAL_QUANTILE.items():
+            axes.plot(x, _output(x, normal), label=f"{level} quantile")
+        axes.plot(x, _output(x, 0), "k--", label="mean")
+        axes.set(xlabel="x", ylabel="output")
+        axes.legend()
+
+    result.draw = draw
     return result
 
 
@@ -160,19 +173,20 @@ _OWN_PROBLEMS: dict[str, tuple[Callable[[Array, Any], Array], int, int]] = {
 
 def _own_problem(rng: np.random.Generator, name: str) -> list[float]:
     output, n, d = _OWN_PROBLEMS[name]
-    X, points = latin_hypercube(n, [(0, 1)] * d, rng), rng.uniform(0.05, 0.95, (200, d))
+    X = latin_hypercube(n, [(0, 1)] * d, rng)
+    points = rng.uniform(0.05, 0.95, (200, d))
     runs = output(X[:, None], rng.random((n, 200)))
     return [
         _errors(X, runs, points, output(points, 0.9), joint=joint)[0] for joint in (False, True)
     ]
 
 
-def defaults(study: Study) -> Reproduction:
+def defaults(study: Study) -> Findings:
     """Table 1's scenarios and three other problems, with QuantileKriging's defaults"""
-    result = Reproduction(
-        notes="The default is quantile = ρ · mean + a process of its own, with smoothed noise. The "
-        "other problems have 200 runs a point: exponential noise, a mean unrelated to the quantile, "
-        "and logistic noise in two inputs."
+    result = Findings(
+        notes="The default is quantile = ρ · mean + a process of its own, with smoothed noise. "
+        "The other problems have 200 runs a point: exponential noise, a mean unrelated to the "
+        "quantile, and logistic noise in two inputs."
     )
     count = study.size(100, 12)
     for name in [*_SCENARIOS, *_OWN_PROBLEMS]:

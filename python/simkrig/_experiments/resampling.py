@@ -7,7 +7,7 @@ import numpy as np
 from simkrig._arrays import Array
 from simkrig._bootstrap import INTERVALS, bootstrap
 from simkrig._experiments.functions import FUNCTIONS
-from simkrig._experiments.study import Reproduction, Study
+from simkrig._experiments.study import Findings, Study
 from simkrig._kriging import Kriging
 from simkrig.design import latin_hypercube, maximin_latin_hypercube
 from simkrig.laboratory import GaussianProcess
@@ -51,26 +51,22 @@ def _intervals(rng: np.random.Generator, k: int) -> Array:
     return np.array([(lower <= y[is_new]) & (y[is_new] <= upper), upper - lower])
 
 
-def intervals(study: Study) -> Reproduction:
+def intervals(study: Study) -> Findings:
     """Thesis Table 3.3.1: coverage and length of 90% intervals on a known Gaussian process"""
-    result = Reproduction(
+    result = Findings(
         notes="400 macro-replications of 100 refits, by maximum likelihood with the Gaussian "
-        "kernel; "
-        "'default model' is Kriging().predict_interval. The thesis does not state its "
-        "inputs' scale; "
-        "ours is the camel's box, so lengths cannot be compared. Lengths are medians, since a few "
-        "are huge. As the thesis finds, its own bootstrap intervals gain little over the plug-in "
-        "one; the Studentised ones and predict_interval come much nearer to 90%."
+        "kernel; 'default model' is Kriging().predict_interval. The thesis does not state its "
+        "inputs' scale; ours is the camel's box, so lengths cannot be compared. Lengths are "
+        "medians, since a few are huge. As the thesis finds, its own bootstrap intervals gain "
+        "little over the plug-in one; the Studentised ones and predict_interval come much nearer "
+        "to 90%."
     )
     for k, published in _TABLE.items():
         covered, length = study.replicate(_intervals, study.size(400, 8), k).transpose(1, 2, 0)
-        coverages, lengths = (
-            dict(zip(_PUBLISHED, published, strict=False)),
-            dict(zip(_PUBLISHED, published[3:], strict=True)),
-        )
+        coverages = dict(zip(_PUBLISHED, published, strict=False))
+        lengths = dict(zip(_PUBLISHED, published[3:], strict=True))
         for j, method in enumerate(_METHODS):
             result.add_mean(f"{k} points, {method}, coverage", coverages.get(method), covered[j])
-        for j, method in enumerate(_METHODS):
             result.add_quantile(f"{k} points, {method}, length", lengths.get(method), length[j])
     return result
 
@@ -85,29 +81,32 @@ def _excess(study: Study, name: str, per_input: int, samples: int) -> tuple[Arra
     drawn = bootstrap(
         model, points, samples, random_state=rng, executor=study.executor, progress=study.progress
     )
-    return (drawn.std - classic) / (function(points) + 1.1 * abs(function.minimum)), (
-        drawn.std / classic
-    ) ** 2
+    height = function(points) + 1.1 * abs(function.minimum)
+    return (drawn.std - classic) / height, (drawn.std / classic) ** 2
 
 
-def dimensions(study: Study) -> Reproduction:
+def dimensions(study: Study) -> Findings:
     """Thesis 3.2.4, Figures 3.2.1-2: does the classic variance's bias grow with the inputs?"""
-    result = Reproduction(
+    result = Findings(
         notes="The ratio of the conditional-simulation variance to the classic one, over 100 new "
-        "points, with one design each. It has 5,000 refits at k = 10d, and 500 for the larger "
-        "designs, where the thesis has 20,000. The thesis sees no growth with d. Ours is always "
-        "above 1, and is set by how well the points determine θ."
+        "points, with one design each and 20,000 refits. As in the thesis, it does not grow with "
+        "d. It is set by how well the points determine θ.",
+        contradicts="On Hartmann-6 the thesis finds the conditional variance no higher than the "
+        "classic one at half of the points. Ours is higher at nearly all, though the excess "
+        "fades as points are added.",
     )
     names = ("forrester", "camel", "hartmann3", "hartmann6")
-    by_function = {name: _excess(study, name, 10, study.size(5000, 40)) for name in names}
+    by_function = {name: _excess(study, name, 10, study.size(20_000, 40)) for name in names}
     by_size = {
-        f"{m}d": _excess(study, "hartmann6", m, study.size(500, 10))
+        f"{m}d": _excess(study, "hartmann6", m, study.size(20_000, 10))
         for m in (20, 30, 40, 50, 100)[: study.size(5, 2)]
     }
-    for name, (_, ratio) in by_function.items():
-        result.add_quantile(f"{name}, k = 10d, median variance ratio", "no trend in d", ratio)
-    for size, (_, ratio) in by_size.items():
-        result.add_quantile(f"hartmann6, k = {size}, median variance ratio", "near 1", ratio)
+    cases = {f"{name}, k = 10d": case for name, case in by_function.items()}
+    cases |= {f"hartmann6, k = {size}": case for size, case in by_size.items()}
+    for name, (_, ratio) in cases.items():
+        is_hartmann = name.startswith("hartmann6")
+        result.add_quantile(f"{name}, median ratio", "near 1" if is_hartmann else "above 1", ratio)
+        result.add_mean(f"{name}, share above 1", "about half" if is_hartmann else None, ratio > 1)
 
     def draw(figure: Any) -> None:
         for row, cases in zip(figure.subplots(2, 2), (by_function, by_size), strict=True):

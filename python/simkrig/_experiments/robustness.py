@@ -7,7 +7,7 @@ import numpy as np
 from simkrig import design
 from simkrig._arrays import Array
 from simkrig._experiments.functions import FUNCTIONS
-from simkrig._experiments.study import Reproduction, Study
+from simkrig._experiments.study import Findings, Study
 from simkrig._kriging import Kriging
 from simkrig._model import Model
 from simkrig._robust import RobustKriging, relative_deviation
@@ -35,17 +35,13 @@ def _classical(**settings: Any) -> Kriging:
     return Kriging(kernel="gaussian", objective="ml", **settings)
 
 
-def _contours(figure: Any, grid: Array, panels: dict[str, tuple[Array, Array]]) -> None:
-    """Each panel has values on the grid, and the design."""
-    rows = (len(panels) + 2) // 3
-    for at, (title, (values, X)) in enumerate(panels.items()):
-        axes = figure.add_subplot(rows, min(len(panels), 3), at + 1)
-        figure.colorbar(
-            axes.contourf(*grid.T.reshape(2, _SIDE, _SIDE), values.reshape(_SIDE, _SIDE), 12)
-        )
+def _contours(figure: Any, grid: Array, panels: dict[str, tuple[Array, Array]], cells: Any) -> None:
+    """Each panel has values on the grid, and the design. `cells` are the axes for them."""
+    for axes, (title, (values, X)) in zip(np.ravel(cells), panels.items(), strict=False):
+        filled = axes.contourf(*grid.T.reshape(2, _SIDE, _SIDE), values.reshape(_SIDE, _SIDE), 12)
+        figure.colorbar(filled, cax=axes.inset_axes([1.04, 0, 0.05, 1]))
         axes.plot(*X.T, "o", color="white", markeredgecolor="black", markersize=4, clip_on=False)
-        axes.set(title=title, box_aspect=1)
-        axes.title.set_fontsize(10)
+        axes.set_title(title, fontsize="medium")
 
 
 def _deviation(study: Study, model: Model, grid: Array, radius: float) -> Array:
@@ -61,9 +57,9 @@ def _deviation(study: Study, model: Model, grid: Array, radius: float) -> Array:
     )
 
 
-def camel(study: Study) -> Reproduction:
+def camel(study: Study) -> Findings:
     """Examples 3.1-4.3, Figures 3-13: robust models of the six-hump camel"""
-    result = Reproduction(
+    result = Findings(
         notes="The design is only drawn in the paper; this one gives all 16 of its outputs. Its "
         "other figures are read off contour plots, and its unit for ρ is unstated (ours is the "
         "output's), so only their order can be compared. The barred rc-value is not the worst "
@@ -93,32 +89,33 @@ def camel(study: Study) -> Reproduction:
     models["γ² = 2"] = (bounded, 2**0.5, None)
     for name, (model, rc, _) in models.items():
         result.add(f"largest rc, {name}", rc, model.rc_value(grid).max())
-    shown = ("classical", "ρ = 0.15", "γ² = 2")
-    panels = {f"rc, {name}": (models[name][0].rc_value(grid), X) for name in shown}
-    for name in shown:
+    panels = {"change from the printed errors": (change, X), "barred rc": (measures.barred_rc, X)}
+    panels |= {f"rc, {name}": (model.rc_value(grid), X) for name, (model, _, _) in models.items()}
+    for name in ("classical", "ρ = 0.15", "γ² = 2"):
         deviation = _deviation(study, models[name][0], grid, 0.2)
         result.add(f"largest relative deviation, {name}", models[name][2], deviation.max())
-        panels[f"relative deviation, {name}"] = (deviation, X)
+        panels[f"deviation, {name}"] = (deviation, X)
 
     def draw(figure: Any) -> None:
-        maps, side = figure.subfigures(1, 2, width_ratios=[3.3, 1])
-        _contours(maps, grid, panels)
-        curve, axes = bounded.pareto(point), side.subplots()
-        axes.plot(curve.rc, curve.mse)
-        axes.set(xlabel="rc", ylabel="MSE", title="At (−0.15, 0)", box_aspect=1.5)
+        *maps, weights, trade_off = figure.subplots(3, 4).flat
+        _contours(figure, grid, panels, maps)
+        weights.bar(np.arange(1, len(X) + 1), plain.weights(point)[0])
+        weights.set(xlabel="point", ylabel="weight at (−0.15, 0)")
+        trade_off.plot(*bounded.pareto(point))
+        trade_off.set(xlabel="rc at (−0.15, 0)", ylabel="MSE")
 
     result.draw = draw
     return result
 
 
-def dielectric(study: Study) -> Reproduction:
+def dielectric(study: Study) -> Findings:
     """Example 4.4, Figures 14-15: dielectric breakdown strength"""
-    result = Reproduction(
+    result = Findings(
         notes="Unrestricted maximum likelihood gives a model that is already robust, so the "
-        "published "
-        "3.5 cannot be had from it. With θ ≤ 10 on standardised inputs, and ρ = 0.69 on the "
-        "standardised output, the published pattern appears. Each model is compared with its own "
-        "nominal fit, over 500 errors of length 2."
+        "published 3.5 cannot be had from it. With θ ≤ 10 on standardised inputs, and ρ = 0.69 "
+        "on the standardised output, the published pattern appears. Each model is compared with "
+        "its own nominal fit, over 500 errors of length 2.",
+        contradicts="The classical model is fragile here only if θ is capped.",
     )
     X = np.array([(week, degrees) for week in _WEEKS for degrees in _DEGREES], dtype=float)
     y, spread = np.ravel(_STRENGTH), X.std(axis=0, ddof=1)
@@ -144,7 +141,7 @@ def dielectric(study: Study) -> Reproduction:
             deviation = _deviation(study, model.fit(X, y), grid, 2)
             result.add(f"{setting}, relative deviation, {name}", published, deviation.max())
             panels[f"{name}, {setting}"] = (deviation, X)
-    result.draw = lambda figure: _contours(figure, grid, panels)
+    result.draw = lambda figure: _contours(figure, grid, panels, figure.subplots(2, 3))
     return result
 
 
@@ -160,9 +157,9 @@ def _largest_rc(rng: np.random.Generator, name: str) -> float:
     return float(_rc_of_design(rng, name)[0].max())
 
 
-def designs(study: Study) -> Reproduction:
+def designs(study: Study) -> Findings:
     """Example 5.1, Figure 16: the rc-values of three designs of 30 points"""
-    result = Reproduction(
+    result = Findings(
         notes="The paper shows one design of each kind; ours are medians over 40. Our Latin "
         "hypercube's levels are cell centres, so its corners are extrapolated, which raises "
         "rc there."
@@ -172,5 +169,8 @@ def designs(study: Study) -> Reproduction:
             f"largest rc, {name}", published, study.replicate(_largest_rc, study.size(40, 5), name)
         )
     panels = {name: _rc_of_design(study.generator(), name) for name in _DESIGNS}
-    result.draw = lambda figure: _contours(figure, _CAMEL.grid(_SIDE), panels)
+    square = {"box_aspect": 1}
+    result.draw = lambda figure: _contours(
+        figure, _CAMEL.grid(_SIDE), panels, figure.subplots(1, 3, subplot_kw=square)
+    )
     return result

@@ -7,7 +7,7 @@ import numpy as np
 from simkrig._arrays import Array
 from simkrig._data import inventory_runs
 from simkrig._experiments.simulators import inventory_cost, mean_wait, queue_waits, wait_quantile
-from simkrig._experiments.study import Reproduction, Study
+from simkrig._experiments.study import Findings, Study
 from simkrig._kriging import Kriging
 from simkrig._shape import ShapeKriging
 from simkrig.design import latin_hypercube
@@ -69,29 +69,28 @@ def _queue_replication(rng: np.random.Generator, n: int, output: str) -> Array:
     )
 
 
-def queue(study: Study) -> Reproduction:
+def queue(study: Study) -> Findings:
     """Thesis 4.3, Figure 4.3.1: monotone Kriging of an M/M/1 queue's mean and 90% quantile"""
-    result = Reproduction(
-        notes="Five runs of 1,000 customers at each of n traffic rates from 0.1 to 0.9; the thesis "
-        "does not give its rates, and reports only in words. 'Monotone' is its method: "
-        "interpolating "
-        "Gaussian models, at most 1,000. A macro-replication in which either bootstrap "
-        "accepts nothing "
-        "is left out of all rows, and counted. We do not confirm two of its claims: monotone "
-        "intervals "
-        "do not cover the mean more often at n = 5, and they are longer than the classic "
-        "ones at n = 10."
+    result = Findings(
+        notes="Five runs of 1,000 customers at each of n traffic rates from 0.1 to 0.9; the "
+        "thesis does not give its rates, and reports only in words. 'Monotone' is its method: "
+        "interpolating Gaussian models, at most 1,000. A macro-replication in which either "
+        "bootstrap accepts nothing is left out of all rows, and counted.",
+        contradicts="Monotone intervals do not cover the mean more often at n = 5, and at n = 10 "
+        "they are over twice as long as the classic ones. Their squared error is clearly "
+        "smaller, where the thesis finds no significant gain.",
     )
     words = {
         "squared error": "smaller, not significantly",
         "coverage": "higher",
         "width": "no longer",
     }
+    rejected = {}
     for n in (5, 10):
         for output in _OUTPUTS:
             values = study.replicate(_queue_replication, study.size(100, 6), n, output)
             fitted = ~np.isnan(values[:, 0, 0])
-            result.add_mean(f"n = {n}, {output}, share with nothing accepted", None, ~fitted)
+            rejected[f"share with nothing accepted, {output} at n = {n}"] = ~fitted
             for j, (measure, published) in enumerate(words.items()):
                 for m, method in enumerate(("classic", "monotone", "default")):
                     result.add_mean(
@@ -99,6 +98,8 @@ def queue(study: Study) -> Reproduction:
                         published if m == 1 else None,
                         values[fitted, m, j],
                     )
+    for quantity, values in rejected.items():
+        result.add_mean(quantity, None, values)
 
     def draw(figure: Any) -> None:
         rng, grid = study.generator(), np.linspace(0.1, 0.9, 161)
@@ -121,21 +122,21 @@ def _convex_points(model: Kriging) -> int:
     return int(np.sum(np.linalg.eigvalsh(model.hessian(model.X_))[:, 0] >= 0))
 
 
-def inventory(study: Study) -> Reproduction:
+def inventory(study: Study) -> Findings:
     """Thesis Table 4.4.1, Figure 4.4.1: the (s, S) inventory simulation, and its Hessians"""
-    result = Reproduction(
-        notes="Our simulation of the stated model, 5,000 runs a policy. The costs agree to 0.06%, "
-        "but "
-        "ours are mostly higher, by up to 11 standard errors; we do not know why. The "
-        "table's last column "
-        "matches the deviation of one run, not the standard error that the text calls it. The text "
-        "counts six convex points and the table marks eight."
+    result = Findings(
+        notes="Our simulation of the stated model, 5,000 runs a policy; the published costs have "
+        "the same sampling error again. A run ends with the first event after day 1,000, and an "
+        "order counts when it arrives. The thesis says neither, but counting orders as they are "
+        "placed makes the costs too high by up to 11 standard errors. The table's last column "
+        "matches the deviation of one run, not the standard error that the text calls it. The "
+        "text counts six convex points and the table marks eight."
     )
     table, rng = inventory_runs(), study.generator()
     X, costs = table[["s", "Q"]].values, table["cost"]
     runs = np.array([inventory_cost(rng, s, Q, study.size(5000, 100)) for s, Q in X])
     for (s, Q), published, own in zip(X, costs, runs, strict=True):
-        result.add_mean(f"cost at s = {s:.1f}, Q = {Q:.1f}", float(published), own)
+        result.add_mean(f"cost at s = {s:.1f} and Q = {Q:.1f}", float(published), own)
     result.add_quantile(
         "deviation of a run / the table's last column", None, runs.std(axis=1) / table["deviation"]
     )
@@ -144,7 +145,8 @@ def inventory(study: Study) -> Reproduction:
     result.add("convex points, fitted to our simulation", None, _convex_points(_classic(X, runs)))
 
     def draw(figure: Any) -> None:
-        axes, grid = figure.subplots(), np.meshgrid(*[np.linspace(0, 100, 101)] * 2)
+        axes = figure.subplots()
+        grid = np.meshgrid(*[np.linspace(0, 100, 101)] * 2)
         points = np.reshape(grid, (2, -1)).T
         convex = np.linalg.eigvalsh(model.hessian(points))[:, 0] >= 0
         figure.colorbar(
@@ -188,15 +190,15 @@ def _polynomial_replication(rng: np.random.Generator, as_published: bool) -> lis
     ]
 
 
-def polynomial(study: Study) -> Reproduction:
+def polynomial(study: Study) -> Findings:
     """Thesis 4.4: convex Kriging of the polynomial (4.7), and intervals for its optimum"""
-    result = Reproduction(
+    result = Findings(
         notes="The thesis shows one sample; ours are means over 40 designs. The true optimum is "
-        "218.953 at (24.44, 9.38). Noise has the inventory simulation's deviation at each "
-        "point. The "
-        "thesis multiplies that by √5000, having taken it for a standard error, so its data are far "
-        "noisier and its optimum far off. 'Count' is its rule; 'default' is strict. The intervals "
-        "carry the noise but not the interpolation error, so they may cover a little less than 90%."
+        "218.953 at (24.44, 9.38). Noise has the inventory simulation's deviation at each point. "
+        "The thesis multiplies that by √5000, having taken it for a standard error, so its data "
+        "are far noisier and its optimum far off. 'Count' is its rule; 'default' is strict. The "
+        "intervals carry the noise but not the interpolation error, so they may cover a little "
+        "less than 90%."
     )
     quantities: dict[str, Any] = {
         "convex points of the classic fit": 8.0,
@@ -209,12 +211,14 @@ def polynomial(study: Study) -> Reproduction:
         "x2 is covered": "yes",
         "the value is covered": "yes",
     }
-    for method in ("count", "default"):
-        values = study.replicate(_polynomial_replication, study.size(40, 3), method == "count")
-        fitted = ~np.isnan(values[:, 0])
-        result.add_mean(f"{method}, share with nothing accepted", None, ~fitted)
-        for (quantity, published), column in zip(quantities.items(), values[fitted].T, strict=True):
-            result.add_mean(
-                f"{method}, {quantity}", published if method == "count" else None, column
-            )
+    samples = {
+        method: study.replicate(_polynomial_replication, study.size(40, 3), method == "count")
+        for method in ("count", "default")
+    }
+    for method, values in samples.items():
+        result.add_mean(f"share with nothing accepted, {method}", None, np.isnan(values[:, 0]))
+    for j, (quantity, published) in enumerate(quantities.items()):
+        for method, values in samples.items():
+            paper = published if method == "count" else None
+            result.add_mean(f"{quantity}, {method}", paper, values[~np.isnan(values[:, 0]), j])
     return result

@@ -34,24 +34,26 @@ def inventory_cost(
     Demands of U(0, 10) arrive every 5 days on average. When stock plus orders falls below s, an
     order brings it to S, and arrives after U(5, 10) days. The cost is 5 S, plus 500 times the share
     of time out of stock, plus 100 times the orders a day.
+
+    The thesis leaves out two details that its table needs: a run ends with the first event after
+    `days`, and an order counts when it arrives.
     """
     demands = int(days / 5 + 8 * (days / 5) ** 0.5)
-    times, sizes = (
-        np.cumsum(rng.exponential(5, (runs, demands)), axis=1),
-        rng.uniform(0, 10, (runs, demands)),
-    )
+    times = np.cumsum(rng.exponential(5, (runs, demands)), axis=1)
+    sizes = rng.uniform(0, 10, (runs, demands))
     orders, shortfall = np.zeros((runs, demands)), np.zeros(runs)
     for i in range(demands):
         shortfall += sizes[:, i]
         orders[:, i] = shortfall * (shortfall > Q)
         shortfall -= orders[:, i]
-    when = np.hstack([times, times + rng.uniform(5, 10, times.shape)]).clip(max=days)
+    when = np.hstack([times, times + rng.uniform(5, 10, times.shape)])
+    is_event = np.hstack([sizes, orders]) > 0
+    end = np.min(when, axis=1, where=is_event & (when >= days), initial=np.inf, keepdims=True)
+    delivered = np.sum((orders > 0) & (when[:, demands:] <= end), axis=1)
+    when = np.minimum(when, end)
     order = np.argsort(when, axis=1)
-    stock = (
-        s + Q + np.cumsum(np.take_along_axis(np.hstack([-sizes, orders]), order, axis=1), axis=1)
-    )
-    lasts = np.diff(np.take_along_axis(when, order, axis=1), axis=1, append=days)
-    placed = np.sum((orders > 0) & (times < days), axis=1)
-    return np.asarray(
-        5 * (s + Q) + (500 * np.sum(lasts * (stock < 0), axis=1) + 100 * placed) / days
-    )
+    changes = np.take_along_axis(np.hstack([-sizes, orders]), order, axis=1)
+    stock = s + Q + np.cumsum(changes, axis=1)
+    lasts = np.diff(np.take_along_axis(when, order, axis=1), axis=1, append=end)
+    short = np.sum(lasts * (stock < 0), axis=1)
+    return np.asarray(5 * (s + Q) + (500 * short + 100 * delivered) / end[:, 0])

@@ -1,6 +1,7 @@
 """What an experiment is given, and what it returns."""
 
 import math
+import textwrap
 import zlib
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -31,13 +32,28 @@ class Reproduction:
 
     Attributes:
         notes: The settings that the paper leaves open, and the reasons for differences.
+        contradicts: The paper's conclusions that these results go against, if any.
         draw: Fills a Matplotlib figure, where the paper's result is a figure.
     """
 
     rows: list[Row] = field(default_factory=list)
     notes: str = ""
+    contradicts: str = ""
     draw: Callable[[Any], None] | None = None
     title: str = ""
+
+    def __getitem__(self, quantity: str) -> Row:
+        return {row.quantity: row for row in self.rows}[quantity]
+
+    def __str__(self) -> str:
+        rows = [(*row[:3], None if row[3] is None else f"{row[3]:.2g}") for row in self.rows]
+        table = text_table(["quantity", "published", "ours", "standard error"], rows)
+        remarks = [self.notes, self.contradicts and f"Against the paper: {self.contradicts}"]
+        return "\n\n".join([self.title, table, *(textwrap.fill(r, 100) for r in remarks if r)])
+
+
+class Findings(Reproduction):
+    """A `Reproduction` that an experiment is filling in."""
 
     def add(
         self, quantity: str, published: float | str | None, ours: Any, error: Any = None
@@ -68,20 +84,10 @@ class Reproduction:
         )
         self.add(quantity, published, middle, (high - low) / 2)
 
-    def __getitem__(self, quantity: str) -> Row:
-        return {row.quantity: row for row in self.rows}[quantity]
-
-    def __str__(self) -> str:
-        import textwrap
-
-        rows = [(*row[:3], None if row[3] is None else f"{row[3]:.2g}") for row in self.rows]
-        table = text_table(["quantity", "published", "ours", "standard error"], rows)
-        return f"{self.title}\n\n{table}\n\n{textwrap.fill(self.notes, 100)}".rstrip()
-
 
 def standard_error(values: ArrayLike) -> float:
     flat = np.ravel(np.asarray(values, dtype=float))
-    return float(np.std(flat, ddof=1) / math.sqrt(flat.size))
+    return float(np.std(flat - flat[0], ddof=1) / math.sqrt(flat.size))  # 0 if all are equal
 
 
 def rmse(predicted: Array, truth: Array) -> float:

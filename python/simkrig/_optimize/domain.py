@@ -7,6 +7,7 @@ import numpy as np
 
 from simkrig import design
 from simkrig._arrays import Array, position
+from simkrig._grouping import distinct_points
 from simkrig._space import Space
 
 _SAME = 1e-7  # as a share of each range
@@ -74,7 +75,7 @@ class Domain(Space):
         """Up to `count` new points that fill the gaps between those taken."""
         from scipy.spatial.distance import cdist
 
-        chosen = taken = np.unique(taken, axis=0)
+        chosen = taken = distinct_points(taken)
         if count > 1 and count + len(taken) <= 5000:
             unit = design.maximin_latin_hypercube(
                 count, [(0, 1)] * len(self), rng, existing=self.to_unit(taken)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from simkrig import _settings
 from simkrig._arrays import Array, Integers, RandomState, as_floats, as_seed, share, whole_number
+from simkrig._grouping import conflicting_point, distinct_points
 from simkrig._model import Model, Path
 from simkrig._optimize import state_file, two_stage
 from simkrig._optimize.domain import Domain
@@ -99,7 +100,8 @@ class Optimizer:
 
         There are fewer rows only if the search has stopped: see `stop_reason`.
         """
-        count, ledger = whole_number("n", n, 1, MOST_RUNS), self._ledger
+        count = whole_number("n", n, 1, MOST_RUNS)
+        ledger = self._ledger
         self.stop_reason = None
         while (short := count - len(ledger.rows(PLANNED))) > 0 and not self.stop_reason:
             self._plan(-(-short // self._settings.replications))
@@ -131,7 +133,8 @@ class Optimizer:
     def _match_awaited(self, points: Array) -> Integers:
         """The row of the open run that each point answers, or −1."""
         waiting = np.r_[self._ledger.rows(ASKED), self._ledger.rows(PLANNED)]
-        places, rows = self._domain.to_unit(self._ledger.X[waiting]), np.full(len(points), -1)
+        places = self._domain.to_unit(self._ledger.X[waiting])
+        rows = np.full(len(points), -1)
         for i, place in enumerate(self._domain.to_unit(points) if len(waiting) else []):
             gaps = np.abs(places - place).max(axis=1)
             if gaps.min() <= _ROUNDING:
@@ -142,14 +145,13 @@ class Optimizer:
         """Refuses now, with nothing recorded, what would make every later fit fail."""
         if self._settings.noisy or (self._template and self._template.get_params().get("nugget")):
             return
-        runs = np.vstack(
-            [np.hstack([self._ledger.X, self._ledger.Y]), np.hstack([points, outputs])]
-        )
-        distinct = np.unique(runs[np.isfinite(runs).all(axis=1)], axis=0)[:, : points.shape[1]]
-        if (twice := np.all(distinct[1:] == distinct[:-1], axis=1)).any():
+        X = np.vstack([self._ledger.X, points])
+        Y = np.vstack([self._ledger.Y, outputs])
+        succeeded = np.isfinite(Y).all(axis=1)
+        if (point := conflicting_point(X[succeeded], Y[succeeded])) is not None:
             raise ValueError(
-                f"the point {distinct[twice.argmax()].tolist()} has two different results; "
-                "for random output use noisy=True"
+                f"the point {point.tolist()} has two different results; for random output use "
+                "noisy=True"
             )
 
     def _surrogate(self) -> Surrogate:
@@ -171,9 +173,10 @@ class Optimizer:
         if left <= 0:
             self.stop_reason = "the budget is spent"
             return
-        rng, surrogate = np.random.default_rng([self._seed, len(ledger)]), self._surrogate()
+        rng = np.random.default_rng([self._seed, len(ledger)])
+        surrogate = self._surrogate()
         affordable = -(-left // settings.replications)
-        missing = settings.initial_points(len(self._domain)) - len(np.unique(ledger.X, axis=0))
+        missing = settings.initial_points(len(self._domain)) - len(distinct_points(ledger.X))
         points = ledger.X[:0]
         if missing > 0 or not surrogate.can_fit():
             points = self._domain.fill(
@@ -192,7 +195,7 @@ class Optimizer:
     def _propose(self, proposer: Proposer, count: int) -> Array:
         ledger = self._ledger
         waiting, failed = (
-            np.unique(ledger.X[ledger.rows(*s)], axis=0) for s in ((PLANNED, ASKED), (FAILED,))
+            distinct_points(ledger.X[ledger.rows(*s)]) for s in ((PLANNED, ASKED), (FAILED,))
         )
         points = waiting[:0]
         for _ in range(count):
@@ -225,7 +228,9 @@ class Optimizer:
         """
         from scipy.optimize import OptimizeResult
 
-        ledger, surrogate, level = self._ledger, self._surrogate(), share("level", level)
+        ledger = self._ledger
+        surrogate = self._surrogate()
+        level = share("level", level)
         if not len(surrogate.points):
             cause = next(
                 (f"; the first failed because: {why}" for why in ledger.reasons.values()), ""
@@ -236,10 +241,8 @@ class Optimizer:
         model = surrogate.model if surrogate.can_fit() else None
         interval: Any = (-np.inf, np.inf) if self._settings.noisy else (fun, fun)
         if self._settings.noisy and model is not None:
-            fun, interval = (
-                model.predict(x[None])[0],
-                tuple(np.ravel(model.predict_interval(x[None], level))),
-            )
+            fun = model.predict(x[None])[0]
+            interval = tuple(np.ravel(model.predict_interval(x[None], level)))
         rows = ledger.rows(DONE, FAILED)
         return OptimizeResult(
             x=x,

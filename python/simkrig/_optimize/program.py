@@ -115,10 +115,8 @@ class Program:
                     if not (lock := try_lock(self._path(job, ".lock"))):
                         continue
                     with lock:
-                        pause, code = (
-                            0.001,
-                            started.pop(job[0]).wait() if job[0] in started else None,
-                        )
+                        pause = 0.001
+                        code = started.pop(job[0]).wait() if job[0] in started else None
                         if self._path(job, ".json").exists():
                             waiting = [other for other in waiting if other is not job]
                             self._path(job, ".lock").unlink()

@@ -48,6 +48,10 @@ class Proposer:
                 return points[i], float(scores[i])
         return None, -np.inf
 
+    def log_gain(self, points: Array) -> Array:
+        """The criterion before any bootstrap, with nothing pending."""
+        return self._acquisition(self._target(points[:0]), points[:0]).value(points, 1)
+
     def _target(self, pending: Array) -> float | None:
         surrogate, values = self._surrogate, []
         if self.is_feasible:

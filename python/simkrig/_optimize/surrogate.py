@@ -7,6 +7,7 @@ import numpy as np
 
 from simkrig._arrays import Array, Integers
 from simkrig._errors import quietly
+from simkrig._grouping import point_means
 from simkrig._kriging import Kriging
 from simkrig._model import Model
 from simkrig._optimize.ledger import DONE, FAILED, Ledger
@@ -21,18 +22,11 @@ class Surrogate:
         self.settings, self.template = settings, template
         self.sign = -1 if settings.maximize else 1
         done = ledger.rows(DONE)
-        self._X, self._Y, self._failed = (
-            ledger.X[done],
-            ledger.Y[done],
-            ledger.X[ledger.rows(FAILED)],
-        )
-        self.points, group, counts = np.unique(
-            self._X, axis=0, return_inverse=True, return_counts=True
-        )
-        self.means = np.column_stack(
-            [np.bincount(group.ravel(), y, len(counts)) / counts for y in self._Y.T]
-        )
-        self._is_replicated = settings.replications > 1 and np.any(counts > 1)
+        self._X = ledger.X[done]
+        self._Y = ledger.Y[done]
+        self._failed = ledger.X[ledger.rows(FAILED)]
+        self.points, self.means = point_means(self._X, self._Y)
+        self._is_replicated = settings.replications > 1 and len(self.points) < len(self._X)
         ends = [
             (-np.inf if a is None else a, np.inf if b is None else b)
             for a, b in settings.constraints
@@ -69,10 +63,9 @@ class Surrogate:
         """A constraint that steers away from failures: the share of good runs, less a half."""
         if not len(self._failed):
             return []
-        points, group = np.unique(np.vstack([self._X, self._failed]), axis=0, return_inverse=True)
-        good = np.bincount(group.ravel(), np.arange(group.size) < len(self._X)) / np.bincount(
-            group.ravel()
-        )
+        runs = np.vstack([self._X, self._failed])
+        is_good = np.arange(len(runs)) < len(self._X)
+        points, good = point_means(runs, is_good[:, None].astype(np.float64))
         with quietly():
             return [(Kriging(kernel="matern32").fit(points, good - 0.5), 0.0, np.inf)]
 

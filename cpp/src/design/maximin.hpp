@@ -3,14 +3,13 @@
 
 #include "simkrig/options.hpp"
 
-namespace simkrig {
+namespace simkrig::detail {
 
 /// Swaps the values within each column of `points` to widen the least distance, among them and to
 /// the `fixed` points. A Latin hypercube stays one.
 SIMKRIG_API Matrix maximin_by_swaps(const View& points, const View& fixed, std::uint64_t seed,
-                                    const Control& control = {});
+                                    const Control& control);
 /// Moves `points` freely within the cube, to the same end.
-SIMKRIG_API Matrix maximin_by_moves(const View& points, const View& fixed,
-                                    const Control& control = {});
+SIMKRIG_API Matrix maximin_by_moves(const View& points, const View& fixed, const Control& control);
 
-}  // namespace simkrig
+}  // namespace simkrig::detail

@@ -2,7 +2,7 @@
 
 #include "simkrig/model.hpp"
 
-namespace simkrig {
+namespace simkrig::detail {
 
 /// Refits of a model to data drawn from itself: m × count, before any transform is undone.
 ///
@@ -25,6 +25,6 @@ struct Refits {
 /// starts from the model's estimate, keeps its kernel and noise variances and whatever the user
 /// fixed, and depends only on `seed` and its number.
 SIMKRIG_API Refits bootstrap_refits(const Model& model, const View& x, std::uint64_t seed,
-                                    Index first, Index count, const Control& control = {});
+                                    Index first, Index count, const Control& control);
 
-}  // namespace simkrig
+}  // namespace simkrig::detail
