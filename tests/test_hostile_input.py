@@ -7,37 +7,23 @@ import json
 import os
 import random
 import sys
+import zipfile
 
 import numpy as np
 import pytest
 
 import simkrig as sk
 from helpers import ROOT, run_python
+from simkrig._cli import main
+from simkrig._optimize import state_file
 from test_model_file import checksum
 from test_tables import FORMS
 
 EFFORT = int(os.environ.get("SIMKRIG_FUZZ", "1"))
-ODD = [
-    None,
-    True,
-    -1,
-    0,
-    1,
-    2,
-    0.5,
-    1e300,
-    -1e300,
-    1e-320,
-    2**53,
-    "",
-    "custom",
-    "auto",
-    [],
-    [[]],
-    [1],
-    [[1, 2]],
-    {},
-]
+ODD = json.loads(
+    '[null, true, -1, 0, 1, 2, 0.5, 1e300, -1e300, 1e-320, 9007199254740992, "", "custom", "auto",'
+    " [], [[]], [1], [[1, 2]], {}]"
+)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS")
@@ -87,16 +73,31 @@ for call in [
 
 
 def places(value):
-    keys = (
-        list(value)
-        if isinstance(value, dict)
-        else range(min(len(value), 2))
-        if isinstance(value, list)
-        else []
-    )
-    for key in keys:
-        yield value, key
-        yield from places(value[key])
+    """Each container and key in a JSON value; of a list, the first two items."""
+    if isinstance(value, dict | list):
+        for key in list(value) if isinstance(value, dict) else range(min(len(value), 2)):
+            yield value, key
+            yield from places(value[key])
+
+
+def alter(value, rng):
+    """Removes one part, or replaces it with something odd or with another part."""
+    found = list(places(value))
+    (holder, key), (donor, other) = rng.choices(found, k=2)
+    if (dice := rng.random()) < 0.2:
+        del holder[key]
+    else:
+        holder[key] = copy.deepcopy(rng.choice(ODD) if dice < 0.8 else donor[other])
+    return key
+
+
+def mangled(content, rng):
+    data = bytearray(content if isinstance(content, bytes) else content.encode())
+    for _ in range(rng.randint(1, 6)):
+        at = rng.randrange(len(data) + 1)
+        noise = rng.choices(b'\n\r,;\t "#.-+eD019\x00\xff%=', k=rng.randint(0, 3))
+        data[at : at + rng.choice([0, 1, 1, 9, 40])] = noise
+    return bytes(data)
 
 
 @pytest.mark.parametrize(
@@ -109,11 +110,7 @@ def test_an_altered_model_with_a_valid_checksum_is_refused_or_finite(path, tmp_p
     refused = 0
     for _ in range(40 * EFFORT):
         file = copy.deepcopy(original)
-        holder, key = rng.choice(list(places(file["model"])))
-        if rng.random() < 0.25:
-            del holder[key]
-        else:
-            holder[key] = rng.choice(ODD)
+        key = alter(file["model"], rng)
         file["checksum"] = checksum(file["model"])
         (tmp_path / "model.json").write_text(json.dumps(file))
         try:
@@ -128,25 +125,80 @@ def test_an_altered_model_with_a_valid_checksum_is_refused_or_finite(path, tmp_p
             model.predict_noise,
             model.gradient,
             model.sample,
+            lambda _: len(model.summary()),  # noqa: B023
         ):
             with contextlib.suppress(ValueError):
                 assert np.isfinite(query(points)).all(), key
     assert 0 < refused < 40 * EFFORT
 
 
+def test_a_mangled_model_file_is_refused_or_unchanged(tmp_path):
+    rng = random.Random(0)
+    path = ROOT / "tests/saved/1/stochastic.json"
+    expected = sk.load(path).predict([[0.3, 0.6]])
+    for _ in range(200 * EFFORT):
+        (tmp_path / "model.json").write_bytes(mangled(path.read_bytes(), rng))
+        with contextlib.suppress(sk.FormatError):
+            assert sk.load(tmp_path / "model.json").predict([[0.3, 0.6]]) == expected
+
+
+def test_an_altered_optimiser_with_a_valid_checksum_is_refused_or_goes_on(tmp_path):
+    rng, refused = random.Random(0), 0
+    for _ in range(60 * EFFORT):
+        state = json.loads((ROOT / "tests/saved/optimizer/1.json").read_text())["state"]
+        key = alter(state, rng)
+        state_file.write(tmp_path / "state.json", state)
+        try:
+            optimizer = sk.Optimizer.load(tmp_path / "state.json")
+        except sk.FormatError:
+            refused += 1
+            continue
+        with contextlib.suppress(ValueError):
+            assert np.isfinite(optimizer.ask()).all(), key
+    assert 0 < refused < 60 * EFFORT
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_a_mangled_table_is_read_or_refused(form):
-    rng, content = random.Random(form), FORMS[form]
+    rng = random.Random(form)
     for _ in range(60 * EFFORT):
-        data = bytearray(content if isinstance(content, bytes) else content.encode())
-        for _ in range(rng.randint(1, 6)):
-            at = rng.randrange(len(data) + 1)
-            data[at : at + rng.choice([0, 1, 1, 9, 40])] = rng.choices(
-                b'\n\r,;\t "#.-+eD019\x00\xff%=', k=rng.randint(0, 3)
-            )
         with contextlib.suppress(sk.TableError):
-            table = sk.read_table(io.BytesIO(data))
-            assert all(
-                len(table[name]) == len(table) and not np.isinf(table[name]).any()
-                for name in table.names
-            )
+            table = sk.read_table(io.BytesIO(mangled(FORMS[form], rng)))
+            for name in table.names:
+                assert len(table[name]) == len(table)
+                assert not np.isinf(table[name]).any()
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_fitting_a_mangled_table_ends_in_a_result_or_one_line(form, tmp_path, capsys):
+    rng = random.Random(form)
+    for _ in range(3 * EFFORT):
+        (tmp_path / "runs").write_bytes(mangled(FORMS[form], rng))
+        code = main(["fit", str(tmp_path / "runs")])
+        out, err = capsys.readouterr()
+        assert (code, err.count("simkrig: error:"), bool(out)) in ((0, 0, True), (1, 1, False))
+        assert "RuntimeWarning" not in err and "encountered in" not in err
+
+
+def test_a_workbook_with_mangled_parts_is_read_or_refused():
+    import openpyxl
+
+    rng = random.Random(0)
+    book = openpyxl.Workbook()
+    saved = io.BytesIO()
+    refused = 0
+    for row in [["a", "y"], [1, 2.5], [2, "#N/A"], [3, 4.5]]:
+        book.active.append(row)
+    book.save(saved)
+    with zipfile.ZipFile(saved) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    for _ in range(40 * EFFORT):
+        stream, victim = io.BytesIO(), rng.choice(list(parts))
+        with zipfile.ZipFile(stream, "w") as archive:
+            for name, content in parts.items():
+                archive.writestr(name, mangled(content, rng) if name == victim else content)
+        try:
+            assert len(sk.read_table(io.BytesIO(stream.getvalue()))) <= 4
+        except sk.TableError:
+            refused += 1
+    assert 0 < refused < 40 * EFFORT

@@ -96,6 +96,8 @@ def test_advice():
     assert f"x1 = {X[7, 0]:.4g}" in advice(X, y + 2 * (np.arange(50) == 7))
     assert 'transform="log"' in advice(X, np.exp(4 * y))
     assert "few for 6 inputs" in advice(*runs(12, 6))
+    clusters = np.r_[np.linspace(0, 0.1, 25), np.linspace(0.9, 1, 25)]
+    assert "leave gaps" in advice(clusters, np.sin(90 * clusters))
     noise = np.random.default_rng(0).normal(size=50)
     assert "poorly" in sk.validate(sk.Kriging().fit(X, noise)).verdict
     assert "very well" in sk.validate(sk.Kriging().fit(X, y)).verdict
@@ -128,3 +130,11 @@ def test_the_commands(cli, tmp_path):
         np.argmax(json.loads(cli("fit", table, "--json").out)["sobol_indices"]["y"]["total"]) == 2
     )
     assert cli("compare", table).out.splitlines()[1].startswith("--transform log")
+
+
+def test_inputs_that_move_together_are_named(cli, tmp_path):
+    X, y = runs(30)
+    assert sk.sobol_indices(sk.Kriging().fit(X, y), level=None).dependent == []
+    table = write_csv(tmp_path / "runs.csv", a=X[:, 0], b=X[:, 1], lift=X[:, 1] ** 1.2, y=y)
+    assert "The inputs b, lift move together" in cli("fit", table).out
+    assert "move together" not in cli("fit", table, "--inputs", "a", "b").out

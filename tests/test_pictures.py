@@ -49,6 +49,32 @@ def test_contours(ax, quantity):
     assert filled.zmin <= value[quantity][0] <= filled.zmax
 
 
+def test_held_out_plots_mark_the_points_outside_their_intervals(ax):
+    model = CASES["stochastic"].fitted()
+    checked = sk.validate(model, level=0.6)
+    inside, outside = (
+        c.get_offsets() for c in sk.plot.residuals(model, level=0.6, ax=ax).collections
+    )
+    assert len(inside) / len(model.X_) == pytest.approx(checked.coverage)
+    assert np.abs(inside[:, 1]).max() < np.abs(outside[:, 1]).min()
+    close(np.sort(np.r_[inside[:, 1], outside[:, 1]]), np.sort(checked.standardised))
+
+
+def test_outputs_over_decades_get_a_logarithmic_axis(ax):
+    X, y = runs()
+    model = sk.Kriging(transform="log").fit(X, 10 ** (2 * y))
+    assert sk.plot.leave_one_out(model, ax=ax).get_xscale() == "log"
+    assert sk.plot.slice(model, ax=Figure().subplots()).get_yscale() == "log"
+
+
+def test_the_pareto_curve_passes_through_the_model(ax):
+    curve, own = sk.plot.pareto(CASES["robust-sum"].fitted(), ax=ax).lines
+    rc, mse = curve.get_data()
+    assert np.interp(own.get_xdata(), rc[::-1], mse[::-1]) == pytest.approx(
+        own.get_ydata(), rel=0.05
+    )
+
+
 def test_allocation(ax):
     model = CASES["stochastic"].fitted()
     bars = sk.plot.allocation(model, model.allocate(90, [[0.5, 0.5]]), [[0.5, 0.5]], ax=ax).patches
@@ -60,6 +86,28 @@ def test_history(ax):
         lambda x: (x[0], x[0]), [(0, 1)], 8, random_state=0, constraints=[(0.4, None)]
     )
     assert sk.plot.history(result, ax=ax).lines[-1].get_ydata()[-1] == result.fun >= 0.4
+
+
+def test_a_noisy_history_shows_the_estimate_and_not_the_luckiest_run(ax):
+    def noisy(x, seed):
+        return np.random.default_rng(seed).normal(x[0] ** 2, 0.1)
+
+    result = sk.minimize(noisy, [(-1, 1)], 40, random_state=0, replications=5)
+    assert sk.plot.history(result, ax=ax).lines[-1].get_ydata()[0] == result.fun > result.y.min()
+
+
+def test_the_report_says_which_columns_and_runs_were_left_out(cli, tmp_path):
+    X, y = runs()
+    y[3] = np.nan
+    cli(
+        "fit",
+        write_csv(tmp_path / "runs.csv", seed=range(25), a=X[:, 0], b=X[:, 1], y=y),
+        "--report",
+        "r.html",
+    )
+    notes = html.unescape((tmp_path / "r.html").read_text()).partition("Warnings")[2]
+    assert "'seed' (an id or a seed)" in notes
+    assert "1 failed run left out, for an empty, NaN or error cell: line 5" in notes
 
 
 def pictures(page):

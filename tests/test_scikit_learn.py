@@ -16,12 +16,19 @@ EXCEPTIONS = {
 
 
 @pytest.mark.parametrize(
-    "model", [sk.Kriging(nugget="fit"), sk.RobustKriging(), sk.VariogramKriging()], ids=repr
+    "kind",
+    [
+        sk.Kriging,
+        sk.StochasticKriging,
+        sk.MultiKriging,
+        sk.RobustKriging,
+        sk.VariogramKriging,
+        sk.IntrinsicKriging,
+    ],
 )
 @pytest.mark.filterwarnings("ignore")
-def test_only_the_listed_checks_fail(model):
-    results = check_estimator(model, on_fail=None)
+def test_only_the_listed_checks_fail(kind):
+    results = check_estimator(kind(), on_fail=None)
+    failed = {result["check_name"] for result in results if result["status"] == "failed"}
     assert len(results) > 40
-    assert {
-        result["check_name"] for result in results if result["status"] == "failed"
-    } == EXCEPTIONS
+    assert failed == EXCEPTIONS - ({"check_supervised_y_2d"} if kind is sk.MultiKriging else set())

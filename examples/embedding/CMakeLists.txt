@@ -2,8 +2,12 @@ cmake_minimum_required(VERSION 3.21)
 project(simkrig_examples C CXX)  # C++ supplies the linker, for a C or Fortran host too
 enable_testing()
 
-# Or, with the source beside yours: add_subdirectory(simkrig)
-find_package(simkrig REQUIRED)
+# An installed simkrig, or its source built as part of this project.
+if(SIMKRIG_SOURCE)
+  add_subdirectory(${SIMKRIG_SOURCE} simkrig)
+else()
+  find_package(simkrig REQUIRED)
+endif()
 
 # simkrig's headers need no Eigen. This host uses its own, as many simulation codes do.
 find_path(EIGEN_HEADERS Eigen/Core PATH_SUFFIXES eigen3 REQUIRED)

@@ -90,12 +90,29 @@ def _outliers(model: Model, output: int, rows: Integers, standardised: Array) ->
     ]
 
 
+def _gaps(model: Model, output: int, score: Accuracy) -> list[str]:
+    """On a grid or in a cluster, each point has close neighbours that most of the box lacks."""
+    low, high = model.X_.min(axis=0), model.X_.max(axis=0)
+    points = np.random.default_rng(0).uniform(low, high, (500, len(low)))
+    try:
+        _, std = model._core.predict_with_std(points, output, model._threads(), False)
+    except ValueError:  # a robust model's bound cannot be met somewhere
+        return []
+    typical = np.median(std) * model._core.interval_factor(0.9, output) / 1.645
+    if typical < max(4 * score.rmse, 0.1 * np.nanstd(model._observed()[:, output])):
+        return []
+    return [
+        f"Between the runs the model is far less sure, by about {typical:.2g}. They leave gaps "
+        "that leaving one out cannot show; add runs there."
+    ]
+
+
 def advise(
     model: Model, output: int, score: Accuracy, rows: Integers, standardised: Array
 ) -> list[str]:
     if np.isnan(score.q2):
         return []
-    lines = _outliers(model, output, rows, standardised)
+    lines = _outliers(model, output, rows, standardised) + _gaps(model, output, score)
     if score.q2 < 0.99:
         lines += _remedies(model, output, score)
     points = len(distinct_points(model.X_[rows]))

@@ -51,6 +51,7 @@ def assess(model: Model, with_intervals: bool) -> list[Assessment]:
             advice = []
         try:
             indices = _sensitivity(model, g, with_intervals)
+            advice += indices._cautions() if indices and g == 0 else []
         except ValueError as error:
             indices = None
             advice.append(f"The inputs are not ranked: {error}.")

@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import io
+import os
 import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -17,19 +18,21 @@ from simkrig._assessment import Assessment
 from simkrig._errors import require
 from simkrig._model import Model
 from simkrig._robust import RobustKriging
+from simkrig._sensitivity import COLUMNS, Sensitivity
 from simkrig._summary import summarise
+from simkrig._tables import Table
 from simkrig._text import as_flags, counted, html_table, listed, number
 from simkrig._variogram import VariogramKriging
 
-_MOST_SLICES = 6
+_MOST_SLICES = 4
+_MOST_ROWS = 12
+_SMALL, _LARGE = (4.2, 3.1), (5.6, 3.8)  # inches
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def _picture(draw: Callable[..., Any], description: str) -> str:
+def _picture(draw: Callable[..., Any], description: str, size: tuple[float, float] = _SMALL) -> str:
     """As an image, in which nothing can run; the browser draws the text, in any script."""
-    figure = require("matplotlib.figure", "plot", "a report").Figure(
-        (4.2, 3.1), layout="constrained"
-    )
+    figure = require("matplotlib.figure", "plot", "a report").Figure(size, layout="constrained")
     stream = io.BytesIO()
     style = {"svg.fonttype": "none", "svg.hashsalt": "simkrig"}
     with require("matplotlib", "plot", "a report").rc_context(style), warnings.catch_warnings():
@@ -48,13 +51,14 @@ def _bullets(lines: Iterable[str]) -> str:
     return f"<ul>{items}</ul>" if (items := "".join(_text(line, "li") for line in lines)) else ""
 
 
-def _grid(*cells: str) -> str:
-    return '<div class="grid">' + "".join(f"<div>{cell}</div>" for cell in cells) + "</div>"
+def _grid(*cells: str, large: bool = False) -> str:
+    inside = "".join(f"<div>{cell}</div>" for cell in cells)
+    return f'<div class="grid{" large" if large else ""}">{inside}</div>'
 
 
 def _verdict(found: Assessment) -> str:
     words = found.verdict
-    if (indices := found.sensitivity) and indices.total.max() > 0:
+    if (indices := found.sensitivity) and indices.total.max() > 0 and not indices.dependent:
         leading = [j for j in indices.ranking() if indices.total[j] >= 0.2 * indices.total.max()]
         words += f" It depends most on {listed((indices.inputs[j] for j in leading), 4)}."
     return _text(words) + _bullets(found.advice)
@@ -76,43 +80,52 @@ def _accuracy(model: Model, g: int, found: Assessment) -> str:
         ),
         ("inside their 90% intervals", f"{checked.coverage:.0%}"),
     ]
-    picture = _picture(
-        partial(plot.leave_one_out, model, output=g), "Predicted against simulated values"
-    )
     return _text("Each point was predicted without any of its own runs.") + _grid(
-        picture, html_table([], rows)
+        _picture(
+            partial(plot.leave_one_out, model, output=g), "Predicted against simulated values"
+        ),
+        _picture(partial(plot.residuals, model, output=g), "Standardised errors"),
+        html_table([], rows),
     )
 
 
-def _inputs(indices: Any) -> str:
+def _inputs(indices: Sensitivity) -> str:
     note = (
-        "Shares of the output's variance, when the inputs vary independently over the range of "
-        "the runs."
+        "Shares of the output's variance, when the inputs vary independently over the range "
+        "of the runs."
     )
-    return _text(
-        note + ("" if indices.total_interval is None else " In brackets, 90% intervals.")
-    ) + _grid(
-        _picture(partial(plot.sensitivity, indices), "Sobol indices"),
-        _picture(partial(plot.main_effects, indices), "Main effects"),
-        html_table(["input", "alone", "with interactions"], indices._rows()),
+    if indices.total_interval is not None:
+        note += " In brackets, 90% intervals."
+    pictures = _grid(
+        _picture(partial(plot.sensitivity, indices), "Sobol indices", _LARGE),
+        _picture(partial(plot.main_effects, indices), "Main effects", _LARGE),
+        large=True,
     )
+    table = html_table(COLUMNS, indices._rows())
+    if len(indices.inputs) > _MOST_ROWS:
+        table = f"<details><summary>All {len(indices.inputs)} inputs</summary>{table}</details>"
+    return _text(note) + pictures + table
+
+
+def _along(
+    draw: Callable[..., Any], model: Model, g: int, inputs: list[int], what: str
+) -> list[str]:
+    size = _LARGE if model.n_features_in_ == 1 else _SMALL
+    names = model._input_labels()
+    return [
+        _picture(partial(draw, model, j, output=g), f"{what} along {names[j]}", size)
+        for j in inputs
+    ]
 
 
 def _slices(model: Model, g: int, order: list[int]) -> str:
-    names = model._input_labels()
-    cells = [
-        _picture(partial(plot.slice, model, j, output=g), f"The prediction along {names[j]}")
-        for j in order[:_MOST_SLICES]
-    ]
     if len(order) == 1:
-        return _grid(*cells)
+        return _grid(*_along(plot.slice, model, g, order, "The prediction"), large=True)
+    cells = _along(plot.slice, model, g, order[:_MOST_SLICES], "The prediction")
     with contextlib.suppress(ValueError):  # one of the two never varies
-        cells.append(
-            _picture(
-                partial(plot.contour, model, (order[0], order[1]), output=g),
-                "The prediction over two inputs",
-            )
-        )
+        for quantity, what in (("mean", "The prediction"), ("std", "Its deviation")):
+            draw = partial(plot.contour, model, (order[0], order[1]), quantity, output=g)
+            cells.append(_picture(draw, f"{what} over two inputs"))
     note = (
         "The leading inputs, each with the others at mid-range. Faint points were simulated away "
         "from the slice, so they need not lie on it."
@@ -122,11 +135,10 @@ def _slices(model: Model, g: int, order: list[int]) -> str:
 
 def _noise(model: Model, g: int, order: list[int]) -> str:
     try:
-        deviation = np.sqrt(model.predict_noise(model.X_[:2000])).reshape(
-            -1, model._core.n_outputs()
-        )[:, g]
+        variance = model._core.predict_noise(model.X_[:2000], g, model._threads())
     except ValueError as error:
         return _text(f"Not shown: {error}.")
+    deviation = np.sqrt(variance)
     if deviation.max() == 0:
         return _text("None is modelled: the runs are taken as exact.")
     if np.ptp(deviation) <= 1e-9 * deviation.max():
@@ -135,12 +147,8 @@ def _noise(model: Model, g: int, order: list[int]) -> str:
         f"One run scatters about the mean with a standard deviation from {deviation.min():.3g} to "
         f"{deviation.max():.3g}, depending on the point."
     )
-    return _text(words) + _grid(
-        *(
-            _picture(partial(plot.noise, model, j, output=g), "The noise along an input")
-            for j in order[:3]
-        )
-    )
+    pictures = _along(plot.noise, model, g, order[:3], "The noise")
+    return _text(words) + _grid(*pictures, large=len(order) == 1)
 
 
 def _output(model: Model, g: int, found: Assessment, tag: str) -> str:
@@ -166,26 +174,28 @@ def _details(model: Model) -> str:
     return summarise(model).html() + _grid(*pictures)
 
 
-def render(model: Model, assessments: list[Assessment], notes: list[str], command: str) -> str:
+def render(model: Model, assessments: list[Assessment], table: Table, command: str) -> str:
     outputs, several = model._output_labels(), len(assessments) > 1
     quantile = model._fitted_settings().get("quantile")
     title = (
         f"Metamodel of {f'the {quantile:g} quantile of ' if quantile else ''}{listed(outputs, 6)}"
     )
-    notes = notes + [as_flags(warning) for warning in model.report_.warnings]
+    notes = [as_flags(warning) for warning in model.report_.warnings] + table.notes
     if len(assessments) < len(outputs):
         notes.append(f"only the first {len(assessments)} of the {len(outputs)} outputs are shown")
-    size = f"{counted(len(model.X_), 'point')}, {counted(model.n_features_in_, 'input')}"
+    source = f"{os.path.basename(table.source)}: {counted(len(table), 'run')}"
+    size = f"{counted(len(model.X_), 'point')} and {counted(model.n_features_in_, 'input')}"
+    subtitle = f"{source}. {type(model).__name__} of {size}."
     sections = [
         _text(title, "h1"),
-        f'<p class="quiet">{type(model).__name__}; {size}</p>',
+        f'<p class="quiet">{escape(subtitle)}</p>',
         f'<div class="verdict">{"".join(map(_verdict, assessments))}</div>',
         *(
             (_text(found.output, "h2") if several else "")
             + _output(model, g, found, "h3" if several else "h2")
             for g, found in enumerate(assessments)
         ),
-        _text("Warnings", "h2") + (_bullets(notes) or _text("None.")),
+        _text("Warnings and notes", "h2") + (_bullets(notes) or _text("None.")),
         _text("The model", "h2") + _details(model),
         _text("How this was made", "h2")
         + _text(command, "pre")

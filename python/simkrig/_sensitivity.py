@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from simkrig._arrays import Array, RandomState, as_seed, share, whole_number
+from simkrig._grouping import distinct_points
 from simkrig._model import Model, check_model
 from simkrig._parallel import progress_bar
 from simkrig._space import Bounds, Space
-from simkrig._text import text_table
+from simkrig._text import listed, text_table
 
+COLUMNS = ["input", "alone", "with interactions"]
 _SCRAMBLES = 8
 _DRAWS, _DRAWN_ROWS = 200, 256
 _GRID, _AVERAGED = 21, 64
@@ -24,6 +26,8 @@ class Sensitivity:
         total: The share in which it takes part, interactions included.
         first_interval, total_interval: (2, d) lower and upper ends; None without a level.
         grid, main_effects: (d, 21) values of each input, and the mean output when it is held there.
+        dependent: Inputs that move together in the runs. Most of the box then lies far from any
+            run, and the indices are not to be trusted.
     """
 
     inputs: list[str]
@@ -34,6 +38,7 @@ class Sensitivity:
     total_interval: Array | None
     grid: Array
     main_effects: Array
+    dependent: list[str]
 
     def ranking(self) -> list[int]:
         """The inputs' positions, from the greatest total index down."""
@@ -54,8 +59,16 @@ class Sensitivity:
             for j in self.ranking()
         ]
 
+    def _cautions(self) -> list[str]:
+        if not self.dependent:
+            return []
+        return [
+            f"The inputs {listed(self.dependent)} move together in the runs, so their shares "
+            "cannot be told apart. If some of them are outputs, leave them out of the inputs."
+        ]
+
     def __str__(self) -> str:
-        return text_table(["input", "alone", "with interactions"], self._rows())
+        return "\n".join([text_table(COLUMNS, self._rows()), *self._cautions()])
 
 
 def _indices(at_a: Array, at_b: Array, at_mixed: Array) -> Array:
@@ -100,6 +113,18 @@ def _shifts(
     else:
         draws = mean[:, None] + (draws - mean[:, None]) * wider
     return np.asarray(_indices(*np.split(draws, 3)) - _indices(*np.split(mean, 3))[:, None])
+
+
+def _dependent_inputs(model: Model) -> list[str]:
+    """Those of which a regression on the other inputs explains 80%, by adjusted R²."""
+    points = distinct_points(model.X_)
+    varying = np.flatnonzero(np.ptp(points, axis=0))
+    n, d = len(points), len(varying)
+    if d < 2 or n < d + 8:
+        return []
+    unit = (points - points[0])[:, varying] / np.ptp(points[:, varying], axis=0)
+    unexplained = 1 / np.diag(np.linalg.inv(np.corrcoef(unit.T) + 1e-9 * np.eye(d)))
+    return [model._input_labels()[j] for j in varying[unexplained * (n - 1) / (n - d) < 0.2]]
 
 
 def _base_points(low: Array, high: Array, rows: int, rng: np.random.Generator) -> list[Array]:
@@ -181,4 +206,5 @@ def sobol_indices(
         total_interval=None if level is None else ends[1],
         grid=grid,
         main_effects=effects,
+        dependent=_dependent_inputs(model),
     )

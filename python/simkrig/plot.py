@@ -3,6 +3,7 @@
 Inputs and outputs are named by position or by column name. They need the `plot` extra.
 """
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ __all__ = [
     "main_effects",
     "noise",
     "pareto",
+    "residuals",
     "sensitivity",
     "slice",
     "variogram",
@@ -46,6 +48,16 @@ def _axes(ax: Any, x: str, y: str) -> Any:
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=6)
     return ax
+
+
+def _with_legend(ax: Any, *entries: Any, **place: str) -> Any:
+    ax.legend(*entries, fontsize="small", framealpha=0.85, **place)
+    return ax
+
+
+def _output_scale(model: Model, output: int) -> str:
+    y = model._observed()[:, output]
+    return "log" if model._core.is_logarithmic() and np.nanmax(y) > 30 * np.nanmin(y) else "linear"
 
 
 def _some(count: int) -> Any:
@@ -79,7 +91,7 @@ def slice(
 ) -> Any:
     """The prediction and its interval along one input, with the others at `at` or mid-range.
 
-    Points further from the slice are drawn fainter.
+    Points further from the slice are drawn fainter. If runs are noisy, dotted lines bound a new one.
     """
     j = model._input_position(input)
     g = model._output_position(output)
@@ -90,6 +102,14 @@ def slice(
         points[:, j], lower, upper, color=_BLUE, alpha=0.25, lw=0, label=f"{level:.0%} interval"
     )
     ax.plot(points[:, j], _of_output(model.predict(points), g), color=_BLUE, label="prediction")
+    with contextlib.suppress(ValueError):  # some models say nothing of single runs
+        if (
+            _of_output(model.predict_noise(points), g).max()
+            > 0.1 * np.mean((upper - lower) ** 2) / 4
+        ):
+            ends = model.predict_interval(points, level, new_run=True)
+            for end, label in zip(ends, ("the same for one run", None), strict=True):
+                ax.plot(points[:, j], _of_output(end, g), ":", color=_BLUE, lw=1, label=label)
     gaps = np.delete((X - points[0]) / np.maximum(np.ptp(X, axis=0), 1e-300), j, axis=1)
     distance = np.linalg.norm(gaps, axis=1)
     near = np.argsort(distance, kind="stable")[: 200 if X.shape[1] > 1 else None]
@@ -97,8 +117,8 @@ def slice(
     opacity = 0.12 + 0.8 * np.exp(-((np.minimum(distance[near], 9) / 0.2) ** 2))
     colours = np.column_stack([np.full((len(near), 3), 0.2), opacity])
     ax.scatter(X[near, j], model._observed()[near, g], s=12, c=colours, lw=0, label="simulated")
-    ax.legend(fontsize="small", framealpha=0.85)
-    return ax
+    ax.set_yscale(_output_scale(model, g))
+    return _with_legend(ax)
 
 
 def contour(
@@ -139,33 +159,44 @@ def contour(
     return ax
 
 
+def _mark_misses(ax: Any, model: Model, output: int, level: float, x: Array, y: Array) -> Any:
+    """A mark for each row of `X_`, coloured by whether its held-out interval covers it."""
+    shown = _some(len(x))
+    missed = np.abs(model._held_out()[2][shown, output]) > model._core.interval_factor(
+        level, output
+    )
+    for rows, colour, mark, where in (
+        (shown[~missed], _BLUE, "o", "inside"),
+        (shown[missed], _ORANGE, "x", "outside"),
+    ):
+        label = f"{where} its {level:.0%} interval"
+        ax.scatter(x[rows], y[rows], s=14, c=colour, marker=mark, alpha=0.7, label=label)
+    return ax
+
+
 def leave_one_out(
     model: Model, *, output: int | str = 0, level: float = 0.9, ax: Any = None
 ) -> Any:
     """Each point's prediction without its own runs, against what was simulated."""
     g = model._output_position(output)
-    name = model._output_labels()[g]
-    ax = _axes(ax, f"simulated {name}", "predicted without it")
-    observed, predicted, _, standardised = (
-        v[_some(len(v)), g] for v in (model._observed(), *model._held_out())
-    )
-    outside = np.abs(standardised) > model._core.interval_factor(level, g)
+    ax = _axes(ax, f"simulated {model._output_labels()[g]}", "predicted without it")
+    if _output_scale(model, g) == "log":
+        ax.loglog()
+    observed = model._observed()[:, g]
     ax.plot(*[[np.nanmin(observed), np.nanmax(observed)]] * 2, color=_GREY, lw=0.8)
-    for rows, colour, mark, where in (
-        (~outside, _BLUE, "o", "inside"),
-        (outside, _ORANGE, "x", "outside"),
-    ):
-        ax.scatter(
-            observed[rows],
-            predicted[rows],
-            s=14,
-            c=colour,
-            marker=mark,
-            alpha=0.7,
-            label=f"{where} its {level:.0%} interval",
-        )
-    ax.legend(fontsize="small", framealpha=0.85)
-    return ax
+    return _with_legend(_mark_misses(ax, model, g, level, observed, model._held_out()[0][:, g]))
+
+
+def residuals(model: Model, *, output: int | str = 0, level: float = 0.9, ax: Any = None) -> Any:
+    """The standardised leave-one-out errors against the predictions. A pattern shows a misfit."""
+    g = model._output_position(output)
+    ax = _axes(ax, f"predicted {model._output_labels()[g]}", "error, in deviations")
+    if _output_scale(model, g) == "log":
+        ax.semilogx()
+    limit = model._core.interval_factor(level, g)
+    ax.axhspan(-limit, limit, color=_BLUE, alpha=0.1, lw=0)
+    predicted, _, standardised = model._held_out()
+    return _mark_misses(ax, model, g, level, predicted[:, g], standardised[:, g])
 
 
 def noise(
@@ -201,8 +232,7 @@ def variogram(model: VariogramKriging, *, ax: Any = None) -> Any:
         label="empirical",
     )
     ax.plot(lags, model.semivariance(lags), color=_BLUE, label="fitted")
-    ax.legend(fontsize="small", framealpha=0.85)
-    return ax
+    return _with_legend(ax)
 
 
 def pareto(model: RobustKriging, at: ArrayLike | None = None, *, ax: Any = None) -> Any:
@@ -210,8 +240,13 @@ def pareto(model: RobustKriging, at: ArrayLike | None = None, *, ax: Any = None)
     if not isinstance(model, RobustKriging):
         raise ValueError("a Pareto plot needs a RobustKriging")
     ax = _axes(ax, "rc-value", "mean squared error")
-    ax.plot(*model.pareto(_centre(model, at)), color=_BLUE)
-    return ax
+    point = _centre(model, at)[None]
+    ax.plot(*model.pareto(point), color=_BLUE, label="least possible")
+    with contextlib.suppress(ValueError):  # the model's bound cannot be met at this point
+        if not model._core.is_logarithmic():
+            mse = model.predict(point, return_std=True)[1] ** 2
+            ax.plot(model.rc_value(point), mse, "o", color=_ORANGE, label="this model")
+    return _with_legend(ax)
 
 
 def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
@@ -229,8 +264,7 @@ def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
         )
     ax.set_yticks(places, [_text(indices.inputs[j]) for j in order])
     ax.set_ylim(len(order) - 0.4, -0.6)
-    ax.legend(fontsize="small", framealpha=0.85, loc="lower right")
-    return ax
+    return _with_legend(ax, loc="lower right")
 
 
 def main_effects(indices: Sensitivity, *, most: int = 6, ax: Any = None) -> Any:
@@ -238,10 +272,8 @@ def main_effects(indices: Sensitivity, *, most: int = 6, ax: Any = None) -> Any:
     ax = _axes(ax, "position in the input's range", f"mean {indices.output}")
     order = indices.ranking()[:most]
     lines = ax.plot(np.linspace(0, 1, indices.grid.shape[1]), indices.main_effects[order].T)
-    ax.legend(
-        lines, [" " + _text(indices.inputs[j]) for j in order], fontsize="small", framealpha=0.85
-    )
-    return ax
+    # The space keeps a name that starts with an underscore from being hidden.
+    return _with_legend(ax, lines, [" " + _text(indices.inputs[j]) for j in order])
 
 
 def allocation(
@@ -254,15 +286,18 @@ def allocation(
     made = np.pad(model.count_, (0, len(X) - len(model.X_)))
     places = X[:, 0] if X.shape[1] == 1 else np.arange(1.0, len(X) + 1)
     ax = _axes(ax, model._input_labels()[0] if X.shape[1] == 1 else "point", "runs")
-    width = 0.7 * np.diff(np.sort(places)).min(initial=np.ptp(places) or 1)
+    span = np.ptp(places) or 1
+    width = max(0.7 * np.diff(np.sort(places)).min(initial=span), span / 200)
     ax.bar(places, made, width, color="#9cc3e4", label="made")
     ax.bar(places, extra, width, bottom=made, color=_ORANGE, label="to add")
-    ax.legend(fontsize="small", framealpha=0.85)
-    return ax
+    return _with_legend(ax)
 
 
 def history(result: Any, *, ax: Any = None) -> Any:
-    """Each run of `minimize` or `Optimizer.result()`, and the best feasible one so far."""
+    """Each run of `minimize` or `Optimizer.result()`, and the best feasible one so far.
+
+    With random output the best run is only the luckiest, so the final estimate is drawn instead.
+    """
     ax = _axes(ax, "run", "objective")
     runs = np.arange(1, len(result.y) + 1)
     good = result.feasible
@@ -276,6 +311,10 @@ def history(result: Any, *, ax: Any = None) -> Any:
         ax.axvline(
             row + 1, color=_ORANGE, lw=0.6, label="failed" if row == min(result.failures) else None
         )
-    ax.step(runs, best, where="post", color=_BLUE, label="best so far")
-    ax.legend(fontsize="small", framealpha=0.85)
-    return ax
+    if result.interval[0] == result.interval[1]:
+        ax.step(runs, best, where="post", color=_BLUE, label="best so far")
+    else:
+        ax.axhline(result.fun, color=_BLUE, label="mean at the best point")
+        if np.isfinite(result.interval).all():
+            ax.axhspan(*result.interval, color=_BLUE, alpha=0.25, lw=0)
+    return _with_legend(ax)

@@ -15,18 +15,17 @@ import shlex
 import textwrap
 from typing import Any
 
-import numpy as np
-
 from simkrig._accuracy import leave_one_out_accuracy
 from simkrig._assessment import Assessment, assess
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, print_json
-from simkrig._cli.runs import Runs, add_column_arguments, add_table_arguments
+from simkrig._cli.runs import add_column_arguments, add_table_arguments
 from simkrig._errors import quietly, require
 from simkrig._files import replace_file
 from simkrig._model import Model
 from simkrig._report import render
-from simkrig._text import as_flags, counted, listed, text_table
+from simkrig._sensitivity import COLUMNS
+from simkrig._text import as_flags, text_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,21 +61,13 @@ def _as_json(model: Model, reason: str, assessments: list[Assessment]) -> dict[s
 
 def _print(found: Assessment) -> None:
     if found.sensitivity:
-        table = text_table(["input", "alone", "with interactions"], found.sensitivity._rows(), "  ")
+        table = text_table(COLUMNS, found.sensitivity._rows(), "  ")
         print(f"\nShares of the variance of {found.output}:\n{table}")
     print(
         "",
         textwrap.fill(found.verdict, 100),
         *(textwrap.fill(f"- {a}", 100, subsequent_indent="  ") for a in found.advice),
         sep="\n",
-    )
-
-
-def _table_notes(runs: Runs) -> list[str]:
-    failed = np.delete(runs.table.lines, runs.rows)
-    left_out = f"{counted(len(failed), 'failed run')} left out, on lines {listed(failed, 20)}"
-    return [f"{runs.table.source}: {note}" for note in runs.table.notes] + [left_out] * bool(
-        len(failed)
     )
 
 
@@ -92,7 +83,7 @@ def run(options: argparse.Namespace) -> None:
     assessments = assess(model, with_intervals=bool(options.report))
     if options.report:
         command = shlex.join(["simkrig", *options.words])
-        replace_file(options.report, render(model, assessments, _table_notes(runs), command))
+        replace_file(options.report, render(model, assessments, runs.table, command))
     if options.json:
         print_json(_as_json(model, reason, assessments))
         return

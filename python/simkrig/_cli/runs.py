@@ -48,6 +48,12 @@ def open_table(path: str, options: argparse.Namespace) -> Table:
     return table
 
 
+def _remark(table: Table, kind: str, message: str) -> None:
+    """Said now, and kept for the report."""
+    say(kind, message)
+    table.notes.append(message)
+
+
 def find_columns(table: Table, words: Sequence[str]) -> list[str]:
     """Each word is a name, or names joined by commas."""
     parts = [part for word in words for part in ([word] if word in table else word.split(","))]
@@ -64,7 +70,11 @@ def choose_outputs(table: Table, words: Sequence[str] | None, taken: Sequence[st
     usable = [name for name in free if table.is_numeric(name)]
     if not usable:
         raise TableError(f"{table.source} has no column that looks like an output; use --output")
-    say("note", f"the output is {usable[-1]!r}, the last column of numbers; --output names another")
+    _remark(
+        table,
+        "note",
+        f"the output is {usable[-1]!r}, the last column of numbers; --output names another",
+    )
     return usable[-1:]
 
 
@@ -94,7 +104,7 @@ def choose_inputs(table: Table, words: Sequence[str] | None, taken: Sequence[str
     reasons = {name: _reason_to_skip(table, name) for name in table.names if name not in taken}
     inputs = [name for name, reason in reasons.items() if reason is None]
     if skipped := [f"{name!r} ({reason})" for name, reason in reasons.items() if reason]:
-        say("note", f"not used as inputs: {listed(skipped)}; --inputs overrides this")
+        _remark(table, "note", f"not used as inputs: {listed(skipped)}; --inputs overrides this")
     if not inputs:
         raise TableError(f"{table.source} has no column of numbers left to use as an input")
     for name in inputs if len(inputs) > 1 and len(table) > 4 else []:
@@ -147,10 +157,14 @@ def usable_runs(
     if failed.any():
         lines = f"line{'s' if failed.sum() > 1 else ''} {listed(table.lines[failed], 20)}"
         count = counted(int(failed.sum()), "failed run")
-        say("warning", f"{count} left out, for an empty, NaN or error cell: {lines}")
+        _remark(table, "warning", f"{count} left out, for an empty, NaN or error cell: {lines}")
     rows = np.flatnonzero(~failed)
     if partial := table.lines[rows][np.isnan(Y[rows]).any(axis=1)].tolist():
-        say("note", f"some outputs are missing, and the others used, on lines {listed(partial)}")
+        _remark(
+            table,
+            "note",
+            f"some outputs are missing, and the others used, on lines {listed(partial)}",
+        )
     return Runs(table, rows, Columns(inputs, X[rows]), Columns(outputs, Y[rows]))
 
 
