@@ -27,6 +27,12 @@ def test_each_experiment_runs_quickly_and_draws(cli, name):
     assert "published" in shown
     assert rows
     assert all(np.isfinite(float(row["ours"])) for row in rows)
+    page = (ROOT / "docs" / "papers.md").read_text(encoding="utf-8").replace("**", "")
+    section = "".join(page.partition(f"## {name}\n")[2].split())
+    for remark in shown.strip().split("\n\n")[2:]:
+        assert (
+            "".join(remark.replace("Against the paper:", "Against the paper.").split()) in section
+        )
     if "Figure" in shown.splitlines()[0]:
         assert Path("figures", f"{name}.png").stat().st_size > 10_000
 
@@ -166,11 +172,3 @@ def test_the_inventory_costs_agree_within_sampling_error():
     for row in full("convex-inventory").rows[:20]:
         assert row.ours == pytest.approx(row.published, rel=1e-3)
         assert abs(row.ours - row.published) < 5 * row.standard_error
-
-
-def test_the_manual_has_every_experiment_with_its_present_remarks():
-    page = " ".join((ROOT / "docs" / "papers.md").read_text(encoding="utf-8").split())
-    assert all(f"## {name} " in page for name in sk.experiments())
-    result = full("multi-table-2")
-    assert result.notes in page
-    assert result.contradicts in page

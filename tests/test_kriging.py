@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import simkrig as sk
-from helpers import close, design, runs, wave
+from helpers import close, design, outside_data, runs, wave
 from oracle import KERNELS, Oracle, central_differences, coefficients
 
 STRETCH = np.array([1.0, 1000.0, 0.01])
@@ -185,3 +185,13 @@ def test_summary_names_the_inputs_and_the_accuracy():
     close(model.predict(frame.iloc[:, ::-1].assign(extra=1)), model.predict(X))
     with pytest.raises(ValueError, match="lacks the column 'speed'"):
         model.predict(frame.drop(columns="speed"))
+
+
+def test_the_levels_of_a_grid_are_not_taken_for_unrelated_curves():
+    table = sk.read_table(outside_data("crm_wing.csv"))
+    X, lift = table[["alpha_deg", "mach"]].values, table["cl"]
+    level = X[:, 1] == 0.68
+    model = sk.Kriging().fit(X, lift)
+    assert model.predict([[3, 0.63]], return_std=True)[1][0] < 0.25 * lift.std()
+    without = model.clone().fit(X[~level], lift[~level])
+    close(without.predict(X[level]), lift[level], 0.05)

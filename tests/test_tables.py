@@ -43,6 +43,14 @@ FORMS = {
     "fortran": CLEAN.replace("1500", "1.5D+03").replace("0.002", "0.2d-02"),
     "case and spaces": f" Speed , TEMPÉRATURE,Cost \n{BODY}",
     "header again": CLEAN.replace("2,7.75", f"{HEADER}\n2,7.75"),
+    "a year for a title": "2024\n" + CLEAN,
+    "settings above": "runs,4\nseed,7\n" + CLEAN,
+    "sizes above": "4 3\n" + CLEAN.replace(",", " "),
+    "remarks": CLEAN.replace(",", " ").replace("1500", "1500  # restarted"),
+    "full fortran fields": CLEAN.replace("0.5,-12.25", "5.0E-01-1.225E+01").replace(",", " "),
+    "spaced names": CLEAN.replace(",", "   ").replace("speed", "spe ed"),
+    "commented spaced names": "# " + CLEAN.replace(",", "   ").replace("speed", "spe ed"),
+    "statistics": CLEAN + "Mean,-0.19,390\nStd dev,8.6,740\nMin,-12.25,0.002\nMax,7.75,1500\n",
     "totals": CLEAN + "Total,-0.75,1559.502\n",
 }
 
@@ -56,6 +64,17 @@ def read(content, **settings):
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_clean_result(form):
     assert read(FORMS[form])[HEADER.split(",")].values.tolist() == VALUES
+
+
+def test_runs_that_look_like_a_header_or_a_footer_are_kept():
+    assert read(f"{HEADER}\nNaN,NaN,NaN\n{BODY}").lines.tolist() == [2, 3, 4, 5, 6]
+    assert read("case,x,y\nusual,1,5\nmin,0,4\nmax,2,7\n")["y"].tolist() == [5, 4, 7]
+
+
+def test_numbers_among_the_names_need_the_header_line():
+    with pytest.raises(sk.TableError, match=r"line 1 .*--header-line"):
+        read("x,0.5,0.9\n" + BODY)
+    assert read("x,0.5,0.9\n" + BODY, header_line=1).names == ["x", "0.5", "0.9"]
 
 
 def test_a_workbook(tmp_path):

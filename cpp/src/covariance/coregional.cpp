@@ -38,7 +38,8 @@ Coregional::Coregional(Latents latents, Mixing mixing, const Vec& mixing_paramet
 }
 
 CovariancePtr Coregional::read(const Record& record, Index inputs, Index outputs) {
-  if (outputs > limits::kJointOutputs) fail("a joint model has too many outputs");
+  if (outputs < 2 || outputs > limits::kJointOutputs)
+    fail("a joint model cannot have ", outputs, " outputs");
   Latents latents;
   for (const Record& item : record["latents"].items()) {
     latents.push_back(Stationary::read(item, inputs));

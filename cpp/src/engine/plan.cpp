@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "support/checks.hpp"
 #include "support/random.hpp"
 #include "support/statistics.hpp"
 
@@ -125,6 +126,7 @@ Indices Plan::free_parameters() const {
 }
 
 Plan Plan::from(const Vec& packed) const {
+  if (packed.size() != box.lower.size()) fail("the estimate does not belong to these settings");
   Plan warm = *this;
   warm.starts = {box.clamp(packed)};
   warm.extra_starts.clear();

@@ -204,6 +204,9 @@ Problem Problem::extended(const Runs& more) const {
   larger.runs_.x = stack_rows(runs_.x, more.x);
   larger.runs_.y = stack_rows(runs_.y, more.y);
   larger.runs_.noise = stack_rows(runs_.noise, more.noise);
+  if (runs_.nugget_weight.size() > 0) {
+    larger.runs_.nugget_weight = stack_rows(runs_.nugget_weight, Vec::Ones(more.x.rows()));
+  }
   larger.build();
   return larger;
 }

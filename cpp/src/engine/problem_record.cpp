@@ -95,7 +95,8 @@ Problem Problem::read(const Record& record, const Basis& basis) {
   for (Index g = 0; g < runs.y.cols(); ++g) {
     check_positive("an output's scale", problem.scale_[g]);
     const auto missing = runs.y.col(g).array().isNaN();
-    if (problem.options_.separable ? missing.any() : missing.all()) {
+    const bool may_have_gaps = runs.y.cols() > 1 && !problem.options_.separable;
+    if (may_have_gaps ? missing.all() : missing.any()) {
       fail("observations are missing");
     }
   }

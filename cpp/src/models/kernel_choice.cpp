@@ -16,10 +16,10 @@ constexpr Index kAllKernelsUpTo = 320;
 // which does most harm when it is wrong.
 constexpr double kRadialCredit = 1.0;
 constexpr double kGaussianCharge = 0.5;
-// Below these interaction weights the response is too nearly additive for the other forms. The
-// radial one gets more room: on a grid, a short range across the levels can pass for additivity.
-constexpr double kProductFrom = 0.3;
-constexpr double kRadialFrom = 0.05;
+// Below this interaction weight the response is too nearly additive for the other forms. But on a
+// grid, a short range across the levels can pass for additivity, so the radial form is still tried.
+constexpr double kLeastWeight = 0.3;
+constexpr double kShortRangeTheta = 30;
 
 const Stationary& kernel_of(const Candidate& candidate) {
   return dynamic_cast<const Stationary&>(*candidate.plan.covariance);
@@ -114,14 +114,16 @@ class Race {
 
   void try_all(const Dataset& data) {
     attempt(data, Kernel::matern52_anova, 0);
-    const double weight = interaction();
+    const bool has_interactions = interaction() > kLeastWeight;
+    const bool has_short_range =
+        (entries_.front().outcome.packed.head(d_).array() > std::log(kShortRangeTheta)).any();
     const double matern_value = entries_.front().outcome.value;
     attempt(data, Kernel::gaussian_anova, 1.5);
     const double gaussian_lead = matern_value - entries_.front().outcome.value;
     if (gaussian_lead < 3 + 0.2 * static_cast<double>(data.size())) {
       const double to_matern = leader() == Kernel::gaussian_anova ? -1.0 : 0.0;
-      if (weight > kProductFrom) attempt(data, Kernel::matern72_product, to_matern + 0.7);
-      if (weight > kRadialFrom && d_ > 1) {
+      if (has_interactions) attempt(data, Kernel::matern72_product, to_matern + 0.7);
+      if ((has_interactions || has_short_range) && d_ > 1) {
         attempt(data, Kernel::matern52, leader() == Kernel::matern52_anova ? 0.0 : -0.7);
       }
     }

@@ -132,8 +132,8 @@ def variants(study: Study) -> Findings:
         notes="Candidate sets, budgets, B = 100 and the macro-replications are as in the thesis, "
         "whose results are curves. Each macro-replication here also has its own design and "
         "candidates, which limit how low any variant can get. The lead is the classic variant's "
-        "best value less this one's, averaged over the steps. The thesis finds no variant "
-        "reliably better than the classic one."
+        "best value less this one's, averaged over the steps. As in the thesis, the bootstrap "
+        "helps on Forrester's function, and gives no reliable gain on the others."
     )
     shared = {"model": _ORDINARY, "tolerance": 1e-20, "n_bootstrap": study.size(100, 20)}
     methods = {method: shared | {"criterion": name} for method, name in _VARIANTS.items()}
@@ -154,7 +154,8 @@ def intrinsic(study: Study) -> Findings:
         notes="The thesis shows one run of each; ours are means over 20 designs, except in one "
         "input, where nothing is random. Ordinary Kriging has the Gaussian kernel. The lead is "
         "its best value less intrinsic Kriging's, averaged over the steps.",
-        contradicts="PENDING",
+        contradicts="Intrinsic Kriging leads only on Gramacy and Lee's function. It ties on the "
+        "camel and Ackley-5, and ordinary Kriging is better on Hartmann-3.",
     )
     methods: dict[str, dict[str, Any]] = {
         "intrinsic": {"model": _INTRINSIC},
@@ -174,8 +175,11 @@ def two_stage(study: Study) -> Findings:
     result = Findings(
         notes="The original has stochastic Kriging and OCBA; the variant, stochastic intrinsic "
         "Kriging and the IMSPE rule. The noise deviation is 1 + |y|, and there are 50 "
-        "macro-replications. We score the true value at the lowest sample mean, since that mean "
-        "is biased low. The lead is the original's last value less the variant's."
+        "macro-replications. We score the true value at the lowest sample mean; the thesis plots "
+        "that mean itself, which is biased low, and more so for a rule that replicates the best "
+        "point less. The lead is the original's last value less the variant's.",
+        contradicts="The original finds better points on the camel and Hartmann-3. The variant "
+        "is nowhere significantly better.",
     )
     searches = dict.fromkeys(_CHAPTER_6, 50)
     for name, curves in _race(study, result, searches, latin_hypercube, _TWO_STAGE).items():

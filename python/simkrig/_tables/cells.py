@@ -13,6 +13,7 @@ _MISSING = re.compile(
     r"|#(n/?a|nv|div/0!|value!|wert!|num!|zahl!|ref!|name\?|null!)",
     re.IGNORECASE,
 )
+RULE = re.compile(r"[-=_+:*~ ]*")
 _SPACES = " \u00a0\u202f\u2009'’"
 # Fortran drops the letter from a three-digit exponent.
 _EXPONENT = r"([eEdD][-+]?[0-9]{1,4}|(?<=[0-9]{3})[-+][0-9]{3})?"
@@ -38,6 +39,10 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str, decimal: str | None = None) -> bool:
     return any(_NUMBER[mark].fullmatch(cell) for mark in decimal or ".,")
+
+
+def is_word(cell: str) -> bool:
+    return not is_number(cell) and not is_missing(cell)
 
 
 def parse_column(cells: Sequence[str], decimal: str) -> tuple[Array, list[int]]:

@@ -1,18 +1,17 @@
-"""Which rows are the title, the header, the units, the runs and the footer."""
+"""Which rows are the title, the header, the units and the runs."""
 
 import re
 import unicodedata
 from collections import Counter
 
 from simkrig._errors import TableError
-from simkrig._tables.cells import is_missing, is_number
+from simkrig._tables.asides import without_asides
+from simkrig._tables.cells import RULE, is_missing, is_number, is_word
 from simkrig._tables.sources import MOST_CELLS, Row, check_size
 from simkrig._tables.splitting import COMMENT_MARK, is_comment
 from simkrig._tables.writer import FORMULA_STARTS
 
 _SAMPLE_ROWS = 400
-_RULE = re.compile(r"[-=_+:*~ ]*")
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average|avg):?", re.IGNORECASE)
 _SYMBOL = (
     r"([kMGmcdµμunh]?(m|s|g|N|Pa|J|W|V|A|K|Hz|L|l|mol|bar|Wh|eV|rad|t)|h|hrs?|min|sec|d|days?|"
     r"weeks?|years?|deg(rees?|C|F)?|°[CF]?|ft|in|lbf?|psi|rpm|ppm|dB|%|[$€£]|USD|EUR|GBP|pcs|items?|"
@@ -34,19 +33,33 @@ def clean_name(cell: str) -> str:
     return name[1:] if name.startswith("'") and name[1:].startswith(FORMULA_STARTS) else name
 
 
+def _is_failed_run(cells: list[str]) -> bool:
+    """Nothing but NaN and its like, which is neither a header nor a rule."""
+    return len(cells) > 1 and all(map(is_missing, cells)) and not all(map(RULE.fullmatch, cells))
+
+
 def _first_run(rows: list[Row]) -> int:
-    """The first row with numbers in at least half of the columns that usually hold them."""
+    """The first row with mostly numbers in the columns that usually hold them."""
     sample = [cells for _, cells in rows if not is_comment(cells[0])][:_SAMPLE_ROWS]
     counts = Counter(j for cells in sample for j, cell in enumerate(cells) if is_number(cell))
     numeric = [j for j, count in counts.items() if 2 * count >= max(counts.values())]
-    for position, (_, cells) in enumerate(rows):
+    first, has_header = None, False
+    for position, (_, cells) in enumerate(rows if numeric else []):
         own = [cells[j] for j in numeric if j < len(cells)]
         numbers = sum(map(is_number, own))
-        words = sum(not is_number(cell) and not is_missing(cell) for cell in own)
-        is_title = words > 0 and len(_trimmed(cells)) <= max(numeric)
-        if numbers > words and not is_title and not is_comment(cells[0]):
-            return position
-    raise TableError("it has no rows of numbers")
+        words = sum(map(is_word, own))
+        is_whole = len(_trimmed(cells)) > max(numeric)
+        if is_comment(cells[0]) or (words and not is_whole):
+            continue
+        if numbers > words or (_is_failed_run(cells) and position > 0):
+            first = position if first is None else first
+            if is_whole and numbers:
+                break
+        elif words and not has_header:  # so the short rows of numbers above it were a title
+            first, has_header = None, True
+    if first is None:
+        raise TableError("it has no rows of numbers")
+    return first
 
 
 def _uncommented(cells: list[str], aligned: bool) -> list[str]:
@@ -61,7 +74,7 @@ def _pick_header(above: list[Row], width: int, aligned: bool, notes: list[str]) 
     for line, raw in above:
         commented = is_comment(raw[0])
         cells = _uncommented(raw, aligned)
-        if all(_RULE.fullmatch(cell) for cell in cells):
+        if all(RULE.fullmatch(cell) for cell in cells):
             continue
         if aligned and len(cells) > width:  # "speed [m/s]" is one name
             cells = re.findall(r"\S+(?: [\[(][^\])]*[\])])?", " ".join(cells))
@@ -84,9 +97,13 @@ def _pick_header(above: list[Row], width: int, aligned: bool, notes: list[str]) 
         return last
     before, before_commented = earlier[-1]
     looks_named = sum(map(bool, before[1])) >= max(width - 1, min(width, 2))
+    if any(map(is_number, before[1])) and len(before[1]) < len(last[1]):  # such as "seed, 7"
+        return last
     if looks_named and 3 * sum(bool(_UNIT.fullmatch(cell)) for cell in last[1]) >= 2 * len(last[1]):
         notes.append(f"line {last[0]} was taken for units")
         return before
+    if commented and before_commented:
+        notes.append(f"of the comments, line {last[0]} was taken for the header")
     if commented or before_commented or not looks_named or before[0] < last[0] - 1:
         return last
     raise TableError(
@@ -120,11 +137,13 @@ def arrange(
     first = _first_run(rows)
     if header_line is None and _counts_columns(rows, first):
         header, first = rows[first], first + 1
-    body = _without_asides(rows[first:], notes)
+    body = without_asides(rows[first:], notes)
     width = Counter(len(_trimmed(cells)) for _, cells in body).most_common(1)[0][0]
     if header is None and header_line is None:
         header = _pick_header(rows[:first], width, aligned, notes)
     if header is None:
+        if header_line is None:
+            _check_not_a_header(body)
         notes.append("it has no header, so its columns are named x1, x2, …")
         width = max(len(_trimmed(cells)) for _, cells in body) if not aligned else width
         return [""] * width, _padded(body, width, aligned)
@@ -147,34 +166,21 @@ def arrange(
     return names, _padded(body, len(names), aligned)
 
 
+def _check_not_a_header(body: list[Row]) -> None:
+    (line, top), below = body[0], [cells for _, cells in body[1:_SAMPLE_ROWS]]
+    for j, cell in enumerate(top if below else []):
+        if is_word(cell) and all(j < len(cells) and is_number(cells[j]) for cells in below):
+            raise TableError(
+                f"line {line} mixes text and numbers; if it is the header, say so with "
+                "--header-line"
+            )
+
+
 def _has_row_names(body: list[Row]) -> bool:
     labels = [cells[0] for _, cells in body]
     return len(set(labels)) == len(labels) and (
         not any(map(is_number, labels)) or labels == [str(i + 1) for i in range(len(labels))]
     )
-
-
-def _without_asides(rows: list[Row], notes: list[str]) -> list[Row]:
-    """Drops comments and rules among the runs, and totals and closing words after them."""
-    body = [
-        (line, cells)
-        for line, cells in rows
-        if not is_comment(cells[0]) and not all(len(c) > 2 and _RULE.fullmatch(c) for c in cells)
-    ]
-    while len(body) > 1:
-        line, cells = body[-1]
-        filled = [cell for cell in cells if cell]
-        words = [cell for cell in filled if not is_number(cell) and not is_missing(cell)]
-        is_total = bool(words) and _TOTAL.fullmatch(words[0]) and words[0] not in body[0][1]
-        is_closing = len(words) > len(filled) / 2 and not any(
-            map(is_number, cells[:1] + cells[-1:])
-        )
-        is_shorter = len(filled) < sum(map(bool, body[0][1])) or len(words) == len(filled)
-        if not (is_total or (is_closing and is_shorter and len(body[0][1]) > 1)):
-            break
-        notes.append(f"line {line} was taken for a footer and left out")
-        body.pop()
-    return body
 
 
 def _padded(body: list[Row], width: int, aligned: bool) -> list[Row]:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from simkrig._errors import TableError
-from simkrig._tables.cells import is_missing, is_number
+from simkrig._tables.cells import is_missing, is_number, is_word
 from simkrig._tables.sources import MOST_CELLS, MOST_COLUMNS, Row, check_size
 
 WHITESPACE = " "
@@ -16,6 +16,10 @@ _CANDIDATES = ("\t", ";", ",", "|", WHITESPACE, _ONE_COLUMN)
 _NAMED = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "whitespace": WHITESPACE}
 _SAMPLE_LINES = 400
 _LONGEST_LINE = 2**20
+
+# In a full Fortran field, the minus sign takes the place of the space.
+_GLUED = re.compile(r"(?=-[0-9]*\.)(?<=[0-9][EeDd][-+][0-9]{2})")
+_REMARK = re.compile(r"(?<=[0-9.]) +# .*")
 
 COMMENT_MARK = re.compile(r"(#+|%+|//|!)\s*")
 
@@ -29,7 +33,11 @@ def _split(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
         # A comment's quotation marks need not be paired.
         if line.count('"') % 2 and COMMENT_MARK.match(line):
             line = line.replace('"', "")
-        return (line.replace("\t", " ").strip() if delimiter == WHITESPACE else line) + "\n"
+        if delimiter == WHITESPACE:
+            line = line.replace("\t", " ").strip()
+            line = _GLUED.sub(" ", line) if "-" in line else line
+            line = _REMARK.sub("", line) if "#" in line and not is_comment(line) else line
+        return line + "\n"
 
     reader = csv.reader(map(prepared, lines), delimiter=delimiter, skipinitialspace=True)
     start = 1
@@ -72,6 +80,18 @@ def _detect(lines: Sequence[str]) -> str:
     return max(present, key=lambda delimiter: _fitness(sample, delimiter))
 
 
+def _join_spaced_names(rows: list[Row], lines: Sequence[str]) -> None:
+    """Above aligned numbers, names may hold single spaces if wider gaps part them."""
+    sample = rows[:_SAMPLE_LINES]
+    runs = [at for at, (_, cells) in enumerate(sample) if not any(map(is_word, cells))]
+    for line, cells in sample[: runs[0]] if runs else []:
+        text = lines[line - 1].strip()
+        mark = COMMENT_MARK.match(text)
+        names = re.split(r"\s{2,}|\t", text[mark.end() :] if mark else text)
+        if 1 < len(names) == len(sample[runs[-1]][1]) and '"' not in text:
+            cells[:] = [mark[1], *names] if mark else names
+
+
 def split_text(text: str, delimiter: str | None) -> tuple[list[Row], str]:
     """The rows that are not blank, and the delimiter."""
     check_size(text.count("\n"), MOST_CELLS, "lines")
@@ -91,4 +111,6 @@ def split_text(text: str, delimiter: str | None) -> tuple[list[Row], str]:
         count += len(row[1])
         check_size(len(row[1]), MOST_COLUMNS, "columns")
         check_size(count, MOST_CELLS, "cells")
+    if chosen == WHITESPACE:
+        _join_spaced_names(rows, lines)
     return rows, chosen
