@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
-project(simkrig VERSION 0.1.0 LANGUAGES CXX)
+file(STRINGS pyproject.toml version REGEX "^version = ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(simkrig VERSION ${version} LANGUAGES CXX)
 
 option(SIMKRIG_TESTS "Build the C++ tests" OFF)
 option(SIMKRIG_PYTHON "Build the Python module" OFF)

@@ -8,7 +8,7 @@
 #include "check.hpp"
 #include "file/disk.hpp"
 #include "models/bootstrap.hpp"
-#include "models/kinds.hpp"
+#include "models/model_record.hpp"
 #include "simkrig/simkrig.hpp"
 
 namespace simkrig::detail {

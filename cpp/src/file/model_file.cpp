@@ -3,7 +3,7 @@
 #include <charconv>
 
 #include "file/disk.hpp"
-#include "models/kinds.hpp"
+#include "models/model_record.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
 

@@ -21,6 +21,7 @@ extern const Kind kRobust;
 extern const Kind kVariogram;
 extern const Kind kIntrinsic;
 extern const Kind kShape;
+const Kind& find_kind(const Record& name);
 
 /// The typed interface goes through the same settings as the others, so they cannot drift apart.
 Model fit_kind(const Kind& kind, const Record& settings, Table table, const Names& names,
@@ -30,9 +31,6 @@ Model fit_kind(const Kind& kind, const Record& settings, const Options& options,
                const Control& control) {
   return fit_kind(kind, settings, std::move(table), options.names, options.trend, control);
 }
-
-Record write_model(const ModelState& state);
-StatePtr read_model(const Record& record, const Basis& basis, Workers& workers);
 
 /// Refuses a column of the table that this kind of model would ignore.
 void check_unused(const char* name, const View& column, const std::string& kind);
