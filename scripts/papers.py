@@ -1,7 +1,7 @@
 #!/usr/bin/env python
 """Runs the papers' experiments at full size, and rewrites their sections of docs/papers.md.
 
-Arguments: the experiments' names; by default all, which takes about an hour on two cores.
+Arguments: the experiments' names; by default all, which takes about half an hour on two cores.
 """
 
 import itertools
@@ -35,13 +35,19 @@ def wrapped(text: str, indent: str = "") -> str:
     return textwrap.fill(text, 100, subsequent_indent=indent, break_on_hyphens=False)
 
 
+def rounded(value: float, digits: int) -> str:
+    return f"{float(f'{value:.{digits}g}'):.7g}"
+
+
 def cell(row: Any) -> str:
     """With the digits that the standard error leaves meaningful."""
     error, digits = row.standard_error, 4
     if error and row.ours:
         digits = 2 + math.floor(math.log10(abs(row.ours))) - math.floor(math.log10(error))
-    ours = f"{float(f'{row.ours:.{min(max(digits, 1), 7)}g}'):.7g}"
-    published = row.published if isinstance(row.published, str | None) else f"{row.published:.7g}"
+    ours = rounded(row.ours, max(digits, 1))
+    published = row.published
+    if not isinstance(published, str | None):
+        published = rounded(published, max(digits, 4))
     return ours + (f" ± {error:.2g}" if error else "") + (f" **{published}**" if published else "")
 
 

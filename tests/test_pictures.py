@@ -13,7 +13,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import simkrig as sk
-from helpers import close, design, runs, wave, write_csv
+from helpers import close, design, outside_data, runs, wave, write_csv
 from zoo import CASES
 
 pytestmark = pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
@@ -160,6 +160,20 @@ def test_every_kind_of_model_has_a_report(cli, tmp_path, name):
     )
     assert len(pictures(page)) >= 2
     assert not re.search(r"https?:|\bnan\b", re.sub(r'base64,[^"]+', "", page))
+
+
+@pytest.mark.parametrize(
+    ("table", "flags", "verdict"),
+    [
+        ("ato_train_unequal.csv", "", r"predicts y very well.* depends most on b6"),
+        ("crm_wing.csv", "--inputs alpha_deg mach --output cd cl", r"predicts cl very well"),
+        ("crm_wing.csv", "", r"move together"),
+        ("mcycle.csv", "", r"predicts accel well.* Noise in the runs"),
+    ],
+)
+def test_real_tables_reach_a_report_in_one_command(cli, tmp_path, table, flags, verdict):
+    cli("fit", outside_data(table), *flags.split(), "--report", "r.html")
+    assert re.search(verdict, (tmp_path / "r.html").read_text())
 
 
 @pytest.mark.parametrize("y", [[1.0], [1.0, 2.0], [3.0] * 5])

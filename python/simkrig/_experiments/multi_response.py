@@ -179,7 +179,9 @@ def verification(study: Study) -> Findings:
 def table_2(study: Study) -> Findings:
     """Table 2 (thesis 2.4.2): univariate against multivariate error, parameters estimated"""
     cases = _cases(study, 2)
-    result = _errors(cases, 2, _TABLE_2, _CAP)
+    result = _errors(
+        cases, 2, _TABLE_2, _CAP + " The published means have a sampling error like ours."
+    )
     for e, values in enumerate(cases):
         for g in range(2):
             published = _TABLE_2[e][2 + g] / _TABLE_2[e][g]

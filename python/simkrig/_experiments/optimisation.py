@@ -175,11 +175,11 @@ def two_stage(study: Study) -> Findings:
     result = Findings(
         notes="The original has stochastic Kriging and OCBA; the variant, stochastic intrinsic "
         "Kriging and the IMSPE rule. The noise deviation is 1 + |y|, and there are 50 "
-        "macro-replications. We score the true value at the lowest sample mean; the thesis plots "
-        "that mean itself, which is biased low, and more so for a rule that replicates the best "
-        "point less. The lead is the original's last value less the variant's.",
-        contradicts="The original finds better points on the camel and Hartmann-3. The variant "
-        "is nowhere significantly better.",
+        "macro-replications. The thesis plots the estimated optimum, which is biased low, so we "
+        "score the true value at the lowest sample mean. The lead is the original's last value "
+        "less the variant's.",
+        contradicts="The original ends at better points on the camel and Hartmann-3, and the "
+        "variant ends significantly better on none.",
     )
     searches = dict.fromkeys(_CHAPTER_6, 50)
     for name, curves in _race(study, result, searches, latin_hypercube, _TWO_STAGE).items():

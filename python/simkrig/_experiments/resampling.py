@@ -56,10 +56,11 @@ def intervals(study: Study) -> Findings:
     result = Findings(
         notes="400 macro-replications of 100 refits, by maximum likelihood with the Gaussian "
         "kernel; 'default model' is Kriging().predict_interval. The thesis does not state its "
-        "inputs' scale; ours is the camel's box, so lengths cannot be compared. Lengths are "
-        "medians, since a few are huge. As the thesis finds, its own bootstrap intervals gain "
-        "little over the plug-in one; the Studentised ones and predict_interval come much nearer "
-        "to 90%."
+        "inputs' scale. Ours is the camel's box, on which the points are far less correlated "
+        "than its lengths imply, so lengths cannot be compared and coverage only roughly. "
+        "Lengths are medians, since a few are huge. As the thesis finds, its own bootstrap "
+        "intervals gain little over the plug-in one; the Studentised ones and predict_interval "
+        "come much nearer to 90%."
     )
     for k, published in _TABLE.items():
         covered, length = study.replicate(_intervals, study.size(400, 8), k).transpose(1, 2, 0)

@@ -63,7 +63,8 @@ def camel(study: Study) -> Findings:
         notes="The design is only drawn in the paper; this one gives all 16 of its outputs. Its "
         "other figures are read off contour plots, and its unit for ρ is unstated (ours is the "
         "output's), so only their order can be compared. The barred rc-value is not the worst "
-        "magnification; ‖c‖₁ is. Deviations refit each model to 500 errors of length 0.2."
+        "magnification; ‖c‖₁ is. Deviations refit each model to 500 errors of length 0.2. A "
+        "bound on rc does not stop θ from moving, so it lowers the largest deviation little."
     )
     X = np.array(
         [(-2 + 4 * i / 14, -1 + 2 * ((4 * i + 3) % 15) / 14) for i in range(15)] + [(-0.7, 0.2)]
