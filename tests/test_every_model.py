@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import simkrig as sk
@@ -53,6 +53,7 @@ def test_the_order_of_the_rows_does_not_matter(case, seed):
 
 @few
 @given(seed=SEEDS)
+@example(seed=313)  # the joint model's search has to move along a bound
 def test_other_units_give_the_same_model(case, seed):
     X, y = case.data(24, 3, seed)
     stretch = np.array([1e10, 1e-7, 1])
