@@ -67,7 +67,7 @@ TEST(stationary_kernels) {
 
 TEST(sums_over_several_tasks) {
   const auto covariance = std::make_shared<Stationary>(Kernel::matern52, 2, Vec::Constant(2, 3.0));
-  check_criterion(covariance, wave_runs(110, 2), {}, {Objective::reml});
+  check_criterion(covariance, wave_runs(110, 2), ProblemOptions(), {Objective::reml});
 }
 
 TEST(several_outputs) {
@@ -76,7 +76,7 @@ TEST(several_outputs) {
   const auto latent = [](Kernel kernel) {
     return std::make_shared<Stationary>(kernel, 2, Eigen::Vector2d(1.5, 2.5));
   };
-  ProblemOptions options{{}, InputScale::Rule::varying, {true, true, true}, true};
+  ProblemOptions options{Trend::polynomial(0), InputScale::Rule::varying, {true, true, true}, true};
   check_criterion(latent(Kernel::matern52), runs, options, {Objective::ml, Objective::reml});
   options.separable = false;
   runs.y(4, 1) = std::nan("");

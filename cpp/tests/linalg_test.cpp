@@ -66,7 +66,7 @@ TEST(a_process_falls_back_on_eigenvalues_and_reports_it) {
   runs.noise.setConstant(0.01);
   runs.noise_pairs = {{0, 1, 50.0}};  // no covariance matrix can hold this
   const auto kernel = std::make_shared<Stationary>(Kernel::matern32, 1, Vec::Constant(1, 3.0));
-  const Process process(std::make_shared<Problem>(runs, ProblemOptions{}),
+  const Process process(std::make_shared<Problem>(runs, ProblemOptions()),
                         {kernel, 1, Vec::Zero(1)}, {}, Process::Jitter::least, workers);
   Report report;
   process.diagnose(report);

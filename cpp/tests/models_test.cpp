@@ -107,7 +107,7 @@ TEST(the_vecchia_likelihood_and_its_gradient) {
   Workers workers({});
   const Mat x = uniform_points(40, 2);
   for (const double noise : {0.0, 0.01}) {
-    const Problem problem({x, wave(x), Mat::Constant(40, 1, noise), {}, {}}, {});
+    const Problem problem({x, wave(x), Mat::Constant(40, 1, noise), {}, {}}, ProblemOptions());
     const Estimate estimate{
         std::make_shared<Stationary>(Kernel::matern32, 2, Vec::LinSpaced(2, 1, 2)), 1.5,
         Vec::Zero(1)};

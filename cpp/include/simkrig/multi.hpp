@@ -27,7 +27,8 @@ struct MultiOptions : ProcessOptions {
 class SIMKRIG_API MultiKriging : public Model {
  public:
   /// `y` is n × k, with NaN where an output was not observed.
-  static MultiKriging fit(const View& x, const View& y, const MultiOptions& options = {},
+  static MultiKriging fit(const View& x, const View& y,
+                          const MultiOptions& options = MultiOptions(),
                           const Control& control = {});
   explicit MultiKriging(const Model& model) : Model(model, "multi") {}
 
