@@ -328,7 +328,7 @@ HeldOut Model::cross_validate(const std::vector<Index>& fold, const Query& query
     held_out.mean[i] = std::exp(held_out.mean[i]);
     held_out.observed[i] = std::exp(held_out.observed[i]);
   }
-  held_out.mean = finite(std::move(held_out.mean));
+  detail::check_finite("the held-out prediction", held_out.mean);
   return held_out;
 }
 

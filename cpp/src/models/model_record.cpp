@@ -52,6 +52,9 @@ StatePtr read_model(const Record& record, const Basis& basis, Workers& workers) 
   StatePtr state = kind.read(info, record["state"], basis, workers);
   const Runs& runs = state->predictor().runs();
   check_table(runs.x, runs.y.leftCols(state->n_outputs()), info.names);
+  const Mat y = runs.y.array().isNaN().select(0.0, runs.y);
+  // Halved, since exp(ln y) may round past the largest value allowed.
+  check_finite("y", info.transform == Transform::log ? Mat(y.array().exp() / 2) : y);
   state->parameters();  // refuses parts that do not belong together
   return state;
 }
