@@ -169,6 +169,7 @@ def test_the_coverage_of_plug_in_and_honest_intervals():
 
 
 def test_the_inventory_costs_agree_within_sampling_error():
-    for row in full("convex-inventory").rows[:20]:
-        assert row.ours == pytest.approx(row.published, rel=1e-3)
-        assert abs(row.ours - row.published) < 5 * row.standard_error
+    rows = full("convex-inventory").rows[:20]
+    z = np.array([(row.ours - row.published) / row.standard_error for row in rows])
+    assert np.abs(z).max() < 5
+    assert abs(z.mean()) < 3 * np.sqrt(2 / 20)  # the published costs have the same error again
