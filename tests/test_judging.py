@@ -61,6 +61,18 @@ def test_bounds_are_matched_by_name_and_a_constant_has_no_indices():
     assert not sk.sobol_indices(sk.Kriging().fit(X, np.ones(20)), level=None).total.any()
 
 
+@pytest.mark.parametrize("structure", ["independent", "separable"])
+def test_an_output_among_hundreds_has_the_intervals_that_it_has_alone(structure):
+    X, y = runs(12)
+    Y = np.outer(y, np.arange(1, 251))
+    settings = {"kernel": "matern52", "theta": [3.0, 1.0]}
+    among = sk.MultiKriging(structure=structure, **settings).fit(X, Y)
+    found = sk.sobol_indices(among, output=249, n_samples=512)
+    alone = sk.sobol_indices(sk.Kriging(**settings).fit(X, Y[:, 249]), n_samples=512)
+    assert np.diff(alone.total_interval, axis=0).min() > 0.05
+    close(found.total_interval, alone.total_interval, 0.01)
+
+
 def test_folds_equal_refits_and_keep_replications_together():
     X = np.repeat(design(12, 2), 2, axis=0)
     y = wave(X) + np.sin(np.arange(24)) / 5

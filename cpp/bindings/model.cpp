@@ -58,6 +58,13 @@ Array sample(const Model& model, const Array& x, Index n_samples, std::uint64_t 
   }));
 }
 
+Array sample_output(const Model& model, const Array& x, Index output, int n_threads,
+                    Index n_samples, std::uint64_t seed) {
+  return to_numpy(interruptible(n_threads, output, [&, points = view(x)](const Query& query) {
+    return model.sample_output(points, n_samples, seed, query);
+  }));
+}
+
 py::tuple cross_validate(const Model& model, const std::optional<std::vector<Index>>& fold,
                          Index output, int n_threads) {
   const HeldOut result = interruptible(n_threads, output, [&](const Query& query) {
@@ -112,6 +119,7 @@ void bind_model(py::module_& module) {
       .def("predict_noise", per_point(&Model::predict_noise))
       .def("covariance", covariance)
       .def("sample", sample)
+      .def("sample_output", sample_output)
       .def("gradient", per_point(&Model::gradient))
       .def("variance_gradient", per_point(&Model::variance_gradient))
       .def("hessian", per_point(&Model::hessian))

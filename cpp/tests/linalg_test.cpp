@@ -5,6 +5,7 @@
 #include "covariance/stationary.hpp"
 #include "engine/process.hpp"
 #include "linalg/decompositions.hpp"
+#include "linalg/sampling.hpp"
 
 namespace simkrig::simd::eight_lanes {
 extern const Routines kRoutines;
@@ -57,6 +58,24 @@ TEST(an_indefinite_matrix_is_refused_by_cholesky_and_repaired_by_eigenvalues) {
   const Mat lower = repaired.lower().dense().triangularView<Eigen::Lower>();
   EXPECT_CLOSE(lower * lower.transpose(),
                turn * values.cwiseMax(5e-3).asDiagonal() * turn.transpose(), 1e-12);
+}
+
+TEST(draws_have_the_covariance_at_any_rank) {
+  Workers workers(Control{3, nullptr});
+  constexpr Index kSize = 139;
+  Mat normals(kSize + 30, kSize);
+  for (Index s = 0; s < normals.rows(); ++s) normals.row(s) = Random(5, s).normals(1, kSize);
+  const Mat gram = normals.transpose() * normals;
+  for (const Index rank : {0, 1, 8, 64, 65, 130, 200}) {
+    Mat factors = Random(rank).normals(kSize, rank);
+    factors.row(17).setZero();
+    const Mat covariance = factors * factors.transpose();
+    const Mat draws = draw_normal(Vec::Zero(kSize), covariance, normals.rows(), 5, workers);
+    // Each draw is R z, so regressing the draws on the z's gives R.
+    const Mat root = solve_positive(gram, (draws * normals).transpose()).value().transpose();
+    EXPECT_CLOSE(root * root.transpose(), covariance, 1e-10);
+    EXPECT(draws.row(17).isZero(0));
+  }
 }
 
 TEST(a_process_falls_back_on_eigenvalues_and_reports_it) {

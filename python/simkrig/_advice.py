@@ -73,7 +73,7 @@ def _remedies(model: Model, output: int, score: Accuracy) -> list[str]:
 def _outliers(model: Model, output: int, rows: Integers, standardised: Array) -> list[str]:
     """Those beyond what the largest of so many normal errors passes once in twenty tables."""
     limit = max(3, NormalDist().inv_cdf(1 - 0.025 / len(rows)))
-    sizes = np.abs(standardised) * 1.645 / model._core.interval_factor(0.9, output)
+    sizes = np.abs(standardised) / model._widening(output)
     order = [i for i in np.argsort(-sizes) if sizes[i] > limit]
     names, X = model._input_labels(), model.X_
     places = [
@@ -98,7 +98,7 @@ def _gaps(model: Model, output: int, score: Accuracy) -> list[str]:
         _, std = model._core.predict_with_std(points, output, model._threads(), False)
     except ValueError:  # a robust model's bound cannot be met somewhere
         return []
-    typical = np.median(std) * model._core.interval_factor(0.9, output) / 1.645
+    typical = np.median(std) * model._widening(output)
     if typical < max(4 * score.rmse, 0.1 * np.nanstd(model._observed()[:, output])):
         return []
     return [

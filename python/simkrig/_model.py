@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Sequence
+from statistics import NormalDist
 from typing import Any, ClassVar, Generic, Literal, TypeAlias, TypeVar, overload
 
 import numpy as np
@@ -74,7 +75,7 @@ class Model(Estimator):
     _fitted: _core.Model | None = None
     _basis: _settings.Basis | None = None
     # Leave-one-out results, which a summary, a validation and a plot all need.
-    _left_out: list[tuple[Array, Array, Array]]
+    _left_out: tuple[Array, Array, Array] | None = None
 
     def fit(self: ModelT, X: ArrayLike, y: ArrayLike) -> ModelT:
         """Fits the model to runs `X` (n, d) with outputs `y`, and returns it."""
@@ -136,7 +137,7 @@ class Model(Estimator):
     def _adopt(self: ModelT, fitted: _core.Model, basis: _settings.Basis | None) -> ModelT:
         self._fitted = fitted
         self._basis = basis
-        self._left_out = []
+        self._left_out = None
         return self
 
     def _warn(self: ModelT) -> ModelT:
@@ -281,6 +282,10 @@ class Model(Estimator):
         query = self._core.predict_interval
         return self._each_output(query, X, bool(new_run), share("level", level))  # type: ignore[no-any-return]
 
+    def _widening(self, output: int) -> float:
+        """How much wider the 90% interval is than mean ± z·std."""
+        return self._core.interval_factor(0.9, output) / NormalDist().inv_cdf(0.95)
+
     def predict_noise(self, X: ArrayLike) -> Array:
         """The variance of one run about the response."""
         return self._each_output(self._core.predict_noise, X)  # type: ignore[no-any-return]
@@ -330,14 +335,14 @@ class Model(Estimator):
 
     def _held_out(self, fold: Sequence[int] | None = None) -> tuple[Array, Array, Array]:
         """Mean, deviation and standardised error, each (n, k), NaN where nothing was observed."""
-        if fold is None and self._fitted is not None and self._left_out:
-            return self._left_out[0]
+        if fold is None and self._left_out:
+            return self._left_out
         mean, std, standardised = np.full((3, *self._observed().shape), np.nan)
         for g in range(mean.shape[1]):
             rows, _, *parts = self._core.cross_validate(fold, g, self._threads())
             mean[rows, g], std[rows, g], standardised[rows, g] = parts
         if fold is None:
-            self._left_out.append((mean, std, standardised))
+            self._left_out = (mean, std, standardised)
         return mean, std, standardised
 
     def leave_one_out(self) -> tuple[Array, Array]:

@@ -103,11 +103,11 @@ def _shifts(
     model: Model, output: int, a: Array, b: Array, j: int, rng: np.random.Generator
 ) -> Array:
     """(2, draws): how far conditional simulations move input j's indices, on the same points."""
-    rows = max(min(_DRAWN_ROWS, 2 * _DRAWN_ROWS // model._core.n_outputs()), 16)
-    points = np.vstack([a[:rows], b[:rows], _with_column(a[:rows], j, b[:rows, j])])
-    draws = model.sample(points, _DRAWS, rng).reshape(len(points), -1, _DRAWS)[:, output]
+    a, b = a[:_DRAWN_ROWS], b[:_DRAWN_ROWS]
+    points = np.vstack([a, b, _with_column(a, j, b[:, j])])
+    draws = model._core.sample_output(points, output, model._threads(), _DRAWS, as_seed(rng))
     mean = model._core.predict(points, output, model._threads())
-    wider = model._core.interval_factor(0.9, output) / 1.6449  # as `predict_interval` is
+    wider = model._widening(output)
     if model._core.is_logarithmic():
         draws = mean[:, None] * (draws / mean[:, None]) ** wider
     else:

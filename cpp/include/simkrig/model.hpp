@@ -108,6 +108,9 @@ class SIMKRIG_API Model {
   /// Conditional draws, a column each, with rows as in `covariance`.
   Matrix sample(const View& x, Index n_samples, std::uint64_t seed,
                 const Control& control = {}) const;
+  /// The same for `query.output` alone, with a row for each point.
+  Matrix sample_output(const View& x, Index n_samples, std::uint64_t seed,
+                       const Query& query = {}) const;
 
   /// m × d.
   Matrix gradient(const View& x, const Query& query = {}) const;

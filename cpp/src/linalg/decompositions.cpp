@@ -2,11 +2,8 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
-#include <cmath>
 
-#include "linalg/panels.hpp"
 #include "support/checks.hpp"
-#include "support/random.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -20,31 +17,6 @@ Vec orthogonalise(const Eigen::Ref<const Mat>& basis, Eigen::Ref<Vec> column) {
     total += overlap;
   }
   return total;
-}
-
-Mat semidefinite_root(const Mat& symmetric, Workers& workers) {
-  // Cholesky on the largest remaining pivot. It stops at the numerical rank, and a row whose
-  // variance is zero gets no noise at all.
-  const Index n = symmetric.rows();
-  Mat root(n, n);
-  Vec remaining = symmetric.diagonal();
-  const Vec negligible = remaining * (16 * static_cast<double>(n) * kEpsilon);
-  Index rank = 0;
-  for (; rank < n; ++rank) {
-    workers.poll();
-    remaining = (remaining.array() > negligible.array()).select(remaining, 0.0);
-    Index pivot = 0;
-    const double largest = remaining.maxCoeff(&pivot);
-    if (!(largest > 0)) break;
-    Vec column = symmetric.col(pivot);
-    column.noalias() -= root.leftCols(rank) * root.row(pivot).head(rank).transpose();
-    // A covariance cannot exceed the product of the two deviations, though rounding can make it.
-    const Vec limit = remaining.cwiseSqrt();
-    root.col(rank) = (column / std::sqrt(largest)).cwiseMin(limit).cwiseMax(-limit);
-    remaining -= root.col(rank).cwiseAbs2();
-    remaining[pivot] = 0;
-  }
-  return root.leftCols(rank);
 }
 
 }  // namespace
@@ -102,16 +74,6 @@ std::optional<Mat> solve_positive(const Mat& a, const Mat& b) {
   for (Index j = 0; j < b.cols(); ++j) factor.solveInPlace(solved.col(j));
   if (!solved.allFinite()) return std::nullopt;
   return solved;
-}
-
-Mat draw_normal(const Vec& mean, const Mat& covariance, Index count, std::uint64_t seed,
-                Workers& workers) {
-  if (count < 1) fail("n_samples must be at least 1, not ", count);
-  check_result_size(mean.size(), count);
-  const Mat root = semidefinite_root(covariance, workers);
-  Mat normals(count, root.cols());
-  for (Index s = 0; s < count; ++s) normals.row(s) = Random(seed, s).normals(1, root.cols());
-  return product_with_transpose(root, normals, workers).colwise() + mean;
 }
 
 }  // namespace simkrig::detail

@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "support/dense.hpp"
-#include "support/workers.hpp"
 
 namespace simkrig::detail {
 
@@ -30,10 +29,5 @@ Mat invert_upper(const Mat& upper);
 
 /// A⁻¹B, or nothing unless A is positive definite.
 std::optional<Mat> solve_positive(const Mat& a, const Mat& b);
-
-/// Normal draws, a column each. The covariance may be singular or, by rounding, slightly
-/// indefinite. Draw s depends on the seed and on s, but not on how many there are.
-Mat draw_normal(const Vec& mean, const Mat& covariance, Index count, std::uint64_t seed,
-                Workers& workers);
 
 }  // namespace simkrig::detail

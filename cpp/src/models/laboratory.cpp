@@ -1,7 +1,7 @@
 #include "simkrig/laboratory.hpp"
 
 #include "covariance/coregional.hpp"
-#include "linalg/decompositions.hpp"
+#include "linalg/sampling.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
 

@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "linalg/decompositions.hpp"
+#include "linalg/sampling.hpp"
 #include "models/state.hpp"
 #include "support/checks.hpp"
 #include "support/random.hpp"
@@ -82,14 +82,14 @@ Moments moments(const ModelState& state, const View& x, const Query& query, Work
   return result;
 }
 
-/// Of every output at every point, before the transform is undone.
+/// Of some outputs at every point, before the transform is undone.
 struct Joint {
   Vec mean;
   Mat covariance;
 };
 
-Joint joint(const Model& model, const View& x, Workers& workers) {
-  const Index k = model.n_outputs();
+Joint joint(const Model& model, const View& x, const Indices& wanted, Workers& workers) {
+  const Index k = detail::length(wanted);
   const Index size = x.rows() * k;
   detail::check_joint_size(size);
   detail::check_points(x, model.n_inputs());
@@ -97,12 +97,34 @@ Joint joint(const Model& model, const View& x, Workers& workers) {
   Mat means(x.rows(), k);
   Mat repeated(size, x.cols());
   Indices outputs(size);
-  for (Index g = 0; g < k; ++g) predictor.predict(x, g, means.col(g).data(), nullptr, workers);
+  for (Index g = 0; g < k; ++g) {
+    predictor.predict(x, wanted[g], means.col(g).data(), nullptr, workers);
+  }
   for (Index cell = 0; cell < size; ++cell) {
     for (Index j = 0; j < x.cols(); ++j) repeated(cell, j) = x(cell / k, j);
-    outputs[cell] = cell % k;
+    outputs[cell] = wanted[cell % k];
   }
   return {means.transpose().reshaped(), finite(predictor.covariance(repeated, outputs, workers))};
+}
+
+Matrix draw(const Model& model, const View& x, const Indices& outputs, Index n_samples,
+            std::uint64_t seed, const Control& control) {
+  Workers workers(control);
+  if (n_samples < 1) fail("n_samples must be at least 1, not ", n_samples);
+  const detail::Predictor& predictor = model.state().predictor();
+  const Index members = predictor.n_members();
+  Mat draws;
+  if (members > 0) {
+    check_query(model, x, {}, std::max(n_samples, members));
+    Indices picked(n_samples);
+    for (Index s = 0; s < n_samples; ++s) picked[s] = detail::Random(seed, s).below(members);
+    draws = detail::take_block(predictor.members(x, workers), detail::sequence(x.rows()), picked);
+  } else {
+    const auto [mean, covariance] = joint(model, x, outputs, workers);
+    draws = detail::draw_normal(mean, covariance, n_samples, seed, workers);
+  }
+  if (is_log(model.state())) draws = draws.array().exp();
+  return finite(detail::to_matrix(draws));
 }
 
 }  // namespace
@@ -210,7 +232,7 @@ Vector Model::predict_noise(const View& x, const Query& query) const {
 
 Matrix Model::covariance(const View& x, const Control& control) const {
   Workers workers(control);
-  auto [mean, covariance] = joint(*this, x, workers);
+  auto [mean, covariance] = joint(*this, x, detail::sequence(n_outputs()), workers);
   if (is_log(*state_)) {
     const Vec expected = (mean + covariance.diagonal() / 2).array().exp();
     covariance = (expected * expected.transpose()).array() * covariance.array().expm1();
@@ -220,22 +242,14 @@ Matrix Model::covariance(const View& x, const Control& control) const {
 
 Matrix Model::sample(const View& x, Index n_samples, std::uint64_t seed,
                      const Control& control) const {
-  Workers workers(control);
-  if (n_samples < 1) fail("n_samples must be at least 1, not ", n_samples);
-  const Index members = state_->predictor().n_members();
-  Mat draws;
-  if (members > 0) {
-    check_query(*this, x, {}, std::max(n_samples, members));
-    Indices picked(n_samples);
-    for (Index s = 0; s < n_samples; ++s) picked[s] = detail::Random(seed, s).below(members);
-    draws = detail::take_block(state_->predictor().members(x, workers), detail::sequence(x.rows()),
-                               picked);
-  } else {
-    const auto [mean, covariance] = joint(*this, x, workers);
-    draws = detail::draw_normal(mean, covariance, n_samples, seed, workers);
-  }
-  if (is_log(*state_)) draws = draws.array().exp();
-  return finite(detail::to_matrix(draws));
+  return draw(*this, x, detail::sequence(n_outputs()), n_samples, seed, control);
+}
+
+Matrix Model::sample_output(const View& x, Index n_samples, std::uint64_t seed,
+                            const Query& query) const {
+  check_response(query);
+  check_output(*this, query.output);
+  return draw(*this, x, {query.output}, n_samples, seed, query);
 }
 
 Matrix Model::gradient(const View& x, const Query& query) const {
