@@ -27,6 +27,8 @@ function(simkrig_use_internals target)
   # A private name for Eigen: see cpp/src/support/dense.hpp.
   target_compile_definitions(${target} PRIVATE Eigen=SimkrigEigen EIGEN_DONT_PARALLELIZE)
   target_precompile_headers(${target} PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src/support/precompiled.hpp)
+  # For CMAKE_UNITY_BUILD, which halves the work: a batch's files share their copies of Eigen's code.
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 28)
 endfunction()
 
 # Builds the hot loops for one instruction set into `target`. Further arguments are its flags.

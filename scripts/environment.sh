@@ -5,3 +5,6 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export PATH="$PWD/.venv/bin:$PATH"
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 export CMAKE_BUILD_PARALLEL_LEVEL="${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}"
+
+# What a build with plain CMake needs.
+install_build_tools() { pip install --quiet cmake ninja 'cmeel-eigen>=3.4,<4' nlohmann-json "$@"; }

@@ -9,11 +9,6 @@
 
 namespace simkrig {
 namespace detail {
-namespace {
-
-constexpr double kVarianceFloor = 1e-24;  // of the output's own
-constexpr double kClimbTolerance = 1e-3;
-constexpr double kBoxWidth = 10;  // so that the first trust region is a fifth of the box
 
 /// One model's factor. The spread may know of more points than the mean does.
 struct Term {
@@ -21,6 +16,12 @@ struct Term {
   FittedPtr spread;
   std::function<LogGain(double mean, double variance)> gain;
 };
+
+namespace {
+
+constexpr double kVarianceFloor = 1e-24;  // of the output's own
+constexpr double kClimbTolerance = 1e-3;
+constexpr double kBoxWidth = 10;  // so that the first trust region is a fifth of the box
 
 FittedPtr process_of(const Model& model) {
   const auto* state = dynamic_cast<const SingleState*>(&model.state());

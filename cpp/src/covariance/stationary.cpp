@@ -44,7 +44,7 @@ const std::vector<Family>& families() {
 const Family& family_of(Kernel kernel) { return families().at(static_cast<std::size_t>(kernel)); }
 
 /// f(q) = polynomial · e^(−exponent), with f′/f and f″/f.
-struct Profile {
+struct Decay {
   double polynomial;
   double exponent;
   double slope;
@@ -52,7 +52,7 @@ struct Profile {
 };
 
 template <int Order>
-Profile matern_profile(double q) {
+Decay matern_decay(double q) {
   using M = Matern<Order>;
   const double s = std::sqrt(M::kRate * q);
   const double polynomial = M::polynomial(s);
@@ -63,22 +63,21 @@ Profile matern_profile(double q) {
   return {polynomial, s, slope / polynomial, curvature / polynomial};
 }
 
-Profile profile_at(const Family& family, double q) {
+Decay decay_at(const Family& family, double q) {
   if (family.order == kGaussian) return {1, q, -1, 1};
-  constexpr std::array kProfiles{matern_profile<0>, matern_profile<1>, matern_profile<2>,
-                                 matern_profile<3>};
-  return kProfiles[family.order](q);
+  constexpr std::array kDecays{matern_decay<0>, matern_decay<1>, matern_decay<2>, matern_decay<3>};
+  return kDecays[family.order](q);
 }
 
 /// One input's factor of a product kernel, with the first two derivatives of its logarithm in h.
-Profile factor_at(const Family& family, double theta, double shape, double h) {
+Decay factor_at(const Family& family, double theta, double shape, double h) {
   if (family.form == Form::power) {
     const double power = shape;
     if (h == 0) return {1, 0, 0, power == 2 ? -2 * theta : 0.0};
     const double term = theta * std::pow(std::abs(h), power);
     return {1, term, -power * term / h, -power * (power - 1) * term / h / h};
   }
-  const Profile f = profile_at(family, theta * h * h);
+  const Decay f = decay_at(family, theta * h * h);
   const double dq = 2 * theta * h;
   double first = f.slope * dq;
   double second = f.curvature * dq * dq + 2 * theta * f.slope;
@@ -191,7 +190,7 @@ void Stationary::add_input_derivatives(const double* site, const double* other, 
   const Index d = inputs();
   std::array<double, limits::kInputs> a;
   std::array<double, limits::kInputs> b;
-  Profile total{1, 0, 1, 1};
+  Decay total{1, 0, 1, 1};
   if (family.form == Form::radial) {
     double q = 0;
     for (Index j = 0; j < d; ++j) {
@@ -200,11 +199,11 @@ void Stationary::add_input_derivatives(const double* site, const double* other, 
       a[j] = 2 * theta_[j] * h;
       b[j] = 2 * theta_[j];
     }
-    total = profile_at(family, q);
+    total = decay_at(family, q);
   } else {
     for (Index j = 0; j < d; ++j) {
       const double shape = family.form == Form::power ? power_[j] : interaction_;
-      const Profile factor = factor_at(family, theta_[j], shape, site[j] - other[j]);
+      const Decay factor = factor_at(family, theta_[j], shape, site[j] - other[j]);
       total.polynomial *= factor.polynomial;
       total.exponent += factor.exponent;
       a[j] = factor.slope;

@@ -6,7 +6,7 @@
 namespace simkrig::detail {
 namespace {
 
-constexpr Index kChunk = 8192;
+constexpr Index kDetrendedRows = 8192;
 
 }  // namespace
 
@@ -50,8 +50,8 @@ Mat Detrended::shortfall(const View& x, Workers& workers) const {
 void Detrended::predict(const View& x, Index output, double* mean, double* variance,
                         Workers& workers) const {
   residuals_->predict(x, output, mean, variance, workers);
-  for (Index first = 0; first < x.rows(); first += kChunk) {
-    const View part = x.middle_rows(first, std::min(kChunk, x.rows() - first));
+  for (Index first = 0; first < x.rows(); first += kDetrendedRows) {
+    const View part = x.middle_rows(first, std::min(kDetrendedRows, x.rows() - first));
     Vec::Map(mean + first, part.rows()) +=
         problem_->scale(0) * (problem_->trend().at(part, 0) * beta_);
     if (variance == nullptr) continue;

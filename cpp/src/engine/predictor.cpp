@@ -4,7 +4,9 @@
 
 namespace simkrig::detail {
 
-void Predictor::refuse(const char* query) const { fail(description(), " cannot give ", query); }
+void Predictor::refuse(const std::string& query) const {
+  fail(description(), " cannot give ", query);
+}
 
 void Predictor::predict_point(const View& x, Index output, double* mean, double* variance,
                               double* /*scratch*/) const {

@@ -47,7 +47,7 @@ class Predictor {
  protected:
   /// Names this predictor in such a refusal.
   virtual std::string description() const { return "this model"; }
-  [[noreturn]] void refuse(const char* query) const;
+  [[noreturn]] void refuse(const std::string& query) const;
 };
 
 using PredictorPtr = std::shared_ptr<const Predictor>;

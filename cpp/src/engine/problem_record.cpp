@@ -11,13 +11,13 @@ Mat basis_sample(const Basis& basis, const Mat& x) {
   return to_mat(basis(x.topRows(std::min<Index>(x.rows(), 16))));
 }
 
-Record write_trend(const Trend& trend, const Mat& x) {
+Record write_fitted_trend(const Trend& trend, const Mat& x) {
   if (trend.known_mean) return Record::object({{"mean", *trend.known_mean}});
   if (trend.basis) return Record::object({{"custom", basis_sample(trend.basis, x)}});
   return Record::object({{"degree", trend.degree}});
 }
 
-Trend read_trend(const Record& record, const Basis& basis, const Mat& x) {
+Trend read_fitted_trend(const Record& record, const Basis& basis, const Mat& x) {
   if (record.has("mean")) return Trend::known(record["mean"].number());
   if (record.has("degree")) {
     return Trend::polynomial(static_cast<int>(record["degree"].integer(0, 99)));
@@ -79,7 +79,7 @@ Problem Problem::read(const Record& record, const Basis& basis) {
   Problem problem;
   problem.runs_ = read_runs(record);
   const Runs& runs = problem.runs_;
-  problem.options_.trend = read_trend(record["trend"], basis, runs.x);
+  problem.options_.trend = read_fitted_trend(record["trend"], basis, runs.x);
   problem.options_.separable = record["separable"].flag();
   problem.options_.merges_noisy_repeats = record["merges_noisy_repeats"].flag();
   problem.options_.has_nugget.clear();
@@ -107,7 +107,7 @@ Problem Problem::read(const Record& record, const Basis& basis) {
 
 Record Problem::write() const {
   return write_runs(runs_)
-      .set("trend", write_trend(options_.trend, runs_.x))
+      .set("trend", write_fitted_trend(options_.trend, runs_.x))
       .set("separable", options_.separable)
       .set("merges_noisy_repeats", options_.merges_noisy_repeats)
       .set("has_nugget", options_.has_nugget)

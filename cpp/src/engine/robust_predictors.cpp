@@ -8,7 +8,7 @@
 namespace simkrig::detail {
 namespace {
 
-constexpr Index kChunk = 2048;
+constexpr Index kWeightedRows = 2048;
 constexpr double kDifferenceStep = 1e-6;
 // A fold of several observations needs its own eigendecomposition. This allows ten of 2,000.
 constexpr double kMostFoldFlops = 1e11;
@@ -46,8 +46,8 @@ WeightedSum::WeightedSum(std::shared_ptr<const Process> nominal, Vec penalty, do
 void WeightedSum::predict(const View& x, Index output, double* mean, double* variance,
                           Workers& workers) const {
   shifted_->predict(x, output, mean, variance, workers);
-  for (Index first = 0; first < x.rows() && variance != nullptr; first += kChunk) {
-    const View part = x.middle_rows(first, std::min(kChunk, x.rows() - first));
+  for (Index first = 0; first < x.rows() && variance != nullptr; first += kWeightedRows) {
+    const View part = x.middle_rows(first, std::min(kWeightedRows, x.rows() - first));
     auto own = Vec::Map(variance + first, part.rows());
     own = (own - rho_ * (observation_weights(part, workers).cwiseAbs2() * penalty_)).cwiseMax(0.0);
   }

@@ -15,6 +15,9 @@ namespace simkrig::detail {
 /// NaN is written as null. Copies share their contents.
 class Record {
  public:
+  /// Just below 2⁵³, past which a double skips whole numbers.
+  static constexpr Index kLargestInteger = 9'000'000'000'000'000;
+
   /// Null.
   Record();
   Record(bool flag);

@@ -12,7 +12,7 @@ namespace {
 constexpr double kAllowance = 0.6;
 constexpr double kSmoothAllowance = 1.3;
 constexpr double kLevel = 0.9;
-constexpr Index kFewestPoints = 8;
+constexpr Index kFewestToCalibrate = 8;
 
 }  // namespace
 
@@ -22,7 +22,7 @@ constexpr Index kFewestPoints = 8;
 void calibrate_by_leave_one_out(Fitted& fitted, Workers& workers) {
   const Dataset& data = fitted.problem().data();
   const Index spare = data.size() - data.basis.cols();
-  if (spare < kFewestPoints || fitted.estimate().noise_diagonal(data).maxCoeff() > 1e-8 ||
+  if (spare < kFewestToCalibrate || fitted.estimate().noise_diagonal(data).maxCoeff() > 1e-8 ||
       !fitted.can_leave_one_out()) {
     return;
   }

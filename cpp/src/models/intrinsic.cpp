@@ -12,7 +12,7 @@ namespace simkrig {
 namespace detail {
 namespace {
 
-Record write_options(const IntrinsicOptions& options) {
+Record write_intrinsic_options(const IntrinsicOptions& options) {
   return Record::object({{"covariance", write_choice(options.covariance, generalised_names())},
                          {"order", options.order.empty() ? Record("auto") : Record(options.order)},
                          {"trend", options.trend ? write_trend(*options.trend) : Record()},
@@ -24,7 +24,7 @@ Record write_options(const IntrinsicOptions& options) {
                          {"transform", write_transform(options.transform)}});
 }
 
-IntrinsicOptions read_options(const ModelInfo& info, const Basis& basis) {
+IntrinsicOptions read_intrinsic_options(const ModelInfo& info, const Basis& basis) {
   const Record& settings = info.settings;
   settings.allow_only({"covariance", "order", "trend", "theta", "variance", "nugget", "noise",
                        "optimizer", "transform", "n_threads"});
@@ -46,8 +46,8 @@ IntrinsicOptions read_options(const ModelInfo& info, const Basis& basis) {
   return options;
 }
 
-StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
-  const IntrinsicOptions options = read_options(info, table.basis);
+StatePtr fit_intrinsic(ModelInfo info, const Table& table, Workers& workers) {
+  const IntrinsicOptions options = read_intrinsic_options(info, table.basis);
   check_one_output(table.x, table.y, table.names);
   const auto estimator = std::make_shared<IntrinsicEstimator>(options, table.x.cols());
   info.transform = options.transform;
@@ -65,24 +65,24 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
   return fit_runs(std::move(info), estimator, table, options.nugget, workers);
 }
 
-StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+StatePtr read_intrinsic(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
   const FittedPtr fitted = Fitted::read(state, basis, workers);
-  const auto estimator =
-      std::make_shared<IntrinsicEstimator>(read_options(info, basis), fitted->runs().x.cols());
+  const auto estimator = std::make_shared<IntrinsicEstimator>(read_intrinsic_options(info, basis),
+                                                              fitted->runs().x.cols());
   return SingleState::read(std::move(info), estimator, fitted, state, workers);
 }
 
 }  // namespace
 
-const Kind kIntrinsic{"intrinsic", fit_table, read_state};
+const Kind kIntrinsic{"intrinsic", fit_intrinsic, read_intrinsic};
 
 }  // namespace detail
 
 IntrinsicKriging IntrinsicKriging::fit(const View& x, const View& y,
                                        const IntrinsicOptions& options, const Control& control) {
   using namespace detail;
-  return IntrinsicKriging(fit_kind(kIntrinsic, write_options(options), {x, y}, options.names,
-                                   options.trend.value_or(Trend{}), control));
+  return IntrinsicKriging(fit_kind(kIntrinsic, write_intrinsic_options(options), {x, y},
+                                   options.names, options.trend.value_or(Trend{}), control));
 }
 
 std::vector<Index> IntrinsicKriging::order() const {

@@ -9,7 +9,7 @@ namespace simkrig::detail {
 namespace {
 
 // Enough to compare kernels.
-constexpr double kRoughTolerance = 0.1;
+constexpr double kRaceTolerance = 0.1;
 // Larger problems compare all the kernels on a subset, and only the leaders on everything.
 constexpr Index kAllKernelsUpTo = 320;
 // In log-likelihood: a head start for the radial form, and a handicap for the Gaussian kernel,
@@ -43,7 +43,7 @@ class Race {
         score(entries_[1]) < score(entries_[0]) + 3 + 0.03 * static_cast<double>(rows.size());
     entries_.erase(entries_.begin() + (is_close ? 2 : 1), entries_.end());
     for (Candidate& entry : entries_) {
-      entry.outcome = searched(data, entry.plan.from(entry.outcome.packed), kRoughTolerance);
+      entry.outcome = searched(data, entry.plan.from(entry.outcome.packed), kRaceTolerance);
     }
     rank();
   }
@@ -57,7 +57,7 @@ class Race {
       best.plan = stationary_plan(problem_, options_, plain);
       best.outcome.packed = carried_over(best.plan, 0);
     }
-    if (tolerance < kRoughTolerance) {
+    if (tolerance < kRaceTolerance) {
       best.outcome = searched(data, best.plan.from(best.outcome.packed), tolerance);
     }
     best.outcome.evaluations = evaluations_;
@@ -107,7 +107,7 @@ class Race {
       plan.starts = {carried_over(plan, step / 3), carried_over(plan, step)};
       plan.extra_starts.clear();
     }
-    const Outcome outcome = searched(data, plan, kRoughTolerance);
+    const Outcome outcome = searched(data, plan, kRaceTolerance);
     entries_.push_back({std::move(plan), outcome});
     rank();
   }

@@ -13,7 +13,7 @@ namespace simkrig {
 namespace detail {
 namespace {
 
-StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
+StatePtr fit_kriging(ModelInfo info, const Table& table, Workers& workers) {
   check_unused("count", table.count, info.kind);
   check_unused("replication", table.replication, info.kind);
   const KrigingOptions options = read_kriging_options(info.settings, info.names, table.basis);
@@ -25,7 +25,7 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
       options.nugget, workers);
 }
 
-StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+StatePtr read_kriging(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
   const FittedPtr fitted = Fitted::read(state, basis, workers);
   const auto estimator = std::make_shared<StationaryEstimator>(
       read_kriging_options(info.settings, info.names, basis), fitted->runs().x.cols());
@@ -34,7 +34,7 @@ StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Wor
 
 }  // namespace
 
-const Kind kKriging{"kriging", fit_table, read_state};
+const Kind kKriging{"kriging", fit_kriging, read_kriging};
 
 }  // namespace detail
 

@@ -22,10 +22,11 @@ Record write_report(const Report& report) {
 }
 
 Report read_report(const Record& record) {
-  return {record["stop_reason"].text(),    record["evaluations"].integer(0, 9'000'000'000'000'000),
-          record["active_bounds"].texts(), record["solver"].text(),
-          record["jitter"].number(),       record["condition"].number(),
-          record["collapsed"].flag(),      record["warnings"].texts()};
+  return {
+      record["stop_reason"].text(),    record["evaluations"].integer(0, Record::kLargestInteger),
+      record["active_bounds"].texts(), record["solver"].text(),
+      record["jitter"].number(),       record["condition"].number(),
+      record["collapsed"].flag(),      record["warnings"].texts()};
 }
 
 }  // namespace

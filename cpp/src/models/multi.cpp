@@ -19,7 +19,7 @@ const std::vector<std::string>& structure_names() {
   return names;
 }
 
-Record write_options(const MultiOptions& options) {
+Record write_multi_options(const MultiOptions& options) {
   std::vector<Record> nuggets;
   nuggets.reserve(options.nugget.size());
   for (const Nugget& nugget : options.nugget) nuggets.push_back(write_nugget(nugget));
@@ -31,7 +31,7 @@ Record write_options(const MultiOptions& options) {
       .set("transform", write_transform(options.transform));
 }
 
-MultiOptions read_options(const ModelInfo& info, const Basis& basis, Index d, Index k) {
+MultiOptions read_multi_options(const ModelInfo& info, const Basis& basis, Index d, Index k) {
   Record settings = Record::parse(info.settings.dump());
   settings.allow_only(process_keys({"structure", "nugget", "mixing", "transform"}));
   if (settings.has("theta") && settings["theta"].is_list() && !settings["theta"].items().empty() &&
@@ -129,10 +129,11 @@ class MultiState final : public ModelState {
   const Structure structure;
 };
 
-StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
+StatePtr fit_multi(ModelInfo info, const Table& table, Workers& workers) {
   check_runs_only(table, info.kind);
   check_table(table.x, table.y, table.names);
-  const MultiOptions options = read_options(info, table.basis, table.x.cols(), table.y.cols());
+  const MultiOptions options =
+      read_multi_options(info, table.basis, table.x.cols(), table.y.cols());
   const Mat y = to_mat(table.y);
   check_finite("y", Mat(y.array().isNaN().select(0.0, y)));
   Runs runs = Runs::exact(to_mat(table.x), transformed(y, options.transform));
@@ -156,23 +157,23 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
                                       fit.structure);
 }
 
-StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+StatePtr read_multi(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
   const auto stack = Stack::read(state, basis, workers);
-  read_options(info, basis, stack->runs().x.cols(), stack->runs().y.cols());
+  read_multi_options(info, basis, stack->runs().x.cols(), stack->runs().y.cols());
   return std::make_shared<MultiState>(
       std::move(info), stack, static_cast<Structure>(state["structure"].choice(structure_names())));
 }
 
 }  // namespace
 
-const Kind kMulti{"multi", fit_table, read_state};
+const Kind kMulti{"multi", fit_multi, read_multi};
 
 }  // namespace detail
 
 MultiKriging MultiKriging::fit(const View& x, const View& y, const MultiOptions& options,
                                const Control& control) {
   using namespace detail;
-  return MultiKriging(fit_kind(kMulti, write_options(options), options, {x, y}, control));
+  return MultiKriging(fit_kind(kMulti, write_multi_options(options), options, {x, y}, control));
 }
 
 Structure MultiKriging::structure() const {

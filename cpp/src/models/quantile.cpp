@@ -24,7 +24,7 @@ constexpr Index kOfMean = 1;
 constexpr double kPriceOfCoupling = 4;
 constexpr double kSmoothHeadStart = 1;
 
-Record write_options(const QuantileOptions& options) {
+Record write_quantile_options(const QuantileOptions& options) {
   check_share("quantile", options.quantile);
   return write_process_options(options)
       .set("quantile", options.quantile)
@@ -34,7 +34,7 @@ Record write_options(const QuantileOptions& options) {
       .set("mixing_bounds", write_list(options.mixing_bounds));
 }
 
-QuantileOptions read_options(const ModelInfo& info, const Basis& basis) {
+QuantileOptions read_quantile_options(const ModelInfo& info, const Basis& basis) {
   const Record& settings = info.settings;
   settings.allow_only(process_keys({"quantile", "joint", "sections", "noise", "mixing_bounds"}));
   QuantileOptions options;
@@ -197,9 +197,9 @@ Fit fit_joint(const Runs& runs, const QuantileOptions& options, const Fit& singl
   return fit;
 }
 
-StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
+StatePtr fit_quantile(ModelInfo info, const Table& table, Workers& workers) {
   check_runs_only(table, info.kind);
-  const QuantileOptions options = read_options(info, table.basis);
+  const QuantileOptions options = read_quantile_options(info, table.basis);
   const Replications replications = Replications::from(table, Transform::none, false);
   const StationaryEstimator estimator(options, table.x.cols());
   const Runs runs = estimates_of(replications, options, workers);
@@ -209,21 +209,22 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
   return std::make_shared<QuantileState>(std::move(info), fit.fitted);
 }
 
-StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
-  read_options(info, basis);
+StatePtr read_quantile(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+  read_quantile_options(info, basis);
   return std::make_shared<QuantileState>(std::move(info), Fitted::read(state, basis, workers));
 }
 
 }  // namespace
 
-const Kind kQuantile{"quantile", fit_table, read_state};
+const Kind kQuantile{"quantile", fit_quantile, read_quantile};
 
 }  // namespace detail
 
 QuantileKriging QuantileKriging::fit(const View& x, const View& y, const QuantileOptions& options,
                                      const Control& control) {
   using namespace detail;
-  return QuantileKriging(fit_kind(kQuantile, write_options(options), options, {x, y}, control));
+  return QuantileKriging(
+      fit_kind(kQuantile, write_quantile_options(options), options, {x, y}, control));
 }
 
 Prediction QuantileKriging::predict_mean(const View& x, const Control& control) const {

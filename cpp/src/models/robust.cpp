@@ -22,7 +22,7 @@ bool estimates_rho(const RobustOptions& options) {
   return !options.rho && !options.max_rc && !options.max_mse;
 }
 
-Record write_options(const RobustOptions& options) {
+Record write_robust_options(const RobustOptions& options) {
   return Record::object({{"model", write_kriging_options(options.model)},
                          {"rho", write_optional(options.rho)},
                          {"max_rc", write_optional(options.max_rc)},
@@ -30,7 +30,7 @@ Record write_options(const RobustOptions& options) {
                          {"errors", write_choice(options.errors, errors_names())}});
 }
 
-RobustOptions read_options(const ModelInfo& info, const Basis& basis) {
+RobustOptions read_robust_options(const ModelInfo& info, const Basis& basis) {
   const Record& settings = info.settings;
   settings.allow_only({"model", "rho", "max_rc", "max_mse", "errors", "n_threads"});
   RobustOptions options;
@@ -128,9 +128,9 @@ class RobustState final : public ModelState {
   }
 };
 
-StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
+StatePtr fit_robust(ModelInfo info, const Table& table, Workers& workers) {
   check_runs_only(table, info.kind);
-  const RobustOptions options = read_options(info, table.basis);
+  const RobustOptions options = read_robust_options(info, table.basis);
   Runs runs = checked_runs(table, options.model.transform, options.model.nugget.variance);
   if (estimates_rho(options) && options.errors == Errors::multiplicative) {
     runs.nugget_weight = runs.y.cwiseAbs2() / largest_penalty(runs.y, options.errors);
@@ -149,23 +149,24 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
   return state;
 }
 
-StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+StatePtr read_robust(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
   const auto nominal =
       std::dynamic_pointer_cast<const Process>(Fitted::read(state, basis, workers));
-  const RobustOptions options = read_options(info, basis);
+  const RobustOptions options = read_robust_options(info, basis);
   return std::make_shared<RobustState>(std::move(info), options, nominal, workers);
 }
 
 }  // namespace
 
-const Kind kRobust{"robust", fit_table, read_state};
+const Kind kRobust{"robust", fit_robust, read_robust};
 
 }  // namespace detail
 
 RobustKriging RobustKriging::fit(const View& x, const View& y, const RobustOptions& options,
                                  const Control& control) {
   using namespace detail;
-  return RobustKriging(fit_kind(kRobust, write_options(options), options.model, {x, y}, control));
+  return RobustKriging(
+      fit_kind(kRobust, write_robust_options(options), options.model, {x, y}, control));
 }
 
 ParetoCurve RobustKriging::pareto(const View& x, Index n_points, const Control& control) const {

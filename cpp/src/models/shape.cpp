@@ -30,7 +30,7 @@ const std::vector<std::string>& rule_names() {
   return names;
 }
 
-Record write_options(const ShapeOptions& options) {
+Record write_shape_options(const ShapeOptions& options) {
   return Record::object(
       {{"shape",
         options.signs.empty() ? write_choice(options.shape, shape_names()) : Record(options.signs)},
@@ -43,7 +43,7 @@ Record write_options(const ShapeOptions& options) {
        {"random_state", options.seed}});
 }
 
-ShapeOptions read_options(const Record& settings, const Names& names, const Basis& basis) {
+ShapeOptions read_shape_options(const Record& settings, const Names& names, const Basis& basis) {
   settings.allow_only({"shape", "model", "rule", "smooth", "n_accepted", "max_samples", "n_checked",
                        "random_state", "n_threads"});
   ShapeOptions options;
@@ -162,7 +162,7 @@ StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sam
                      Workers& workers) {
   check_runs_only(table, info.kind);
   check_one_output(table.x, table.y, table.names);
-  const ShapeOptions options = read_options(info.settings, info.names, table.basis);
+  const ShapeOptions options = read_shape_options(info.settings, info.names, table.basis);
   for (bool smooth = options.smooth.value_or(false);; smooth = true) {
     const ShapeBootstrap bootstrap(options, table, smooth, workers);
     const char* method = !bootstrap.has_replications()
@@ -208,18 +208,18 @@ StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sam
   }
 }
 
-StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
+StatePtr fit_on_own_threads(ModelInfo info, const Table& table, Workers& workers) {
   return fit_sampled(std::move(info), table, nullptr, workers);
 }
 
-StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+StatePtr read_shape(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
   Sampled sampled{Fitted::read(state["plain"], basis, workers),
                   std::make_shared<const Problem>(Problem::read(state["problem"], basis)),
                   state["accepted"].rows(),
                   state["tried"].integer(1, limits::kSamples),
                   state["failed"].integer(0, limits::kSamples),
                   state["method"].text()};
-  const ShapeOptions options = read_options(info.settings, info.names, basis);
+  const ShapeOptions options = read_shape_options(info.settings, info.names, basis);
   return std::make_shared<ShapeState>(std::move(info), options.model, std::move(sampled), workers);
 }
 
@@ -233,14 +233,15 @@ Matrix in_user_units(const Model& model, Mat values, Index columns) {
 
 }  // namespace
 
-const Kind kShape{"shape", fit_table, read_state};
+const Kind kShape{"shape", fit_on_own_threads, read_shape};
 
 Matrix draw_shape_samples(const std::string& settings, const Table& table, bool smooth, Index first,
                           Index count, const Control& control) {
   check_one_output(table.x, table.y, table.names);
   Workers workers(control);
-  const ShapeBootstrap bootstrap(read_options(parse_settings(settings), table.names, table.basis),
-                                 table, smooth, workers);
+  const ShapeBootstrap bootstrap(
+      read_shape_options(parse_settings(settings), table.names, table.basis), table, smooth,
+      workers);
   return to_matrix(bootstrap.draw(first, count, workers));
 }
 
@@ -257,7 +258,8 @@ Model fit_shape(const std::string& settings, const Table& table, const ShapeSamp
 ShapeKriging ShapeKriging::fit(const View& x, const View& y, const ShapeOptions& options,
                                const Control& control) {
   using namespace detail;
-  return ShapeKriging(fit_kind(kShape, write_options(options), options.model, {x, y}, control));
+  return ShapeKriging(
+      fit_kind(kShape, write_shape_options(options), options.model, {x, y}, control));
 }
 
 Matrix ShapeKriging::members(const View& x, const Control& control) const {

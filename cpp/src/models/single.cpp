@@ -61,7 +61,7 @@ std::shared_ptr<const SingleState> SingleState::read(ModelInfo info, EstimatorPt
     const Record own = state["runs"];
     runs = {own["count"].numbers(x.rows()), own["variance"].numbers(x.rows()),
             NoiseModel::read(own["model"], x.cols(), workers)};
-    own["count"].integers(1, 9'000'000'000'000'000);
+    own["count"].integers(1, Record::kLargestInteger);
     check_non_negative("the variance of a run", runs->variance);
   }
   return std::make_shared<SingleState>(std::move(info), std::move(estimator), fitted, runs,

@@ -10,14 +10,14 @@ namespace simkrig {
 namespace detail {
 namespace {
 
-Record write_options(const StochasticOptions& options) {
+Record write_stochastic_options(const StochasticOptions& options) {
   return write_process_options(options)
       .set("noise", write_choice(options.noise, noise_names()))
       .set("transform", write_transform(options.transform))
       .set("approximation", write_choice(options.approximation, approximation_names()));
 }
 
-StochasticOptions read_options(const ModelInfo& info, const Basis& basis) {
+StochasticOptions read_stochastic_options(const ModelInfo& info, const Basis& basis) {
   info.settings.allow_only(process_keys({"noise", "transform", "approximation"}));
   StochasticOptions options;
   read_process_options(info.settings, basis, info.names, options);
@@ -28,8 +28,8 @@ StochasticOptions read_options(const ModelInfo& info, const Basis& basis) {
   return options;
 }
 
-StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
-  const StochasticOptions options = read_options(info, table.basis);
+StatePtr fit_stochastic(ModelInfo info, const Table& table, Workers& workers) {
+  const StochasticOptions options = read_stochastic_options(info, table.basis);
   const auto replications =
       Replications::from(table, options.transform, options.noise == NoiseEstimate::smoothed);
   info.transform = options.transform;
@@ -39,22 +39,23 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
       replications, options.noise, workers);
 }
 
-StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+StatePtr read_stochastic(ModelInfo info, const Record& state, const Basis& basis,
+                         Workers& workers) {
   const FittedPtr fitted = Fitted::read(state, basis, workers);
-  const auto estimator =
-      std::make_shared<StationaryEstimator>(read_options(info, basis), fitted->runs().x.cols());
+  const auto estimator = std::make_shared<StationaryEstimator>(read_stochastic_options(info, basis),
+                                                               fitted->runs().x.cols());
   if (!state.has("runs")) fail("the replications are missing");
   return SingleState::read(std::move(info), estimator, fitted, state, workers);
 }
 
 StochasticKriging fit_typed(Table table, const StochasticOptions& options, const Control& control) {
   return StochasticKriging(
-      fit_kind(kStochastic, write_options(options), options, std::move(table), control));
+      fit_kind(kStochastic, write_stochastic_options(options), options, std::move(table), control));
 }
 
 }  // namespace
 
-const Kind kStochastic{"stochastic", fit_table, read_state};
+const Kind kStochastic{"stochastic", fit_stochastic, read_stochastic};
 
 }  // namespace detail
 

@@ -24,7 +24,7 @@ const std::vector<std::string>& distance_names() {
   return names;
 }
 
-Record write_options(const VariogramOptions& options) {
+Record write_variogram_options(const VariogramOptions& options) {
   const Record bins = options.bins > 0
                           ? Record(options.bins)
                           : Record(options.bins == LagOptions::kExact ? "exact" : "auto");
@@ -72,7 +72,7 @@ void check_parameters(const VariogramOptions& options) {
   }
 }
 
-VariogramOptions read_options(const ModelInfo& info, const Basis& basis) {
+VariogramOptions read_variogram_options(const ModelInfo& info, const Basis& basis) {
   const Record& settings = info.settings;
   settings.allow_only({"variogram", "detrend", "trend", "nugget", "slope", "partial_sill", "range",
                        "bins", "max_lag", "distance", "n_threads"});
@@ -230,9 +230,9 @@ Findings examine(const Problem& problem, const VariogramOptions& options, Worker
   return findings;
 }
 
-StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
+StatePtr fit_variogram(ModelInfo info, const Table& table, Workers& workers) {
   check_runs_only(table, info.kind);
-  const VariogramOptions options = read_options(info, table.basis);
+  const VariogramOptions options = read_variogram_options(info, table.basis);
   Runs runs = checked_runs(table, Transform::none, 0);
   const auto rule =
       options.slope || options.range ? InputScale::Rule::all : InputScale::Rule::varying;
@@ -251,10 +251,10 @@ StatePtr fit_table(ModelInfo info, const Table& table, Workers& workers) {
                               workers);
 }
 
-StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+StatePtr read_variogram(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
   const Basis widened = basis ? with_constant(Trend::custom(basis)).basis : nullptr;
   const auto problem = std::make_shared<const Problem>(Problem::read(state["problem"], widened));
-  const VariogramOptions options = read_options(info, basis);
+  const VariogramOptions options = read_variogram_options(info, basis);
   const Vec curve = state["curve"].numbers(3);
   const Findings findings{{options.variogram, curve[0], curve[1], curve[2]},
                           state["divisors"].numbers(problem->inputs().n_inputs),
@@ -269,7 +269,7 @@ StatePtr read_state(ModelInfo info, const Record& state, const Basis& basis, Wor
 
 }  // namespace
 
-const Kind kVariogram{"variogram", fit_table, read_state};
+const Kind kVariogram{"variogram", fit_variogram, read_variogram};
 
 }  // namespace detail
 
@@ -277,8 +277,9 @@ VariogramKriging VariogramKriging::fit(const View& x, const View& y,
                                        const VariogramOptions& options, const Control& control) {
   using namespace detail;
   if (options.detrend && options.detrend->known_mean) fail("detrend is a polynomial or a basis");
-  return VariogramKriging(fit_kind(kVariogram, write_options(options), {x, y}, options.names,
-                                   options.detrend.value_or(options.trend), control));
+  return VariogramKriging(fit_kind(kVariogram, write_variogram_options(options), {x, y},
+                                   options.names, options.detrend.value_or(options.trend),
+                                   control));
 }
 
 Vector VariogramKriging::semivariance(const View& lags) const {

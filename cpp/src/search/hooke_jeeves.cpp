@@ -6,7 +6,7 @@
 namespace simkrig::detail {
 namespace {
 
-constexpr int kIterations = 2000;
+constexpr int kSweeps = 2000;
 
 bool try_point(Landscape& landscape, const Vec& point, Minimum& best) {
   if (point == best.x) return false;
@@ -34,7 +34,7 @@ Minimum hooke_jeeves(Landscape& landscape, const Box& box, const Vec& start, dou
   double step = 1;
   Vec base = best.x;
   double base_value = best.value;
-  for (int iteration = 0; iteration < kIterations; ++iteration) {
+  for (int sweep = 0; sweep < kSweeps; ++sweep) {
     explore(landscape, box, step, best);
     // Measured from the last base, the pattern includes the last pattern move, so it follows
     // ridges.

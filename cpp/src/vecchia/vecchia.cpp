@@ -12,7 +12,7 @@ namespace simkrig::detail {
 namespace {
 
 constexpr Index kNeighbours = 16 * kTile;
-constexpr Index kBlockRows = 16;
+constexpr Index kRowsATask = 16;
 constexpr Index kMostFolds = 100;
 constexpr double kFlopsAPoint = 3e6;
 
@@ -91,7 +91,7 @@ template <class Body>
 void Vecchia::for_each_site(const View& x, Workers& workers, const Body& body,
                             const Indices& own) const {
   workers.run_blocks(
-      x.rows(), kBlockRows, kFlopsAPoint * static_cast<double>(x.rows()),
+      x.rows(), kRowsATask, kFlopsAPoint * static_cast<double>(x.rows()),
       [&](Index first, Index count) {
         Local local(*this, workers);
         for (Index i = first; i < first + count; ++i) {
@@ -173,7 +173,7 @@ FoldErrors Vecchia::leave_out_later(Index most, Indices& chosen, Workers& worker
 }
 
 FoldErrors Vecchia::hold_out_folds(const std::vector<Indices>& folds, Workers& workers) const {
-  if (length(folds) > kMostFolds) refuse("over 100 folds of several points");
+  if (length(folds) > kMostFolds) refuse(concat("over ", kMostFolds, " folds of several points"));
   const Vec noise = estimate_.noise_diagonal(problem_->data());
   FoldErrors held(noise.size());
   for (const Indices& members : folds) {
