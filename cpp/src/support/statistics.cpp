@@ -45,11 +45,20 @@ Indices label_rows(const View& x) {
     }
     return false;
   };
-  Indices order = sequence(x.rows());
-  std::sort(order.begin(), order.end(), precedes);
-  Indices labels(x.rows(), 0);
+  // Replications tend to be adjacent, and only the first of each stretch needs sorting.
+  Indices firsts;
+  for (Index i = 0; i < x.rows(); ++i) {
+    if (i == 0 || precedes(i - 1, i) || precedes(i, i - 1)) firsts.push_back(i);
+  }
+  std::sort(firsts.begin(), firsts.end(), precedes);
+  Indices labels(x.rows(), -1);
+  Index label = 0;
+  for (Index f = 0; f < length(firsts); ++f) {
+    if (f > 0 && precedes(firsts[f - 1], firsts[f])) ++label;
+    labels[firsts[f]] = label;
+  }
   for (Index i = 1; i < x.rows(); ++i) {
-    labels[order[i]] = labels[order[i - 1]] + (precedes(order[i - 1], order[i]) ? 1 : 0);
+    if (labels[i] < 0) labels[i] = labels[i - 1];
   }
   return labels;
 }
