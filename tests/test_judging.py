@@ -106,6 +106,7 @@ def test_advice():
     X, y = runs(50)
     assert advice(X, y) == ""
     assert f"x1 = {X[7, 0]:.4g}" in advice(X, y + 2 * (np.arange(50) == 7))
+    assert f"x1 = {X[7, 0]:.4g}" in advice(X[:12], y[:12] - 500 * (np.arange(12) == 7))
     assert 'transform="log"' in advice(X, np.exp(4 * y))
     assert "few for 6 inputs" in advice(*runs(12, 6))
     clusters = np.r_[np.linspace(0, 0.1, 25), np.linspace(0.9, 1, 25)]

@@ -1,6 +1,7 @@
 """Tables as people save them."""
 
 import io
+import random
 import re
 
 import numpy as np
@@ -51,6 +52,20 @@ FORMS = {
     "spaced names": CLEAN.replace(",", "   ").replace("speed", "spe ed"),
     "commented spaced names": "# " + CLEAN.replace(",", "   ").replace("speed", "spe ed"),
     "statistics": CLEAN + "Mean,-0.19,390\nStd dev,8.6,740\nMin,-12.25,0.002\nMax,7.75,1500\n",
+    "a setting of three words": "mesh = fine\n" + CLEAN.replace(",", " "),
+    "variables in another order above": "variables = cost speed température\n" + CLEAN,
+    "geo-eas": "Wind tunnel study\n3\n"
+    + HEADER.replace(",", "\n")
+    + "\n"
+    + BODY.replace(",", "  "),
+    "tecplot": 'TITLE = "runs"\nVARIABLES = "speed", "température", "cost"\nZONE I=4, F=POINT\n'
+    + BODY.replace(",", " "),
+    "tecplot in two zones": 'VARIABLES = "speed"\n"température"\n"cost"\nZONE T="a"\n I=2, J=1\n'
+    + BODY.replace("2,7.75", 'ZONE T="b"\n I=2, J=1\n2,7.75'),
+    "a printed data frame": "".join(
+        f"{i - 1 if i else ' '}   {line.replace(',', '  ')}\n"
+        for i, line in enumerate(CLEAN.splitlines())
+    ),
     "totals": CLEAN + "Total,-0.75,1559.502\n",
 }
 
@@ -64,6 +79,78 @@ def read(content, **settings):
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_clean_result(form):
     assert read(FORMS[form])[HEADER.split(",")].values.tolist() == VALUES
+
+
+TITLES = [
+    "Results",
+    "Wind tunnel study",
+    "Study 7 of 2024",
+    "mesh = fine",
+    "Solver: v3.1, fast",
+    "seed 7",
+]
+NAMES = ["speed", "T", "x1", "cost [EUR]", "mass flow", "Re", "p_in", "s", "m", "Q"]
+NUMBERS = ["{:.3f}", "{:.6e}", "{:g}", "{:+.2f}", "{:.0f}"]
+
+
+def dressed_table(rng):
+    """Several habits at once, with the names and numbers that the text stands for."""
+    delimiter = rng.choice([",", ";", "\t", "   ", ", ", " | "])
+    names = rng.sample(NAMES, rng.randint(2, 5))
+    forms = rng.choices(NUMBERS, k=len(names))
+    cells = [[form.format(rng.gauss(0, 50)) for form in forms] for _ in range(rng.randint(3, 9))]
+    values = np.array(cells, dtype=float)
+    if rng.random() < 0.3:
+        row, column = rng.randrange(len(cells)), rng.randrange(len(names))
+        cells[row][column] = rng.choice(["NaN", "#N/A", "failed", "" if delimiter.strip() else "-"])
+        values[row, column] = np.nan
+    if "," not in delimiter and rng.random() < 0.3:
+        cells = [[cell.replace(".", ",") for cell in row] for row in cells]
+    rows = [
+        names,
+        *[rng.choices(["m/s", "[K]", "-", "kg"], k=len(names))] * (rng.random() < 0.3),
+        *cells,
+    ]
+    if delimiter.strip() and rng.random() < 0.2:
+        labels = [""] * (len(rows) - len(cells)) + [str(i) for i in range(len(cells))]
+        rows = [[label, *row] for label, row in zip(labels, rows, strict=True)]
+    end = delimiter * (rng.random() < 0.2)
+    lines = [delimiter.join(row) + end for row in rows]
+    if rows[0][0] and rng.random() < 0.2:
+        lines[0] = "# " + lines[0]
+    for _ in range(rng.randint(0, 2)):
+        lines.insert(rng.randint(0, len(lines)), "")
+    above = [
+        rng.choice(["", "# ", "% "]) + title for title in rng.sample(TITLES, rng.randint(0, 2))
+    ]
+    text = rng.choice(["\n", "\r\n"]).join(above + lines)
+    return text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"])), names, values
+
+
+def test_habits_in_any_mixture_are_read_rightly_or_refused():
+    rng, refused = random.Random(0), 0
+    for _ in range(1000):
+        content, names, values = dressed_table(rng)
+        try:
+            table = read(content)
+        except sk.TableError:
+            refused += 1
+            continue
+        if set(names) == {"m", "s"} and "m" not in table:  # under a title, these could be units
+            assert "taken for units" in table.notes[0]
+        else:
+            assert np.array_equal(table[names].values, values, equal_nan=True), content
+    assert refused < 50
+
+
+def test_names_that_could_be_units_and_commas_that_could_be_decimal():
+    assert read("time,distance\ns,m\n1,2\n3,4\n").names == ["time", "distance"]
+    assert read("seed 7\n# mesh\ns, T\n25.127, 31\n-20.829, 48\n")["s"].tolist() == [
+        25.127,
+        -20.829,
+    ]
+    with pytest.raises(sk.TableError, match="--header-line"):
+        read("Wind tunnel study\nRe m s\n1 2 3\n4 5 6\n")
 
 
 def test_runs_that_look_like_a_header_or_a_footer_are_kept():
@@ -94,6 +181,7 @@ def test_a_workbook(tmp_path):
     ("content", "cause", "setting", "y"),
     [
         ("x;y\n1;1,234\n2;5,678\n", "--decimal", {"decimal": ","}, [1.234, 5.678]),
+        ("x y\nfirst of two sweeps\n1 2\n3 4\n", "--header-line", {"header_line": 1}, [2, 4]),
         ("a,b\nx,y\n1,2\n3,4\n", "--header-line", {"header_line": 2}, [2, 4]),
     ],
 )
@@ -113,6 +201,10 @@ def test_an_ambiguous_table_names_the_flag_that_settles_it(content, cause, setti
         ("x,y\n1,2\n3,4o\n5,6\n", "line 3.*'4o'"),
         ("x,y,y\n1,2,3\n", "several columns"),
         (b"\x00\x01\x02\x03\xff" * 9, "not text"),
+        ("x y z\n1 2 3\nWARNING: the solver diverged\n6 7 8\n", "line 3 is text"),
+        ("x,1,2,3,4\ny,5,6,7,8\n", "transpose"),
+        ('[{"x": 1, "y": 2}, {"x": 3, "y": 4}]', "JSON"),
+        ("VARIABLES = x, y\nZONE I=2, DATAPACKING=BLOCK\n1 2\n3 4\n", "line 2.*blocks"),
         (b"PK\x03\x04broken", "xlsx"),
     ],
 )
@@ -152,3 +244,26 @@ def test_ids_seeds_and_text_are_no_inputs_and_columns_may_move(cli, tmp_path):
     assert read_csv(cli("predict", "m.json", "points.csv").out)["y"] == pytest.approx(
         [2.5], abs=1e-2
     )
+
+
+@pytest.mark.parametrize("code", ["-9999", "-999.25", "1e+30", "1.7976931348623157e+308"])
+def test_a_failure_code_is_pointed_out_and_can_be_left_out(cli, tmp_path, code):
+    rows = [f"{i / 3},{code if i == 4 else np.sin(i / 3)}" for i in range(12)]
+    (tmp_path / "runs.csv").write_text("\n".join(["x,y", *rows]))
+    shown = cli("fit", "runs.csv", code=int(float(code) > 1e150)).err
+    assert f"on line 6; if that marks a failed run, say --missing={code}" in shown
+    if float(code) < 0:  # it would pass for the optimum
+        assert f"--missing={code}" in cli("suggest", "runs.csv").err
+    assert "11 points" in cli("fit", "runs.csv", f"--missing={code}").out
+
+
+def test_an_ordinary_999_is_no_failure_code(cli, tmp_path):
+    (tmp_path / "runs.csv").write_text("x,y\n" + "".join(f"{i},{111 * i}\n" for i in range(10)))
+    assert "--missing" not in cli("fit", "runs.csv").err
+
+
+@pytest.mark.parametrize("form", ["[{}]", "np.float64({})", "tensor([{}])", "{} kg"])
+def test_a_column_of_dressed_numbers_is_not_passed_over(cli, tmp_path, form):
+    rows = [f"{i * 3 % 7},{i / 2},{form.format(-i / 4)}" for i in range(1, 9)]
+    (tmp_path / "runs.csv").write_text("\n".join(["a,b,y", *rows]))
+    assert "column 'y' holds values like" in cli("fit", "runs.csv", code=1).err

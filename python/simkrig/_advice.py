@@ -7,7 +7,7 @@ import numpy as np
 
 from simkrig._accuracy import Accuracy, leave_one_out_accuracy
 from simkrig._arrays import Array, Integers
-from simkrig._grouping import distinct_points
+from simkrig._grouping import distinct_points, remote_values
 from simkrig._model import Model
 from simkrig._text import counted, listed, number
 
@@ -74,6 +74,10 @@ def _outliers(model: Model, output: int, rows: Integers, standardised: Array) ->
     """Those beyond what the largest of so many normal errors passes once in twenty tables."""
     limit = max(3, NormalDist().inv_cdf(1 - 0.025 / len(rows)))
     sizes = np.abs(standardised) / model._widening(output)
+    # Among few points, a gross error inflates the variance enough to hide itself.
+    y = model._observed()[rows, output]
+    y = np.log(y) if model._core.is_logarithmic() else y
+    sizes[np.isin(y, remote_values(y, 10))] = np.inf
     order = [i for i in np.argsort(-sizes) if sizes[i] > limit]
     names, X = model._input_labels(), model.X_
     places = [

@@ -1,4 +1,4 @@
-"""Runs that share a point."""
+"""Runs that share a point, and values that stand apart."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,3 +44,12 @@ def conflicting_point(X: Array, Y: Array) -> Array | None:
         if (twice := ~_differs_from_last(points)).any():
             return np.asarray(points[twice.argmax()])
     return None
+
+
+def remote_values(values: Array, ranges: float) -> list[float]:
+    """The least or greatest value, if it lies so many times the others' range away from them all."""
+    ordered = np.unique(values[np.isfinite(values)]).tolist()
+    if len(ordered) < 6:
+        return []
+    ends = ((ordered[0], ordered[1], ordered[-1]), (ordered[-1], ordered[-2], ordered[0]))
+    return [end for end, near, far in ends if abs(end - near) > ranges * abs(near - far)]

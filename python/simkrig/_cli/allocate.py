@@ -12,10 +12,10 @@ import argparse
 
 import numpy as np
 
+from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, write_csv
 from simkrig._cli.predict import read_points
-from simkrig._cli.runs import add_column_arguments, add_table_arguments
 from simkrig._loading import load
 from simkrig._stochastic import Replicated
 

@@ -6,7 +6,8 @@ example:
 
 import argparse
 
-from simkrig._cli.runs import add_column_arguments, add_table_arguments, read_runs
+from simkrig._cli.columns import add_column_arguments, add_table_arguments
+from simkrig._cli.runs import read_runs
 from simkrig._loading import KINDS
 from simkrig._model import Model
 from simkrig._validation import compare

@@ -17,9 +17,9 @@ from typing import Any
 
 from simkrig._accuracy import leave_one_out_accuracy
 from simkrig._assessment import Assessment, assess
+from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, print_json
-from simkrig._cli.runs import add_column_arguments, add_table_arguments
 from simkrig._errors import quietly, require
 from simkrig._files import replace_file
 from simkrig._model import Model

@@ -15,8 +15,8 @@ import numpy as np
 from simkrig._arrays import Array, share
 from simkrig._bootstrap import bootstrap
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
+from simkrig._cli.columns import add_table_arguments, open_table
 from simkrig._cli.output import check_targets, say, write_csv
-from simkrig._cli.runs import add_table_arguments, open_table
 from simkrig._loading import load
 from simkrig._model import Model
 from simkrig._tables import Table

@@ -1,4 +1,4 @@
-"""From a table on the command line to inputs and outputs."""
+"""The rows of a table that are usable runs."""
 
 import argparse
 import re
@@ -8,112 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from simkrig._arrays import Array, Integers
-from simkrig._cli.output import say
+from simkrig._cli.columns import choose_inputs, choose_outputs, open_table, remark
 from simkrig._errors import TableError
-from simkrig._grouping import conflicting_point
-from simkrig._tables import Table, read_table
+from simkrig._grouping import conflicting_point, remote_values
+from simkrig._tables import Table
 from simkrig._tables.table import Columns
 from simkrig._text import as_flags, counted, listed
 
-_LABEL = re.compile(
-    r"(?i:#|column \d+|unnamed.*|(.*[ _.-])?(id|uuid|seed|index|idx)|seed[ _-]?\d+|(random|rng)seed|"
-    r"(run|rep|replicat(e|ion)|site|case|trial|sample|row|job|experiment|scenario|iter(ation)?)"
-    r"[ _.-]?(id|no\.?|nr|num(ber)?|#)?|no\.?|nr\.?|timestamp)|.*[a-z](ID|Id|Seed)"
-)
-
-
-def add_table_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reading the table (detected unless given)")
-    group.add_argument("--delimiter", metavar="CHAR", help="one character, 'tab' or 'space'")
-    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ','")
-    group.add_argument("--encoding", metavar="NAME", help="such as cp1250")
-    group.add_argument("--header-line", type=int, metavar="N", help="the line of names; 0 for none")
-    group.add_argument("--sheet", metavar="NAME", help="the worksheet of an xlsx file")
-
-
-def add_column_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("table", help="the runs: CSV, TSV, plain text or xlsx; - is standard input")
-    for flag, explanation in (
-        ("--output", "the output column or columns (default: the last column)"),
-        ("--inputs", "the input columns (default: all other numbers, except ids and seeds)"),
-    ):
-        parser.add_argument(flag, nargs="+", action="extend", metavar="NAME", help=explanation)
-
-
-def open_table(path: str, options: argparse.Namespace) -> Table:
-    names = ("delimiter", "decimal", "encoding", "header_line", "sheet")
-    table = read_table(path, **{name: getattr(options, name) for name in names})
-    for note in table.notes:
-        say("note", f"{table.source}: {note}")
-    return table
-
-
-def _remark(table: Table, kind: str, message: str) -> None:
-    """Said now, and kept for the report."""
-    say(kind, message)
-    table.notes.append(message)
-
-
-def find_columns(table: Table, words: Sequence[str]) -> list[str]:
-    """Each word is a name, or names joined by commas."""
-    parts = [part for word in words for part in ([word] if word in table else word.split(","))]
-    names = [table.find(part) for part in parts if part.strip()]
-    if len(set(names)) < len(names) or not names:
-        raise ValueError(f"name each column once, not {listed(words)}")
-    return names
-
-
-def choose_outputs(table: Table, words: Sequence[str] | None, taken: Sequence[str]) -> list[str]:
-    if words:
-        return find_columns(table, words)
-    free = [name for name in table.names if name not in taken and not _LABEL.fullmatch(name)]
-    usable = [name for name in free if table.is_numeric(name)]
-    if not usable:
-        raise TableError(f"{table.source} has no column that looks like an output; use --output")
-    _remark(
-        table,
-        "note",
-        f"the output is {usable[-1]!r}, the last column of numbers; --output names another",
-    )
-    return usable[-1:]
-
-
-def _reason_to_skip(table: Table, name: str) -> str | None:
-    if _LABEL.fullmatch(name):
-        return "an id or a seed"
-    if table.is_numeric(name):
-        return None
-    cells = table.text(name)
-    if (
-        sum(bool(re.fullmatch(r"[-+(]?[$€£]? ?[\d.,]+ ?[^\d\s:/-]{0,5}", cell)) for cell in cells)
-        > len(cells) / 2
-    ):
-        raise TableError(
-            f"{table.source}: column {name!r} holds values like {max(cells, key=len)!r:.40}; make "
-            "them plain numbers, or leave the column out with --inputs"
-        )
-    return "text" if any(cells) else "empty"
-
-
-def choose_inputs(table: Table, words: Sequence[str] | None, taken: Sequence[str]) -> list[str]:
-    if words:
-        inputs = find_columns(table, words)
-        if both := [name for name in inputs if name in taken]:
-            raise ValueError(f"{both[0]!r} cannot be an input and have another role too")
-        return inputs
-    reasons = {name: _reason_to_skip(table, name) for name in table.names if name not in taken}
-    inputs = [name for name, reason in reasons.items() if reason is None]
-    if skipped := [f"{name!r} ({reason})" for name, reason in reasons.items() if reason]:
-        _remark(table, "note", f"not used as inputs: {listed(skipped)}; --inputs overrides this")
-    if not inputs:
-        raise TableError(f"{table.source} has no column of numbers left to use as an input")
-    for name in inputs if len(inputs) > 1 and len(table) > 4 else []:
-        if table[name][0] in (0, 1) and np.all(np.diff(table[name]) == 1):
-            raise TableError(
-                f"{table.source}: column {name!r} just counts the rows; name the real inputs with "
-                "--inputs"
-            )
-    return inputs
+_FAILURE_CODE = re.compile(r"-?9{3,}(\.\d+)?|-?[\d.]+e\+([2-9]\d|\d{3})")
 
 
 @dataclass(frozen=True)
@@ -146,6 +48,23 @@ class Runs:
         return conflicting_point(self.X.values, self.Y.values) is not None
 
 
+def warn_of_failure_codes(table: Table, names: Sequence[str]) -> None:
+    remote = [(name, value) for name in names for value in remote_values(table[name], 1)]
+    for name, code in remote:
+        if _FAILURE_CODE.fullmatch(text := repr(float(code)).removesuffix(".0")):
+            remark(
+                table,
+                "warning",
+                f"{name!r} is {text}, far from its other values, on "
+                f"{_lines(table.lines[table[name] == code])}; if that marks a failed run, say "
+                f"--missing={text}",
+            )
+
+
+def _lines(numbers: Integers) -> str:
+    return f"line{'s' if len(numbers) > 1 else ''} {listed(numbers, 20)}"
+
+
 def usable_runs(
     table: Table, inputs: list[str], outputs: list[str], needed: Sequence[str] = ()
 ) -> Runs:
@@ -155,12 +74,13 @@ def usable_runs(
     if failed.all():
         raise TableError(f"{table.source}: every run lacks an input or its output")
     if failed.any():
-        lines = f"line{'s' if failed.sum() > 1 else ''} {listed(table.lines[failed], 20)}"
+        lines = _lines(table.lines[failed])
         count = counted(int(failed.sum()), "failed run")
-        _remark(table, "warning", f"{count} left out, for an empty, NaN or error cell: {lines}")
+        remark(table, "warning", f"{count} left out, for an empty, NaN or error cell: {lines}")
+    warn_of_failure_codes(table, inputs + outputs)
     rows = np.flatnonzero(~failed)
     if partial := table.lines[rows][np.isnan(Y[rows]).any(axis=1)].tolist():
-        _remark(
+        remark(
             table,
             "note",
             f"some outputs are missing, and the others used, on lines {listed(partial)}",

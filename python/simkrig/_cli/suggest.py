@@ -14,14 +14,15 @@ import argparse
 import numpy as np
 
 from simkrig._cli.bounds import parse_bounds
-from simkrig._cli.output import check_targets, say, write_csv
-from simkrig._cli.runs import (
+from simkrig._cli.columns import (
     add_column_arguments,
     add_table_arguments,
     choose_inputs,
     choose_outputs,
     open_table,
 )
+from simkrig._cli.output import check_targets, say, write_csv
+from simkrig._cli.runs import warn_of_failure_codes
 from simkrig._cli.searching import add_search_arguments, parse_constraints, search_settings
 from simkrig._grouping import conflicting_point
 from simkrig._optimize import Optimizer
@@ -48,6 +49,7 @@ def run(options: argparse.Namespace) -> None:
     inputs = choose_inputs(table, options.inputs or list(bounds), [output, *limited])
     if extra := [name for name in bounds if name not in inputs]:
         raise ValueError(f"--bounds names {extra[0]!r}, which is not among the inputs")
+    warn_of_failure_codes(table, [*inputs, output, *limited])
     X, Y = table[inputs].values, table[[output, *limited]].values
     has_point = ~np.isnan(X).any(axis=1)
     is_empty = np.array(table.text(output)) == ""

@@ -21,7 +21,8 @@ _EXPONENT = r"([eEdD][-+]?[0-9]{1,4}|(?<=[0-9]{3})[-+][0-9]{3})?"
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
     whole = rf"([0-9]+|[1-9][0-9]{{0,2}}([{grouping}{_SPACES}][0-9]{{3}})+)"
-    return re.compile(rf"'?[-+−–]?({whole}([{decimal}][0-9]*)?|[{decimal}][0-9]+){_EXPONENT}")
+    fraction = r"\.[0-9]*" if decimal == "." else ",[0-9]+"  # a comma at the end is a separator
+    return re.compile(rf"'?[-+−–]?({whole}({fraction})?|[{decimal}][0-9]+){_EXPONENT}")
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}

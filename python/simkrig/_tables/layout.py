@@ -69,12 +69,34 @@ def _uncommented(cells: list[str], aligned: bool) -> list[str]:
     return [cells[0][mark.end() :], *cells[1:]] if mark.end() < len(cells[0]) else cells[1:]
 
 
+def _are_units(cells: list[str], above: list[str]) -> bool:
+    filled = list(filter(None, cells))
+    units = list(filter(_UNIT.fullmatch, filled))
+    if len(set(units)) == len(units) and all(len(unit) == 1 and unit.isalpha() for unit in units):
+        # Letters such as m and s are as likely to be names, so nothing may speak against them.
+        is_title = any(map(is_number, above)) or len(_trimmed(above)) < len(_trimmed(cells))
+        return len(units) == len(filled) and not is_title
+    return 3 * (len(filled) - len(units)) <= len(cells)
+
+
+def _plain_lines(above: list[Row], after: int, width: int) -> list[int]:
+    """Past line `after`, those that are too wide to be anything but another header."""
+    return [
+        line
+        for line, cells in above
+        if line > after
+        and not is_comment(cells[0])
+        and len(_trimmed(cells)) > width
+        and not all(map(_UNIT.fullmatch, cells))
+    ]
+
+
 def _pick_header(above: list[Row], width: int, aligned: bool, notes: list[str]) -> Row | None:
     candidates: list[tuple[Row, bool]] = []
     for line, raw in above:
         commented = is_comment(raw[0])
         cells = _uncommented(raw, aligned)
-        if all(RULE.fullmatch(cell) for cell in cells):
+        if all(RULE.fullmatch(cell) for cell in cells) or "=" in cells[1:2]:  # or "mesh = fine"
             continue
         if aligned and len(cells) > width:  # "speed [m/s]" is one name
             cells = re.findall(r"\S+(?: [\[(][^\])]*[\])])?", " ".join(cells))
@@ -84,7 +106,9 @@ def _pick_header(above: list[Row], width: int, aligned: bool, notes: list[str]) 
             candidates.append(((line, cells), commented))
     if not candidates:
         plain = [
-            line for line, cells in above if not is_comment(cells[0]) and len(_trimmed(cells)) > 1
+            line
+            for line, cells in above
+            if not is_comment(cells[0]) and len(_trimmed(cells)) > 1 and cells[1] != "="
         ]
         if plain:
             raise TableError(
@@ -93,13 +117,18 @@ def _pick_header(above: list[Row], width: int, aligned: bool, notes: list[str]) 
             )
         return None
     (last, commented), earlier = candidates[-1], candidates[:-1]
+    if not commented and (later := _plain_lines(above, last[0], width)):
+        raise TableError(
+            f"line {last[0]} could be the header, but line {later[-1]} stands between it and the "
+            "runs; name the header with --header-line"
+        )
     if not earlier:
         return last
     before, before_commented = earlier[-1]
     looks_named = sum(map(bool, before[1])) >= max(width - 1, min(width, 2))
     if any(map(is_number, before[1])) and len(before[1]) < len(last[1]):  # such as "seed, 7"
         return last
-    if looks_named and 3 * sum(bool(_UNIT.fullmatch(cell)) for cell in last[1]) >= 2 * len(last[1]):
+    if looks_named and _are_units(last[1], before[1]):
         notes.append(f"line {last[0]} was taken for units")
         return before
     if commented and before_commented:
@@ -174,13 +203,17 @@ def _check_not_a_header(body: list[Row]) -> None:
                 f"line {line} mixes text and numbers; if it is the header, say so with "
                 "--header-line"
             )
+    if len(top) > len(body) + 1 > 2 and _has_row_names(body) and is_word(top[0]):
+        raise TableError(
+            "its names seem to run down the first column; transpose it, or if each row really is "
+            "a run, say --header-line 0"
+        )
 
 
 def _has_row_names(body: list[Row]) -> bool:
     labels = [cells[0] for _, cells in body]
-    return len(set(labels)) == len(labels) and (
-        not any(map(is_number, labels)) or labels == [str(i + 1) for i in range(len(labels))]
-    )
+    counts = ([str(first + i) for i in range(len(labels))] for first in (0, 1))
+    return len(set(labels)) == len(labels) and (not any(map(is_number, labels)) or labels in counts)
 
 
 def _padded(body: list[Row], width: int, aligned: bool) -> list[Row]:
@@ -190,6 +223,10 @@ def _padded(body: list[Row], width: int, aligned: bool) -> list[Row]:
             continue
         count = len(_trimmed(cells))
         if count > width or (aligned and count < width):
+            if 2 * sum(map(is_word, cells)) > max(count, 2):
+                raise TableError(
+                    f"line {line} is text among the runs; start it with #, or remove it"
+                )
             raise TableError(
                 f"line {line} has {count} cells where {width} were expected; if the separator was "
                 "mistaken, name it with --delimiter"

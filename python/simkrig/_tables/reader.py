@@ -1,5 +1,7 @@
 """The one table reader."""
 
+from numbers import Real
+
 from simkrig._arrays import whole_number
 from simkrig._errors import TableError
 from simkrig._tables import sources
@@ -33,6 +35,7 @@ def read_table(
     encoding: str | None = None,
     header_line: int | None = None,
     sheet: str | None = None,
+    missing: float | None = None,
 ) -> Table:
     """Reads CSV, TSV, whitespace-separated text or xlsx, from a path, a stream or "-" (stdin).
 
@@ -44,6 +47,7 @@ def read_table(
         encoding: Such as "cp1250".
         header_line: The line with the names, counted from 1; 0 says that there is none.
         sheet: The worksheet, if several hold numbers.
+        missing: A number that stands for no value, such as -9999. It is read as NaN.
 
     Raises:
         TableError: The table is damaged, past a limit, or could be read in more than one way.
@@ -52,6 +56,8 @@ def read_table(
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
     if header_line is not None:
         whole_number("header_line", header_line, 0)
+    if missing is not None and not isinstance(missing, Real):
+        raise ValueError(f"missing must be a number, not {missing!r}")
     name = sources.source_name(source)
     notes: list[str] = []
     try:
@@ -61,7 +67,8 @@ def read_table(
         elif sheet is not None:
             raise TableError("it is not a workbook, so it has no sheets")
         else:
-            rows, delimiter = split_text(sources.decode(data, encoding, notes), delimiter)
+            text = sources.decode(data, encoding, notes)
+            rows, delimiter = split_text(text, delimiter, may_declare=header_line is None)
         names, body = arrange(rows, header_line, delimiter == WHITESPACE, notes)
         decimal = decimal or _decimal_mark(body, delimiter)
     except TableError as error:
@@ -69,4 +76,6 @@ def read_table(
     columns = list(zip(*(cells for _, cells in body), strict=True))
     used = [j for j, column in enumerate(columns) if names[j] or any(column)]
     lines = [line for line, _ in body]
-    return Table(name, [names[j] for j in used], [columns[j] for j in used], lines, decimal, notes)
+    return Table(
+        name, [names[j] for j in used], [columns[j] for j in used], lines, decimal, notes, missing
+    )

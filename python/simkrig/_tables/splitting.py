@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from simkrig._errors import TableError
 from simkrig._tables.cells import is_missing, is_number, is_word
+from simkrig._tables.declared import take_declared_names
 from simkrig._tables.sources import MOST_CELLS, MOST_COLUMNS, Row, check_size
 
 WHITESPACE = " "
@@ -20,6 +21,7 @@ _LONGEST_LINE = 2**20
 # In a full Fortran field, the minus sign takes the place of the space.
 _GLUED = re.compile(r"(?=-[0-9]*\.)(?<=[0-9][EeDd][-+][0-9]{2})")
 _REMARK = re.compile(r"(?<=[0-9.]) +# .*")
+_JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:')
 
 COMMENT_MARK = re.compile(r"(#+|%+|//|!)\s*")
 
@@ -92,13 +94,16 @@ def _join_spaced_names(rows: list[Row], lines: Sequence[str]) -> None:
             cells[:] = [mark[1], *names] if mark else names
 
 
-def split_text(text: str, delimiter: str | None) -> tuple[list[Row], str]:
+def split_text(text: str, delimiter: str | None, may_declare: bool) -> tuple[list[Row], str]:
     """The rows that are not blank, and the delimiter."""
+    if _JSON.match(text):
+        raise TableError("it is JSON, not a table; save the runs as CSV")
     check_size(text.count("\n"), MOST_CELLS, "lines")
     lines = text.split("\n")
     check_size(max(map(len, lines)), _LONGEST_LINE, "characters on a line")
     if hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0]):
         delimiter, lines[0] = delimiter or hint[1], ""
+    declared = take_declared_names(lines) if may_declare else None
     chosen = _NAMED.get(delimiter, delimiter) if delimiter else _detect(lines)
     if len(chosen) != 1 or chosen in '"\n\r':
         raise TableError(f"the delimiter must be one character, 'tab' or 'space', not {chosen!r}")
@@ -113,4 +118,4 @@ def split_text(text: str, delimiter: str | None) -> tuple[list[Row], str]:
         check_size(count, MOST_CELLS, "cells")
     if chosen == WHITESPACE:
         _join_spaced_names(rows, lines)
-    return rows, chosen
+    return ([declared, *rows] if declared else rows), chosen

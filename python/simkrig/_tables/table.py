@@ -57,6 +57,7 @@ class Table:
         lines: Sequence[int],
         decimal: str,
         notes: Sequence[str],
+        missing: float | None = None,
     ) -> None:
         self.source = source
         self.names = [
@@ -68,6 +69,8 @@ class Table:
         self.notes = list(notes)
         self._cells = columns
         self._parsed = [parse_column(cells, decimal) for cells in columns]
+        for values, _ in self._parsed if missing is not None else []:
+            values[values == missing] = np.nan
 
     def __len__(self) -> int:
         return len(self.lines)
