@@ -76,6 +76,17 @@ def test_other_units_give_the_same_model(case, seed):
         )
 
 
+@pytest.mark.parametrize("exponents", [(0, -400), (0, 480), (-400, 0), (480, 0), (200, 300)])
+def test_the_extremes_of_size_give_the_same_model_and_it_saves(case, exponents):
+    if case.variances and exponents[1] > 0:
+        pytest.skip("its setting would be past the largest value")
+    length, size = 2.0 ** np.array(exponents)
+    X, y = case.data()
+    converted = {name: size**2 * case.settings[name] for name in case.variances}
+    model = pickle.loads(pickle.dumps(case.model(**converted).fit(X * length, y * size)))
+    close(answers(model, P * length) / size, answers(case.fitted()), 1e-4)
+
+
 def test_any_kind_of_array_gives_the_same_answer_and_is_left_alone(case):
     X, y = (np.round(4096 * values) for values in case.data())
     expected = answers(case.model().fit(X, y), 4096 * P)

@@ -39,7 +39,7 @@ Runs read_runs(const Record& record) {
   Runs runs = Runs::exact(x, record["y"].rows(x.rows(), -1, true));
   check_table(runs.x, runs.y, {});
   if (record.has("noise")) runs.noise = record["noise"].rows(x.rows(), runs.y.cols());
-  check_non_negative("noise", runs.noise);
+  check_variances("noise", runs.noise);
   if (record.has("nugget_weight")) runs.nugget_weight = record["nugget_weight"].numbers(x.rows());
   check_non_negative("nugget_weight", runs.nugget_weight);
   if (record.has("noise_pairs")) {

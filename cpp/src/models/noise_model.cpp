@@ -88,7 +88,7 @@ Vec NoiseModel::at(const View& x, Workers& workers) const {
 
 NoiseModel NoiseModel::read(const Record& record, Index n_inputs, Workers& workers) {
   NoiseModel model(record["constant"].number());
-  check_non_negative("the noise variance", Vector{model.constant_});
+  check_variances("the noise variance", Vector{model.constant_});
   if (!record.has("logarithm")) return model;
   model.logarithm_ = Fitted::read(record["logarithm"], nullptr, workers);
   check_points(model.logarithm_->runs().x, n_inputs);

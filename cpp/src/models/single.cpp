@@ -62,7 +62,7 @@ std::shared_ptr<const SingleState> SingleState::read(ModelInfo info, EstimatorPt
     runs = {own["count"].numbers(x.rows()), own["variance"].numbers(x.rows()),
             NoiseModel::read(own["model"], x.cols(), workers)};
     own["count"].integers(1, Record::kLargestInteger);
-    check_non_negative("the variance of a run", runs->variance);
+    check_variances("the variance of a run", runs->variance);
   }
   return std::make_shared<SingleState>(std::move(info), std::move(estimator), fitted, runs,
                                        state["fixed_nugget"].number());

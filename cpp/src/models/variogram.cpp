@@ -259,7 +259,7 @@ StatePtr read_variogram(ModelInfo info, const Record& state, const Basis& basis,
   const Findings findings{{options.variogram, curve[0], curve[1], curve[2]},
                           state["divisors"].numbers(problem->inputs().n_inputs),
                           Record::parse(state["empirical"].dump())};
-  check_non_negative("the variogram", curve);
+  check_variances("the variogram", curve);
   if (problem->n_outputs() != 1 || problem->trend().size() == 0) {
     fail("a variogram model has one output and a trend");
   }

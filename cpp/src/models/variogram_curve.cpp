@@ -4,11 +4,14 @@
 #include <array>
 #include <cmath>
 
+#include "support/checks.hpp"
+
 namespace simkrig::detail {
 namespace {
 
 constexpr int kRangesTried = 40;
 constexpr int kRefinements = 8;
+constexpr double kSteepest = 1e302;
 
 /// The best nugget and height for a given shape.
 struct LinearFit {
@@ -45,21 +48,13 @@ struct LinearFit {
   }
 };
 
-}  // namespace
-
-Radial::Profile VariogramCurve::profile() const {
-  using Profile = Radial::Profile;
-  return std::array{Profile::linear, Profile::exponential, Profile::spherical, Profile::gaussian,
-                    Profile::zero}[static_cast<Index>(variogram)];
+/// A power of two near the largest value; dividing by it rounds nothing.
+double unit_of(const Vector& values) {
+  const double largest = values.empty() ? 0.0 : to_vec(values).maxCoeff();
+  return largest > 0 ? std::ldexp(1.0, std::ilogb(largest)) : 1.0;
 }
 
-Vec VariogramCurve::shape(const Vec& lags) const {
-  const Radial unit(profile(), Vec::Zero(Radial::kShapes));
-  return lags.unaryExpr([&](double lag) { return -unit.at(lag / range); });
-}
-
-VariogramCurve VariogramCurve::fit(const EmpiricalVariogram& empirical,
-                                   const VariogramOptions& options) {
+VariogramCurve fit_curve(const EmpiricalVariogram& empirical, const VariogramOptions& options) {
   const bool is_linear = options.variogram == Variogram::linear;
   LinearFit linear{to_vec(empirical.lag),
                    to_vec(empirical.semivariance),
@@ -107,6 +102,41 @@ VariogramCurve VariogramCurve::fit(const EmpiricalVariogram& empirical,
     }
   }
   return curve;
+}
+
+}  // namespace
+
+Radial::Profile VariogramCurve::profile() const {
+  using Profile = Radial::Profile;
+  return std::array{Profile::linear, Profile::exponential, Profile::spherical, Profile::gaussian,
+                    Profile::zero}[static_cast<Index>(variogram)];
+}
+
+Vec VariogramCurve::shape(const Vec& lags) const {
+  const Radial unit(profile(), Vec::Zero(Radial::kShapes));
+  return lags.unaryExpr([&](double lag) { return -unit.at(lag / range); });
+}
+
+VariogramCurve VariogramCurve::fit(const EmpiricalVariogram& empirical,
+                                   const VariogramOptions& options) {
+  // Least squares takes y to the fourth power, so it is done in units near one.
+  const double length = unit_of(empirical.lag);
+  const double square = unit_of(empirical.semivariance);
+  const bool is_linear = options.variogram == Variogram::linear;
+  EmpiricalVariogram seen = empirical;
+  for (double& lag : seen.lag) lag /= length;
+  for (double& value : seen.semivariance) value /= square;
+  VariogramOptions given = options;
+  if (given.nugget) *given.nugget /= square;
+  if (given.partial_sill) *given.partial_sill /= square;
+  if (given.slope) *given.slope = *given.slope / square * length;
+  if (given.range) *given.range /= length;
+  const VariogramCurve curve = fit_curve(seen, given);
+  const double height = curve.height * square / (is_linear ? length : 1.0);
+  if (curve.height > 0 && !(height >= 1 / kSteepest && height <= kSteepest)) {
+    fail("the variogram's slope or sill does not fit in a double; rescale X or y");
+  }
+  return {curve.variogram, curve.nugget * square, height, is_linear ? 1.0 : curve.range * length};
 }
 
 }  // namespace simkrig::detail

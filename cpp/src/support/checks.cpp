@@ -11,6 +11,7 @@ namespace {
 
 // Squares and their sums must stay finite.
 constexpr double kLargestValue = 1e150;
+constexpr double kLargestVariance = 1e302;
 
 std::string place(const View& values, Index row, Index col) {
   return values.cols() > 1 ? concat("row ", row, ", column ", col) : concat("row ", row);
@@ -49,6 +50,17 @@ void check_non_negative(const char* name, const View& values) {
     for (Index j = 0; j < values.cols(); ++j) {
       if (values(i, j) < 0) {
         fail(name, " holds ", values(i, j), " in ", place(values, i, j), "; it cannot be negative");
+      }
+    }
+  }
+}
+
+void check_variances(const char* name, const View& values) {
+  for (Index i = 0; i < values.rows(); ++i) {
+    for (Index j = 0; j < values.cols(); ++j) {
+      if (!(values(i, j) >= 0 && values(i, j) <= kLargestVariance)) {
+        fail(name, " holds ", values(i, j), " in ", place(values, i, j),
+             "; it must lie between 0 and ", kLargestVariance);
       }
     }
   }

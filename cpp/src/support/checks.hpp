@@ -30,6 +30,8 @@ template <class... Parts>
 
 void check_finite(const char* name, const View& values);
 void check_non_negative(const char* name, const View& values);
+/// For those that a fit found and saved, which may be as large as a value squared.
+void check_variances(const char* name, const View& values);
 /// No value, one, or one for each input; none negative.
 void check_per_input(const char* name, const Vector& values, Index n_inputs);
 void check_positive(const char* name, double value);
