@@ -36,6 +36,36 @@ def test_a_slice_shows_the_prediction_under_the_users_names(ax):
     assert (ax.get_xlabel(), ax.get_ylabel()) == (r"\$b_\$", "cost")
 
 
+def test_the_other_inputs_can_be_fixed_by_name(ax):
+    X = pd.DataFrame(design(20, 3), columns=["a", "b", "c"])
+    model = sk.Kriging().fit(X, X.a + X.b * X.c)
+    middle = (X.b.min() + X.b.max()) / 2
+    for at, b in (({"c": 0.9}, middle), (pd.Series({"c": 0.9, "b": 0.1, "a": 0.4}), 0.1)):
+        ax.clear()
+        x, shown = sk.plot.slice(model, "a", at=at, ax=ax).lines[0].get_data()
+        close(shown, model.predict(np.c_[x, np.tile([b, 0.9], (len(x), 1))]))
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda model: sk.plot.slice(model.X_), "model must be"),
+        (lambda model: sk.plot.slice(model, at=[0.5]), "at must be one point of 2"),
+        (lambda model: sk.plot.slice(model, at={"x3": 1}), "'x1', 'x2', not 'x3'"),
+        (lambda model: sk.plot.contour(model, 0), "two inputs"),
+        (lambda model: sk.plot.residuals(model, level="90%"), "level"),
+        (sk.plot.sensitivity, "result of sobol_indices"),
+        (lambda model: sk.plot.allocation(model, np.ones(25)), "replications"),
+        (sk.plot.history, "minimize"),
+        (lambda model: sk.compare(model, model.X_, model.y_), "a list or a mapping"),
+        (lambda model: sk.read_table(model.X_), "a path or an open file"),
+    ],
+)
+def test_a_mistaken_argument_is_named(call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call(sk.Kriging().fit(*runs()))
+
+
 @pytest.mark.parametrize("quantity", ["mean", "std", "rc"])
 def test_contours(ax, quantity):
     model = sk.Kriging().fit(*runs())

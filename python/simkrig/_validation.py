@@ -1,6 +1,6 @@
 """How far to trust a model, and which of several to prefer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -135,9 +135,11 @@ def compare(
     random_state: RandomState = 0,
 ) -> Comparison:
     """Fits a copy of each model to one table, and validates them all on the same folds."""
-    named = (
-        dict(models) if isinstance(models, Mapping) else {repr(model): model for model in models}
-    )
+    named: dict[str, Model] = {}
+    if isinstance(models, Mapping):
+        named = dict(models)
+    elif isinstance(models, Iterable):
+        named = {repr(model): model for model in models}
     if not named or not all(isinstance(model, Model) for model in named.values()):
         raise ValueError("models must be a list or a mapping of simkrig models, and not empty")
     seed, result = as_seed(random_state), Comparison([], {}, {})

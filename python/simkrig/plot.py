@@ -1,17 +1,19 @@
 """Plots. Each draws on the Matplotlib axes `ax`, or on new ones, and returns them.
 
-Inputs and outputs are named by position or by column name. They need the `plot` extra.
+Inputs and outputs are named by position or by column name. `at` is a point, or a mapping from some
+inputs to values; the rest are at mid-range. The plots need the `plot` extra.
 """
 
 import contextlib
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig._arrays import Array, one_of
+from simkrig._arrays import Array, as_floats, one_of, share, whole_number
 from simkrig._errors import require
-from simkrig._model import Model
+from simkrig._model import Model, check_model
 from simkrig._robust import RobustKriging
 from simkrig._sensitivity import Sensitivity
 from simkrig._stochastic import Replicated
@@ -31,6 +33,7 @@ __all__ = [
     "variogram",
 ]
 
+_Point: TypeAlias = ArrayLike | Mapping[str, float] | Mapping[int, float] | None
 _BLUE, _ORANGE, _GREY = "#1f6fb2", "#d9730d", "#444444"
 _MOST_MARKS = 1500
 
@@ -64,13 +67,30 @@ def _some(count: int) -> Any:
     return np.unique(np.linspace(0, count - 1, min(count, _MOST_MARKS)).astype(int))
 
 
-def _centre(model: Model, at: ArrayLike | None) -> Array:
+def _centre(model: Model, at: Any) -> Array:
+    centre: Array = (model.X_.min(axis=0) + model.X_.max(axis=0)) / 2
     if at is None:
-        return np.asarray((model.X_.min(axis=0) + model.X_.max(axis=0)) / 2)
-    return model._points(at if hasattr(at, "columns") else np.reshape(at, (1, -1)))[0]  # type: ignore[no-any-return]
+        return centre
+    if hasattr(at, "columns"):
+        values = model._points(at).ravel()
+    elif hasattr(at, "items"):  # a mapping, or a row of a data frame
+        values = centre
+        for name, value in at.items():
+            values[model._input_position(name)] = as_floats("at", value)
+    else:
+        values = as_floats("at", at).ravel()
+    if len(values) != len(centre):
+        raise ValueError(f"at must be one point of {len(centre)} inputs, not {len(values)} values")
+    return values
 
 
-def _line(model: Model, j: int, at: ArrayLike | None) -> Array:
+def _leading(indices: Sensitivity, most: int) -> list[int]:
+    if not isinstance(indices, Sensitivity):
+        raise ValueError(f"indices must be the result of sobol_indices, not {indices!r:.60}")
+    return indices.ranking()[: whole_number("most", most, 1)]
+
+
+def _line(model: Model, j: int, at: _Point) -> Array:
     points = np.tile(_centre(model, at), (151, 1))
     points[:, j] = np.linspace(model.X_[:, j].min(), model.X_[:, j].max(), len(points))
     return points
@@ -84,7 +104,7 @@ def slice(
     model: Model,
     input: int | str = 0,
     *,
-    at: ArrayLike | None = None,
+    at: _Point = None,
     output: int | str = 0,
     level: float = 0.9,
     ax: Any = None,
@@ -93,7 +113,7 @@ def slice(
 
     Points further from the slice are drawn fainter. If runs are noisy, dotted lines bound a new one.
     """
-    j = model._input_position(input)
+    j = check_model(model)._input_position(input)
     g = model._output_position(output)
     ax = _axes(ax, model._input_labels()[j], model._output_labels()[g])
     points, X = _line(model, j, at), model.X_
@@ -126,12 +146,14 @@ def contour(
     inputs: tuple[int | str, int | str] = (0, 1),
     quantity: str = "mean",
     *,
-    at: ArrayLike | None = None,
+    at: _Point = None,
     output: int | str = 0,
     ax: Any = None,
 ) -> Any:
     """The "mean", the "std" or the "rc" value over two inputs, with the simulated points."""
-    (i, j) = map(model._input_position, inputs)
+    if np.shape(inputs) != (2,):
+        raise ValueError(f"inputs must name two inputs, not {inputs!r:.60}")
+    (i, j) = map(check_model(model)._input_position, inputs)
     g = model._output_position(output)
     X = model.X_
     if i == j or not np.ptp(X[:, [i, j]], axis=0).all():
@@ -178,7 +200,7 @@ def leave_one_out(
     model: Model, *, output: int | str = 0, level: float = 0.9, ax: Any = None
 ) -> Any:
     """Each point's prediction without its own runs, against what was simulated."""
-    g = model._output_position(output)
+    g, level = check_model(model)._output_position(output), share("level", level)
     ax = _axes(ax, f"simulated {model._output_labels()[g]}", "predicted without it")
     if _output_scale(model, g) == "log":
         ax.loglog()
@@ -189,7 +211,7 @@ def leave_one_out(
 
 def residuals(model: Model, *, output: int | str = 0, level: float = 0.9, ax: Any = None) -> Any:
     """The standardised leave-one-out errors against the predictions. A pattern shows a misfit."""
-    g = model._output_position(output)
+    g, level = check_model(model)._output_position(output), share("level", level)
     ax = _axes(ax, f"predicted {model._output_labels()[g]}", "error, in deviations")
     if _output_scale(model, g) == "log":
         ax.semilogx()
@@ -203,12 +225,12 @@ def noise(
     model: Model,
     input: int | str = 0,
     *,
-    at: ArrayLike | None = None,
+    at: _Point = None,
     output: int | str = 0,
     ax: Any = None,
 ) -> Any:
     """The standard deviation of one run, along one input."""
-    j = model._input_position(input)
+    j = check_model(model)._input_position(input)
     points = _line(model, j, at)
     deviation = np.sqrt(_of_output(model.predict_noise(points), model._output_position(output)))
     ax = _axes(ax, model._input_labels()[j], "deviation of one run")
@@ -235,7 +257,7 @@ def variogram(model: VariogramKriging, *, ax: Any = None) -> Any:
     return _with_legend(ax)
 
 
-def pareto(model: RobustKriging, at: ArrayLike | None = None, *, ax: Any = None) -> Any:
+def pareto(model: RobustKriging, at: _Point = None, *, ax: Any = None) -> Any:
     """The least mean squared error for each rc-value, at one point."""
     if not isinstance(model, RobustKriging):
         raise ValueError("a Pareto plot needs a RobustKriging")
@@ -251,7 +273,7 @@ def pareto(model: RobustKriging, at: ArrayLike | None = None, *, ax: Any = None)
 
 def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
     """The indices of the `most` important inputs, with their intervals."""
-    order = indices.ranking()[:most]
+    order = _leading(indices, most)
     ax = _axes(ax, f"share of the variance of {indices.output}", "")
     places = np.arange(len(order))
     for shift, values, ends, colour, label in (
@@ -269,8 +291,8 @@ def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
 
 def main_effects(indices: Sensitivity, *, most: int = 6, ax: Any = None) -> Any:
     """The mean output as each of the `most` important inputs crosses its range."""
+    order = _leading(indices, most)
     ax = _axes(ax, "position in the input's range", f"mean {indices.output}")
-    order = indices.ranking()[:most]
     lines = ax.plot(np.linspace(0, 1, indices.grid.shape[1]), indices.main_effects[order].T)
     # The space keeps a name that starts with an underscore from being hidden.
     return _with_legend(ax, lines, [" " + _text(indices.inputs[j]) for j in order])
@@ -280,6 +302,10 @@ def allocation(
     model: Replicated, extra: ArrayLike, proposed: ArrayLike | None = None, *, ax: Any = None
 ) -> Any:
     """The runs made at each point, and on top those that `model.allocate(budget, proposed)` gave."""
+    if not isinstance(model, Replicated):
+        raise ValueError(
+            "an allocation plot needs a model of replications, such as StochasticKriging"
+        )
     X = model.X_ if proposed is None else np.vstack([model.X_, model._points(proposed)])
     if np.shape(extra) != (len(X),):
         raise ValueError(f"extra must have one count for each of the {len(X)} points")
@@ -298,6 +324,8 @@ def history(result: Any, *, ax: Any = None) -> Any:
 
     With random output the best run is only the luckiest, so the final estimate is drawn instead.
     """
+    if not hasattr(result, "feasible"):
+        raise ValueError("result must come from minimize or from Optimizer.result()")
     ax = _axes(ax, "run", "objective")
     runs = np.arange(1, len(result.y) + 1)
     good = result.feasible

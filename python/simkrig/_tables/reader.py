@@ -54,6 +54,9 @@ def read_table(
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+    for setting, value in (("delimiter", delimiter), ("encoding", encoding), ("sheet", sheet)):
+        if not isinstance(value, str | None):
+            raise ValueError(f"{setting} must be text, not {value!r:.60}")
     if header_line is not None:
         whole_number("header_line", header_line, 0)
     if missing is not None and not isinstance(missing, Real):

@@ -36,6 +36,8 @@ def check_size(count: int, limit: int, what: str) -> None:
 def source_name(source: Source) -> str:
     if isinstance(source, str | os.PathLike):
         return "standard input" if source == "-" else os.fspath(source)
+    if not hasattr(source, "read"):
+        raise ValueError(f"source must be a path or an open file, not a {type(source).__name__}")
     return str(getattr(source, "name", "the table"))
 
 
