@@ -87,6 +87,13 @@ def test_the_extremes_of_size_give_the_same_model_and_it_saves(case, exponents):
     close(answers(model, P * length) / size, answers(case.fitted()), 1e-4)
 
 
+def test_none_stands_for_a_settings_default(case):
+    unset = {
+        name: None for name in case.model().get_params(deep=False) if name not in case.settings
+    }
+    assert case.fitted(**unset).summary() == case.fitted().summary()
+
+
 def test_any_kind_of_array_gives_the_same_answer_and_is_left_alone(case):
     X, y = (np.round(4096 * values) for values in case.data())
     expected = answers(case.model().fit(X, y), 4096 * P)

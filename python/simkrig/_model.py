@@ -155,8 +155,9 @@ class Model(Estimator):
         return json.loads(self._core.parameters())  # type: ignore[no-any-return]
 
     def _fitted_settings(self) -> dict[str, Any]:
-        """As they were at the fit, whatever `set_params` has done since."""
-        return json.loads(self._core.settings())  # type: ignore[no-any-return]
+        """As they were at the fit, whatever `set_params` has done since. None gives the default."""
+        given = json.loads(self._core.settings())
+        return self._defaults() | {name: v for name, v in given.items() if v is not None}
 
     def _as_fitted(self: ModelT, **changes: Any) -> ModelT:
         """An unfitted model with those settings."""

@@ -94,4 +94,4 @@ class QuantileKriging(Model):
         how = (
             "alone" if correlation is None else f"with the mean, correlation {number(correlation)}"
         )
-        return [("quantile", f"{self._fitted_settings().get('quantile', 0.9)}, modelled {how}")]
+        return [("quantile", f"{self._fitted_settings()['quantile']}, modelled {how}")]

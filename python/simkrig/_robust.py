@@ -78,7 +78,7 @@ class RobustKriging(StationaryModel):
         return [("robustness", f"{method}; {self._errors()} errors")]
 
     def _errors(self) -> str:
-        return str(self._fitted_settings().get("errors", "additive"))
+        return str(self._fitted_settings()["errors"])
 
 
 def _largest_change(model: Model, points: Array, moves: Array) -> Array:

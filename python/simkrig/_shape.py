@@ -119,9 +119,7 @@ class ShapeKriging(Model):
     def optimum(self, level: float = 0.9, *, maximize: bool | None = None) -> Optimum:
         """Where in the runs' box the response is least, or greatest if the shape is concave."""
         tail = (1 - share("level", level)) / 2
-        upwards = (
-            self._fitted_settings().get("shape") == "concave" if maximize is None else maximize
-        )
+        upwards = self._fitted_settings()["shape"] == "concave" if maximize is None else maximize
         optima = _core.optima(self._core, bool(upwards), self._threads())
         low, middle, high = np.quantile(optima, [tail, 0.5, 1 - tail], axis=0, method="weibull")
         return Optimum(
@@ -139,6 +137,6 @@ class ShapeKriging(Model):
             f"{self.n_accepted_} of {self.n_samples_} models accepted ({self.acceptance_rate_:.0%})"
         )
         return [
-            ("shape", str(self._fitted_settings().get("shape", "increasing"))),
+            ("shape", str(self._fitted_settings()["shape"])),
             ("bootstrap", f"{self.method_}; {accepted}; the lines below are of the plain fit"),
         ]

@@ -125,7 +125,7 @@ class VariogramKriging(Model):
             name for name in ("slope", "partial_sill", "range") if parameters[name] is not None
         ]
         values = [f"{name.replace('_', ' ')} {number(parameters[name])}" for name in known]
-        lines = [("variogram", ", ".join([settings.get("variogram", "linear"), *values]))]
+        lines = [("variogram", ", ".join([settings["variogram"], *values]))]
         if np.any(self.input_scale_ != 1):
             lines.append(("distance", "with each input divided by its range"))
         if settings.get("detrend") is not None:
