@@ -78,6 +78,16 @@ TEST(draws_have_the_covariance_at_any_rank) {
   }
 }
 
+TEST(rounding_does_not_decide_the_draws_on_a_grid) {
+  Workers workers(Control{});
+  const auto draws = [&](double length) {
+    const Mat x = Vec::LinSpaced(11, 0, length).replicate(1, 11) / length;
+    const Mat covariance = (-4 * (x - x.transpose()).array().abs()).exp();
+    return draw_normal(Vec::Zero(11), covariance, 3, 0, workers);
+  };
+  for (const double length : {0.3, 7.0, 1e-5, 11.1}) EXPECT_CLOSE(draws(length), draws(1), 1e-12);
+}
+
 TEST(a_process_falls_back_on_eigenvalues_and_reports_it) {
   Workers workers(Control{});
   const Mat x = uniform_points(10, 1);

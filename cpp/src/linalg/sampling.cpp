@@ -11,6 +11,8 @@ namespace simkrig::detail {
 namespace {
 
 constexpr Index kPendingTiles = 8;  // of columns, before they are subtracted from the rest together
+// Symmetric designs have equal pivots. Were rounding to pick one, it would decide a seed's draws.
+constexpr double kTiedShare = 1 - 1e-6;
 
 /// R Rᵀ = S, in the first `rank` columns of `columns`; the rest of their last tile is zero.
 struct Root {
@@ -51,9 +53,10 @@ Root semidefinite_root(const Mat& symmetric, Workers& workers) {
   for (; rank < n; ++rank) {
     workers.poll();
     remaining = (remaining.array() > negligible.array()).select(remaining, 0.0);
-    Index pivot = 0;
-    const double largest = remaining.maxCoeff(&pivot);
+    const double largest = remaining.maxCoeff();
     if (!(largest > 0)) break;
+    Index pivot = 0;
+    while (remaining[pivot] < kTiedShare * largest) ++pivot;
     if (rank == (pending.begin + kPendingTiles) * kTile) {
       const auto flops = static_cast<double>(n * n * kPendingTiles * kTile);
       workers.run_blocks(panels, panels_per_task(panels), flops, [&](Index first, Index count) {
@@ -65,7 +68,7 @@ Root semidefinite_root(const Mat& symmetric, Workers& workers) {
       for (Index i = 0; i < panels; ++i) std::fill_n(root.tile(i, pending.end), kTileSize, 0.0);
       ++pending.end;
     }
-    const Vec column = remaining_column(rest, root, pending, pivot) / std::sqrt(largest);
+    const Vec column = remaining_column(rest, root, pending, pivot) / std::sqrt(remaining[pivot]);
     for (Index i = 0; i < n; ++i) {
       // A covariance cannot exceed the product of the two deviations, though rounding can make it.
       const double limit = std::sqrt(remaining[i]);
