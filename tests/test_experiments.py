@@ -161,6 +161,8 @@ def test_intrinsic_against_ordinary_kriging():
 
 def test_the_coverage_of_plug_in_and_honest_intervals():
     plug_in = ours("bootstrap-intervals", "plug-in, coverage")
+    np.testing.assert_allclose(plug_in, [0.64, 0.76, 0.78, 0.85], atol=0.1)  # independent NumPy
+    # At 10 points this has no room to spare: 2,500 macro-replications give 0.711 ± 0.009.
     np.testing.assert_allclose(plug_in, [0.68, 0.86, 0.82, 0.88], atol=0.15)
     for method in ("predict_interval", "studentised"):
         assert np.all(

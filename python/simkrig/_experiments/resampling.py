@@ -58,6 +58,8 @@ def intervals(study: Study) -> Findings:
         "kernel; 'default model' is Kriging().predict_interval. The thesis does not state its "
         "inputs' scale. Ours is the camel's box, on which the points are far less correlated "
         "than its lengths imply, so lengths cannot be compared and coverage only roughly. "
+        "At 10 points the plug-in interval covers about 0.15 less than published, which is more "
+        "than sampling error. "
         "Lengths are medians, since a few are huge. As the thesis finds, its own bootstrap "
         "intervals gain little over the plug-in one; the Studentised ones and predict_interval "
         "come much nearer to 90%."
