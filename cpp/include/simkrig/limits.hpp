@@ -1,36 +1,46 @@
-// Input past these limits is refused before any large allocation.
+// The largest sizes that the library accepts. Each is itself allowed. Input past one is refused
+// with `Error` before any large allocation, except where a comment says otherwise.
 #pragma once
 
 #include "simkrig/array.hpp"
 
 namespace simkrig::limits {
 
+/// Columns of x.
 inline constexpr Index kInputs = 1000;
+/// Columns of y.
 inline constexpr Index kOutputs = 1000;
-/// Outputs that share one covariance matrix. Separable and independent models may have `kOutputs`.
+/// Outputs that share one covariance matrix, and those of a `GaussianProcess`. Independent models
+/// may have `kOutputs`, and so may separable ones with no gaps, nuggets or fixed mixing.
 inline constexpr Index kJointOutputs = 40;
 /// Distinct points tied by common random numbers.
 inline constexpr Index kCommonPoints = 2000;
-/// Points in an ε-constraint robust model or a Pareto curve, and in a maximin design.
+/// Points in a robust model that has `max_rc` or `max_mse`, or that is asked for a Pareto curve.
 inline constexpr Index kSpectralPoints = 4000;
+/// Points in a maximin design, existing ones included. Designs are made from Python.
 inline constexpr Index kDesignPoints = 5000;
-/// Bootstrap samples.
+/// Bootstrap samples, such as `ShapeOptions::max_samples`.
 inline constexpr Index kSamples = 10'000'000;
-/// Runs to allocate.
+/// Runs to allocate in one call of `ReplicatedModel::allocate`.
 inline constexpr Index kBudget = 1'000'000'000;
 /// Rows of a training table, replications included.
 inline constexpr Index kRuns = 50'000'000;
-/// Observations in one exact fit, which holds 12 n² bytes.
+/// Observations in one exact fit, which holds 12 n² bytes. Grouped replications count once, and
+/// each output of a joint covariance matrix counts separately. Also rows in an empirical variogram.
 inline constexpr Index kExactPoints = 20'000;
-/// Past this, `Approximation::automatic` is Vecchia's.
+/// Not a refusal: past this many observations, `Approximation::automatic` is Vecchia's.
 inline constexpr Index kAutomaticExactPoints = 5000;
-/// Points in a joint covariance or sample.
+/// Points times outputs in a joint covariance or sample.
 inline constexpr Index kJointPoints = 10'000;
-/// Numbers in one result.
+/// Numbers in one result. Ask for a larger one in parts.
 inline constexpr Index kResultValues = 1'000'000'000;
+/// Terms of a polynomial trend, or columns of a custom one.
 inline constexpr Index kTrendTerms = 2000;
+/// `Control::n_threads`.
 inline constexpr Index kThreads = 1024;
+/// Bytes in a model file. Loading a larger one throws `FormatError`.
 inline constexpr Index kFileBytes = Index{512} * 1024 * 1024;
+/// Depth of JSON arrays and objects. Loading a deeper model file throws `FormatError`.
 inline constexpr int kFileNesting = 32;
 
 }  // namespace simkrig::limits

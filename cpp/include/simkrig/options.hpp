@@ -1,4 +1,8 @@
-// Settings shared by the models. Every value is in the user's units.
+// Settings shared by the models: threads and cancellation, kernels, trends, and how parameters are
+// estimated. The structs are plain values, which are checked by the call that takes them.
+//
+// Every value is in the user's units, so there is no need to scale x or y. Under `Transform::log`,
+// a setting or a parameter that has the units of y or y² refers to ln y instead.
 #pragma once
 
 #include <cstdint>
@@ -14,99 +18,155 @@ namespace simkrig {
 
 /// How a call may use the machine. Results do not depend on it.
 struct Control {
-  /// 0 uses every processor that the process may run on. Threads end with the call.
+  /// The most threads to use, the caller's included: 0 to `limits::kThreads`, or the call throws. 0
+  /// uses every processor that the process may run on. Threads end with the call.
   int n_threads = 0;
-  /// Polled on the calling thread; returning true throws `Cancelled`.
+  /// Polled between pieces of work, on the calling thread only; returning true throws `Cancelled`.
+  /// A short call may finish without polling. Empty never stops.
   std::function<bool()> should_stop;
 };
 
-/// Correlation functions of r² = Σ θⱼhⱼ². A `_product` kernel multiplies one-input kernels kⱼ.
-/// An `_anova` kernel is Π (1 − w + w kⱼ): the smaller w, the closer the response is to additive.
+/// The correlation of the response at two points that differ by h, mostly as a function of
+/// r² = Σ θⱼhⱼ². So θⱼ is in 1 / (unit of input j)², and a larger θⱼ means a shorter range.
+///
+/// A `_product` kernel multiplies one-input kernels kⱼ, each taken at r² = θⱼhⱼ². An `_anova`
+/// kernel is Π (1 − w + w kⱼ): the smaller w, the closer the response is to additive, and w = 1 is
+/// the product kernel. The enumerators keep their order and values.
 enum class Kernel {
-  automatic,  ///< chosen from the data, with a weak prior on θ
+  /// Chosen from the data, with a weak prior on θ unless θ is fixed. Never `power_exponential`.
+  automatic,
+  /// exp(−r²), for a response with derivatives of every order.
   gaussian,
+  /// exp(−r), for a response that is continuous but rough.
   exponential,
+  /// (1 + a) exp(−a) with a = √3 r: once differentiable.
   matern32,
+  /// (1 + a + a²/3) exp(−a) with a = √5 r: twice differentiable.
   matern52,
+  /// (1 + a + 2a²/5 + a³/15) exp(−a) with a = √7 r: three times differentiable.
   matern72,
+  /// The four `_product` kernels, with kⱼ as named. (`gaussian` is already a product.)
   exponential_product,
   matern32_product,
   matern52_product,
   matern72_product,
-  power_exponential,  ///< exp(−Σ θⱼ|hⱼ|^pⱼ)
+  /// exp(−Σ θⱼ|hⱼ|^pⱼ). Here θⱼ is in 1 / (unit of input j)^pⱼ.
+  power_exponential,
+  /// The three `_anova` kernels, with kⱼ as named.
   gaussian_anova,
   matern32_anova,
   matern52_anova,
 };
 
-/// By its name in Python, where `automatic` is "auto".
+/// The kernel of this name, as Python and the JSON settings spell it: the enumerator's own, except
+/// that `automatic` is "auto". Throws for any other name.
 SIMKRIG_API Kernel kernel_from_name(const std::string& name);
 
+/// What the estimate of the covariance parameters optimises.
+/// - `ml`: the likelihood.
+/// - `reml`: the restricted likelihood, which allows for the trend having been estimated.
+/// - `loo`: the mean squared leave-one-out error.
 enum class Objective { ml, reml, loo };
+/// How the parameters are searched for.
+/// - `gradient`: bounded Newton steps, from analytic gradients.
+/// - `hooke_jeeves`: a pattern search, which uses no gradients.
 enum class Optimizer { gradient, hooke_jeeves };
+/// What is modelled: y itself, or with `log` its natural logarithm, which needs every y > 0. Pass y
+/// untransformed either way; `Model` says how results are converted back.
 enum class Transform { none, log };
 
 /// How a fit of many points is computed.
 enum class Approximation {
-  automatic,  ///< exact up to `limits::kAutomaticExactPoints`, and Vecchia past that
+  /// Exact up to `limits::kAutomaticExactPoints`, and Vecchia past that, with a warning.
+  automatic,
+  /// One factorisation of all the observations, in O(n³) time, up to `limits::kExactPoints`.
   exact,
-  vecchia,  ///< each run is conditioned on its nearest neighbours only
+  /// An exact fit of a subset, plus a residual in which each run is conditioned on its nearest
+  /// neighbours only. Predictions have tiny jumps where the neighbours change. The fit throws with
+  /// fewer than 20 points, no input that varies, or common random numbers.
+  vecchia,
 };
 
-/// Maps m points (m × d) to their trend columns (m × p). Called on the calling thread only.
+/// Maps m points (m × d) to their trend columns (m × p), both in the user's units. It must give
+/// finite values and always the same p, from 1 to `limits::kTrendTerms`, or the call throws. Its
+/// derivatives are taken by central differences.
+///
+/// The model keeps a copy, so whatever it refers to must outlive the model. It is called on the
+/// calling thread only, but threads that query one model at once will call it at once.
 using Basis = std::function<Matrix(const View&)>;
 
-/// The mean function. The default is an unknown constant: ordinary Kriging.
+/// The mean function. The default is an unknown constant: ordinary Kriging. If several fields are
+/// set, `known_mean` comes first, then `basis`. A trend of p > 1 terms needs at least p + 1
+/// observations, or the fit throws. Terms that the runs cannot tell apart are left out.
 struct Trend {
+  /// The total degree of a polynomial in the inputs, cross terms included: 0 to 12.
   int degree = 0;
+  /// A constant mean that is not estimated.
   std::optional<double> known_mean;
+  /// Columns whose coefficients are estimated. No constant is added, so include one if you want it.
   Basis basis;
 
+  /// Simple Kriging.
   static Trend known(double mean) { return {0, mean, nullptr}; }
+  /// Ordinary Kriging for degree 0, and universal Kriging above that.
   static Trend polynomial(int degree) { return {degree, std::nullopt, nullptr}; }
+  /// Universal Kriging on your own columns. A file cannot hold them: see `Model::load`.
   static Trend custom(Basis basis) { return {0, std::nullopt, std::move(basis)}; }
 };
 
-/// Column names, used in messages and kept in the model file. Empty means unnamed.
+/// Column names, used in messages and kept in the model file. A list is empty, for unnamed columns,
+/// or has a name for each of the d inputs or k outputs; any other length throws.
 struct Names {
   std::vector<std::string> inputs;
   std::vector<std::string> outputs;
 };
 
 /// What every model with a stationary kernel is told. A vector holds one value for all inputs, or
-/// one for each; empty means "estimate" or "default".
+/// one for each; empty means "estimate" or "default". A parameter that is set is fixed.
 struct ProcessOptions {
   Kernel kernel = Kernel::automatic;
   Trend trend;
   Objective objective = Objective::reml;
   Optimizer optimizer = Optimizer::gradient;
+  /// Fixes θ (see `Kernel`). Not negative; 0 makes an input idle. Throws if a bound is given too.
   Vector theta;
+  /// Bounds on the search for θ, with 0 ≤ lower ≤ upper. Either may be given alone. The defaults
+  /// are 1e-9 and 100 + 5n², for inputs scaled to [0, 1].
   Vector theta_lower;
   Vector theta_upper;
-  /// Exponents of `power_exponential`, in (0, 2].
+  /// Fixes the exponents of `power_exponential`, in (0, 2]; estimates lie in [0.5, 2]. Throws with
+  /// any other kernel, `automatic` included.
   Vector power;
-  /// The w of an `_anova` kernel, in (0, 1].
+  /// Fixes the w of an `_anova` kernel, in (0, 1]. Throws with any other kernel, likewise.
   std::optional<double> interaction;
+  /// Fixes the process variance σ², in the units of y². Positive.
   std::optional<double> variance;
-  /// Picks the search's extra starts.
+  /// Picks the search's extra starts. The same data, options and seed give the same fit.
   std::uint64_t seed = 0;
   Names names;
 };
 
-/// The variance of independent errors that are the same size at every point.
+/// The variance of independent errors that are the same size at every point. With one, a model
+/// smooths its runs instead of interpolating them. The default is none.
 struct Nugget {
+  /// In the units of y², and not negative. Not used if `fit` is set.
   double variance = 0.0;
+  /// Estimate the variance along with the other parameters.
   bool fit = false;
 
+  /// A known variance.
   static Nugget fixed(double variance) { return {variance, false}; }
+  /// An estimated one.
   static Nugget fitted() { return {0.0, true}; }
 };
 
-/// The instruction set in use: "baseline", "avx2", "avx512" or "neon". The environment variable
-/// SIMKRIG_SIMD, read once, forces one.
+/// The instruction set in use: "baseline", "avx2", "avx512" or "neon". Results can differ between
+/// them by rounding. The environment variable SIMKRIG_SIMD, read once, forces one. If it names one
+/// that is not in `simd_paths()`, this throws, and so do fitting and loading.
 SIMKRIG_API std::string simd_path();
-/// Those that this processor can run, the fastest last.
+/// Those that this processor can run, the fastest last. That one is the default.
 SIMKRIG_API std::vector<std::string> simd_paths();
+/// The library's release, as "major.minor.patch".
 SIMKRIG_API std::string version();
 
 }  // namespace simkrig

@@ -1,45 +1,69 @@
+// Kriging of a quantile of a random simulation's output, from many runs at each point.
+// model.hpp has the queries and the rules of every fit.
+//
+//   QuantileOptions options;
+//   options.quantile = 0.95;
+//   const QuantileKriging model = QuantileKriging::fit(x, y, options);  // a row for each run
+//   const Prediction tail = model.predict_with_std(points);
+//   const Prediction mean = model.predict_mean(points);
 #pragma once
 
 #include "simkrig/stochastic.hpp"
 
 namespace simkrig {
 
-/// One point's estimates, with their variances and the correlation of their errors.
+/// One point's estimates from its n runs, with their variances and the correlation of their errors.
 struct Sectioning {
+  /// The sample quantile: for probability α, the run of rank ⌈αn⌉ counted from the least.
   double quantile;
+  /// The variance of that estimate, from the spread of the sections' own quantiles.
   double quantile_variance;
+  /// The mean of all the runs.
   double mean;
+  /// The variance of that mean: the sample variance over n.
   double mean_variance;
+  /// Between the errors of the two estimates, from −1 to 1.
   double correlation;
-  /// Fewer than asked for, if each would otherwise be too short to reach the quantile.
+  /// The number used: fewer than asked for, if each would be too short to reach the quantile.
   Index sections;
 };
 
-/// Splits the runs, in the order given, into sections whose sizes differ by at most one.
+/// Splits one point's runs (n × 1), in the order given, into sections whose sizes differ by at most
+/// one. So the runs must not be sorted. Throws unless they are finite, α = `quantile` lies strictly
+/// between 0 and 1, `sections` is at least 2, and n ≥ 2 ⌈1 / min(α, 1 − α)⌉: 20 runs for α = 0.9.
 SIMKRIG_API Sectioning sectioning(const View& runs, double quantile, Index sections = 10);
 
-/// For the joint model, `variance` must stay unset.
+/// The joint model throws if `variance` is set, or if the objective is `loo`. `seed` also decides
+/// how each point's runs are dealt into sections, so their order does not matter.
 struct QuantileOptions : ProcessOptions {
+  /// The probability α, strictly between 0 and 1.
   double quantile = 0.9;
   /// Model the mean too, and let the quantile borrow from it.
   bool joint = true;
+  /// The most sections at a point, for the noise of its sample quantile: 2 to 1,000,000.
   Index sections = 10;
+  /// Whether the estimates' variances and correlation are smoothed over the points, or each's own.
   NoiseEstimate noise = NoiseEstimate::smoothed;
-  /// Empty gives quantile = ρ · mean + a process of its own. (lower, upper) gives Wang and Ng's
-  /// model instead, with all four entries of A free between these bounds.
+  /// Empty gives quantile = ρ · mean + a process of its own, with ρ = 0 unless the data clearly say
+  /// otherwise. (lower, upper) gives Wang and Ng's model instead, with all four entries of A (see
+  /// multi.hpp) free between these bounds, in the units of y. Throws unless lower < upper and
+  /// `joint` is set.
   Vector mixing_bounds;
 };
 
-/// Kriging of a quantile of random output. `y()` has the sample quantiles, and for the joint model
-/// a second column of means.
+/// Kriging of a quantile of random output, which is its one output. `x()` has the distinct points,
+/// in the order in which they first appear. `y()` has the sample quantiles, and for the joint model
+/// a second column of means. A quantile is not the output of one run, so there is no
+/// `predict_noise` and no `Target::new_run`.
 class SIMKRIG_API QuantileKriging : public Model {
  public:
-  /// A row a run.
+  /// A row a run. Throws, naming the point, if one has fewer runs than `sectioning` needs.
   static QuantileKriging fit(const View& x, const View& y, const QuantileOptions& options = {},
                              const Control& control = {});
+  /// Recovers the type of a loaded model. Throws unless its kind is "quantile".
   explicit QuantileKriging(const Model& model) : Model(model, "quantile") {}
 
-  /// The joint model's prediction of the mean.
+  /// The joint model's prediction of the mean at `x` (m × d). Throws if `joint` was false.
   Prediction predict_mean(const View& x, const Control& control = {}) const;
 };
 

@@ -1,50 +1,79 @@
+// Kriging of a response that is known to be monotone, convex or concave: bootstrap models are
+// drawn, and those with the shape are kept. model.hpp has the queries and the rules of every fit.
+//
+//   ShapeOptions options;
+//   options.shape = Shape::convex;
+//   const ShapeKriging model = ShapeKriging::fit(x, y, options);
+//   const Vector median = model.predict(points);
+//   const Matrix minima = model.optima();
 #pragma once
 
 #include "simkrig/kriging.hpp"
 
 namespace simkrig {
 
+/// `increasing` and `decreasing` hold in every input, and are judged by the gradient. `convex` and
+/// `concave` hold in all inputs jointly, and are judged by the Hessian: the fit throws if they come
+/// with a transform, or with the kernel `exponential`, `exponential_product` or
+/// `power_exponential`. Flat counts as any shape.
 enum class Shape { increasing, decreasing, convex, concave };
 
+/// When a bootstrap model is accepted.
 enum class ShapeRule {
-  strict,  ///< the shape holds at every point checked
-  count,   ///< at no fewer of them than for the plain fit, as in the thesis
+  /// The shape holds at every point checked.
+  strict,
+  /// It holds at no fewer of them than for the plain fit, as in Mehdad's thesis.
+  count,
 };
 
+/// The shape, and how long to look for models that have it.
 struct ShapeOptions {
   Shape shape = Shape::increasing;
-  /// Instead of `shape`: +1, −1 or 0 (free) for each input.
+  /// Instead of `shape`: +1 (increasing), −1 (decreasing) or 0 (free) for each input. Empty, or
+  /// exactly d values.
   std::vector<Index> signs;
+  /// The plain model that is bootstrapped. The fit is always exact, and `vecchia` throws.
   KrigingOptions model;
   ShapeRule rule = ShapeRule::strict;
-  /// Whether a model of replications allows for their noise, or interpolates their means as in the
-  /// thesis. Unset interpolates, unless under 5% of the first round are accepted. Without
-  /// replications it instead narrows each draw until it has the shape.
+  /// With replications, true allows for their noise and false interpolates their means. Without
+  /// any, true narrows each draw towards the plain fit until it has the shape. Unset starts as
+  /// false, and starts again as true if under 5% of the first round are accepted.
   std::optional<bool> smooth;
-  /// Rounds of 100 samples are drawn until this many are accepted, or `max_samples` are tried.
+  /// Rounds of 100 samples are drawn until this many are accepted, so more may be kept. Ending with
+  /// fewer is a warning. From 1 to `limits::kSamples`.
   Index n_accepted = 100;
+  /// The most samples to try, in the same range.
   Index max_samples = 2000;
-  /// Points checked besides the simulated ones.
+  /// Points checked besides the simulated ones, spread over their bounding box: 0 to 100,000.
   Index n_checked = 100;
+  /// Picks the samples. `model.seed` is separate, and picks the starts of the parameter search.
   std::uint64_t seed = 0;
 };
 
-/// The bootstrap models that have a known shape. It predicts their median, with percentile
-/// intervals.
+/// The bootstrap models that have a known shape. It predicts their pointwise median, with
+/// percentile intervals. Deviations and covariances come from their spread, `sample` picks among
+/// them, and derivatives are those of the model that is the median at the point.
 ///
 /// Replications are resampled at each point. Without any, a sample is a draw of the fitted process
 /// given the data, taken at the runs and between them.
+///
+/// The shape is not guaranteed away from the points checked, and a median of convex models need not
+/// be exactly convex. There is no `predict_noise`, `Target::new_run`, `variance_gradient`,
+/// `weights` or `robustness`. `x()`, `y()`, cross-validation and `report()` are those of the plain
+/// fit, the last with the bootstrap's warnings added.
 class SIMKRIG_API ShapeKriging : public Model {
  public:
-  /// A row a run. Throws, saying why, if no model is accepted.
+  /// A row a run. The rows count as replications if some point has different outputs. Throws,
+  /// saying why, if no model is accepted.
   static ShapeKriging fit(const View& x, const View& y, const ShapeOptions& options = {},
                           const Control& control = {});
+  /// Recovers the type of a loaded model. Throws unless its kind is "shape".
   explicit ShapeKriging(const Model& model) : Model(model, "shape") {}
 
-  /// m × accepted models.
+  /// Each accepted model's predictions at `x`, a column each: m × accepted models.
   Matrix members(const View& x, const Control& control = {}) const;
-  /// Each accepted model's optimum in the runs' bounding box, a row each: its place, then its
-  /// value.
+  /// Each accepted model's minimum, or maximum, in the runs' bounding box, a row each: its place (d
+  /// values), then its value. It is a local search from the best of many scattered points.
   Matrix optima(bool maximize = false, const Control& control = {}) const;
 };
 

@@ -1,8 +1,21 @@
-/* simkrig for C, and for Fortran through ISO_C_BINDING.
+/* simkrig for C, and for Fortran through ISO_C_BINDING: fit, load, save and predict with a model
+ * of any kind. Link the C++ runtime too. The C++ headers describe the kinds and what each refuses.
  *
- * Arrays hold one point after another: x[i * n_inputs + j] in C, x(j, i) in Fortran. Functions that
- * return int give 0 on success. Those that return a model give NULL on failure. No exception ever
- * leaves them. Any number of threads may predict from one model.
+ *   simkrig_model* model = simkrig_fit("kriging", NULL, x, y, n_runs, n_inputs, 1);
+ *   if (model == NULL || simkrig_predict(model, points, n_points, 0, mean, NULL) != 0) {
+ *     fprintf(stderr, "%s\n", simkrig_last_error());
+ *   }
+ *   simkrig_free(model);
+ *
+ * Arrays hold one point after another: x[i * n_inputs + j] in C, x(j, i) in Fortran. They belong to
+ * the caller, are used only during the call, and are in the user's units. Strings end with a NUL.
+ *
+ * Functions that return int give 0 on success and 1 on failure, whatever the cause. Those that
+ * return a model give NULL on failure. A NULL pointer is such a failure, unless a comment allows
+ * it. No exception ever leaves a function, and nothing is printed.
+ *
+ * Any number of threads may use one model at once. A large call starts threads of its own, up to
+ * one for each processor, which end before it returns.
  */
 #ifndef SIMKRIG_H
 #define SIMKRIG_H
@@ -19,33 +32,57 @@
 extern "C" {
 #endif
 
+/* A fitted model, which never changes. Release it with simkrig_free. */
 typedef struct simkrig_model simkrig_model;
 
-/* `kind` is "kriging", "stochastic", "multi", and so on. `settings` is a JSON object of the Python
- * class's keyword arguments, or NULL for the defaults. */
+/* Fits a new model to `x` (n_runs by n_inputs) and `y` (n_runs by n_outputs).
+ *
+ * `kind` is "kriging", "stochastic", "multi", "quantile", "robust", "variogram", "intrinsic" or
+ * "shape". `settings` is a JSON object of the Python class's keyword arguments, such as
+ * {"kernel": "matern52", "n_threads": 1}, or NULL for the defaults. Only "multi" takes more than
+ * one output, or NaN in `y` for a value not observed. Replications are rows with equal inputs.
+ *
+ * Fails for an unknown kind, a bad setting or bad data. */
 SIMKRIG_C_API simkrig_model* simkrig_fit(const char* kind, const char* settings, const double* x,
                                          const double* y, size_t n_runs, size_t n_inputs,
                                          size_t n_outputs);
+
+/* Reads a model saved from any of the interfaces. Fails if the file cannot be read, if it is
+ * damaged, edited or too new, or if the model has a custom trend, which C cannot supply. */
 SIMKRIG_C_API simkrig_model* simkrig_load(const char* path);
+
+/* Replaces the file in one step, or fails and leaves it as it was. */
 SIMKRIG_C_API int simkrig_save(const simkrig_model* model, const char* path);
-/* Accepts NULL. */
+
+/* Releases a model that no thread is still using. Accepts NULL. */
 SIMKRIG_C_API void simkrig_free(simkrig_model* model);
 
-/* 0 for NULL. */
+/* The number of values in a point, and the number of outputs. Both give 0 for NULL. */
 SIMKRIG_C_API size_t simkrig_n_inputs(const simkrig_model* model);
 SIMKRIG_C_API size_t simkrig_n_outputs(const simkrig_model* model);
-/* The fit's warning of this number, from 0, or NULL past the last. It lives as long as the model.
- */
+
+/* The fit's warning of this number, from 0; NULL past the last, or for a NULL model. The text
+ * belongs to the model and lives as long as it does. */
 SIMKRIG_C_API const char* simkrig_warning(const simkrig_model* model, size_t number);
 
-/* These write `n_points` values for one output, counted from 0. `deviation` may be NULL. */
+/* Predicts one output, counted from 0, at `x` (n_points by n_inputs). Writes `n_points` values of
+ * the noise-free response to `mean`, and of its standard deviation to `deviation`, which may be
+ * NULL to save time. Under a log transform, `mean` is the median.
+ *
+ * Fails if the output does not exist, if `x` has a value that is not finite or is over 1e150 in
+ * size, or if the model cannot predict at a point. After a failure, do not use the results. */
 SIMKRIG_C_API int simkrig_predict(const simkrig_model* model, const double* x, size_t n_points,
                                   size_t output, double* mean, double* deviation);
+
+/* Writes the ends of an interval for the noise-free response, `n_points` values each, meant to
+ * hold it with probability `level`. Fails as simkrig_predict does, and unless 0 < level < 1. */
 SIMKRIG_C_API int simkrig_predict_interval(const simkrig_model* model, const double* x,
                                            size_t n_points, size_t output, double level,
                                            double* lower, double* upper);
 
-/* Why this thread's latest failed call failed; "" if none has. Valid until its next failure. */
+/* Why this thread's latest failed call failed, in at most 1023 bytes; "" if none has. A success
+ * does not clear it. The text belongs to the library, and is valid until the thread's next
+ * failure or its end. */
 SIMKRIG_C_API const char* simkrig_last_error(void);
 
 #ifdef __cplusplus

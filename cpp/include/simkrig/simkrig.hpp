@@ -1,3 +1,18 @@
+// The whole C++ interface of simkrig, in namespace `simkrig`. C and Fortran use simkrig.h.
+//
+// Read model.hpp first, for the notation, the queries and the rules that all models share. Then:
+//
+//   kriging.hpp      a deterministic output, or one with known or even noise
+//   stochastic.hpp   the mean of a random output, from replications
+//   quantile.hpp     a quantile of a random output
+//   multi.hpp        several outputs together
+//   intrinsic.hpp    a response that drifts instead of returning to a mean
+//   variogram.hpp    classical Kriging from a semivariogram
+//   robust.hpp       predictions that magnify errors in the runs less
+//   shape.hpp        a response known to be monotone, convex or concave
+//   acquisition.hpp  the next point to simulate, when optimising
+//   dynamic.hpp      a kind of model chosen at run time
+//   laboratory.hpp   test data from a known process
 #pragma once
 
 #include "simkrig/acquisition.hpp"
