@@ -1,5 +1,6 @@
-# Eigen and nlohmann/json are header-only and private. Each is taken from the first of: its cache
-# variable, an installed CMake package, the PyPI package in the active Python, a pinned download.
+# Eigen, nlohmann/json and the tests' doctest are header-only and private. Each is taken from the
+# first of: its cache variable, an installed CMake package, its PyPI package in the active Python, a
+# pinned download.
 
 set(THREADS_PREFER_PTHREAD_FLAG ON)
 find_package(Threads REQUIRED)
@@ -19,7 +20,7 @@ function(simkrig_find_headers result)
     endif()
   endif()
   find_package(Python COMPONENTS Interpreter QUIET)
-  if(Python_FOUND)
+  if(Python_FOUND AND ARG_IN_PYTHON)
     execute_process(COMMAND ${Python_EXECUTABLE} -c "import sys; print(*sys.path, sep=';', end='')"
       OUTPUT_VARIABLE roots)
     foreach(root IN LISTS roots)

@@ -11,10 +11,7 @@ function(simkrig_set_flags target)
   endif()
   if(SIMKRIG_SANITIZE)
     target_compile_options(${target} PRIVATE
-      -fsanitize=${SIMKRIG_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer
-      # Inside Eigen's templates, these checks would triple the time that the build takes.
-      -fno-sanitize=null,alignment,vptr,pointer-overflow,object-size
-      -fno-sanitize-address-use-after-scope)
+      -fsanitize=${SIMKRIG_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     target_compile_definitions(${target} PRIVATE SIMKRIG_SANITIZED)
     target_link_options(${target} PUBLIC -fsanitize=${SIMKRIG_SANITIZE})
   endif()

@@ -37,7 +37,7 @@ def model():
     return sk.Kriging(kernel="matern52", theta=6, variance=1.5, nugget=0.04).fit(*runs(12))
 
 
-@pytest.mark.parametrize("gain", range(4))
+@pytest.mark.parametrize("gain", ["expected", "augmented", "quantile", "modified"])
 @pytest.mark.parametrize("sign", [1, -1])
 def test_values_and_gradients(model, gain, sign):
     X, noise = design(9, 2, 5), 0.04
@@ -47,12 +47,14 @@ def test_values_and_gradients(model, gain, sign):
     mean, std = model.predict(X, return_std=True)
     gap, total = sign * (0.3 - mean), np.sqrt(std**2 + noise)
     exact = sk.Kriging(kernel="matern52", theta=6, variance=1.5).fit(model.X_, model.y_)
-    expected = [
-        improvement(gap, std),
-        improvement(gap, std) * (1 - np.sqrt(noise) / total),
-        improvement(gap - stats.norm.ppf(0.8) * np.sqrt(noise) * std / total, std**2 / total),
-        improvement(gap, exact.predict(X, return_std=True)[1]),
-    ][gain] * (stats.norm.cdf(0.9, mean, std) - stats.norm.cdf(-0.4, mean, std))
+    expected = {
+        "expected": improvement(gap, std),
+        "augmented": improvement(gap, std) * (1 - np.sqrt(noise) / total),
+        "quantile": improvement(
+            gap - stats.norm.ppf(0.8) * np.sqrt(noise) * std / total, std**2 / total
+        ),
+        "modified": improvement(gap, exact.predict(X, return_std=True)[1]),
+    }[gain] * (stats.norm.cdf(0.9, mean, std) - stats.norm.cdf(-0.4, mean, std))
     close(acquisition.value(X, 1), np.log(expected), 1e-7)
     steps = [
         (acquisition.value(X + h, 1) - acquisition.value(X - h, 1)) / 2e-6 for h in 1e-6 * np.eye(2)
@@ -63,7 +65,9 @@ def test_values_and_gradients(model, gain, sign):
 def test_a_hopeless_candidate_still_has_a_gradient(model):
     x = np.array([[0.3, 0.6]])
     mean, std = model.predict(x, return_std=True)
-    acquisition = _core.Acquisition(model._core, 0, False, (mean - 40 * std)[0], 0, 0.5, NONE, [])
+    acquisition = _core.Acquisition(
+        model._core, "expected", False, (mean - 40 * std)[0], 0, 0.5, NONE, []
+    )
     steps = [
         (acquisition.value(x + h, 1) - acquisition.value(x - h, 1)) / 2e-6 for h in 1e-6 * np.eye(2)
     ]
@@ -72,7 +76,9 @@ def test_a_hopeless_candidate_still_has_a_gradient(model):
 
 
 def test_climbing_reaches_the_best_of_a_fine_grid(model):
-    acquisition = _core.Acquisition(model._core, 0, False, model.y_.min(), 0, 0.5, NONE, [])
+    acquisition = _core.Acquisition(
+        model._core, "expected", False, model.y_.min(), 0, 0.5, NONE, []
+    )
     grid = np.stack(np.meshgrid(*[np.linspace(0, 1, 201)] * 2), -1).reshape(-1, 2)
     peaks = acquisition.climb(design(10, 2), [0, 0], [1, 1])
     assert acquisition.value(peaks, 1).max() > acquisition.value(grid, 1).max() - 5e-3

@@ -41,7 +41,7 @@ def test_it_agrees_with_the_thesis_steps_done_one_by_one():
     draws = np.random.default_rng(0).multivariate_normal(
         np.zeros(9), Oracle.like(model, x, x).covariance(both, both), 3000
     )
-    with sk._errors.quietly():
+    with sk._support.errors.quietly():
         errors = np.array(
             [draw[7:] - model.clone().fit(x, draw[:7]).predict(point) for draw in draws]
         )

@@ -15,9 +15,12 @@ distributed = pytest.importorskip("distributed")
 X, Y = runs(20)
 P = design(4, 2, seed=1)
 # Dask leaves sockets for the garbage collector when a worker dies.
-pytestmark = pytest.mark.filterwarnings(
-    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings(
+        "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+    ),
+]
 
 
 @pytest.fixture(scope="module")

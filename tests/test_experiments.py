@@ -11,6 +11,8 @@ import pytest
 import simkrig as sk
 from helpers import ROOT
 
+pytestmark = pytest.mark.slow
+
 full = functools.cache(sk.reproduce)
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from simkrig._grouping import conflicting_point, number_points, point_means
+from simkrig._support.grouping import conflicting_point, number_points, point_means
 
 SHAPES = st.tuples(st.integers(0, 30), st.integers(1, 3))
 

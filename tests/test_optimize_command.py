@@ -12,6 +12,8 @@ import pytest
 import simkrig as sk
 from helpers import ROOT, design, read_csv, write_csv
 
+pytestmark = pytest.mark.slow
+
 PYTHON = [sys.executable, "-I", "-S"]
 # Logs each start, so that a repeated run shows.
 BOWL = """

@@ -16,7 +16,7 @@ import simkrig as sk
 from helpers import close, design, outside_data, runs, wave, write_csv
 from zoo import CASES
 
-pytestmark = pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::simkrig.FitWarning")]
 NAMES = ["<script>alert(1)</script>", "cost $a_$ & 圧力"]
 
 

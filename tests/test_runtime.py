@@ -13,6 +13,8 @@ import pytest
 import simkrig as sk
 from helpers import ROOT, close, design, run_python, runs
 
+pytestmark = pytest.mark.slow
+
 FIT_AND_PRINT = """
 import json, numpy as np, simkrig as sk
 X = np.random.default_rng(0).random((40, 3))

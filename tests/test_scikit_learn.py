@@ -5,6 +5,8 @@ from sklearn.utils.estimator_checks import check_estimator
 
 import simkrig as sk
 
+pytestmark = pytest.mark.slow
+
 # The checks that simkrig fails on purpose; docs/migrating.md gives the reasons.
 EXCEPTIONS = {
     "check_fit1d",

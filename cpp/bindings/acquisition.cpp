@@ -1,3 +1,4 @@
+#include "analysis/gains.hpp"
 #include "bindings.hpp"
 
 namespace simkrig::python {
@@ -5,10 +6,11 @@ namespace {
 
 using Limits = std::vector<std::tuple<Model, double, double>>;
 
-Acquisition create(const Model& model, int gain, bool maximize, std::optional<double> target,
-                   double noise, double level, const Array& pending, const Limits& constraints) {
-  AcquisitionOptions options{static_cast<Gain>(gain), maximize, target, noise, level,
-                             Matrix(view(pending)),   {}};
+Acquisition create(const Model& model, const std::string& gain, bool maximize,
+                   std::optional<double> target, double noise, double level, const Array& pending,
+                   const Limits& constraints) {
+  AcquisitionOptions options{detail::gain_named(gain), maximize, target, noise, level,
+                             Matrix(view(pending)),    {}};
   for (const auto& [own, lower, upper] : constraints) {
     options.constraints.push_back({own, lower, upper});
   }

@@ -9,6 +9,7 @@
 #include <chrono>
 #include <optional>
 
+#include "data/output_transform.hpp"
 #include "simkrig/simkrig.hpp"
 
 namespace simkrig::python {
@@ -39,6 +40,11 @@ inline Array to_numpy(Matrix matrix) {
   const Matrix* held = owner.release();
   return Array({held->rows(), held->cols()}, held->data(), release);
 }
+
+/// pybind11 cannot hold a pointer to const.
+struct HeldTransform {
+  detail::TransformPtr held;
+};
 
 /// A Python callable as a trend basis; None gives none.
 Basis to_basis(const py::object& function);
@@ -76,5 +82,6 @@ void bind_model(py::module_& module);
 void bind_kinds(py::module_& module);
 void bind_resampling(py::module_& module);
 void bind_tools(py::module_& module);
+void bind_transform(py::module_& module);
 
 }  // namespace simkrig::python

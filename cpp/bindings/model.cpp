@@ -1,5 +1,6 @@
 // The queries that every model answers.
 #include "bindings.hpp"
+#include "model/posterior.hpp"
 
 namespace simkrig::python {
 namespace {
@@ -107,7 +108,9 @@ void bind_model(py::module_& module) {
       .def("x", [](const Model& model) { return to_numpy(model.x()); })
       .def("y", [](const Model& model) { return to_numpy(model.y()); })
       .def("noise_variance", [](const Model& model) { return to_numpy(model.noise_variance()); })
-      .def("is_logarithmic", [](const Model& model) { return model.transform() == Transform::log; })
+      .def("posterior", detail::posterior_of)
+      .def("transform",
+           [](const Model& model) { return HeldTransform{detail::transform_of(model)}; })
       .def("settings", &Model::settings)
       .def("parameters", &Model::parameters)
       .def("report", report)

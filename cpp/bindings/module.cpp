@@ -1,7 +1,36 @@
 #include "bindings.hpp"
+#include "covariance/kernel_names.hpp"
 
 namespace simkrig::python {
 namespace {
+
+constexpr const char* kAboutSimdPath = R"(The instruction set that the hot loops use.
+
+The environment variable SIMKRIG_SIMD, read once, forces one.
+
+Returns
+-------
+str
+    "baseline", "avx2", "avx512" or "neon".
+
+Examples
+--------
+>>> sk.simd_path() in sk.simd_paths()
+True
+)";
+
+constexpr const char* kAboutSimdPaths = R"(The instruction sets that this processor can run.
+
+Returns
+-------
+list of str
+    The fastest last.
+
+Examples
+--------
+>>> sk.simd_paths()[0] in ("baseline", "neon")
+True
+)";
 
 // OSError picks its subclass, such as FileNotFoundError, by the code.
 void translate_file_error(std::exception_ptr thrown) {
@@ -37,9 +66,10 @@ PYBIND11_MODULE(_core, module) {
   py::register_exception<simkrig::FormatError>(module, "FormatError", error);
   py::register_exception_translator(simkrig::python::translate_file_error);
   module.def("version", simkrig::version);
-  module.def("simd_path", simkrig::simd_path, "The instruction set that the hot loops use.");
-  module.def("simd_paths", simkrig::simd_paths,
-             "Those that this processor runs, the fastest last.");
+  module.def("kernel_names", simkrig::detail::kernel_names);
+  module.def("simd_path", simkrig::simd_path, simkrig::python::kAboutSimdPath);
+  module.def("simd_paths", simkrig::simd_paths, simkrig::python::kAboutSimdPaths);
+  simkrig::python::bind_transform(module);
   simkrig::python::bind_model(module);
   simkrig::python::bind_kinds(module);
   simkrig::python::bind_acquisition(module);

@@ -1,7 +1,7 @@
 // The bootstrap, and the shape-preserving model built on it.
+#include "analysis/bootstrap.hpp"
 #include "bindings.hpp"
-#include "models/bootstrap.hpp"
-#include "models/shape_workers.hpp"
+#include "kinds/shape/remote_samples.hpp"
 
 namespace simkrig::python {
 namespace {

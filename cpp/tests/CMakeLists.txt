@@ -2,9 +2,15 @@ if(BUILD_SHARED_LIBS)
   # The unit tests reach inside the library, which a shared build hides.
   message(STATUS "simkrig: a shared build runs only the tests of the public interface")
 else()
+  simkrig_find_headers(SIMKRIG_DOCTEST_DIR
+    PACKAGE doctest TARGET doctest::doctest VERSION 2.4 HEADER doctest/doctest.h
+    GIT https://github.com/doctest/doctest.git TAG v2.4.11 SUBDIR .)
   file(GLOB tests CONFIGURE_DEPENDS *_test.cpp)
   add_executable(simkrig_tests main.cpp ${tests})
   simkrig_use_internals(simkrig_tests)
+  target_include_directories(simkrig_tests SYSTEM PRIVATE ${SIMKRIG_DOCTEST_DIR})
+  target_compile_definitions(simkrig_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+  set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
   target_link_libraries(simkrig_tests PRIVATE simkrig Threads::Threads)
   target_compile_definitions(simkrig_tests PRIVATE SIMKRIG_SAMPLES="${PROJECT_SOURCE_DIR}/tests/saved")
   # The AVX-512 source with its eight lanes, built from narrower instructions to run anywhere.

@@ -1,5 +1,7 @@
-// Just enough of a test runner that the tests need no further dependency.
+// Data and checks that several test files use.
 #pragma once
+
+#include <doctest/doctest.h>
 
 #include <string>
 
@@ -7,11 +9,6 @@
 #include "support/random.hpp"
 
 namespace simkrig::detail {
-
-bool add_test(const char* name, void (*body)()) noexcept;
-void expect(bool holds, const std::string& what, const char* file, int line);
-
-void expect_within(double distance, double tolerance, const char* what, const char* file, int line);
 
 /// The largest difference, as a share of the largest expected value.
 inline double distance(const Mat& found, const Mat& expected) {
@@ -30,6 +27,17 @@ inline Vec wave(const Mat& x) {
   return (5 * x.col(0)).array().sin() + (3 * x.rightCols(1)).array().cos() * (1 + x.col(0).array());
 }
 
+template <class Function>
+Vec central_differences(const Function& function, const Vec& at) {
+  constexpr double kStep = 1e-5;
+  Vec slopes(at.size());
+  for (Index j = 0; j < at.size(); ++j) {
+    const Vec move = kStep * Vec::Unit(at.size(), j);
+    slopes[j] = (function(at + move) - function(at - move)) / (2 * kStep);
+  }
+  return slopes;
+}
+
 /// The message of the exception that `call` throws, or nothing.
 template <class Exception = Error, class Call>
 std::string refusal(const Call& call) {
@@ -43,10 +51,4 @@ std::string refusal(const Call& call) {
 
 }  // namespace simkrig::detail
 
-#define TEST(name)                                                  \
-  void name();                                                      \
-  [[maybe_unused]] const bool added_##name = add_test(#name, name); \
-  void name()
-#define EXPECT(condition) expect(condition, #condition, __FILE__, __LINE__)
-#define EXPECT_CLOSE(found, expected, tolerance) \
-  expect_within(distance(found, expected), tolerance, #found, __FILE__, __LINE__)
+#define CHECK_CLOSE(found, expected, tolerance) CHECK(distance(found, expected) <= (tolerance))

@@ -5,11 +5,11 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "analysis/bootstrap.hpp"
+#include "api/model_record.hpp"
 #include "check.hpp"
-#include "file/disk.hpp"
-#include "models/bootstrap.hpp"
-#include "models/model_record.hpp"
 #include "simkrig/simkrig.hpp"
+#include "support/disk.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -73,7 +73,7 @@ void ask_everything(const Model& model) {
   const Mat x = uniform_points(3, model.n_inputs());
   const Mat one = x.topRows(1);
   const std::vector<std::function<void()>> queries{
-      [&] { EXPECT(to_vec(model.predict_interval(x).upper).allFinite()); },
+      [&] { CHECK(to_vec(model.predict_interval(x).upper).allFinite()); },
       [&] { PointPredictor(model, model.n_outputs() - 1).predict_with_std(one.data()); },
       [&] { model.predict_noise(x); },
       [&] { model.sample(x, 2, 0); },
@@ -95,7 +95,7 @@ void ask_everything(const Model& model) {
   for (const auto& query : queries) refusal(query);
 }
 
-TEST(an_altered_model_is_refused_or_answers) {
+TEST_CASE("an altered model is refused or answers") {
   std::map<std::string, Json> samples;
   for (const auto& entry : std::filesystem::directory_iterator(SIMKRIG_SAMPLES "/1")) {
     if (entry.path().extension() != ".json" || entry.file_size() > 20'000) continue;
@@ -117,7 +117,8 @@ TEST(an_altered_model_is_refused_or_answers) {
       });
     }
   }
-  EXPECT(opened > rounds && opened < rounds * length(samples));
+  CHECK(opened > rounds);
+  CHECK(opened < rounds * length(samples));
 }
 
 }  // namespace

@@ -43,27 +43,27 @@ Kriging example(Index n = 60) {
   return Kriging::fit(x, wave(x), options);
 }
 
-TEST(any_layout_of_the_same_numbers_gives_the_same_model) {
+TEST_CASE("any layout of the same numbers gives the same model") {
   const Mat x = uniform_points(60, 3);
   const Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> by_rows = x;
   const Mat wide = x.replicate(1, 2);
   const Kriging model = example();
-  EXPECT(model.predict(by_rows) == model.predict(x));
-  EXPECT(model.predict(wide.rightCols(3)) == model.predict(View(by_rows.data(), 60, 3)));
-  EXPECT_CLOSE(copy_as<Vec>(model.predict(x)), wave(x), 1e-9);
+  CHECK(model.predict(by_rows) == model.predict(x));
+  CHECK(model.predict(wide.rightCols(3)) == model.predict(View(by_rows.data(), 60, 3)));
+  CHECK_CLOSE(copy_as<Vec>(model.predict(x)), wave(x), 1e-9);
 }
 
-TEST(a_model_survives_its_file) {
+TEST_CASE("a model survives its file") {
   const Kriging model = example();
   const Kriging loaded(Model::from_json(model.to_json()));
   const Mat points = uniform_points(9, 3, 1);
-  EXPECT(loaded.predict_interval(points).upper == model.predict_interval(points).upper);
-  EXPECT(loaded.process().theta == model.process().theta);
-  EXPECT(loaded.names().outputs.front() == "cost");
-  EXPECT(loaded.to_json() == model.to_json());
+  CHECK(loaded.predict_interval(points).upper == model.predict_interval(points).upper);
+  CHECK(loaded.process().theta == model.process().theta);
+  CHECK(loaded.names().outputs.front() == "cost");
+  CHECK(loaded.to_json() == model.to_json());
 }
 
-TEST(one_point_equals_the_batch_and_allocates_nothing) {
+TEST_CASE("one point equals the batch and allocates nothing") {
   const Kriging model = example();
   const Matrix points = to_matrix(uniform_points(20, 3, 1));
   PointPredictor predictor(model);
@@ -81,13 +81,14 @@ TEST(one_point_equals_the_batch_and_allocates_nothing) {
   predict_each();
   const long after = allocations;
   model.predict(points);
-  EXPECT(after == before && allocations > after);
+  CHECK(after == before);
+  CHECK(allocations > after);
 #endif
-  EXPECT_CLOSE(mean, to_vec(model.predict(points)), 1e-14);
-  EXPECT_CLOSE(deviation, to_vec(model.predict_with_std(points).std), 1e-7);
+  CHECK_CLOSE(mean, to_vec(model.predict(points)), 1e-14);
+  CHECK_CLOSE(deviation, to_vec(model.predict_with_std(points).std), 1e-7);
 }
 
-TEST(concurrent_predictions_agree) {
+TEST_CASE("concurrent predictions agree") {
   const Kriging model = example(130);
   const Mat points = uniform_points(700, 3, 1);
   const Vector expected = model.predict_with_std(points).std;
@@ -100,31 +101,31 @@ TEST(concurrent_predictions_agree) {
     });
   }
   for (std::thread& thread : threads) thread.join();
-  EXPECT(agreed == 4);
+  CHECK(agreed == 4);
 }
 
-TEST(a_concurrent_fit_stops_when_asked) {
+TEST_CASE("a concurrent fit stops when asked") {
   const Mat x = uniform_points(300, 3);
   for (const int patience : {0, 3, 40}) {
     int polls = 0;
     const Control control{2, [&] { return ++polls > patience; }};
-    EXPECT(!refusal<Cancelled>([&] { Kriging::fit(x, wave(x), {}, control); }).empty());
+    CHECK(!refusal<Cancelled>([&] { Kriging::fit(x, wave(x), {}, control); }).empty());
   }
 }
 
-TEST(bad_arguments_are_named) {
+TEST_CASE("bad arguments are named") {
   const Kriging model = example();
   const auto says = [](const std::string& part, const auto& call) {
     return refusal(call).find(part) != std::string::npos;
   };
   Query second;
   second.output = 1;
-  EXPECT(says("2 columns", [&] { model.predict(uniform_points(1, 2)); }));
-  EXPECT(says("output must", [&] { model.predict(uniform_points(1, 3), second); }));
-  EXPECT(says("level must", [&] { model.predict_interval(uniform_points(1, 3), 90); }));
-  EXPECT(says("no rows", [] { Kriging::fit({}, {}); }));
-  EXPECT(says("\"kernal\" is not a setting", [] { fit("kriging", R"({"kernal": 1})", {}); }));
-  EXPECT(says("kind must be one of", [] { fit("kringing", "{}", {}); }));
+  CHECK(says("2 columns", [&] { model.predict(uniform_points(1, 2)); }));
+  CHECK(says("output must", [&] { model.predict(uniform_points(1, 3), second); }));
+  CHECK(says("level must", [&] { model.predict_interval(uniform_points(1, 3), 90); }));
+  CHECK(says("no rows", [] { Kriging::fit({}, {}); }));
+  CHECK(says("\"kernal\" is not a setting", [] { fit("kriging", R"({"kernal": 1})", {}); }));
+  CHECK(says("kind must be one of", [] { fit("kringing", "{}", {}); }));
 }
 
 }  // namespace

@@ -3,9 +3,9 @@
 
 #include "check.hpp"
 #include "covariance/stationary.hpp"
-#include "engine/process.hpp"
 #include "linalg/decompositions.hpp"
 #include "linalg/sampling.hpp"
+#include "process/exact.hpp"
 
 namespace simkrig::simd::eight_lanes {
 extern const Routines kRoutines;
@@ -23,7 +23,7 @@ Cholesky holding(const Mat& matrix) {
   return cholesky;
 }
 
-TEST(factor_solve_and_inverse_match_eigen) {
+TEST_CASE("factor solve and inverse match eigen") {
   Workers workers(Control{3, nullptr});
   for (const Index n : {1, 7, 8, 9, 96, 97, 283}) {
     const Mat root = Random(n).normals(n, n + 3);
@@ -31,36 +31,36 @@ TEST(factor_solve_and_inverse_match_eigen) {
     const Eigen::LLT<Mat> reference(matrix);
     const Mat lower = reference.matrixL();
     Cholesky cholesky = holding(matrix);
-    EXPECT(cholesky.factor(workers));
-    EXPECT_CLOSE(Mat(cholesky.lower().dense().triangularView<Eigen::Lower>()), lower, 1e-12);
-    EXPECT(std::abs(cholesky.log_determinant() - 2 * lower.diagonal().array().log().sum()) < 1e-9);
+    CHECK(cholesky.factor(workers));
+    CHECK_CLOSE(Mat(cholesky.lower().dense().triangularView<Eigen::Lower>()), lower, 1e-12);
+    CHECK(std::abs(cholesky.log_determinant() - 2 * lower.diagonal().array().log().sum()) < 1e-9);
     for (const Index columns : {1, 11}) {
       const Mat b = Random(1).normals(n, columns);
       const Mat solved = cholesky.solve_upper(cholesky.whiten(pad_rows(b))).topRows(n);
-      EXPECT_CLOSE(matrix * solved, b, 1e-11);
-      EXPECT_CLOSE(cholesky.colour(pad_rows(b)).topRows(n), lower * b, 1e-12);
+      CHECK_CLOSE(matrix * solved, b, 1e-11);
+      CHECK_CLOSE(cholesky.colour(pad_rows(b)).topRows(n), lower * b, 1e-12);
     }
     Panels inverse;
     Panels scratch;
     cholesky.invert(inverse, scratch, workers);
-    EXPECT_CLOSE(symmetric_product(inverse, matrix), Mat::Identity(n, n), 1e-11);
+    CHECK_CLOSE(symmetric_product(inverse, matrix), Mat::Identity(n, n), 1e-11);
   }
 }
 
-TEST(an_indefinite_matrix_is_refused_by_cholesky_and_repaired_by_eigenvalues) {
+TEST_CASE("an indefinite matrix is refused by cholesky and repaired by eigenvalues") {
   Workers workers(Control{});
   const Mat turn = thin_qr(Random(0).normals(13, 13)).q;
   const Vec values = Vec::LinSpaced(13, -1, 5);
   const Mat matrix = turn * values.asDiagonal() * turn.transpose();
-  EXPECT(!holding(matrix).factor(workers));
+  CHECK(!holding(matrix).factor(workers));
   Cholesky repaired = holding(matrix);
   repaired.factor_by_eigenvalues(1e-3, workers);
   const Mat lower = repaired.lower().dense().triangularView<Eigen::Lower>();
-  EXPECT_CLOSE(lower * lower.transpose(),
-               turn * values.cwiseMax(5e-3).asDiagonal() * turn.transpose(), 1e-12);
+  CHECK_CLOSE(lower * lower.transpose(),
+              turn * values.cwiseMax(5e-3).asDiagonal() * turn.transpose(), 1e-12);
 }
 
-TEST(draws_have_the_covariance_at_any_rank) {
+TEST_CASE("draws have the covariance at any rank") {
   Workers workers(Control{3, nullptr});
   constexpr Index kSize = 139;
   Mat normals(kSize + 30, kSize);
@@ -73,36 +73,37 @@ TEST(draws_have_the_covariance_at_any_rank) {
     const Mat draws = draw_normal(Vec::Zero(kSize), covariance, normals.rows(), 5, workers);
     // Each draw is R z, so regressing the draws on the z's gives R.
     const Mat root = solve_positive(gram, (draws * normals).transpose()).value().transpose();
-    EXPECT_CLOSE(root * root.transpose(), covariance, 1e-10);
-    EXPECT(draws.row(17).isZero(0));
+    CHECK_CLOSE(root * root.transpose(), covariance, 1e-10);
+    CHECK(draws.row(17).isZero(0));
   }
 }
 
-TEST(rounding_does_not_decide_the_draws_on_a_grid) {
+TEST_CASE("rounding does not decide the draws on a grid") {
   Workers workers(Control{});
   const auto draws = [&](double length) {
     const Mat x = Vec::LinSpaced(11, 0, length).replicate(1, 11) / length;
     const Mat covariance = (-4 * (x - x.transpose()).array().abs()).exp();
     return draw_normal(Vec::Zero(11), covariance, 3, 0, workers);
   };
-  for (const double length : {0.3, 7.0, 1e-5, 11.1}) EXPECT_CLOSE(draws(length), draws(1), 1e-12);
+  for (const double length : {0.3, 7.0, 1e-5, 11.1}) CHECK_CLOSE(draws(length), draws(1), 1e-12);
 }
 
-TEST(a_process_falls_back_on_eigenvalues_and_reports_it) {
+TEST_CASE("a process falls back on eigenvalues and reports it") {
   Workers workers(Control{});
   const Mat x = uniform_points(10, 1);
   Runs runs = Runs::exact(x, wave(x));
   runs.noise.setConstant(0.01);
   runs.noise_pairs = {{0, 1, 50.0}};  // no covariance matrix can hold this
   const auto kernel = std::make_shared<Stationary>(Kernel::matern32, 1, Vec::Constant(1, 3.0));
-  const Process process(std::make_shared<Problem>(runs, ProblemOptions()),
-                        {kernel, 1, Vec::Zero(1)}, {}, Process::Jitter::least, workers);
+  const ExactProcess process(std::make_shared<Problem>(runs, ProblemOptions()),
+                             {kernel, 1, Vec::Zero(1)}, {}, ExactProcess::Jitter::least, workers);
   Report report;
   process.diagnose(report);
-  EXPECT(report.solver == "eigen" && process.system().alpha.allFinite());
+  CHECK(report.solver == "eigen");
+  CHECK(process.system().alpha.allFinite());
 }
 
-TEST(exp_and_log_in_the_loops_are_exact_to_rounding) {
+TEST_CASE("exp and log in the loops are exact to rounding") {
   const Panels origin(Mat::Zero(kTile, 2).eval());
   const Panels points(View(Mat(15 * uniform_points(800, 2))));
   for (const double power : {2.0, 1.0}) {
@@ -113,7 +114,7 @@ TEST(exp_and_log_in_the_loops_are_exact_to_rounding) {
       const double h = points(i, 0);
       const double exponent = power == 2 ? h * h : h;
       const double allowed = power == 2 ? 2 : 4 * (1 + exponent);
-      EXPECT(std::abs(found(i, 0) / std::exp(-exponent) - 1) <= allowed * kEpsilon);
+      CHECK(std::abs(found(i, 0) / std::exp(-exponent) - 1) <= allowed * kEpsilon);
     }
   }
 }
@@ -123,14 +124,14 @@ Vec exercise(const simd::Routines& loops) {
   constexpr Index kRoom = 16 * kTileSize;
   const Vec a = uniform_points(kRoom, 1, 1);
   const Vec b = uniform_points(kRoom, 1, 2);
-  Mat out = uniform_points(kRoom, 40, 3);
+  Mat out = uniform_points(kRoom, 14 + 2 * length(named_kernels()), 3);
   Index next = 0;
   const auto fresh = [&] { return out.col(next++).data(); };
   loops.add_product(fresh(), a.data(), b.data(), 24, -1);
   double* tile = fresh();
   double* reciprocals = fresh();
   for (Index i = 0; i < kTile; ++i) tile[i * (kTile + 1)] += 9;
-  EXPECT(loops.factor_tile(tile, reciprocals));
+  CHECK(loops.factor_tile(tile, reciprocals));
   loops.solve_tile(fresh(), tile, reciprocals);
   loops.solve_lower(a.data(), b.data(), 3, fresh());
   loops.solve_upper(a.data(), b.data(), 3, fresh());
@@ -140,13 +141,9 @@ Vec exercise(const simd::Routines& loops) {
   loops.weigh_tiles(a.data(), 3, b.data(), fresh());
   loops.apply_tiles(a.data(), 3, b.data(), fresh());
   loops.apply_transposed_tiles(a.data(), 3, b.data(), fresh());
-  std::vector<simd::CorrelationRoutines> kernels{loops.gaussian, loops.power_exponential,
-                                                 loops.gaussian_anova, loops.matern32_anova,
-                                                 loops.matern52_anova};
-  kernels.insert(kernels.end(), std::begin(loops.matern), std::end(loops.matern));
-  kernels.insert(kernels.end(), std::begin(loops.matern_product), std::end(loops.matern_product));
   const simd::CorrelationArguments arguments{a.data(), b.data(), 0.6, 3, kTile};
-  for (const simd::CorrelationRoutines& kernel : kernels) {
+  for (const Kernel named : named_kernels()) {
+    const simd::CorrelationRoutines& kernel = traits_of(named).loops(loops);
     double* values = fresh();
     kernel.evaluate(arguments, a.data(), b.data(), 13, values);
     kernel.differentiate(arguments, a.data(), b.data(), values + 2 * kTileSize, fresh());
@@ -154,8 +151,8 @@ Vec exercise(const simd::Routines& loops) {
   return out.reshaped();
 }
 
-TEST(eight_lanes_agree_with_the_path_in_use) {
-  EXPECT_CLOSE(exercise(simd::eight_lanes::kRoutines), exercise(simd::routines()), 1e-14);
+TEST_CASE("eight lanes agree with the path in use") {
+  CHECK_CLOSE(exercise(simd::eight_lanes::kRoutines), exercise(simd::routines()), 1e-14);
 }
 
 }  // namespace

@@ -41,20 +41,21 @@ std::vector<Model> every_kind() {
           ShapeKriging::fit(repeated, noisy, shape)};
 }
 
-TEST(every_kind_predicts_from_concurrent_threads_and_from_its_file) {
+TEST_CASE("every kind predicts from concurrent threads and from its file") {
   const Mat points = 0.3 + 0.4 * uniform_points(5, 2, 3).array();
   for (const Model& model : every_kind()) {
     Prediction theirs;
     std::thread other([&] { theirs = model.predict_with_std(points); });
     const Prediction ours = model.predict_with_std(points);
     other.join();
-    EXPECT(ours.mean == theirs.mean && ours.std == theirs.std);
-    EXPECT_CLOSE(to_vec(ours.mean), bowl(points), 0.05);
-    EXPECT(Model::from_json(model.to_json()).predict(points) == ours.mean);
+    CHECK(ours.mean == theirs.mean);
+    CHECK(ours.std == theirs.std);
+    CHECK_CLOSE(to_vec(ours.mean), bowl(points), 0.05);
+    CHECK(Model::from_json(model.to_json()).predict(points) == ours.mean);
   }
 }
 
-TEST(the_saved_samples_open_from_c) {
+TEST_CASE("the saved samples open from c") {
   int opened = 0;
   for (const auto& entry : std::filesystem::directory_iterator(SIMKRIG_SAMPLES "/1")) {
     if (entry.path().extension() != ".json") continue;
@@ -62,32 +63,39 @@ TEST(the_saved_samples_open_from_c) {
     const Vector x(simkrig_n_inputs(model), 0.5);
     double lower = 0;
     double upper = 0;
-    EXPECT(simkrig_predict_interval(model, x.data(), 1, 0, 0.9, &lower, &upper) == 0 &&
-           lower < upper);
+    CHECK(simkrig_predict_interval(model, x.data(), 1, 0, 0.9, &lower, &upper) == 0);
+    CHECK(lower < upper);
     simkrig_free(model);
     ++opened;
   }
-  EXPECT(opened > 10);
+  CHECK(opened > 10);
 }
 
-TEST(no_exception_leaves_the_c_interface) {
+TEST_CASE("no exception leaves the c interface") {
   const auto says = [](const char* words) {
     return std::strstr(simkrig_last_error(), words) != nullptr;
   };
   const double x[] = {0, 1, 2};
   double mean = 0;
-  EXPECT(simkrig_fit("spline", nullptr, x, x, 3, 1, 1) == nullptr && says("spline"));
-  EXPECT(simkrig_fit("kriging", "{", x, x, 3, 1, 1) == nullptr && says("settings"));
-  EXPECT(simkrig_fit("kriging", nullptr, x, x, SIZE_MAX, 1, 1) == nullptr && says("n_runs"));
-  EXPECT(simkrig_load(nullptr) == nullptr && says("path is NULL"));
-  EXPECT(simkrig_predict(nullptr, x, 1, 0, &mean, nullptr) != 0 && says("model is NULL"));
+  CHECK(simkrig_fit("spline", nullptr, x, x, 3, 1, 1) == nullptr);
+  CHECK(says("spline"));
+  CHECK(simkrig_fit("kriging", "{", x, x, 3, 1, 1) == nullptr);
+  CHECK(says("settings"));
+  CHECK(simkrig_fit("kriging", nullptr, x, x, SIZE_MAX, 1, 1) == nullptr);
+  CHECK(says("n_runs"));
+  CHECK(simkrig_load(nullptr) == nullptr);
+  CHECK(says("path is NULL"));
+  CHECK(simkrig_predict(nullptr, x, 1, 0, &mean, nullptr) != 0);
+  CHECK(says("model is NULL"));
   simkrig_model* model = simkrig_fit("kriging", nullptr, x, x, 3, 1, 1);
-  EXPECT(simkrig_predict(model, x, 1, 7, &mean, nullptr) != 0 && says("output"));
-  EXPECT(simkrig_predict(model, x + 2, 1, 0, &mean, nullptr) == 0 && std::abs(mean - 2) < 1e-3);
+  CHECK(simkrig_predict(model, x, 1, 7, &mean, nullptr) != 0);
+  CHECK(says("output"));
+  CHECK(simkrig_predict(model, x + 2, 1, 0, &mean, nullptr) == 0);
+  CHECK(std::abs(mean - 2) < 1e-3);
   simkrig_free(model);
 }
 
-TEST(the_neighbour_tree_agrees_with_sorting) {
+TEST_CASE("the neighbour tree agrees with sorting") {
   const Mat points = uniform_points(3, 700);
   const Vec factors = Vec::LinSpaced(3, 0.1, 2);
   const NeighbourTree tree(points, factors);
@@ -98,21 +106,21 @@ TEST(the_neighbour_tree_agrees_with_sorting) {
     std::sort(order.begin(), order.end(),
               [&](Index a, Index b) { return distance[a] < distance[b]; });
     order.resize(std::min<Index>(length(order), 40));
-    EXPECT(tree.nearest(&points(0, i), 40, [&](Index other) { return other <= 30 * i; }) == order);
+    CHECK(tree.nearest(&points(0, i), 40, [&](Index other) { return other <= 30 * i; }) == order);
   }
 }
 
 // With every predecessor as a neighbour, the factors multiply to an exact conditional density.
-TEST(the_vecchia_likelihood_and_its_gradient) {
+TEST_CASE("the vecchia likelihood and its gradient") {
   Workers workers({});
   const Mat x = uniform_points(40, 2);
   for (const double noise : {0.0, 0.01}) {
     const Problem problem({x, wave(x), Mat::Constant(40, 1, noise), {}, {}}, ProblemOptions());
-    const Estimate estimate{
+    const Hyperparameters hyperparameters{
         std::make_shared<Stationary>(Kernel::matern32, 2, Vec::LinSpaced(2, 1, 2)), 1.5,
         Vec::Zero(1)};
-    const Layers layers(problem, estimate, {}, workers);
-    VecchiaLikelihood likelihood(layers, estimate.covariance, false, 40, workers);
+    const Layers layers(problem, hyperparameters, {}, workers);
+    VecchiaLikelihood likelihood(layers, hyperparameters.covariance, false, 40, workers);
     Indices first;
     for (Index o = 0; o < 40; ++o) {
       if (layers.rank[o] < layers.anchors) first.push_back(o);
@@ -121,12 +129,12 @@ TEST(the_vecchia_likelihood_and_its_gradient) {
     anchors.y = take_rows(layers.rest.y, first);
     anchors.noise = take_rows(layers.rest.noise, first);
     anchors.basis.resize(anchors.size(), 0);
-    Criterion whole(layers.rest, estimate.covariance, Objective::ml, false, workers);
-    Criterion part(anchors, estimate.covariance, Objective::ml, false, workers);
-    const Vec at = estimate.pack();
-    EXPECT(std::abs(likelihood.value(at) / (whole.value(at) - part.value(at)) - 1) < 1e-8);
-    EXPECT_CLOSE(likelihood.slope().gradient.head(3),
-                 (whole.slope().gradient - part.slope().gradient).head(3), 1e-7);
+    ExactObjective whole(layers.rest, hyperparameters.covariance, Objective::ml, false, workers);
+    ExactObjective part(anchors, hyperparameters.covariance, Objective::ml, false, workers);
+    const Vec at = hyperparameters.pack();
+    CHECK(std::abs(likelihood.value(at) / (whole.value(at) - part.value(at)) - 1) < 1e-8);
+    CHECK_CLOSE(likelihood.slope().gradient.head(3),
+                (whole.slope().gradient - part.slope().gradient).head(3), 1e-7);
   }
 }
 

@@ -6,7 +6,7 @@ namespace {
 
 // Strong correlations send Newton's direction out through bounds that the gradient points away
 // from.
-TEST(a_step_from_a_bound_gains_at_least_what_one_coordinate_can) {
+TEST_CASE("a step from a bound gains at least what one coordinate can") {
   for (std::uint64_t seed = 0; seed < 500; ++seed) {
     Random random(seed);
     const Mat root = random.normals(6, 3);
@@ -16,9 +16,9 @@ TEST(a_step_from_a_bound_gains_at_least_what_one_coordinate_can) {
     box.lower.head(3).setZero();
     const auto model = [&](const Vec& s) { return s.dot(g + 0.5 * (b * s)); };
     const Vec step = minimise_quadratic(g, b, box);
-    EXPECT(step == box.clamp(step));
+    CHECK(step == box.clamp(step));
     for (Index j = 0; j < 6; ++j) {
-      EXPECT(model(step) <= 0.99 * model(box.clamp(-g[j] / b(j, j) * Vec::Unit(6, j))));
+      CHECK(model(step) <= 0.99 * model(box.clamp(-g[j] / b(j, j) * Vec::Unit(6, j))));
     }
   }
 }

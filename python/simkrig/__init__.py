@@ -1,28 +1,30 @@
 """Kriging metamodels for expensive simulations."""
 
-from simkrig import _core, design, laboratory, plot
-from simkrig._bootstrap import Bootstrap, bootstrap
+from simkrig import _core, _moved, design, laboratory, plot
+from simkrig._analysis.bootstrap import Bootstrap, bootstrap
+from simkrig._analysis.perturbation import relative_deviation
+from simkrig._analysis.sensitivity import Sensitivity, sobol_indices
+from simkrig._analysis.simulating import two_stage
+from simkrig._analysis.validation import Comparison, Validation, compare, validate
 from simkrig._core import FormatError, simd_path, simd_paths
-from simkrig._errors import FitWarning, NotFittedError, TableError
 from simkrig._experiments import Reproduction, experiments, reproduce
-from simkrig._intrinsic import IntrinsicKriging
-from simkrig._kriging import Kriging
-from simkrig._loading import load
-from simkrig._model import Model
-from simkrig._multi import MultiKriging
+from simkrig._models.intrinsic import IntrinsicKriging
+from simkrig._models.kriging import Kriging
+from simkrig._models.loading import load
+from simkrig._models.model import Model
+from simkrig._models.multi import MultiKriging
+from simkrig._models.quantile import QuantileKriging, sectioning
+from simkrig._models.results import FitReport
+from simkrig._models.robust import RobustKriging
+from simkrig._models.shape import ShapeKriging
+from simkrig._models.stochastic import StochasticKriging
+from simkrig._models.variogram import VariogramKriging, empirical_variogram
 from simkrig._optimize import Optimizer, minimize
-from simkrig._quantile import QuantileKriging, sectioning
-from simkrig._results import FitReport
-from simkrig._robust import RobustKriging, relative_deviation
-from simkrig._sensitivity import Sensitivity, sobol_indices
-from simkrig._shape import ShapeKriging
-from simkrig._simulating import two_stage
-from simkrig._stochastic import StochasticKriging
+from simkrig._support.errors import FitWarning, NotFittedError, TableError
 from simkrig._tables import Table, read_table
-from simkrig._validation import Comparison, Validation, compare, validate
-from simkrig._variogram import VariogramKriging, empirical_variogram
 
 __version__ = _core.version()
+_moved.register_former_modules()
 
 __all__ = [
     "Bootstrap",

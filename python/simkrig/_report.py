@@ -14,15 +14,14 @@ from typing import Any
 import numpy as np
 
 from simkrig import _core, plot
-from simkrig._assessment import Assessment
-from simkrig._errors import require
-from simkrig._model import Model
-from simkrig._robust import RobustKriging
-from simkrig._sensitivity import COLUMNS, Sensitivity
-from simkrig._summary import summarise
+from simkrig._analysis.assessment import Assessment
+from simkrig._analysis.sensitivity import COLUMNS, Sensitivity
+from simkrig._models.model import Model
+from simkrig._models.robust import RobustKriging
+from simkrig._models.variogram import VariogramKriging
+from simkrig._support.errors import require
+from simkrig._support.text import as_flags, counted, html_table, listed, number
 from simkrig._tables import Table
-from simkrig._text import as_flags, counted, html_table, listed, number
-from simkrig._variogram import VariogramKriging
 
 _MOST_SLICES = 4
 _MOST_ROWS = 12
@@ -171,7 +170,7 @@ def _details(model: Model) -> str:
             pictures.append(
                 _picture(partial(plot.pareto, model), "Error against rc-value at mid-range")
             )
-    return summarise(model).html() + _grid(*pictures)
+    return model._summary().html() + _grid(*pictures)
 
 
 def render(model: Model, assessments: list[Assessment], table: Table, command: str) -> str:

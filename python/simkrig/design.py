@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simkrig import _core
-from simkrig._arrays import Array, RandomState, as_seed, whole_number
-from simkrig._space import Bounds, Space
+from simkrig._support.arrays import Array, RandomState, as_seed, whole_number
+from simkrig._support.space import Bounds, Space
 
 __all__ = ["latin_hypercube", "maximin", "maximin_latin_hypercube", "sobol"]
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simkrig import _core
-from simkrig._arrays import (
+from simkrig._support.arrays import (
     Array,
     Integers,
     RandomState,

@@ -11,13 +11,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig._arrays import Array, as_floats, one_of, share, whole_number
-from simkrig._errors import require
-from simkrig._model import Model, check_model
-from simkrig._robust import RobustKriging
-from simkrig._sensitivity import Sensitivity
-from simkrig._stochastic import Replicated
-from simkrig._variogram import VariogramKriging
+from simkrig._analysis.sensitivity import Sensitivity
+from simkrig._models.model import Model, check_model
+from simkrig._models.robust import RobustKriging
+from simkrig._models.stochastic import Replicated
+from simkrig._models.variogram import VariogramKriging
+from simkrig._support.arrays import Array, as_floats, one_of, share, whole_number
+from simkrig._support.errors import require
 
 __all__ = [
     "allocation",
@@ -58,9 +58,12 @@ def _with_legend(ax: Any, *entries: Any, **place: str) -> Any:
     return ax
 
 
-def _output_scale(model: Model, output: int) -> str:
-    y = model._observed()[:, output]
-    return "log" if model._core.is_logarithmic() and np.nanmax(y) > 30 * np.nanmin(y) else "linear"
+def _follow_transform(ax: Any, model: Model, output: int, *axes: str) -> None:
+    """Gives these axes Matplotlib's scale of the transform's name, if it bends the runs much."""
+    transform = model._core.transform()
+    stretch = transform.log_jacobian(model._observed()[:, output])
+    if np.nanmax(stretch) - np.nanmin(stretch) > np.log(30):
+        ax.set(**{f"{axis}scale": transform.name() for axis in axes})
 
 
 def _some(count: int) -> Any:
@@ -137,7 +140,7 @@ def slice(
     opacity = 0.12 + 0.8 * np.exp(-((np.minimum(distance[near], 9) / 0.2) ** 2))
     colours = np.column_stack([np.full((len(near), 3), 0.2), opacity])
     ax.scatter(X[near, j], model._observed()[near, g], s=12, c=colours, lw=0, label="simulated")
-    ax.set_yscale(_output_scale(model, g))
+    _follow_transform(ax, model, g, "y")
     return _with_legend(ax)
 
 
@@ -202,8 +205,7 @@ def leave_one_out(
     """Each point's prediction without its own runs, against what was simulated."""
     g, level = check_model(model)._output_position(output), share("level", level)
     ax = _axes(ax, f"simulated {model._output_labels()[g]}", "predicted without it")
-    if _output_scale(model, g) == "log":
-        ax.loglog()
+    _follow_transform(ax, model, g, "x", "y")
     observed = model._observed()[:, g]
     ax.plot(*[[np.nanmin(observed), np.nanmax(observed)]] * 2, color=_GREY, lw=0.8)
     return _with_legend(_mark_misses(ax, model, g, level, observed, model._held_out()[0][:, g]))
@@ -213,8 +215,7 @@ def residuals(model: Model, *, output: int | str = 0, level: float = 0.9, ax: An
     """The standardised leave-one-out errors against the predictions. A pattern shows a misfit."""
     g, level = check_model(model)._output_position(output), share("level", level)
     ax = _axes(ax, f"predicted {model._output_labels()[g]}", "error, in deviations")
-    if _output_scale(model, g) == "log":
-        ax.semilogx()
+    _follow_transform(ax, model, g, "x")
     limit = model._core.interval_factor(level, g)
     ax.axhspan(-limit, limit, color=_BLUE, alpha=0.1, lw=0)
     predicted, _, standardised = model._held_out()
@@ -265,7 +266,7 @@ def pareto(model: RobustKriging, at: _Point = None, *, ax: Any = None) -> Any:
     point = _centre(model, at)[None]
     ax.plot(*model.pareto(point), color=_BLUE, label="least possible")
     with contextlib.suppress(ValueError):  # the model's bound cannot be met at this point
-        if not model._core.is_logarithmic():
+        if model._core.transform().is_identity():
             mse = model.predict(point, return_std=True)[1] ** 2
             ax.plot(model.rc_value(point), mse, "o", color=_ORANGE, label="this model")
     return _with_legend(ax)

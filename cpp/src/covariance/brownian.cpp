@@ -52,6 +52,12 @@ CovariancePtr Brownian::with(const Vec& parameters) const {
   return std::make_shared<Brownian>(order_, parameters);
 }
 
+std::optional<IntrinsicTerms> Brownian::intrinsic_terms() const {
+  IntrinsicTerms terms{order_, theta_, {}};
+  for (const Index order : order_) terms.theta_power.push_back(2 * order + 1);
+  return terms;
+}
+
 Brownian::Column Brownian::term(Index input, const double* points, const double* other) const {
   // Mirrored so that the other point is positive; a point across 0 is then clipped to no
   // covariance.

@@ -14,11 +14,9 @@ class Brownian final : public Covariance {
   Brownian(Indices order, const Vec& parameters);
   static CovariancePtr read(const Record& record, Index inputs);
 
-  const Indices& order() const { return order_; }
-  const Vec& theta() const { return theta_; }
-
   CovariancePtr with(const Vec& parameters) const override;
   ParameterName parameter_name(Index parameter) const override { return {"theta", parameter}; }
+  std::optional<IntrinsicTerms> intrinsic_terms() const override;
   void evaluate(const double* points, const double* others, Index count,
                 double* out) const override;
   void differentiate(const double* points, const double* others, double* value,

@@ -8,7 +8,7 @@
 namespace simkrig::detail {
 namespace {
 
-Vec join_parameters(const Coregional::Latents& latents, const Vec& last) {
+Vec join_parameters(const Latents& latents, const Vec& last) {
   Mat joined(0, 1);
   for (const auto& latent : latents) joined = stack_rows(joined, latent->parameters());
   return stack_rows(joined, last);
@@ -16,10 +16,21 @@ Vec join_parameters(const Coregional::Latents& latents, const Vec& last) {
 
 }  // namespace
 
+CoregionalSlices::CoregionalSlices(const std::vector<const Stationary*>& kernels,
+                                   const Mixing& form) {
+  Slice last;
+  for (const Stationary* kernel : kernels) {
+    last = latents.emplace_back(kernel->kernel(), kernel->inputs(), last.end()).all;
+  }
+  mixing = last.then(form.size());
+  all = {0, mixing.end()};
+}
+
 Coregional::Coregional(Latents latents, Mixing mixing, const Vec& mixing_parameters)
     : Covariance(latents.front()->inputs(), join_parameters(latents, mixing_parameters)),
       latents_(std::move(latents)),
       mixing_(std::move(mixing)),
+      slices_(Coregional::latents(), mixing_),
       matrix_(mixing_.matrix(mixing_parameters)),
       part_derivatives_(latents_.size()) {
   const Index width = mixing_.outputs() / length(latents_);
@@ -57,30 +68,32 @@ Record Coregional::write() const {
   return Record::object({{"type", "coregional"},
                          {"latents", latents},
                          {"mixing", mixing_.write()},
-                         {"parameters", mixing_parameters()}});
+                         {"parameters", Vec(slices_.mixing.of(parameters()))}});
 }
 
 CovariancePtr Coregional::with(const Vec& parameters) const {
   Latents moved;
-  Index first = 0;
-  for (const auto& latent : latents_) {
-    const Index count = latent->parameters().size();
-    moved.push_back(
-        std::static_pointer_cast<const Stationary>(latent->with(parameters.segment(first, count))));
-    first += count;
+  for (Index l = 0; l < length(latents_); ++l) {
+    moved.push_back(latents_[l]->kernel_with(slices_.latents[l].all.of(parameters)));
   }
-  return std::make_shared<Coregional>(moved, mixing_, parameters.tail(mixing_.size()));
+  return std::make_shared<Coregional>(moved, mixing_, slices_.mixing.of(parameters));
 }
 
 ParameterName Coregional::parameter_name(Index parameter) const {
   for (Index l = 0; l < length(latents_); ++l) {
-    if (parameter < latents_[l]->parameters().size()) {
-      const ParameterName own = latents_[l]->parameter_name(parameter);
-      return {latents_.size() == 1 ? own.name : concat(own.name, "[", l, "]"), own.input};
-    }
-    parameter -= latents_[l]->parameters().size();
+    const Slice& slice = slices_.latents[l].all;
+    if (!slice.holds(parameter)) continue;
+    const ParameterName own = latents_[l]->parameter_name(parameter - slice.first);
+    return {latents_.size() == 1 ? own.name : concat(own.name, "[", l, "]"), own.input};
   }
-  return {concat("mixing parameter ", parameter)};
+  return {concat("mixing parameter ", parameter - slices_.mixing.first)};
+}
+
+std::vector<const Stationary*> Coregional::latents() const {
+  std::vector<const Stationary*> kernels;
+  kernels.reserve(latents_.size());
+  for (const auto& latent : latents_) kernels.push_back(latent.get());
+  return kernels;
 }
 
 void Coregional::add_weighted(const Mat& table, const double* points, const double* others,
@@ -116,7 +129,7 @@ void Coregional::evaluate(const double* points, const double* others, Index coun
 void Coregional::differentiate(const double* points, const double* others, double* value,
                                double* derivatives) const {
   using Tile = Eigen::Array<double, kTileSize, 1>;
-  double* of_mixing = derivatives + (parameters().size() - mixing_.size()) * kTileSize;
+  double* of_mixing = derivatives + slices_.mixing.first * kTileSize;
   std::fill_n(of_mixing, mixing_.size() * kTileSize, 0.0);
   Tile::Map(value).setZero();
   const Tile ones = Tile::Ones();

@@ -5,20 +5,30 @@
 
 namespace simkrig::detail {
 
+using Latents = std::vector<std::shared_ptr<const Stationary>>;
+
+/// Where the parameters of a `Coregional` lie in a vector.
+struct CoregionalSlices {
+  CoregionalSlices(const std::vector<const Stationary*>& kernels, const Mixing& form);
+
+  std::vector<KernelSlices> latents;
+  Slice mixing;
+  Slice all;
+};
+
 /// Outputs that are A z, for independent stationary processes z: either one kernel for each z, or
-/// one kernel shared by all. Its parameters are each kernel's in turn, then the mixing's.
+/// one kernel shared by all.
 class Coregional final : public Covariance {
  public:
-  using Latents = std::vector<std::shared_ptr<const Stationary>>;
-
   Coregional(Latents latents, Mixing mixing, const Vec& mixing_parameters);
   static CovariancePtr read(const Record& record, Index inputs, Index outputs);
 
-  const Latents& latents() const { return latents_; }
-  const Mat& matrix() const { return matrix_; }
+  const CoregionalSlices& slices() const { return slices_; }
 
   CovariancePtr with(const Vec& parameters) const override;
   ParameterName parameter_name(Index parameter) const override;
+  std::vector<const Stationary*> latents() const override;
+  Mat mixing() const override { return matrix_; }
   void evaluate(const double* points, const double* others, Index count,
                 double* out) const override;
   void differentiate(const double* points, const double* others, double* value,
@@ -29,7 +39,6 @@ class Coregional final : public Covariance {
   Record write() const override;
 
  private:
-  Vec mixing_parameters() const { return parameters().tail(mixing_.size()); }
   Index output_of(const double* site) const { return static_cast<Index>(site[inputs()]); }
   /// target += table(output of row, output of column) ∘ tile, for the first `count` columns.
   void add_weighted(const Mat& table, const double* points, const double* others,
@@ -37,6 +46,7 @@ class Coregional final : public Covariance {
 
   Latents latents_;
   Mixing mixing_;
+  CoregionalSlices slices_;
   Mat matrix_;
   /// For each kernel, its part of A Aᵀ; and those parts' derivatives in each mixing parameter.
   std::vector<Mat> parts_;

@@ -1,14 +1,18 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
+#include <vector>
 
-#include "file/record.hpp"
 #include "linalg/panels.hpp"
+#include "search/slice.hpp"
+#include "support/record.hpp"
 
 namespace simkrig::detail {
 
 class Covariance;
+class Stationary;
 using CovariancePtr = std::shared_ptr<const Covariance>;
 
 /// The logarithm that stands for zero, since a file cannot hold −∞.
@@ -20,6 +24,19 @@ struct ParameterName {
   std::string name;
   /// The scaled input that it belongs to, or −1.
   Index input = -1;
+};
+
+/// What a generalised covariance reports of itself.
+struct IntrinsicTerms {
+  /// For each scaled input: its order, its θ, and the power of a length that θ multiplies.
+  Indices order;
+  Vec theta;
+  Indices theta_power;
+  /// For the inputs that the model ignores.
+  Index order_elsewhere = 0;
+  std::optional<double> hurst{};
+  /// Of r, r³ and r⁵; empty unless it is such a polynomial.
+  Vec polynomial{};
 };
 
 /// A covariance function at fixed parameters, on scaled inputs and outputs.
@@ -39,6 +56,12 @@ class Covariance {
   virtual ParameterName parameter_name(Index parameter) const = 0;
   /// Positive definite only on contrasts of the trend.
   virtual bool is_conditional() const { return false; }
+  /// The stationary kernels that it is made of, if any. They live as long as it does.
+  virtual std::vector<const Stationary*> latents() const { return {}; }
+  /// The matrix that takes latent processes to outputs; empty for a covariance of one output.
+  virtual Mat mixing() const { return {}; }
+  /// Only for a generalised covariance.
+  virtual std::optional<IntrinsicTerms> intrinsic_terms() const { return std::nullopt; }
 
   /// Writes the 8 × count panel of covariances.
   virtual void evaluate(const double* points, const double* others, Index count,

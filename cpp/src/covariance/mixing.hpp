@@ -22,6 +22,8 @@ class Mixing {
   Index outputs() const { return length(order_); }
   Index first_output() const { return order_.front(); }
   Index size() const;
+  /// The parameters that tie outputs together; not for the general form.
+  Slice couplings() const { return Slice{0, outputs()}.then(size() - outputs()); }
   Mat matrix(const Vec& parameters) const;
   Mat derivative(const Vec& parameters, Index parameter) const;
 

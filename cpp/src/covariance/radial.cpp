@@ -32,16 +32,17 @@ double integrated_exponential(double r) {
 }  // namespace
 
 Radial::Radial(Profile profile, const Vec& parameters)
-    : Covariance(parameters.size() - kShapes, parameters),
+    : Covariance(parameters.size() - RadialSlices::kShapes, parameters),
       profile_(profile),
-      theta_(parameters.head(inputs()).unaryExpr(&exp_or_zero)),
-      first_(std::exp(parameters[inputs()])),
-      second_(std::exp(parameters[inputs() + 1])),
+      slices_(inputs()),
+      theta_(slices_.log_theta.of(parameters).unaryExpr(&exp_or_zero)),
+      first_(std::exp(parameters[slices_.shape[0]])),
+      second_(std::exp(parameters[slices_.shape[1]])),
       limit_(std::sqrt(20.0 / 3 * (1 + 2.0 / static_cast<double>(inputs() + 1)) * first_)) {}
 
 CovariancePtr Radial::read(const Record& record, Index inputs) {
   return std::make_shared<Radial>(static_cast<Profile>(record["profile"].choice(profile_names())),
-                                  record["parameters"].numbers(inputs + kShapes));
+                                  record["parameters"].numbers(RadialSlices(inputs).all.size));
 }
 
 Record Radial::write() const {
@@ -55,18 +56,21 @@ CovariancePtr Radial::with(const Vec& parameters) const {
 }
 
 ParameterName Radial::parameter_name(Index parameter) const {
-  if (parameter < inputs()) return {"theta", parameter};
+  if (slices_.log_theta.holds(parameter)) return {"theta", parameter};
   if (profile_ == Profile::power) return {"the Hurst exponent"};
-  return {parameter == inputs() ? "the coefficient of r" : "the coefficient of r³"};
+  return {parameter == slices_.shape[0] ? "the coefficient of r" : "the coefficient of r³"};
 }
 
-Index Radial::order() const {
-  return profile_ == Profile::quintic ? 2 : static_cast<Index>(profile_ == Profile::cubic);
-}
-
-Vec Radial::coefficients() const {
-  if (profile_ == Profile::quintic) return Eigen::Vector3d(-first_, second_ - limit_, -1);
-  return profile_ == Profile::cubic ? Eigen::Vector3d(-first_, 1, 0) : Eigen::Vector3d(-1, 0, 0);
+std::optional<IntrinsicTerms> Radial::intrinsic_terms() const {
+  const Index order =
+      profile_ == Profile::quintic ? 2 : static_cast<Index>(profile_ == Profile::cubic);
+  IntrinsicTerms terms{Indices(inputs(), order), theta_, Indices(inputs(), 2), order};
+  if (profile_ == Profile::power) terms.hurst = parameters()[slices_.shape[0]];
+  if (profile_ == Profile::linear) terms.polynomial = Eigen::Vector3d(-1, 0, 0);
+  if (profile_ == Profile::cubic) terms.polynomial = Eigen::Vector3d(-first_, 1, 0);
+  if (profile_ == Profile::quintic)
+    terms.polynomial = Eigen::Vector3d(-first_, second_ - limit_, -1);
+  return terms;
 }
 
 Radial::Local Radial::local(double r) const {
@@ -93,7 +97,7 @@ Radial::Local Radial::local(double r) const {
       return {integrated_exponential(r), std::expm1(-r), -std::exp(-r)};
     case Profile::power: {
       if (r == 0) return {};
-      const double exponent = 2 * parameters()[inputs()];
+      const double exponent = 2 * parameters()[slices_.shape[0]];
       const double value = -std::pow(r, exponent);
       return {value,
               exponent * value / r,
@@ -141,11 +145,11 @@ void Radial::differentiate(const double* points, const double* others, double* v
     const double by_square = r > 0 ? here.slope / (2 * r) : 0.0;
     value[cell] = here.value;
     for (Index j = 0; j < inputs(); ++j) {
-      derivatives[j * kTileSize + cell] =
+      derivatives[slices_.log_theta[j] * kTileSize + cell] =
           by_square * theta_[j] * std::pow(site[j * kTile] - other[j * kTile], 2);
     }
-    for (Index s = 0; s < kShapes; ++s) {
-      derivatives[(inputs() + s) * kTileSize + cell] = here.by_shape[s];
+    for (Index s = 0; s < slices_.shape.size; ++s) {
+      derivatives[slices_.shape[s] * kTileSize + cell] = here.by_shape[s];
     }
   }
 }

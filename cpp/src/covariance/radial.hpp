@@ -6,9 +6,21 @@
 
 namespace simkrig::detail {
 
+/// Where the parameters of a `Radial` lie in a vector.
+struct RadialSlices {
+  static constexpr Index kShapes = 2;
+
+  explicit RadialSlices(Index inputs)
+      : log_theta{0, inputs}, shape(log_theta.then(kShapes)), all{0, shape.end()} {}
+
+  Slice log_theta;
+  /// The a and b of the profile, which may ignore them.
+  Slice shape;
+  Slice all;
+};
+
 /// A generalised covariance that is a function of r² = Σ θⱼhⱼ², and is zero at r = 0: a negated
-/// semivariogram, or one of a higher order. Its parameters are log θ, then two of its shape, which
-/// a profile may ignore.
+/// semivariogram, or one of a higher order.
 class Radial final : public Covariance {
  public:
   enum class Profile {
@@ -23,22 +35,16 @@ class Radial final : public Covariance {
     gaussian,
     zero,
   };
-  static constexpr Index kShapes = 2;
 
   Radial(Profile profile, const Vec& parameters);
   static CovariancePtr read(const Record& record, Index inputs);
 
-  Profile profile() const { return profile_; }
-  const Vec& theta() const { return theta_; }
-  /// The degree of the trend that it needs.
-  Index order() const;
   double at(double r) const { return local(r).value; }
-  /// Of r, r³ and r⁵, for the three polynomial profiles.
-  Vec coefficients() const;
 
   CovariancePtr with(const Vec& parameters) const override;
   ParameterName parameter_name(Index parameter) const override;
   bool is_conditional() const override { return true; }
+  std::optional<IntrinsicTerms> intrinsic_terms() const override;
   void evaluate(const double* points, const double* others, Index count,
                 double* out) const override;
   void differentiate(const double* points, const double* others, double* value,
@@ -54,12 +60,13 @@ class Radial final : public Covariance {
     double value = 0;
     double slope = 0;
     double curvature = 0;
-    std::array<double, kShapes> by_shape{};
+    std::array<double, RadialSlices::kShapes> by_shape{};
   };
   Local local(double r) const;
   double distance(const double* site, const double* other, Index stride) const;
 
   Profile profile_;
+  RadialSlices slices_;
   Vec theta_;
   double first_ = 0;   // e^a
   double second_ = 0;  // e^b

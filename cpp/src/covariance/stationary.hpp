@@ -1,31 +1,43 @@
 #pragma once
 
 #include "covariance/covariance.hpp"
-#include "simkrig/options.hpp"
+#include "covariance/kernels.hpp"
 
 namespace simkrig::detail {
 
-const std::string& kernel_name(Kernel kernel);
-Kernel read_kernel(const Record& name);
-bool is_anova(Kernel kernel);
+/// Where a kernel's parameters lie in a vector. Those that it lacks are empty.
+struct KernelSlices {
+  /// `first` is the position at which they begin.
+  KernelSlices(Kernel kernel, Index inputs, Index first = 0);
 
-/// A `Kernel` with unit variance. Its parameters are log θ, then its powers or its log w.
+  Slice log_theta;
+  Slice power;
+  Slice log_interaction;
+  Slice all;
+};
+
+/// A `Kernel` with unit variance.
 class Stationary final : public Covariance {
  public:
   /// θⱼ of `power_exponential` is in units of (scaled input · e^log_unitⱼ)^−pⱼ, which lets a θ in
   /// the user's units stay fixed while its power is estimated. Empty means zeros.
   Stationary(Kernel kernel, Index inputs, const Vec& parameters, Vec log_unit = {});
-  static Index count_parameters(Kernel kernel, Index inputs);
   static std::shared_ptr<const Stationary> read(const Record& record, Index inputs);
 
   Kernel kernel() const { return kernel_; }
+  const KernelTraits& traits() const { return traits_; }
+  const KernelSlices& slices() const { return slices_; }
   /// On the scaled inputs.
   const Vec& theta() const { return theta_; }
+  /// Empty unless the kernel has powers.
   const Vec& power() const { return power_; }
+  /// 1 unless the kernel is an ANOVA one.
   double interaction() const { return interaction_; }
+  std::shared_ptr<const Stationary> kernel_with(const Vec& parameters) const;
 
-  CovariancePtr with(const Vec& parameters) const override;
+  CovariancePtr with(const Vec& parameters) const override { return kernel_with(parameters); }
   ParameterName parameter_name(Index parameter) const override;
+  std::vector<const Stationary*> latents() const override { return {this}; }
   void evaluate(const double* points, const double* others, Index count,
                 double* out) const override;
   void differentiate(const double* points, const double* others, double* value,
@@ -39,12 +51,17 @@ class Stationary final : public Covariance {
   simd::CorrelationArguments arguments() const;
 
   Kernel kernel_;
+  const KernelTraits& traits_;
+  KernelSlices slices_;
+  simd::CorrelationRoutines loops_;
   Vec log_unit_;
   Vec theta_;
   Vec power_;
   double interaction_ = 1;
   Vec weight_;
-  simd::CorrelationRoutines loops_{};
 };
+
+/// The kernel that is the whole of this covariance. Throws if it is anything else.
+const Stationary& sole_kernel(const Covariance& covariance);
 
 }  // namespace simkrig::detail

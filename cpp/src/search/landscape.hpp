@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "support/dense.hpp"
+#include "search/slice.hpp"
 
 namespace simkrig::detail {
 
@@ -29,6 +29,15 @@ struct Box {
   Vec upper;
 
   Vec clamp(const Vec& x) const { return x.cwiseMax(lower).cwiseMin(upper); }
+  void set(Index position, double low, double high) {
+    lower[position] = low;
+    upper[position] = high;
+  }
+  void set(const Slice& slice, const Box& part) {
+    slice.of(lower) = part.lower;
+    slice.of(upper) = part.upper;
+  }
+  void fix(Index position, double value) { set(position, value, value); }
 };
 
 struct Minimum {

@@ -4,13 +4,11 @@
 // correlation, and what ∂/∂log θⱼ is as a multiple of a term that all inputs share.
 #pragma once
 
-#include "covariance/matern.hpp"
 #include "simd/lanes.hpp"
+#include "simd/profiles.hpp"
 
 namespace simkrig::simd {
 namespace {
-
-using detail::Matern;
 
 /// factor · e^(−exponent), flushed to zero long before subnormals could slow the factorisation.
 inline Lanes damped(Lanes factor, Lanes exponent) {
@@ -28,18 +26,32 @@ struct Plain {
   static constexpr bool kHasShare = false;
 };
 
-struct GaussianForm : Plain {
+/// f(Σ θⱼhⱼ²).
+template <class Profile>
+struct RadialForm : Plain {
   template <bool Differentiate>
   static Lanes add(Running& running, Lanes h, double weight, double /*shape*/) {
     const Lanes term = h * weight * h;
     running.sum += term;
     return term;
   }
-  static Lanes value(const Running& running) { return damped(splat(1), running.sum); }
-  static Lanes shared(const Running& /*running*/, Lanes value) { return -value; }
+  static Lanes argument(const Running& running) {
+    return Profile::kTakesRoot ? square_root(running.sum) : running.sum;
+  }
+  static Lanes value(const Running& running) {
+    const Lanes t = argument(running);
+    return damped(Profile::factor(t), Profile::exponent(t));
+  }
+  static Lanes shared(const Running& running, Lanes value) {
+    if constexpr (Profile::kIsPlainDecay && !Profile::kTakesRoot) return -value;
+    const Lanes t = argument(running);
+    const Lanes ratio = Profile::slope(t) / Profile::factor(t);
+    return where_less(Lanes{}, t * value, -0.5 * value * ratio);
+  }
 };
 
-struct PowerForm : GaussianForm {
+/// exp(−Σ θⱼ|hⱼ|^pⱼ).
+struct PowerForm : RadialForm<Gaussian> {
   static constexpr bool kHasPower = true;
   template <bool Differentiate>
   static Lanes add(Running& running, Lanes h, double weight, double power) {
@@ -50,55 +62,50 @@ struct PowerForm : GaussianForm {
   }
 };
 
-template <int Order>
-struct RadialForm : GaussianForm {
-  static Lanes value(const Running& running) {
-    const Lanes s = square_root(running.sum);
-    return damped(Matern<Order>::polynomial(s), s);
-  }
-  static Lanes shared(const Running& running, Lanes value) {
-    const Lanes s = square_root(running.sum);
-    const Lanes ratio = Matern<Order>::slope(s) / Matern<Order>::polynomial(s);
-    return where_less(Lanes{}, s * value, -0.5 * value * ratio);
-  }
-};
+/// The profile's argument, for one input alone.
+template <class Profile>
+Lanes own_argument(Lanes h, double weight) {
+  return Profile::kTakesRoot ? absolute(h) * weight : h * weight * h;
+}
 
-template <int Order>
+/// Π f(θⱼhⱼ²).
+template <class Profile>
 struct ProductForm : Plain {
   template <bool Differentiate>
   static Lanes add(Running& running, Lanes h, double weight, double /*shape*/) {
-    const Lanes s = absolute(h) * weight;
-    running.sum += s;
-    if constexpr (Order == 0) return s;
-    const Lanes polynomial = Matern<Order>::polynomial(s);
-    running.product *= polynomial;
-    if constexpr (!Differentiate) return s;
-    return s * s * Matern<Order>::slope(s) / polynomial;
+    const Lanes t = own_argument<Profile>(h, weight);
+    running.sum += Profile::exponent(t);
+    if constexpr (Profile::kIsPlainDecay) return Profile::kTakesRoot ? t : 2 * t;
+    const Lanes factor = Profile::factor(t);
+    running.product *= factor;
+    if constexpr (!Differentiate) return t;
+    const Lanes q = Profile::kTakesRoot ? t * t : t;
+    return q * Profile::slope(t) / factor;
   }
   static Lanes value(const Running& running) { return damped(running.product, running.sum); }
   static Lanes shared(const Running& /*running*/, Lanes value) { return -0.5 * value; }
 };
 
-/// Π (1 − w + w kⱼ), for the Gaussian kernel (Order < 0) or a Matérn one. The running sum is the
-/// derivative of its logarithm in log w.
-template <int Order>
+/// Π (1 − w + w f(θⱼhⱼ²)). The running sum is the derivative of its logarithm in log w.
+template <class Profile>
 struct AnovaForm : Plain {
   static constexpr bool kHasShare = true;
   template <bool Differentiate>
   static Lanes add(Running& running, Lanes h, double weight, double share) {
-    constexpr double kFar = 100;  // keeps each factor positive
-    const Lanes distance = Order < 0 ? h * weight * h : absolute(h) * weight;
-    const Lanes s = smaller(distance, splat(kFar));
-    const Lanes scaled = share * decay(s);
+    // The cap keeps each factor positive.
+    const Lanes t = smaller(own_argument<Profile>(h, weight), splat(Profile::kFarthest));
+    const Lanes scaled = share * decay(Profile::exponent(t));
     Lanes part = scaled;
-    Lanes slope = s * scaled;
-    if constexpr (Order >= 0) {
-      part *= Matern<Order>::polynomial(s);
-      slope *= 0.5 * s * Matern<Order>::slope(s);
+    Lanes slope = t * scaled;
+    if constexpr (!Profile::kIsPlainDecay) {
+      part *= Profile::factor(t);
+      slope *= (Profile::kTakesRoot ? 0.5 * t : splat(0.5)) * Profile::slope(t);
+    } else if constexpr (Profile::kTakesRoot) {
+      slope *= 0.5;
     }
     const Lanes factor = (1 - share) + part;
     running.product *= factor;
-    if constexpr (!Differentiate) return s;
+    if constexpr (!Differentiate) return t;
     const Lanes reciprocal = 1.0 / factor;
     running.sum += (part - share) * reciprocal;
     return slope * reciprocal;
@@ -186,6 +193,13 @@ void differentiate(const CorrelationArguments& arguments, const double* points,
 
 template <class Form>
 constexpr CorrelationRoutines kCorrelation{evaluate<Form>, differentiate<Form>};
+
+template <class... Each>
+constexpr Correlations correlations_of(ProfileList<Each...> /*profiles*/) {
+  return {{{kCorrelation<RadialForm<Each>>, kCorrelation<ProductForm<Each>>,
+            kCorrelation<AnovaForm<Each>>}...},
+          kCorrelation<PowerForm>};
+}
 
 }  // namespace
 }  // namespace simkrig::simd

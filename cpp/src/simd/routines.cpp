@@ -21,15 +21,7 @@ const Routines kRoutines{
     weigh_tiles,
     apply_tiles,
     apply_transposed_tiles,
-    kCorrelation<GaussianForm>,
-    kCorrelation<PowerForm>,
-    {kCorrelation<RadialForm<0>>, kCorrelation<RadialForm<1>>, kCorrelation<RadialForm<2>>,
-     kCorrelation<RadialForm<3>>},
-    {kCorrelation<ProductForm<0>>, kCorrelation<ProductForm<1>>, kCorrelation<ProductForm<2>>,
-     kCorrelation<ProductForm<3>>},
-    kCorrelation<AnovaForm<-1>>,
-    kCorrelation<AnovaForm<1>>,
-    kCorrelation<AnovaForm<2>>,
+    correlations_of(Profiles()),
 };
 
 }  // namespace simkrig::simd::SIMKRIG_PATH

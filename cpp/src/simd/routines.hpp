@@ -9,6 +9,8 @@
 
 #include <cstddef>
 
+#include "simd/profiles.hpp"
+
 namespace simkrig::simd {
 
 using Index = std::ptrdiff_t;
@@ -17,7 +19,7 @@ inline constexpr Index kTile = 8;
 inline constexpr Index kTileSize = kTile * kTile;
 
 struct CorrelationArguments {
-  /// θⱼ; 2νθⱼ for a radial Matérn kernel; √(2νθⱼ) for a product one.
+  /// The profile's rate times θⱼ; or its root, where the profile takes one of each input alone.
   const double* weight;
   const double* power;
   /// The w of an ANOVA kernel.
@@ -37,8 +39,17 @@ struct CorrelationRoutines {
                         double* value, double* derivatives);
 };
 
-/// Matérn smoothness 1/2, 3/2, 5/2 and 7/2.
-inline constexpr int kMaternOrders = 4;
+struct FormRoutines {
+  CorrelationRoutines radial;
+  CorrelationRoutines product;
+  CorrelationRoutines anova;
+};
+
+struct Correlations {
+  /// In the order of `Profiles`.
+  FormRoutines by_profile[Profiles::kSize];
+  CorrelationRoutines power_exponential;
+};
 
 struct Routines {
   const char* name;
@@ -66,13 +77,7 @@ struct Routines {
   void (*apply_tiles)(const double* tiles, Index count, const double* v, double* sums);
   void (*apply_transposed_tiles)(const double* tiles, Index count, const double* v, double* sums);
 
-  CorrelationRoutines gaussian;
-  CorrelationRoutines power_exponential;
-  CorrelationRoutines matern[kMaternOrders];
-  CorrelationRoutines matern_product[kMaternOrders];
-  CorrelationRoutines gaussian_anova;
-  CorrelationRoutines matern32_anova;
-  CorrelationRoutines matern52_anova;
+  Correlations correlations;
 };
 
 /// The fastest table that this processor runs, or the one named by SIMKRIG_SIMD.

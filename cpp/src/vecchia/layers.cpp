@@ -15,8 +15,8 @@ constexpr Index kFewestPoints = 20;
 
 }  // namespace
 
-Layers::Layers(const Problem& problem, const Estimate& estimate, const Estimation& estimation,
-               Workers& workers)
+Layers::Layers(const Problem& problem, const Hyperparameters& hyperparameters,
+               const EstimationMethod& method, Workers& workers)
     : rank(Random(0).permutation(problem.data().size())),
       anchors(std::min(kMostAnchors, 3 * problem.data().size() / 4)),
       row(rank.size()),
@@ -31,15 +31,17 @@ Layers::Layers(const Problem& problem, const Estimate& estimate, const Estimatio
   for (Index o = 0; o < rest.size(); ++o) {
     if (rank[o] < anchors) rows.push_back(row[o]);
   }
-  exact = std::make_shared<Process>(std::make_shared<const Problem>(problem.with_rows(rows)),
-                                    estimate, estimation, Process::Jitter::least, workers);
+  exact =
+      std::make_shared<ExactProcess>(std::make_shared<const Problem>(problem.with_rows(rows)),
+                                     hyperparameters, method, ExactProcess::Jitter::least, workers);
   Vec fit(x.rows());
   exact->predict(x, 0, fit.data(), nullptr, workers);
   rest.y -= problem.to_observations(fit);
   const double size = std::max(rest.y.norm() / std::sqrt(rest.size() - anchors), kEpsilon);
   unit = size * problem.scale(0);
   rest.y /= size;
-  rest.noise = exact->estimate().noise_diagonal(rest) * (exact->estimate().variance / size / size);
+  rest.noise = exact->hyperparameters().noise_diagonal(rest) *
+               (exact->hyperparameters().variance / size / size);
   is_noisy = rest.noise.mean() > 1e-3;
   rest.basis.resize(rest.size(), 0);
 }

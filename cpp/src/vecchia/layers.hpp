@@ -2,20 +2,20 @@
 // a random order are fitted exactly, and the Vecchia approximation models what that fit leaves.
 #pragma once
 
-#include "engine/process.hpp"
+#include "process/exact.hpp"
 
 namespace simkrig::detail {
 
 struct Layers {
-  Layers(const Problem& problem, const Estimate& estimate, const Estimation& estimation,
-         Workers& workers);
+  Layers(const Problem& problem, const Hyperparameters& hyperparameters,
+         const EstimationMethod& method, Workers& workers);
 
   /// Each observation's place in the order; those below `anchors` are in the exact fit.
   Indices rank;
   Index anchors;
   /// For each observation, a row of the table that holds it.
   Indices row;
-  std::shared_ptr<const Process> exact;
+  ExactProcessPtr exact;
   /// The exact fit's residuals, in multiples of `unit` of the user's, with all their noise as
   /// known.
   Dataset rest;

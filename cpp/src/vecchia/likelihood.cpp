@@ -4,7 +4,7 @@
 #include <atomic>
 #include <cmath>
 
-#include "engine/criterion.hpp"
+#include "likelihood/objective.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -18,6 +18,7 @@ VecchiaLikelihood::VecchiaLikelihood(const Layers& layers, CovariancePtr prototy
                                      Index most_terms, Workers& workers)
     : data_(layers.rest),
       prototype_(std::move(prototype)),
+      slices_(*prototype_, 1),
       profiled_(profiled),
       workers_(workers),
       terms_(std::min(most_terms, data_.size() - layers.anchors)),
@@ -51,7 +52,7 @@ bool VecchiaLikelihood::for_each_term(double flops_a_term, const Body& body) {
                         Workers serial(workers_.nested());
                         Neighbourhood near;
                         for (Index t = first; t < first + size; ++t) {
-                          if (near.factor(data_, terms_[t], estimate_, serial)) {
+                          if (near.factor(data_, terms_[t], hyperparameters_, serial)) {
                             body(first / kBlockTerms, t, near);
                           } else {
                             is_definite = false;
@@ -62,7 +63,7 @@ bool VecchiaLikelihood::for_each_term(double flops_a_term, const Body& body) {
 }
 
 double VecchiaLikelihood::value(const Vec& packed) {
-  estimate_ = Estimate::unpack(*prototype_, packed);
+  hyperparameters_ = Hyperparameters::unpack(*prototype_, packed);
   const bool is_definite = for_each_term(2e5, [&](Index, Index t, const Neighbourhood& near) {
     const Index last = near.data.size() - 1;
     errors_[t] = near.white[last];
@@ -70,7 +71,7 @@ double VecchiaLikelihood::value(const Vec& packed) {
   });
   if (!is_definite) return HUGE_VAL;
   const auto count = static_cast<double>(errors_.size());
-  variance_ = profiled_ ? profiled_variance(errors_, count)(0, 0) : estimate_.variance;
+  variance_ = profiled_ ? profiled_variance(errors_, count)(0, 0) : hyperparameters_.variance;
   return negative_log_likelihood(errors_, Mat::Constant(1, 1, variance_), log_variances_.sum(),
                                  count);
 }
@@ -80,7 +81,8 @@ Mat VecchiaLikelihood::whitened_derivatives(const Neighbourhood& near) const {
   const simd::Routines& loops = simd::routines();
   const Panels& sites = near.data.panels;
   const Index size = near.data.size();
-  const Index count = prototype_->parameters().size();
+  const Index count = slices_.covariance.size;
+  const Index at_variance = slices_.log_variance[0];
   Vec w = Vec::Unit(padded(size), size - 1);
   near.cholesky.solve_upper(w.data());
   Mat sums = Mat::Zero(count * kTile, sites.row_tiles());
@@ -88,26 +90,28 @@ Mat VecchiaLikelihood::whitened_derivatives(const Neighbourhood& near) const {
   double value[kTileSize];
   for (Index i = 0; i < sites.row_tiles(); ++i) {
     for (Index j = 0; j <= i; ++j) {
-      estimate_.covariance->differentiate(sites.tile(i, 0), sites.tile(j, 0), value, tiles.data());
+      hyperparameters_.covariance->differentiate(sites.tile(i, 0), sites.tile(j, 0), value,
+                                                 tiles.data());
       loops.apply_tiles(tiles.data(), count, &w[j * kTile], &sums(0, i));
       if (j < i) loops.apply_transposed_tiles(tiles.data(), count, &w[i * kTile], &sums(0, j));
     }
   }
-  Mat applied = Mat::Zero(w.size(), count + 2);
+  Mat applied = Mat::Zero(w.size(), slices_.all.size);
   for (Index i = 0; i < size; ++i) {
     for (Index p = 0; p < count; ++p) applied(i, p) = sums(p * kTile + i % kTile, i / kTile);
-    applied(i, count) = -w[i] * near.data.noise[i] / estimate_.variance;
+    applied(i, at_variance) = -w[i] * near.data.noise[i] / hyperparameters_.variance;
   }
   Mat white = near.cholesky.whiten(applied);
-  white(size - 1, count) += 1;  // the variance multiplies all of C but the known noise
+  white(size - 1, at_variance) += 1;  // the variance multiplies all of C but the known noise
   return white;
 }
 
 // Guinness (2021): with u such a column, z the whitened residuals and m the last row, a factor has
 // slope ½uₘ(1 + zₘ²/σ²) − zₘ zᵀu/σ², and information uᵀu − ½uₘ².
 Slope VecchiaLikelihood::slope() {
-  const Index at_variance = prototype_->parameters().size();
-  const Slope zero{Vec::Zero(at_variance + 2), Mat::Zero(at_variance + 2, at_variance + 2)};
+  const Index at_variance = slices_.log_variance[0];
+  const Index size = slices_.all.size;
+  const Slope zero{Vec::Zero(size), Mat::Zero(size, size)};
   std::vector<Slope> blocks((terms_.size() + kBlockTerms - 1) / kBlockTerms, zero);
   for_each_term(1e6, [&](Index block, Index t, const Neighbourhood& near) {
     const Mat u = whitened_derivatives(near);

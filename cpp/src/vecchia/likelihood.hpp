@@ -8,8 +8,8 @@
 namespace simkrig::detail {
 
 /// The negative logarithm of an even sample of the factors that follow the anchors, as a function
-/// of a packed `Estimate`. The neighbours are fixed by the prototype's θ. The curvature is Fisher's
-/// information.
+/// of packed `Hyperparameters`. The neighbours are fixed by the prototype's θ. The curvature is
+/// Fisher's information.
 class VecchiaLikelihood final : public Landscape {
  public:
   VecchiaLikelihood(const Layers& layers, CovariancePtr prototype, bool profiled, Index most_terms,
@@ -28,11 +28,12 @@ class VecchiaLikelihood final : public Landscape {
 
   const Dataset& data_;
   CovariancePtr prototype_;
+  PackedSlices slices_;
   bool profiled_;
   Workers& workers_;
   std::vector<Indices> terms_;
 
-  Estimate estimate_;
+  Hyperparameters hyperparameters_;
   double variance_ = 1;
   Vec errors_;
   Vec log_variances_;

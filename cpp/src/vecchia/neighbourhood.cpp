@@ -6,17 +6,17 @@
 namespace simkrig::detail {
 
 NeighbourTree scaled_tree(const Dataset& data, const Covariance& stationary) {
-  const auto* kernel = dynamic_cast<const Stationary*>(&stationary);
-  if (kernel == nullptr || data.inputs() == 0) {
+  if (data.inputs() == 0) {
     fail("the Vecchia approximation needs a stationary kernel and an input that varies");
   }
-  const Vec power = kernel->power().size() > 0 ? kernel->power() : Vec::Constant(data.inputs(), 2);
-  const Vec factors = kernel->theta().array().pow(power.array().inverse()).min(1e50).max(1e-50);
+  const Stationary& kernel = sole_kernel(stationary);
+  const Vec power = kernel.traits().has_powers() ? kernel.power() : Vec::Constant(data.inputs(), 2);
+  const Vec factors = kernel.theta().array().pow(power.array().inverse()).min(1e50).max(1e-50);
   return {data.sites, factors / factors.maxCoeff()};
 }
 
-bool Neighbourhood::factor(const Dataset& whole, const Indices& rows, Estimate estimate,
-                           Workers& serial) {
+bool Neighbourhood::factor(const Dataset& whole, const Indices& rows,
+                           Hyperparameters hyperparameters, Workers& serial) {
   const Index size = length(rows);
   if (cholesky.size() != size) {
     cholesky = Cholesky(size);
@@ -36,9 +36,9 @@ bool Neighbourhood::factor(const Dataset& whole, const Indices& rows, Estimate e
     data.noise[i] = whole.noise[rows[i]];
     data.nugget_weight[i] = whole.nugget_weight[rows[i]];
   }
-  for (estimate.jitter = base_jitter(size); estimate.jitter <= kLargestJitter;
-       estimate.jitter *= 10) {
-    assemble(data, estimate, cholesky.matrix(), serial);
+  for (hyperparameters.jitter = base_jitter(size); hyperparameters.jitter <= kLargestJitter;
+       hyperparameters.jitter *= 10) {
+    assemble(data, hyperparameters, cholesky.matrix(), serial);
     if (!cholesky.factor(serial)) continue;
     cholesky.solve_lower(white.data());
     return true;

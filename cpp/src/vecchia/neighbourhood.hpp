@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/system.hpp"
+#include "likelihood/system.hpp"
 #include "vecchia/neighbours.hpp"
 
 namespace simkrig::detail {
@@ -16,7 +16,8 @@ struct Neighbourhood {
   Vec white;
 
   /// False if even the largest jitter does not make the matrix positive definite.
-  bool factor(const Dataset& whole, const Indices& rows, Estimate estimate, Workers& serial);
+  bool factor(const Dataset& whole, const Indices& rows, Hyperparameters hyperparameters,
+              Workers& serial);
 };
 
 }  // namespace simkrig::detail

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/folds.hpp"
+#include "process/folds.hpp"
 #include "support/checks.hpp"
 #include "support/statistics.hpp"
 #include "vecchia/likelihood.hpp"
@@ -19,8 +19,8 @@ constexpr double kFlopsAPoint = 3e6;
 }  // namespace
 
 /// Simple Kriging of the exact fit's residual at one site.
-struct Vecchia::Local {
-  Local(const Vecchia& model, Workers& workers) : model(model), serial(workers.nested()) {}
+struct VecchiaProcess::Local {
+  Local(const VecchiaProcess& model, Workers& workers) : model(model), serial(workers.nested()) {}
 
   void move_to(const Vec& place, const std::function<bool(Index)>& admits) {
     site = place;
@@ -42,7 +42,7 @@ struct Vecchia::Local {
     return std::clamp(model.local_.variance * (1 - white_cross.squaredNorm()), 0.0, 1.0);
   }
 
-  /// Σ (L⁻ᵀwhite)ᵢ ∂k(site, neighbour i) in the user's inputs; adds the scaled second derivatives
+  /// Σ (L⁻ᵀwhite)ᵢ ∂k(site, neighbour i) in the scaled inputs; adds the second derivatives too,
   /// unless `hessian` is null.
   Vec slopes(const Vec& white, double* hessian = nullptr) const {
     const Mat weights = near.cholesky.solve_upper(white);
@@ -51,25 +51,26 @@ struct Vecchia::Local {
       model.local_.covariance->add_input_derivatives(site.data(), &near.data.sites(0, i),
                                                      weights(i, 0), sum.data(), hessian);
     }
-    return model.problem_->inputs().user_gradient(sum);
+    return sum;
   }
 
-  const Vecchia& model;
+  const VecchiaProcess& model;
   Workers serial;
   Neighbourhood near;
   Vec site;
   Vec white_cross;
 };
 
-Vecchia::Vecchia(ProblemPtr problem, Layers layers, Estimate local, Workers& workers,
-                 std::optional<double> known_likelihood)
-    : Fitted(std::move(problem), layers.exact->estimate(), layers.exact->estimation()),
+VecchiaProcess::VecchiaProcess(ProblemPtr problem, Layers layers, Hyperparameters local,
+                               Workers& workers, std::optional<double> known_likelihood)
+    : ConditionedProcess(std::move(problem), layers.exact->hyperparameters(),
+                         layers.exact->method()),
       layers_(std::move(layers)),
       local_(std::move(local)),
       tree_(scaled_tree(layers_.rest, *local_.covariance)) {
-  const Process& exact = *layers_.exact;
+  const ExactProcess& exact = *layers_.exact;
   const Dataset& data = problem_->data();
-  variance_ = Mat::Constant(1, 1, estimate_.variance);
+  variance_ = Mat::Constant(1, 1, hyperparameters_.variance);
   beta_ = data.basis.transpose() *
           (exact.problem().trend().at(take_rows(runs().x, layers_.row), 0) * exact.system().beta);
   negative_log_likelihood_ = known_likelihood.value_or(0);
@@ -83,13 +84,13 @@ Vecchia::Vecchia(ProblemPtr problem, Layers layers, Estimate local, Workers& wor
   negative_log_likelihood_ = rest - exact.log_likelihood() + log_likelihood();
 }
 
-std::string Vecchia::description() const {
+std::string VecchiaProcess::description() const {
   return "the Vecchia approximation, unlike approximation=\"exact\",";
 }
 
 template <class Body>
-void Vecchia::for_each_site(const View& x, Workers& workers, const Body& body,
-                            const Indices& own) const {
+void VecchiaProcess::for_each_site(const View& x, Workers& workers, const Body& body,
+                                   const Indices& own) const {
   workers.run_blocks(
       x.rows(), kRowsATask, kFlopsAPoint * static_cast<double>(x.rows()),
       [&](Index first, Index count) {
@@ -105,8 +106,8 @@ void Vecchia::for_each_site(const View& x, Workers& workers, const Body& body,
       });
 }
 
-void Vecchia::predict(const View& x, Index /*output*/, double* mean, double* variance,
-                      Workers& workers) const {
+void VecchiaProcess::predict(const View& x, Index /*output*/, double* mean, double* variance,
+                             Workers& workers) const {
   layers_.exact->predict(x, 0, mean, variance, workers);
   for_each_site(x, workers, [&](Index i, const Local& local) {
     mean[i] += local.mean();
@@ -114,44 +115,47 @@ void Vecchia::predict(const View& x, Index /*output*/, double* mean, double* var
   });
 }
 
-Mat Vecchia::covariance(const View& x, const Indices& outputs, Workers& workers) const {
+Mat VecchiaProcess::covariance(const View& x, const Indices& outputs, Workers& workers) const {
   Vec root(x.rows());
   for_each_site(x, workers,
                 [&](Index i, const Local& local) { root[i] = std::sqrt(local.share_left()); });
   return (root * root.transpose()).cwiseProduct(layers_.exact->covariance(x, outputs, workers));
 }
 
-Mat Vecchia::gradient(const View& x, Index /*output*/, Workers& workers) const {
+Mat VecchiaProcess::gradient(const View& x, Index /*output*/, Workers& workers) const {
   Mat gradients = layers_.exact->gradient(x, 0, workers);
   for_each_site(x, workers, [&](Index i, const Local& local) {
-    gradients.row(i) += layers_.unit * local.slopes(local.near.white);
+    gradients.row(i) +=
+        layers_.unit * problem_->inputs().user_gradient(x, i, local.slopes(local.near.white));
   });
   return gradients;
 }
 
-Mat Vecchia::variance_gradient(const View& x, Index /*output*/, Workers& workers) const {
+Mat VecchiaProcess::variance_gradient(const View& x, Index /*output*/, Workers& workers) const {
   Mat moments(x.rows(), 2);
   layers_.exact->predict(x, 0, moments.data(), moments.data() + x.rows(), workers);
   Mat gradients = layers_.exact->variance_gradient(x, 0, workers);
   for_each_site(x, workers, [&](Index i, const Local& local) {
     if (local.share_left() == 1) return;
     gradients.row(i) *= local.share_left();
-    gradients.row(i) -= 2 * moments(i, 1) * local_.variance * local.slopes(local.white_cross);
+    const Vec slopes = problem_->inputs().user_gradient(x, i, local.slopes(local.white_cross));
+    gradients.row(i) -= 2 * moments(i, 1) * local_.variance * slopes;
   });
   return gradients;
 }
 
-Mat Vecchia::hessian(const View& x, Index /*output*/, Workers& workers) const {
+Mat VecchiaProcess::hessian(const View& x, Index /*output*/, Workers& workers) const {
   Mat hessians = layers_.exact->hessian(x, 0, workers);
   for_each_site(x, workers, [&](Index i, const Local& local) {
     Mat second = Mat::Zero(layers_.rest.inputs(), layers_.rest.inputs());
-    local.slopes(local.near.white, second.data());
-    hessians.row(i) += layers_.unit * problem_->inputs().user_hessian(second).reshaped();
+    const Vec slopes = local.slopes(local.near.white, second.data());
+    hessians.row(i) +=
+        layers_.unit * problem_->inputs().user_hessian(x, i, slopes, second).reshaped();
   });
   return hessians;
 }
 
-FoldErrors Vecchia::leave_out_later(Index most, Indices& chosen, Workers& workers) const {
+FoldErrors VecchiaProcess::leave_out_later(Index most, Indices& chosen, Workers& workers) const {
   Indices rows;
   for (Index o = 0; o < layers_.rest.size(); ++o) {
     if (layers_.rank[o] < layers_.anchors || layers_.rank[o] >= layers_.anchors + most) continue;
@@ -161,7 +165,7 @@ FoldErrors Vecchia::leave_out_later(Index most, Indices& chosen, Workers& worker
   const Mat x = take_rows(runs().x, rows);
   Mat moments(x.rows(), 2);
   layers_.exact->predict(x, 0, moments.data(), moments.data() + x.rows(), workers);
-  const Vec noise = estimate_.noise_diagonal(problem_->data());
+  const Vec noise = hyperparameters_.noise_diagonal(problem_->data());
   FoldErrors held(noise.size());
   const auto record = [&](Index i, const Local& local) {
     held.errors[chosen[i]] =
@@ -172,9 +176,10 @@ FoldErrors Vecchia::leave_out_later(Index most, Indices& chosen, Workers& worker
   return held;
 }
 
-FoldErrors Vecchia::hold_out_folds(const std::vector<Indices>& folds, Workers& workers) const {
+FoldErrors VecchiaProcess::hold_out_folds(const std::vector<Indices>& folds,
+                                          Workers& workers) const {
   if (length(folds) > kMostFolds) refuse(concat("over ", kMostFolds, " folds of several points"));
-  const Vec noise = estimate_.noise_diagonal(problem_->data());
+  const Vec noise = hyperparameters_.noise_diagonal(problem_->data());
   FoldErrors held(noise.size());
   for (const Indices& members : folds) {
     check_trend_survives(take_rows(problem_->data().basis, members));
@@ -186,8 +191,8 @@ FoldErrors Vecchia::hold_out_folds(const std::vector<Indices>& folds, Workers& w
     }
     if (outside.empty()) fail("cross-validation needs more than one fold");
     const auto rest = std::make_shared<const Problem>(problem_->with_rows(outside));
-    Layers layers(*rest, estimate_, estimation_, workers);
-    const Vecchia model(rest, std::move(layers), local_, workers, 0.0);
+    Layers layers(*rest, hyperparameters_, method_, workers);
+    const VecchiaProcess model(rest, std::move(layers), local_, workers, 0.0);
     Vec mean(length(inside));
     Vec variance(length(inside));
     model.predict(take_rows(runs().x, inside), 0, mean.data(), variance.data(), workers);
@@ -198,8 +203,8 @@ FoldErrors Vecchia::hold_out_folds(const std::vector<Indices>& folds, Workers& w
 }
 
 // Left out alone, an anchor is predicted from the other anchors, which errs on the cautious side.
-HeldOut Vecchia::cross_validate(const Indices& fold, Index output, Workers& workers) const {
-  const Vec noise = estimate_.noise_diagonal(problem_->data());
+HeldOut VecchiaProcess::cross_validate(const Indices& fold, Index output, Workers& workers) const {
+  const Vec noise = hyperparameters_.noise_diagonal(problem_->data());
   const Indices points = label_rows(runs().x);
   for (const Indices& rows : group_by(fold)) {
     const auto differs = [&](Index row) { return points[row] != points[rows.front()]; };
@@ -220,30 +225,30 @@ HeldOut Vecchia::cross_validate(const Indices& fold, Index output, Workers& work
   return held.to_held_out(*problem_, output, noise, unit(0, 0));
 }
 
-Vector Vecchia::sampled_errors(Index most, Workers& workers) const {
+Vector VecchiaProcess::sampled_errors(Index most, Workers& workers) const {
   Indices chosen;
   const FoldErrors held = leave_out_later(most, chosen, workers);
   Vector errors;
   for (const Index o : chosen) {
     errors.push_back(std::abs(held.errors[o]) /
-                     std::sqrt(estimate_.variance * std::max(held.variances[o], 1e-300)));
+                     std::sqrt(hyperparameters_.variance * std::max(held.variances[o], 1e-300)));
   }
   return errors;
 }
 
-FittedPtr Vecchia::extended(const Runs& more, Workers& workers) const {
+ProcessPtr VecchiaProcess::extended(const Runs& more, Workers& workers) const {
   const auto larger = std::make_shared<const Problem>(problem_->extended(more));
-  return std::make_shared<Vecchia>(larger, Layers(*larger, estimate_, estimation_, workers), local_,
-                                   workers);
+  return std::make_shared<VecchiaProcess>(
+      larger, Layers(*larger, hyperparameters_, method_, workers), local_, workers);
 }
 
-void Vecchia::diagnose(Report& report) const {
+void VecchiaProcess::diagnose(Report& report) const {
   layers_.exact->diagnose(report);
   report.solver = "vecchia";
 }
 
-Record Vecchia::write() const {
-  return Fitted::write().set(
+Record VecchiaProcess::write() const {
+  return ConditionedProcess::write().set(
       "vecchia", Record::object({{"estimate", local_.write()},
                                  {"negative_log_likelihood", negative_log_likelihood_}}));
 }

@@ -7,11 +7,11 @@ namespace simkrig::detail {
 
 /// The exact layer's prediction, plus its residual kriged from the nearest observations. The
 /// variance is the exact layer's, times the share of the residual that the neighbours leave.
-class Vecchia final : public Fitted {
+class VecchiaProcess final : public ConditionedProcess {
  public:
   /// `local` is the residual's covariance. The likelihood is computed unless it is given.
-  Vecchia(ProblemPtr problem, Layers layers, Estimate local, Workers& workers,
-          std::optional<double> known_likelihood = std::nullopt);
+  VecchiaProcess(ProblemPtr problem, Layers layers, Hyperparameters local, Workers& workers,
+                 std::optional<double> known_likelihood = std::nullopt);
 
   void predict(const View& x, Index output, double* mean, double* variance,
                Workers& workers) const override;
@@ -22,7 +22,7 @@ class Vecchia final : public Fitted {
   Mat hessian(const View& x, Index output, Workers& workers) const override;
   HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const override;
 
-  FittedPtr extended(const Runs& more, Workers& workers) const override;
+  ProcessPtr extended(const Runs& more, Workers& workers) const override;
   void diagnose(Report& report) const override;
   Record write() const override;
 
@@ -43,7 +43,7 @@ class Vecchia final : public Fitted {
   FoldErrors hold_out_folds(const std::vector<Indices>& folds, Workers& workers) const;
 
   Layers layers_;
-  Estimate local_;
+  Hyperparameters local_;
   NeighbourTree tree_;
 };
 

@@ -8,9 +8,10 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-import simkrig
+from simkrig import _core
 from simkrig._cli import allocate, compare, demo, design, fit, optimize, predict, reproduce, suggest
 from simkrig._cli.output import say
+from simkrig._support.errors import FitWarning
 
 _COMMANDS = (demo, design, fit, compare, predict, allocate, suggest, optimize, reproduce)
 
@@ -28,7 +29,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="Start with 'simkrig demo'. Each command has its own --help.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"simkrig {simkrig.__version__}")
+    parser.add_argument("--version", action="version", version=f"simkrig {_core.version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in _COMMANDS:
         summary, _, details = (module.__doc__ or "").partition("\n")
@@ -63,7 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options.words = words
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("always", simkrig.FitWarning)
+            warnings.simplefilter("always", FitWarning)
             warnings.showwarning = lambda message, *_, **__: say("warning", str(message))
             options.run(options)
         sys.stdout.flush()

@@ -16,8 +16,8 @@ from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, write_csv
 from simkrig._cli.predict import read_points
-from simkrig._loading import load
-from simkrig._stochastic import Replicated
+from simkrig._models.loading import load
+from simkrig._models.stochastic import Replicated
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

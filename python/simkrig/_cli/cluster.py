@@ -5,8 +5,8 @@ import contextlib
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 
-from simkrig._arrays import whole_number
-from simkrig._errors import require
+from simkrig._support.arrays import whole_number
+from simkrig._support.errors import require
 
 
 def add_cluster_arguments(parser: argparse.ArgumentParser, purpose: str) -> None:

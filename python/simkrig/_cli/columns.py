@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from simkrig._cli.output import say
-from simkrig._errors import TableError
+from simkrig._support.errors import TableError
+from simkrig._support.text import listed
 from simkrig._tables import Table, read_table
-from simkrig._text import listed
 
 _LABEL = re.compile(
     r"(?i:#|column \d+|unnamed.*|(.*[ _.-])?(id|uuid|seed|index|idx)|seed[ _-]?\d+|(random|rng)seed|"

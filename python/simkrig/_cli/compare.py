@@ -6,11 +6,11 @@ example:
 
 import argparse
 
+from simkrig._analysis.validation import compare
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.runs import read_runs
-from simkrig._loading import KINDS
-from simkrig._model import Model
-from simkrig._validation import compare
+from simkrig._models.loading import KINDS
+from simkrig._models.model import Model
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,8 +5,8 @@ import argparse
 import numpy as np
 
 from simkrig._data import inventory_runs, inventory_text
-from simkrig._kriging import Kriging
-from simkrig._text import text_table
+from simkrig._models.kriging import Kriging
+from simkrig._support.text import text_table
 
 _POLICIES = [[10.0, 15.0], [25.0, 25.0], [40.0, 50.0], [70.0, 20.0], [90.0, 90.0]]
 

@@ -12,11 +12,11 @@ import argparse
 import numpy as np
 
 from simkrig import design
-from simkrig._arrays import whole_number
 from simkrig._cli.bounds import add_bounds_argument, parse_bounds
 from simkrig._cli.columns import add_table_arguments, open_table
 from simkrig._cli.output import check_targets, write_csv
-from simkrig._grouping import distinct_points
+from simkrig._support.arrays import whole_number
+from simkrig._support.grouping import distinct_points
 
 _METHODS = {
     "maximin-lhs": design.maximin_latin_hypercube,

@@ -15,17 +15,16 @@ import shlex
 import textwrap
 from typing import Any
 
-from simkrig._accuracy import leave_one_out_accuracy
-from simkrig._assessment import Assessment, assess
+from simkrig._analysis.assessment import Assessment, assess
+from simkrig._analysis.sensitivity import COLUMNS
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, print_json
-from simkrig._errors import quietly, require
-from simkrig._files import replace_file
-from simkrig._model import Model
+from simkrig._models.model import Model
 from simkrig._report import render
-from simkrig._sensitivity import COLUMNS
-from simkrig._text import as_flags, text_table
+from simkrig._support.errors import quietly, require
+from simkrig._support.files import replace_file
+from simkrig._support.text import as_flags, text_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _as_json(model: Model, reason: str, assessments: list[Assessment]) -> dict[str, Any]:
     accuracy = None
     with contextlib.suppress(ValueError):  # too few points to leave one out
-        accuracy = [dataclasses.asdict(score) for score in leave_one_out_accuracy(model)]
+        accuracy = [dataclasses.asdict(score) for score in model._accuracy()]
     return {
         "model": model._kind,
         "reason": reason,

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from simkrig import _core
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.runs import Runs, read_runs
-from simkrig._grouping import distinct_points
-from simkrig._loading import KINDS
-from simkrig._model import Model
-from simkrig._shape import ShapeKriging
-from simkrig._stochastic import Replicated
+from simkrig._models.loading import KINDS
+from simkrig._models.model import Model
+from simkrig._models.shape import ShapeKriging
+from simkrig._models.stochastic import Replicated
+from simkrig._support.grouping import distinct_points
 
 
 def _number_or_word(text: str) -> int | float | str:
@@ -32,10 +33,7 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
     (
         "--kernel",
         "kernel",
-        {
-            "help": "auto (default), gaussian, exponential, matern32, matern52, matern72, a "
-            "_product or _anova form, or power_exponential"
-        },
+        {"help": f"{', '.join(_core.kernel_names())} (default: auto)"},
     ),
     (
         "--trend",
@@ -57,7 +55,7 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
     (
         "--transform",
         "transform",
-        {"choices": ("log",), "help": "model the logarithm of a positive output"},
+        {"choices": _core.transform_names(), "help": "model the logarithm of a positive output"},
     ),
     (
         "--noise",

@@ -18,16 +18,16 @@ import os
 from pathlib import Path
 from typing import Any
 
-from simkrig._arrays import positive, whole_number
+from simkrig._analysis.simulating import run_seed
 from simkrig._cli.bounds import parse_bounds
 from simkrig._cli.output import print_json, say, write_csv
 from simkrig._cli.searching import add_search_arguments, parse_constraints, search_settings
-from simkrig._files import replace_file
 from simkrig._optimize.driver import drive, resumed
 from simkrig._optimize.ledger import DONE, FAILED
 from simkrig._optimize.optimizer import Optimizer
-from simkrig._simulating import run_seed
-from simkrig._text import text_table
+from simkrig._support.arrays import positive, whole_number
+from simkrig._support.files import replace_file
+from simkrig._support.text import text_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

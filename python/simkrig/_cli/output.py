@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from simkrig._files import check_writable, replace_file
+from simkrig._support.files import check_writable, replace_file
 from simkrig._tables import to_csv
 
 

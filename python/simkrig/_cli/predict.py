@@ -12,15 +12,15 @@ import argparse
 
 import numpy as np
 
-from simkrig._arrays import Array, share
-from simkrig._bootstrap import bootstrap
+from simkrig._analysis.bootstrap import bootstrap
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.columns import add_table_arguments, open_table
 from simkrig._cli.output import check_targets, say, write_csv
-from simkrig._loading import load
-from simkrig._model import Model
+from simkrig._models.loading import load
+from simkrig._models.model import Model
+from simkrig._support.arrays import Array, share
+from simkrig._support.text import listed
 from simkrig._tables import Table
-from simkrig._text import listed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,12 +10,12 @@ import argparse
 import io
 from pathlib import Path
 
-from simkrig._arrays import one_of
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.output import check_targets, write_csv
-from simkrig._errors import quietly, require
 from simkrig._experiments import Reproduction, experiments, reproduce
-from simkrig._files import replace_file
+from simkrig._support.arrays import one_of
+from simkrig._support.errors import quietly, require
+from simkrig._support.files import replace_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

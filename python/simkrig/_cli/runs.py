@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simkrig._arrays import Array, Integers
 from simkrig._cli.columns import choose_inputs, choose_outputs, open_table, remark
-from simkrig._errors import TableError
-from simkrig._grouping import conflicting_point, remote_values
+from simkrig._support.arrays import Array, Integers
+from simkrig._support.errors import TableError
+from simkrig._support.grouping import conflicting_point, remote_values
+from simkrig._support.text import as_flags, counted, listed
 from simkrig._tables import Table
 from simkrig._tables.table import Columns
-from simkrig._text import as_flags, counted, listed
 
 _FAILURE_CODE = re.compile(r"-?9{3,}(\.\d+)?|-?[\d.]+e\+([2-9]\d|\d{3})")
 

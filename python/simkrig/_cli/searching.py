@@ -3,12 +3,13 @@
 import argparse
 from typing import Any
 
+from simkrig import _core
 from simkrig._cli.bounds import add_bounds_argument, parse_bounds
-from simkrig._intrinsic import IntrinsicKriging
-from simkrig._kriging import Kriging
-from simkrig._model import Model
-from simkrig._optimize.settings import CRITERIA, FOR_RANDOM
-from simkrig._stochastic import StochasticKriging
+from simkrig._models.intrinsic import IntrinsicKriging
+from simkrig._models.kriging import Kriging
+from simkrig._models.model import Model
+from simkrig._models.stochastic import StochasticKriging
+from simkrig._optimize import criteria
 
 
 def add_search_arguments(parser: argparse.ArgumentParser, needs_bounds: bool) -> None:
@@ -25,7 +26,7 @@ def add_search_arguments(parser: argparse.ArgumentParser, needs_bounds: bool) ->
     )
     add(
         "--criterion",
-        choices=CRITERIA,
+        choices=criteria.NAMES,
         default="auto",
         help="default: ei, or aei for random output",
     )
@@ -33,7 +34,11 @@ def add_search_arguments(parser: argparse.ArgumentParser, needs_bounds: bool) ->
     add("--replications", type=int, default=1, metavar="N", help="runs at each point")
     add("--initial", type=int, metavar="N", help="space-filling points before the first fit")
     add("--intrinsic", action="store_true", help="use intrinsic Kriging")
-    add("--transform", choices=("log",), help="model the logarithm of a positive output")
+    add(
+        "--transform",
+        choices=_core.transform_names(),
+        help="model the logarithm of a positive output",
+    )
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
 
 
@@ -41,8 +46,12 @@ def parse_constraints(options: argparse.Namespace) -> dict[str, tuple[float, flo
     return parse_bounds(options.constraint, "--constraint", may_be_open=True)
 
 
+def criterion_of(options: argparse.Namespace) -> criteria.Criterion:
+    return criteria.CRITERIA[criteria.resolve(options.criterion, options.noisy)]
+
+
 def _model(options: argparse.Namespace) -> Model | None:
-    is_random = options.noisy or options.criterion in FOR_RANDOM
+    is_random = options.noisy or criterion_of(options).for_random
     nugget = "fit" if is_random and options.replications == 1 else 0.0
     if options.intrinsic:
         return IntrinsicKriging(nugget=nugget, transform=options.transform)

@@ -23,11 +23,16 @@ from simkrig._cli.columns import (
 )
 from simkrig._cli.output import check_targets, say, write_csv
 from simkrig._cli.runs import warn_of_failure_codes
-from simkrig._cli.searching import add_search_arguments, parse_constraints, search_settings
-from simkrig._grouping import conflicting_point
+from simkrig._cli.searching import (
+    add_search_arguments,
+    criterion_of,
+    parse_constraints,
+    search_settings,
+)
 from simkrig._optimize import Optimizer
 from simkrig._optimize.ledger import ASKED
-from simkrig._text import listed
+from simkrig._support.grouping import conflicting_point
+from simkrig._support.text import listed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -69,9 +74,9 @@ def run(options: argparse.Namespace) -> None:
     if not options.noisy and conflicting_point(X[good], Y[good]) is not None:
         say("note", "a point has different results, so the output is taken as random")
         options.noisy = True
-    if options.criterion == "two-stage":
+    if criterion_of(options).allocates:
         raise ValueError(
-            "the two-stage algorithm divides a budget; use 'simkrig optimize', or 'simkrig "
+            f"the {options.criterion} algorithm divides a budget; use 'simkrig optimize', or 'simkrig "
             "allocate --rule ocba'"
         )
     options.integers = [table.find(name) for name in options.integers]

@@ -4,9 +4,9 @@ import importlib
 from collections.abc import Callable
 from concurrent.futures import Executor
 
-from simkrig._arrays import RandomState, as_seed, one_of
-from simkrig._errors import quietly
 from simkrig._experiments.study import Reproduction, Study
+from simkrig._support.arrays import RandomState, as_seed, one_of
+from simkrig._support.errors import quietly
 
 __all__ = ["Reproduction", "experiments", "reproduce"]
 

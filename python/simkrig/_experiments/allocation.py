@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from simkrig._arrays import Array
+from simkrig._analysis.simulating import two_stage
 from simkrig._experiments.simulators import mean_wait, queue_waits
 from simkrig._experiments.study import Findings, Study, rmse
-from simkrig._intrinsic import IntrinsicKriging
-from simkrig._simulating import two_stage
-from simkrig._stochastic import Replicated, StochasticKriging
+from simkrig._models.intrinsic import IntrinsicKriging
+from simkrig._models.stochastic import Replicated, StochasticKriging
+from simkrig._support.arrays import Array
 
 _PILOT, _PROPOSED = [0.3, 0.5, 0.7, 0.9], [0.4, 0.6, 0.8]
 _PUBLISHED = [1, 1, 2, 3, 12, 126, 355]

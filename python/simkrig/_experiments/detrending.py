@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from simkrig._arrays import Array
 from simkrig._experiments.study import Findings, Study
-from simkrig._variogram import VariogramKriging
+from simkrig._models.variogram import VariogramKriging
+from simkrig._support.arrays import Array
 
 _LEFT_OUT = [1, 7, 8, 14, 15]
 _COLUMNS = ("i ordinary", "ii degree 2", "iii perfect", "iv degree 5", "v regression")

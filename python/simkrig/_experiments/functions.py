@@ -7,7 +7,7 @@ import numpy as np
 from numpy import cos, exp, pi, sin
 from numpy.typing import ArrayLike
 
-from simkrig._arrays import Array
+from simkrig._support.arrays import Array
 
 
 @dataclass(frozen=True)

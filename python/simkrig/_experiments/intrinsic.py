@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from simkrig._arrays import Array
 from simkrig._experiments.functions import FUNCTIONS
 from simkrig._experiments.study import Findings, Study, rmse
-from simkrig._intrinsic import IntrinsicKriging
-from simkrig._kriging import Kriging
-from simkrig._model import Model
-from simkrig._stochastic import StochasticKriging
+from simkrig._models.intrinsic import IntrinsicKriging
+from simkrig._models.kriging import Kriging
+from simkrig._models.model import Model
+from simkrig._models.stochastic import StochasticKriging
+from simkrig._support.arrays import Array
 from simkrig.design import latin_hypercube
 
 # What the thesis concludes from its figures: for deterministic output, and for random.

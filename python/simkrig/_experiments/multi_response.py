@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from simkrig._arrays import Array
 from simkrig._experiments.study import Findings, Study, standard_error
-from simkrig._multi import MultiKriging
+from simkrig._models.multi import MultiKriging
+from simkrig._support.arrays import Array
 from simkrig.design import latin_hypercube
 from simkrig.laboratory import GaussianProcess
 

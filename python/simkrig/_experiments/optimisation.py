@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simkrig._arrays import Array
 from simkrig._experiments.functions import FUNCTIONS
 from simkrig._experiments.study import Findings, Study
-from simkrig._intrinsic import IntrinsicKriging
-from simkrig._kriging import Kriging
+from simkrig._models.intrinsic import IntrinsicKriging
+from simkrig._models.kriging import Kriging
+from simkrig._models.stochastic import StochasticKriging
 from simkrig._optimize import Optimizer
 from simkrig._optimize.proposal import Proposer
-from simkrig._stochastic import StochasticKriging
+from simkrig._support.arrays import Array
 from simkrig.design import latin_hypercube, maximin_latin_hypercube
 
 

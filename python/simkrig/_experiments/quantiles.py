@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from simkrig._arrays import Array
 from simkrig._experiments.study import Findings, Study, rmse
-from simkrig._multi import MultiKriging
-from simkrig._quantile import QuantileKriging, sectioning
+from simkrig._models.multi import MultiKriging
+from simkrig._models.quantile import QuantileKriging, sectioning
+from simkrig._support.arrays import Array
 from simkrig.design import latin_hypercube
 
 _NORMAL_QUANTILE = {0.9: 1.2815515655446004, 0.95: 1.6448536269514722}

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from simkrig._arrays import Array
-from simkrig._bootstrap import INTERVALS, bootstrap
+from simkrig._analysis.bootstrap import INTERVALS, bootstrap
 from simkrig._experiments.functions import FUNCTIONS
 from simkrig._experiments.study import Findings, Study
-from simkrig._kriging import Kriging
+from simkrig._models.kriging import Kriging
+from simkrig._support.arrays import Array
 from simkrig.design import latin_hypercube, maximin_latin_hypercube
 from simkrig.laboratory import GaussianProcess
 

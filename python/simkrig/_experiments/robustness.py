@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from simkrig import design
-from simkrig._arrays import Array
+from simkrig._analysis.perturbation import relative_deviation
 from simkrig._experiments.functions import FUNCTIONS
 from simkrig._experiments.study import Findings, Study
-from simkrig._kriging import Kriging
-from simkrig._model import Model
-from simkrig._robust import RobustKriging, relative_deviation
+from simkrig._models.kriging import Kriging
+from simkrig._models.model import Model
+from simkrig._models.robust import RobustKriging
+from simkrig._support.arrays import Array
 
 _CAMEL = FUNCTIONS["camel"]
 _SIDE = 61

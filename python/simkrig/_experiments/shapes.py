@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from simkrig._arrays import Array
 from simkrig._data import inventory_runs
 from simkrig._experiments.simulators import inventory_cost, mean_wait, queue_waits, wait_quantile
 from simkrig._experiments.study import Findings, Study
-from simkrig._kriging import Kriging
-from simkrig._shape import ShapeKriging
+from simkrig._models.kriging import Kriging
+from simkrig._models.shape import ShapeKriging
+from simkrig._support.arrays import Array
 from simkrig.design import latin_hypercube
 
 _OUTPUTS = {"mean": mean_wait, "90% quantile": wait_quantile}

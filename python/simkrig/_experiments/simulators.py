@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simkrig._arrays import Array
+from simkrig._support.arrays import Array
 
 
 def queue_waits(rng: np.random.Generator, traffic: float, customers: int, runs: int = 1) -> Array:

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig._arrays import Array
-from simkrig._parallel import run_all
-from simkrig._text import text_table
+from simkrig._support.arrays import Array
+from simkrig._support.parallel import run_all
+from simkrig._support.text import text_table
 
 
 class Row(NamedTuple):

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from simkrig import design
-from simkrig._arrays import Array, position
-from simkrig._grouping import distinct_points
-from simkrig._space import Space
+from simkrig._support.arrays import Array, position
+from simkrig._support.grouping import distinct_points
+from simkrig._support.space import Space
 
 _SAME = 1e-7  # as a share of each range
 _WHOLE_GRID = 4000

@@ -10,15 +10,15 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig import _settings
-from simkrig._arrays import Array, RandomState, positive, whole_number
-from simkrig._errors import warn
-from simkrig._model import Path
+from simkrig._analysis.simulating import Simulation, run_seed, simulate
+from simkrig._models import arguments
+from simkrig._models.model import Path
 from simkrig._optimize.ledger import ASKED, PLANNED
 from simkrig._optimize.optimizer import Optimizer
-from simkrig._parallel import progress_bar, using
-from simkrig._simulating import Simulation, run_seed, simulate
-from simkrig._space import Bounds
+from simkrig._support.arrays import Array, RandomState, positive, whole_number
+from simkrig._support.errors import warn
+from simkrig._support.parallel import progress_bar, using
+from simkrig._support.space import Bounds
 
 Outcome: TypeAlias = Array | str
 # A run's number, point and seed.
@@ -92,7 +92,7 @@ def drive(
 
 def resumed(fresh: Optimizer, path: Path, seed_is_given: bool) -> Optimizer:
     """The optimiser saved at `path`, which must be for the same problem. The budget may differ."""
-    basis = _settings.find_basis(fresh._template.get_params()) if fresh._template else None
+    basis = arguments.find_basis(fresh._template.get_params()) if fresh._template else None
     saved = Optimizer.load(path, trend=basis)
     old, new = (
         {**o._problem(), "seed": o._seed if seed_is_given else None} for o in (saved, fresh)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from simkrig._arrays import Array, Integers
 from simkrig._optimize.settings import MOST_RUNS
+from simkrig._support.arrays import Array, Integers
 
 PLANNED, ASKED, DONE, FAILED = STATES = ("planned", "asked", "done", "failed")
 

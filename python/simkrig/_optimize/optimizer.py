@@ -6,17 +6,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig import _settings
-from simkrig._arrays import Array, Integers, RandomState, as_floats, as_seed, share, whole_number
-from simkrig._grouping import conflicting_point, distinct_points
-from simkrig._model import Model, Path
+from simkrig._models import arguments
+from simkrig._models.model import Model, Path
 from simkrig._optimize import state_file, two_stage
 from simkrig._optimize.domain import Domain
 from simkrig._optimize.ledger import ASKED, DONE, FAILED, PLANNED, Ledger
 from simkrig._optimize.proposal import Proposer
 from simkrig._optimize.settings import MOST_RUNS, Settings
 from simkrig._optimize.surrogate import Surrogate
-from simkrig._space import Bounds
+from simkrig._support.arrays import (
+    Array,
+    Integers,
+    RandomState,
+    as_floats,
+    as_seed,
+    share,
+    whole_number,
+)
+from simkrig._support.grouping import conflicting_point, distinct_points
+from simkrig._support.space import Bounds
 
 _ROUNDING = 1e-3  # of each range: a result this close to a pending point is that point's
 
@@ -184,7 +192,7 @@ class Optimizer:
             )
         if not len(points) and surrogate.can_fit():
             proposer = Proposer(surrogate, self._domain, rng)
-            if settings.criterion == "two-stage":
+            if settings.rule.allocates:
                 ledger.add(self._two_stage_step(surrogate, proposer), PLANNED)
                 return
             points = self._propose(proposer, min(count, affordable))
@@ -277,7 +285,7 @@ class Optimizer:
         state_file.write(path, {"problem": self._problem(), **state})
 
     @classmethod
-    def load(cls, path: Path, *, trend: _settings.Basis | None = None) -> "Optimizer":
+    def load(cls, path: Path, *, trend: arguments.Basis | None = None) -> "Optimizer":
         """Continues exactly as the saved optimiser would have. A model's `trend` function is not saved.
 
         Raises:
@@ -285,7 +293,8 @@ class Optimizer:
         """
         with state_file.reading(path) as state:
             optimizer = cls(
-                **state_file.arguments(state["problem"], trend), random_state=state["seed"]
+                **state_file.optimizer_arguments(state["problem"], trend),
+                random_state=state["seed"],
             )
             optimizer._steps = whole_number("steps", state["steps"], 0)
             optimizer._ledger.read(state["runs"])

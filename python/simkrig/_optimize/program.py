@@ -13,8 +13,8 @@ from typing import IO
 
 import numpy as np
 
-from simkrig._arrays import Array
 from simkrig._optimize.driver import Job, Outcome
+from simkrig._support.arrays import Array
 from simkrig._tables.cells import parse_column
 
 _SUPERVISOR = Path(__file__).with_name("supervisor.py")

@@ -1,16 +1,16 @@
 """Choosing the next point."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from simkrig import _core
-from simkrig._arrays import Array
-from simkrig._bootstrap import bootstrap
-from simkrig._errors import quietly
+from simkrig._analysis.bootstrap import bootstrap
 from simkrig._optimize.domain import Domain
-from simkrig._optimize.settings import BOOTSTRAPPED
 from simkrig._optimize.surrogate import Surrogate
+from simkrig._support.arrays import Array
+from simkrig._support.errors import quietly
 
-_GAINS = {"aei": 1, "eqi": 2, "two-stage": 3}  # as in the library's `Gain`
 _CLIMBS = 3  # from the best scattered points, and as many from beside the best runs
 _MOST_BOOTSTRAPPED = 2000
 
@@ -26,27 +26,27 @@ class Proposer:
 
     def next(self, pending: Array, failed: Array) -> tuple[Array | None, float]:
         """The point and the log of its gain; None if every choice is taken."""
-        surrogate, criterion = self._surrogate, self._settings.criterion
+        rule = self._settings.rule
         taken = np.vstack([pending, failed])
-        if not self._settings.noisy or criterion == "two-stage":
-            known = surrogate.points
-            pending, failed = (
-                p[[self._domain.is_new(x, known) for x in p]] for p in (pending, failed)
-            )
+        if not self._settings.noisy or rule.allocates:
+            known = self._surrogate.points
+            pending, failed = self._new_among(pending, known), self._new_among(failed, known)
             taken = np.vstack([taken, known])
-        if criterion == "imse":
-            points, scores = self._by_variance_removed(np.vstack([pending, failed]))
+        believed = np.vstack([pending, failed])
+        if rule.from_covariance:
+            points, scores = self._by_covariance(rule.from_covariance, believed)
         else:
             target = self._target(pending)
-            points, scores = self._by_search(
-                self._acquisition(target, np.vstack([pending, failed]))
-            )
-            if criterion in BOOTSTRAPPED and target is not None:
-                points, scores = self._by_bootstrap(points, scores, target, pending)
+            points, scores = self._by_search(self._acquisition(target, believed))
+            if rule.from_refits and target is not None:
+                points, scores = self._by_refits(rule.from_refits, points, scores, target)
         for i in np.argsort(-scores, kind="stable"):
             if self._domain.is_new(points[i], taken):
                 return points[i], float(scores[i])
         return None, -np.inf
+
+    def _new_among(self, points: Array, known: Array) -> Array:
+        return points[[self._domain.is_new(x, known) for x in points]]
 
     def log_gain(self, points: Array) -> Array:
         """The criterion before any bootstrap, with nothing pending."""
@@ -54,13 +54,10 @@ class Proposer:
 
     def _target(self, pending: Array) -> float | None:
         surrogate, values = self._surrogate, []
-        if self.is_feasible:
-            is_predicted = self._settings.criterion in ("aei", "two-stage")
-            values = list(
-                self._model.predict(self._best)
-                if is_predicted
-                else surrogate.merit(True)[self._order[:1]]
-            )
+        if self.is_feasible and self._settings.rule.targets_prediction:
+            values = list(self._model.predict(self._best))
+        elif self.is_feasible:
+            values = list(surrogate.merit(True)[self._order[:1]])
         if len(pending):
             values += list(self._model.predict(pending)[surrogate.violation(pending) == 0])
         return float((max if self._settings.maximize else min)(values)) if values else None
@@ -69,20 +66,16 @@ class Proposer:
         """Of the mean of one point's replications, on the scale that is modelled."""
         if not self._settings.noisy:
             return 0.0
-        variance = self._model.predict_noise(self._best)[0]
-        if self._model._core.is_logarithmic():
-            variance = np.log1p(variance / self._model.predict(self._best)[0] ** 2)
-        return float(variance / self._settings.replications)
+        return float(self._model._posterior().noise(self._best)[0] / self._settings.replications)
 
     def _acquisition(self, target: float | None, pending: Array) -> _core.Acquisition:
         settings, surrogate = self._settings, self._surrogate
         limits = [
             (m._core, low, high) for m, low, high in surrogate.constraints + surrogate.success
         ]
-        gain = _GAINS.get(settings.criterion, 0)
         return _core.Acquisition(
             self._model._core,
-            gain,
+            settings.rule.gain,
             settings.maximize,
             target,
             self._noise(),
@@ -112,49 +105,37 @@ class Proposer:
             acquisition.value(peaks, threads), scores, near_scores
         ]
 
-    def _by_bootstrap(
-        self, points: Array, classic: Array, target: float, pending: Array
+    def _by_refits(
+        self, score: Callable[[Array, Array], Array], points: Array, classic: Array, target: float
     ) -> tuple[Array, Array]:
-        """Scores the most promising points again, with the spread of refits (3.10, 3.14, 3.26)."""
+        """Scores the most promising points again, with the spread of refits."""
         settings, model = self._settings, self._model
-        keep = np.argsort(-classic, kind="stable")[
-            : 200 if self._domain.listed() is None else _MOST_BOOTSTRAPPED
-        ]
+        most = 200 if self._domain.listed() is None else _MOST_BOOTSTRAPPED
+        keep = np.argsort(-classic, kind="stable")[:most]
         points, classic = points[keep], classic[keep]
-        method = "kriging" if settings.criterion == "bootstrap" else "conditional"
         with quietly():
-            result = bootstrap(
-                model, points, settings.n_bootstrap, method, self._rng, progress=False
+            refits = bootstrap(
+                model, points, settings.n_bootstrap, random_state=self._rng, progress=False
             )
-        scale = np.log if model._core.is_logarithmic() else np.asarray
-        gaps = self._surrogate.sign * (
-            scale(target) - scale(np.column_stack([result.prediction, result.samples]))
+        forward = model._core.transform().forward
+        gap, samples = (
+            self._surrogate.sign * (forward(target) - forward(values))
+            for values in (refits.prediction, refits.samples)
         )
-        if settings.criterion == "distribution-free":
-            with np.errstate(divide="ignore"):
-                scores = np.log(np.maximum(gaps[:, 1:], 0).mean(axis=1))
-        elif settings.criterion == "bootstrap":
-            scores = _core.log_expected_improvement(
-                gaps[:, 0], np.sqrt(np.mean((gaps[:, 1:] - gaps[:, :1]) ** 2, axis=1))
-            )
-        else:
-            scores = _core.log_expected_improvement(
-                np.median(gaps[:, 1:], axis=1), gaps[:, 1:].std(axis=1, ddof=1)
-            )
         # Constraints and pending points weigh in as they do on the classic criterion.
         alone = _core.Acquisition(
-            model._core, 0, settings.maximize, target, 0.0, 0.5, pending[:0], []
+            model._core, settings.rule.gain, settings.maximize, target, 0.0, 0.5, points[:0], []
         )
-        return points, scores + classic - alone.value(points, 1)
+        return points, score(gap, samples) + classic - alone.value(points, 1)
 
-    def _by_variance_removed(self, pending: Array) -> tuple[Array, Array]:
-        """The fall in the mean variance over the candidates: mean c(x, r)² / (c(x, x) + noise)."""
+    def _by_covariance(
+        self, score: Callable[[Array, float], Array], pending: Array
+    ) -> tuple[Array, Array]:
         points = self._domain.scatter(600, self._rng)
         points = points[self._rng.permutation(len(points))[:2000]]
         _, covariance = self._model.predict(np.vstack([pending, points]), return_cov=True)
         noise = self._noise() + 1e-10 * covariance.diagonal().max() + 1e-300
         for i in range(len(pending)):
             covariance -= np.outer(covariance[i], covariance[i] / (abs(covariance[i, i]) + noise))
-        own = covariance[len(pending) :, len(pending) :]
-        scores = np.log(np.mean(own**2, axis=1) / (np.abs(own.diagonal()) + noise) + 1e-300)
+        scores = score(covariance[len(pending) :, len(pending) :], noise)
         return points, scores + self._acquisition(None, pending).value(points, 1)

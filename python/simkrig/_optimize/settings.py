@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from simkrig._arrays import one_of, share, whole_number
-from simkrig._intrinsic import IntrinsicKriging
-from simkrig._kriging import Kriging
-from simkrig._model import Model
-from simkrig._stochastic import StochasticKriging
+from simkrig._models.intrinsic import IntrinsicKriging
+from simkrig._models.kriging import Kriging
+from simkrig._models.model import Model
+from simkrig._models.stochastic import StochasticKriging
+from simkrig._optimize import criteria
+from simkrig._support.arrays import one_of, share, whole_number
 
-BOOTSTRAPPED = ("bootstrap", "conditional", "distribution-free")
-FOR_RANDOM = ("aei", "eqi", "two-stage")
-CRITERIA = ("auto", "ei", *BOOTSTRAPPED, *FOR_RANDOM, "imse")
 MOST_RUNS = 1_000_000
 
 
@@ -63,25 +61,31 @@ class Settings:
         self.maximize = bool(self.maximize)
         self.constraints = [_limits(pair) for pair in self.constraints]
         one_of("allocation", self.allocation, ("ocba", "imspe"))
-        one_of("criterion", self.criterion, CRITERIA)
+        one_of("criterion", self.criterion, criteria.NAMES)
         if not isinstance(self.tolerance, numbers.Real) or not 0 <= self.tolerance < np.inf:
             raise ValueError(f"tolerance must be finite and not negative, not {self.tolerance!r}")
         self.tolerance = float(self.tolerance)
-        self.noisy = bool(self.noisy or self.replications > 1 or self.criterion in FOR_RANDOM)
-        if self.criterion == "auto":
-            self.criterion = "aei" if self.noisy else "ei"
-        if self.criterion == "two-stage" and (
-            self.budget is None or self.replications <= self.min_runs
-        ):
+        is_random = bool(self.noisy or self.replications > 1)
+        self.criterion = criteria.resolve(self.criterion, is_random)
+        self.noisy = is_random or self.rule.for_random
+        self._check_criterion()
+
+    @property
+    def rule(self) -> criteria.Criterion:
+        return criteria.CRITERIA[self.criterion]
+
+    def _check_criterion(self) -> None:
+        name, rule = self.criterion, self.rule
+        if rule.allocates and (self.budget is None or self.replications <= self.min_runs):
             raise ValueError(
-                "the two-stage algorithm needs a budget, and more replications than min_runs "
+                f"the {name} algorithm needs a budget, and more replications than min_runs "
                 f"({self.min_runs})"
             )
-        if self.tolerance and self.criterion in ("two-stage", "imse"):
-            raise ValueError(f"{self.criterion} spends its whole budget, so it takes no tolerance")
-        if self.criterion == "imse" and (self.constraints or self.maximize):
+        if self.tolerance and rule.spends_whole_budget:
+            raise ValueError(f"{name} spends its whole budget, so it takes no tolerance")
+        if not rule.seeks_optimum and (self.constraints or self.maximize):
             raise ValueError(
-                "imse improves the model everywhere, so it takes no constraints and does not "
+                f"{name} improves the model everywhere, so it takes no constraints and does not "
                 "maximize"
             )
 
@@ -98,9 +102,9 @@ class Settings:
             )
         if isinstance(model, StochasticKriging) and self.replications == 1:
             raise ValueError("a StochasticKriging model needs replications above 1")
-        if isinstance(model, Kriging) and self.criterion == "two-stage":
+        if isinstance(model, Kriging) and self.rule.allocates:
             raise ValueError(
-                "the two-stage algorithm needs a StochasticKriging or an IntrinsicKriging"
+                f"the {self.criterion} algorithm needs a StochasticKriging or an IntrinsicKriging"
             )
         if isinstance(model, Kriging) and self.noisy and model.get_params()["nugget"] == 0:
             raise ValueError(

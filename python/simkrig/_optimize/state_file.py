@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from simkrig import _settings
 from simkrig._core import FormatError
-from simkrig._files import replace_file
-from simkrig._loading import KINDS
-from simkrig._model import Model, Path
+from simkrig._models import arguments
+from simkrig._models.loading import KINDS
+from simkrig._models.model import Model, Path
 from simkrig._optimize.domain import Domain
 from simkrig._optimize.settings import Settings
+from simkrig._support.files import replace_file
 
 _FORMAT, _VERSION = "simkrig-optimizer", 1
 _MOST_BYTES = 2**28
@@ -29,10 +29,10 @@ def describe(domain: Domain, settings: Settings, model: Model | None) -> dict[st
         "candidates": domain.candidates,
         "model": model and {"kind": model._kind, "settings": model.get_params(deep=False)},
     }
-    return json.loads(_settings.to_json(problem))  # type: ignore[no-any-return]
+    return json.loads(arguments.to_json(problem))  # type: ignore[no-any-return]
 
 
-def arguments(problem: dict[str, Any], basis: _settings.Basis | None) -> dict[str, Any]:
+def optimizer_arguments(problem: dict[str, Any], basis: arguments.Basis | None) -> dict[str, Any]:
     """The reverse: what `Optimizer` takes."""
     given = dict(problem)
     if names := given.pop("names"):

@@ -1,18 +1,17 @@
 """The models of an optimiser's finished runs, and what they say of the points already run."""
 
 from functools import cached_property
-from statistics import NormalDist
 
 import numpy as np
 
-from simkrig._arrays import Array, Integers
-from simkrig._errors import quietly
-from simkrig._grouping import point_means
-from simkrig._kriging import Kriging
-from simkrig._model import Model
+from simkrig._models.kriging import Kriging
+from simkrig._models.model import Model
+from simkrig._models.stochastic import StochasticKriging
 from simkrig._optimize.ledger import DONE, FAILED, Ledger
 from simkrig._optimize.settings import Settings
-from simkrig._stochastic import StochasticKriging
+from simkrig._support.arrays import Array, Integers
+from simkrig._support.errors import quietly
+from simkrig._support.grouping import point_means
 
 
 class Surrogate:
@@ -83,21 +82,16 @@ class Surrogate:
 
     def cautious(self, points: Array, deviations: float) -> Array:
         """The prediction, made worse by so many of its deviations."""
-        mean, std = self.model.predict(points, return_std=True)
-        if self.model._core.is_logarithmic():  # std² = mean² w (w − 1), with w = exp σ²
-            sigma = np.sqrt(np.log(0.5 + np.sqrt(0.25 + (std / mean) ** 2)))
-            return np.asarray(mean * np.exp(self.sign * deviations * sigma))
-        return mean + self.sign * deviations * std
+        posterior = self.model._posterior()
+        mean, std = posterior.mean_and_std(points)
+        return posterior.transform.inverse(mean + self.sign * deviations * std)
 
     def merit(self, for_search: bool) -> Array:
         """What the points already run are compared by."""
-        criterion = self.settings.criterion
-        if not (self.settings.noisy and self.can_fit()) or criterion == "two-stage":
+        rule = self.settings.rule
+        if not (self.settings.noisy and self.can_fit()) or rule.allocates:
             return self.means[:, 0]
-        deviations = {"aei": 1.0, "eqi": NormalDist().inv_cdf(self.settings.level)}.get(
-            criterion, 0.0
-        )
-        return self.cautious(self.points, deviations if for_search else 0.0)
+        return self.cautious(self.points, rule.caution(self.settings.level) if for_search else 0.0)
 
     def ranked(self, for_search: bool = True) -> tuple[Integers, bool]:
         """The points from best to worst, and whether the first meets the constraints."""

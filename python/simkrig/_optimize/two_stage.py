@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from simkrig._arrays import Array
-from simkrig._errors import warn
-from simkrig._model import Model
+from simkrig._models.model import Model
+from simkrig._models.stochastic import Replicated
 from simkrig._optimize.settings import Settings
-from simkrig._stochastic import Replicated
+from simkrig._support.arrays import Array
+from simkrig._support.errors import warn
 
 
 def search_runs(settings: Settings, step: int, left: int) -> int:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from simkrig._errors import TableError
+from simkrig._support.errors import TableError
 from simkrig._tables.cells import is_number, is_word
 from simkrig._tables.sources import Row
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 
-from simkrig._errors import TableError
+from simkrig._support.errors import TableError
 from simkrig._tables.asides import without_asides
 from simkrig._tables.cells import RULE, is_missing, is_number, is_word
 from simkrig._tables.sources import MOST_CELLS, Row, check_size

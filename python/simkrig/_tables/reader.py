@@ -2,8 +2,8 @@
 
 from numbers import Real
 
-from simkrig._arrays import whole_number
-from simkrig._errors import TableError
+from simkrig._support.arrays import whole_number
+from simkrig._support.errors import TableError
 from simkrig._tables import sources
 from simkrig._tables.cells import decimal_evidence
 from simkrig._tables.layout import arrange

@@ -8,7 +8,7 @@ import warnings
 import zipfile
 from typing import IO, Any, TypeAlias
 
-from simkrig._errors import TableError, require
+from simkrig._support.errors import TableError, require
 from simkrig._tables.cells import is_number
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from simkrig._errors import TableError
+from simkrig._support.errors import TableError
 from simkrig._tables.cells import is_missing, is_number, is_word
 from simkrig._tables.declared import take_declared_names
 from simkrig._tables.sources import MOST_CELLS, MOST_COLUMNS, Row, check_size

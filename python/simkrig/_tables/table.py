@@ -8,10 +8,10 @@ from typing import overload
 
 import numpy as np
 
-from simkrig._arrays import Array
-from simkrig._errors import TableError
+from simkrig._support.arrays import Array
+from simkrig._support.errors import TableError
+from simkrig._support.text import listed
 from simkrig._tables.cells import parse_column
-from simkrig._text import listed
 
 
 def _key(name: str) -> str:

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "model/state.hpp"
+
+namespace simkrig::detail {
+
+Record write_model(const ModelState& state);
+StatePtr read_model(const Record& record, const Basis& basis, Workers& workers);
+
+}  // namespace simkrig::detail

@@ -1,0 +1,114 @@
+// From the user's table to the scaled observations, and back.
+#pragma once
+
+#include "data/dataset.hpp"
+#include "data/trend_basis.hpp"
+
+namespace simkrig::detail {
+
+/// A table in the user's units. Cell (i, g) is number i·k + g.
+struct Runs {
+  Mat x;
+  /// n × k; NaN where an output was not observed.
+  Mat y;
+  /// n × k known variances, and covariances between cells.
+  Mat noise;
+  std::vector<NoisePair> noise_pairs;
+  /// Empty, or the multiple of the nugget that each row has.
+  Vec nugget_weight;
+
+  /// Without noise.
+  static Runs exact(Mat x, Mat y);
+  /// The rows where any of these outputs was observed; and that part of the table, less any noise
+  /// covariances.
+  Indices observed_rows(const Indices& outputs) const;
+  Runs select(const Indices& outputs) const;
+};
+
+struct ProblemOptions {
+  Trend trend;
+  InputMap::Rule inputs = InputMap::Rule::varying;
+  /// For each output: whether a nugget will be estimated, so that a point may repeat.
+  std::vector<bool> has_nugget{false};
+  /// The outputs are columns that share one covariance matrix, not blocks of a larger one.
+  bool separable = false;
+  /// Repeats are merged as if the known noise were zero: it was added only after that was decided.
+  bool merges_noisy_repeats = false;
+};
+
+/// Observations are sorted, so that a fit cannot depend on the order of the rows. Repeats of a
+/// noise-free run are merged. Rows added by `extended` keep their place at the end.
+class Problem {
+ public:
+  Problem(Runs runs, ProblemOptions options);
+  /// With this map of the inputs, in place of the linear one that `options.inputs` gives.
+  Problem(Runs runs, ProblemOptions options, InputMap inputs);
+  static Problem read(const Record& record, const Basis& basis);
+  Record write() const;
+
+  /// With more rows, scaled as before.
+  Problem extended(const Runs& more) const;
+  /// Scaled as before, but with one noise-free output of zeros at these points.
+  Problem with_points(const Mat& x) const;
+  /// With the same observations, but another trend; or another noise variance for each row.
+  Problem with_trend(const Trend& trend) const;
+  Problem with_noise(const Vec& noise) const;
+  /// Scaled as before, with only these rows and no noise covariances.
+  Problem with_rows(const Indices& rows) const;
+  /// With other scaled observations.
+  Problem with_observations(const Mat& y) const;
+
+  const Runs& runs() const { return runs_; }
+  const ProblemOptions& options() const { return options_; }
+  const InputMap& inputs() const { return inputs_; }
+  const TrendBasis& trend() const { return trend_; }
+  const Dataset& data() const { return data_; }
+  Index n_outputs() const { return runs_.y.cols(); }
+  double shift(Index output) const { return shift_[output]; }
+  double scale(Index output) const { return scale_[output]; }
+
+  /// Where an output of the user's is found: in the sites, and among the columns of `data().y`.
+  Index site_output(Index output) const { return options_.separable ? 0 : output; }
+  Index column(Index output) const { return options_.separable ? output : 0; }
+  /// The observation that holds a cell, or −1.
+  Index observation(Index row, Index output) const {
+    return observation_[row * n_outputs() + output];
+  }
+
+  /// A table's values (n × k) as scaled observations.
+  Mat to_observations(const Mat& y) const;
+  /// Weights on the observations (m × N) as weights on the table's cells, for predicting `output`.
+  Mat to_cell_weights(const Mat& weights, Index output) const;
+  /// The observations in each fold, given a label for each row.
+  std::vector<Indices> observations_by_fold(const Indices& fold) const;
+  /// In the user's units, from the coefficients of the orthonormal columns.
+  Vec trend_coefficients(const Vec& beta, Index output) const;
+  /// Whether the trend alone fits every observation.
+  bool is_explained_by_trend() const;
+  std::vector<std::string> warnings(const Names& names, bool about_trend_terms = true) const;
+
+ private:
+  Problem() = default;
+  void scale_outputs();
+  /// The observed cells, in the order of their observations. `point` labels the rows.
+  Indices sorted_cells(const Indices& point) const;
+  /// Whether a cell must agree with any other exact one at its point.
+  bool is_exact(Index row, Index output) const;
+  /// Fills `observation_`, and returns the cell that stands for each observation.
+  Indices arrange_cells();
+  void build();
+
+  Runs runs_;
+  ProblemOptions options_;
+  InputMap inputs_;
+  Vec shift_;
+  Vec scale_;
+  Index sorted_rows_ = 0;
+  Indices observation_;
+  TrendBasis trend_;
+  Dataset data_;
+};
+
+using ProblemPtr = std::shared_ptr<const Problem>;
+
+}  // namespace simkrig::detail

@@ -1,0 +1,44 @@
+#include "data/table.hpp"
+
+#include <cmath>
+
+#include "support/checks.hpp"
+
+namespace simkrig::detail {
+
+Mat transformed(const View& y, const OutputTransform& transform) {
+  Mat modelled(y.rows(), y.cols());
+  for (Index i = 0; i < y.rows(); ++i) {
+    for (Index g = 0; g < y.cols(); ++g) {
+      modelled(i, g) = transform.forward(y(i, g));
+      if (!std::isinf(modelled(i, g))) continue;
+      const OutputTransform::Words words = transform.words();
+      fail("y holds ", y(i, g), " in row ", i, "; transform=\"", words.name, "\" needs ",
+           words.domain);
+    }
+  }
+  return modelled;
+}
+
+void check_unused(const char* name, const View& column, const std::string& kind) {
+  if (!column.empty()) fail("a ", kind, " model takes no ", name);
+}
+
+void check_runs_only(const Table& table, const std::string& kind) {
+  check_unused("variance", table.variance, kind);
+  check_unused("count", table.count, kind);
+  check_unused("replication", table.replication, kind);
+}
+
+Runs checked_runs(const Table& table, const OutputTransform& transform, double nugget) {
+  check_one_output(table.x, table.y, table.names);
+  Runs runs = Runs::exact(to_mat(table.x), transformed(table.y, transform));
+  if (!table.variance.empty()) {
+    check_non_negative("noise_variance", table.variance);
+    runs.noise = checked_column("noise_variance", table.variance, table.x.rows());
+  }
+  runs.noise.array() += nugget;
+  return runs;
+}
+
+}  // namespace simkrig::detail

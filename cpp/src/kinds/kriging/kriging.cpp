@@ -1,0 +1,95 @@
+#include "simkrig/kriging.hpp"
+
+#include <cmath>
+
+#include "fitting/process_record.hpp"
+#include "fitting/settings.hpp"
+#include "fitting/stationary_plan.hpp"
+#include "model/kind.hpp"
+#include "model/single_process.hpp"
+#include "process/exact.hpp"
+#include "support/checks.hpp"
+
+namespace simkrig {
+namespace detail {
+namespace {
+
+StatePtr fit_kriging(ModelInfo info, const Table& table, Workers& workers) {
+  check_unused("count", table.count, info.kind);
+  check_unused("replication", table.replication, info.kind);
+  const KrigingOptions options = read_kriging_options(info.settings, info.names, table.basis);
+  check_one_output(table.x, table.y, table.names);
+  info.transform = transform_for(options.transform);
+  return fit_runs(
+      std::move(info),
+      std::make_shared<StationaryRecipe>(options, table.x.cols(), options.approximation), table,
+      options.nugget, workers);
+}
+
+StatePtr read_kriging(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+  const ProcessPtr fitted = read_process(state, basis, workers);
+  const auto recipe = std::make_shared<StationaryRecipe>(
+      read_kriging_options(info.settings, info.names, basis), fitted->runs().x.cols());
+  return read_single_process(std::move(info), recipe, fitted, state, workers);
+}
+
+}  // namespace
+
+extern const Kind kKriging{"kriging", fit_kriging, read_kriging};
+
+}  // namespace detail
+
+Kriging Kriging::fit(const View& x, const View& y, const KrigingOptions& options,
+                     const Control& control) {
+  return fit_noisy(x, y, {}, options, control);
+}
+
+Kriging Kriging::fit_noisy(const View& x, const View& y, const View& noise_variance,
+                           const KrigingOptions& options, const Control& control) {
+  using namespace detail;
+  return Kriging(
+      fit_kind(kKriging, write_kriging_options(options), options, {x, y, noise_variance}, control));
+}
+
+Kriging Kriging::update(const View& x, const View& y, const View& noise_variance,
+                        const Control& control) const {
+  using namespace detail;
+  SingleProcess parts = single_process_of(*this, "update");
+  check_points(x, n_inputs());
+  Workers workers(control);
+  ModelInfo info = state().info();
+  const Runs more = checked_runs({x, y, noise_variance}, *info.transform, parts.fixed_nugget);
+  parts.process = parts.process->extended(more, workers);
+  parts.process->diagnose(info.report);
+  parts.runs.reset();
+  return Kriging(Model(single_process_state(std::move(info), std::move(parts))));
+}
+
+Vector Kriging::log_likelihood_gradient(const Control& control) const {
+  using namespace detail;
+  const ConditionedProcess& process = *single_process_of(*this, "the gradient").process;
+  if (process.whole_system() == nullptr) {
+    fail("the Vecchia approximation cannot give the likelihood's gradient");
+  }
+  const Problem& problem = process.problem();
+  const bool is_restricted = process.method().objective == Objective::reml;
+  Workers workers(control);
+  ExactObjective objective(problem.data(), process.hyperparameters().covariance,
+                           is_restricted ? Objective::reml : Objective::ml, false, workers);
+  if (!std::isfinite(objective.value(process.hyperparameters().pack()))) {
+    fail("the likelihood is not finite");
+  }
+  const Vec slope = objective.slope().gradient;
+  const Slice& log_theta = stationary_of(process).slices().log_theta;
+  Vector gradient(n_inputs(), 0.0);
+  for (Index j = 0; j < log_theta.size; ++j)
+    gradient[problem.inputs()[j].column] = -slope[log_theta[j]];
+  return gradient;
+}
+
+ProcessParameters Kriging::process() const {
+  const detail::SingleProcess& parts = detail::single_process_of(*this, "process");
+  return detail::process_parameters(*parts.process, parts.fixed_nugget);
+}
+
+}  // namespace simkrig

@@ -1,0 +1,192 @@
+#include "kinds/multi/structure_choice.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fitting/joint_plan.hpp"
+#include "fitting/kernel_choice.hpp"
+#include "fitting/recipe.hpp"
+#include "fitting/stationary_plan.hpp"
+#include "simkrig/limits.hpp"
+#include "support/checks.hpp"
+#include "support/statistics.hpp"
+
+namespace simkrig::detail {
+namespace {
+
+// What the automatic choice will spend on a model with all outputs in one matrix.
+constexpr Index kAutomaticOutputs = 6;
+constexpr Index kAutomaticObservations = 3000;
+
+/// Some outputs of a table, with a fit of each alone.
+struct Subject {
+  Runs runs;
+  std::vector<ProcessOptions> options;
+  std::vector<bool> has_nugget;
+  std::vector<ProcessPtr> separate;
+  Names names;
+  Mat mixing;
+
+  Index size() const { return runs.y.cols(); }
+  Index observed(Index output) const { return (!runs.y.col(output).array().isNaN()).count(); }
+  bool is_complete() const { return !runs.y.hasNaN(); }
+  /// Whether the separable model's covariance is a Kronecker product.
+  bool is_kronecker() const {
+    return is_complete() && runs.noise.maxCoeff() == 0 && mixing.size() == 0 &&
+           std::count(has_nugget.begin(), has_nugget.end(), true) == 0;
+  }
+};
+
+ProcessOptions options_for(const MultiOptions& options, Index output, Index d, Index k) {
+  ProcessOptions own = options;
+  if (k > 1 && length(options.theta) == k * d) {
+    own.theta.assign(options.theta.begin() + output * d, options.theta.begin() + (output + 1) * d);
+  }
+  if (!own.names.outputs.empty()) own.names.outputs = {options.names.outputs[output]};
+  if (options.mixing.rows() > 0) own.variance = to_mat(options.mixing).row(output).squaredNorm();
+  return own;
+}
+
+ExactFitResult fit_jointly(const Subject& subject, Structure structure, Workers& workers) {
+  const Index k = subject.size();
+  ProblemOptions layout = problem_options(subject.options.front(), subject.has_nugget);
+  layout.separable = structure == Structure::separable && subject.is_kronecker();
+  if (!layout.separable && k > limits::kJointOutputs) {
+    fail("this structure puts ", k, " outputs in one matrix, and the limit is ",
+         limits::kJointOutputs, "; use \"independent\", or \"separable\" without gaps or nuggets");
+  }
+  const auto problem = std::make_shared<const Problem>(subject.runs, layout);
+  if (layout.separable) {
+    return fit_at_optimum(problem, search_kernels(*problem, subject.options.front(), workers),
+                          subject.names, workers);
+  }
+  Indices order = sequence(k);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Index a, Index b) { return subject.observed(a) > subject.observed(b); });
+  auto form =
+      structure == Structure::autoregressive ? Mixing::Form::triangular : Mixing::Form::symmetric;
+  if (subject.mixing.size() > 0) form = Mixing::Form::general;
+  JointSpec spec{subject.options, Mixing(form, order), subject.mixing, subject.mixing};
+  if (structure == Structure::separable) spec.options.resize(1);
+  const Dataset& data = problem->data();
+  const SearchPlan plan = joint_plan(*problem, spec, subject.separate, workers);
+  return fit_at_optimum(problem,
+                        run_plan(*problem, data, plan, search_tolerance(data.size()), workers),
+                        subject.names, workers);
+}
+
+double log_error(const HeldOut& held_out) {
+  return std::log((to_vec(held_out.observed) - to_vec(held_out.mean)).stableNorm() + 1e-300);
+}
+
+// The mean log ratio of the joint model's held-out error to the separate fits'. An output with gaps
+// will be predicted where the others are known, so only its own observation is held out.
+double held_out_ratio(const Subject& subject, const ExactProcess& joint, Workers& workers) {
+  const Indices points = label_rows(subject.runs.x);
+  double total = 0;
+  Index counted = 0;
+  for (Index g = 0; g < subject.size(); ++g) {
+    const ConditionedProcess& alone = *subject.separate[g];
+    if (!alone.can_leave_one_out()) continue;
+    const bool has_gaps = subject.observed(g) < subject.runs.y.rows();
+    total += log_error(joint.hold_out(points, g, has_gaps, workers)) -
+             log_error(alone.cross_validate(label_rows(alone.runs().x), 0, workers));
+    ++counted;
+  }
+  return total / static_cast<double>(std::max<Index>(counted, 1));
+}
+
+std::vector<Structure> worth_trying(const Subject& subject) {
+  const Index observations = (!subject.runs.y.array().isNaN()).count();
+  const bool is_affordable =
+      subject.size() <= kAutomaticOutputs && observations <= kAutomaticObservations;
+  const auto differs = [&](const ProcessOptions& own) {
+    return own.theta != subject.options.front().theta;
+  };
+  std::vector<Structure> structures;
+  if ((is_affordable || subject.is_kronecker()) &&
+      std::none_of(subject.options.begin(), subject.options.end(), differs)) {
+    structures.push_back(Structure::separable);
+  }
+  if (is_affordable) structures.push_back(Structure::lmc);
+  if (is_affordable && !subject.is_complete()) structures.push_back(Structure::autoregressive);
+  return structures;
+}
+
+/// The joint fit to use, if any; sets `structure` to the choice.
+std::optional<FitResult> choose(const Subject& subject, Structure& structure, Index& evaluations,
+                                Workers& workers) {
+  if (structure == Structure::automatic && subject.mixing.size() > 0) structure = Structure::lmc;
+  if (structure == Structure::independent || subject.size() < 2) {
+    if (structure == Structure::automatic) structure = Structure::independent;
+    return std::nullopt;
+  }
+  if (structure != Structure::automatic) return fit_jointly(subject, structure, workers);
+  structure = Structure::independent;
+  std::optional<FitResult> best;
+  double best_ratio = 0;
+  for (const Structure candidate : worth_trying(subject)) {
+    ExactFitResult fit = fit_jointly(subject, candidate, workers);
+    evaluations += std::exchange(fit.report.evaluations, 0);
+    // The held-out runs were seen by the search, so each further parameter flatters the joint
+    // model.
+    const auto pairs = static_cast<double>(subject.size() * (subject.size() - 1)) / 2;
+    const auto observations = static_cast<double>((!subject.runs.y.array().isNaN()).count());
+    const double margin =
+        0.02 + (candidate == Structure::separable ? 0.0 : 4 * pairs / observations);
+    const double ratio = held_out_ratio(subject, *fit.process, workers) + margin;
+    if (!(ratio < best_ratio)) continue;
+    best_ratio = ratio;
+    best = fit;
+    structure = candidate;
+  }
+  return best;
+}
+
+}  // namespace
+
+MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& workers) {
+  const Index k = runs.y.cols();
+  MultiFit result{options.structure, {}, {}};
+  Subject subject;
+  subject.names.inputs = options.names.inputs;
+  subject.mixing = to_mat(options.mixing);
+  Indices tied;
+  std::vector<FitResult> separate;
+  for (Index g = 0; g < k; ++g) {
+    const ProcessOptions own = options_for(options, g, runs.x.cols(), k);
+    separate.push_back(
+        StationaryRecipe(own, runs.x.cols()).fit(runs.select({g}), options.nugget[g].fit, workers));
+    // An output that its trend explains has no variance to share, and would make a joint fit
+    // singular.
+    if (subject.mixing.size() == 0 &&
+        !has_something_to_estimate(separate.back().process->problem())) {
+      continue;
+    }
+    tied.push_back(g);
+    subject.options.push_back(own);
+    subject.has_nugget.push_back(options.nugget[g].fit);
+    subject.separate.push_back(separate.back().process);
+    if (!options.names.outputs.empty()) subject.names.outputs.push_back(options.names.outputs[g]);
+  }
+  subject.runs = runs.select(tied);
+  Index evaluations = 0;
+  const std::optional<FitResult> joint = choose(subject, result.structure, evaluations, workers);
+  if (joint) {
+    result.groups.push_back({tied, joint->process});
+    result.report = joint->report;
+  }
+  for (Index g = 0; g < k; ++g) {
+    if (joint && std::binary_search(tied.begin(), tied.end(), g)) {
+      evaluations += separate[g].report.evaluations;
+      continue;
+    }
+    result.groups.push_back({{g}, separate[g].process});
+    merge_report(result.report, separate[g].report,
+                 k > 1 ? "output " + column_label(options.names.outputs, g) : "");
+  }
+  result.report.evaluations += evaluations;
+  return result;
+}
+
+}  // namespace simkrig::detail

@@ -1,0 +1,18 @@
+// Fitting several outputs under one `Structure`, and `Structure::automatic`.
+#pragma once
+
+#include "kinds/multi/independent_groups.hpp"
+#include "simkrig/multi.hpp"
+
+namespace simkrig::detail {
+
+struct MultiFit {
+  Structure structure;
+  std::vector<OutputGroup> groups;
+  Report report;
+};
+
+/// `options.nugget` has an entry for each output, and the fixed ones are in `runs.noise`.
+MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& workers);
+
+}  // namespace simkrig::detail

@@ -1,0 +1,221 @@
+#include "simkrig/robust.hpp"
+
+#include <cmath>
+
+#include "fitting/process_record.hpp"
+#include "fitting/recipe.hpp"
+#include "fitting/settings.hpp"
+#include "fitting/stationary_plan.hpp"
+#include "kinds/robust/reweighted.hpp"
+#include "model/kind.hpp"
+#include "support/checks.hpp"
+
+namespace simkrig {
+namespace detail {
+namespace {
+
+const std::vector<std::string>& errors_names() {
+  static const std::vector<std::string> names{"additive", "multiplicative"};
+  return names;
+}
+
+bool estimates_rho(const RobustOptions& options) {
+  return !options.rho && !options.max_rc && !options.max_mse;
+}
+
+Record write_robust_options(const RobustOptions& options) {
+  return Record::object({{"model", write_kriging_options(options.model)},
+                         {"rho", write_optional(options.rho)},
+                         {"max_rc", write_optional(options.max_rc)},
+                         {"max_mse", write_optional(options.max_mse)},
+                         {"errors", write_choice(options.errors, errors_names())}});
+}
+
+RobustOptions read_robust_options(const ModelInfo& info, const Basis& basis) {
+  const Record& settings = info.settings;
+  settings.allow_only({"model", "rho", "max_rc", "max_mse", "errors", "n_threads"});
+  RobustOptions options;
+  options.model = read_kriging_options(settings.has("model") ? settings["model"] : Record::object(),
+                                       info.names, basis);
+  if (settings.has("rho") && settings["rho"].is_text()) {
+    settings["rho"].choice({"fit"});
+  } else {
+    options.rho = read_optional(settings, "rho");
+  }
+  options.max_rc = read_optional(settings, "max_rc");
+  options.max_mse = read_optional(settings, "max_mse");
+  options.errors = read_choice(settings, "errors", errors_names(), options.errors);
+  if (std::vector<bool> given{settings.has("rho"), settings.has("max_rc"), settings.has("max_mse")};
+      std::count(given.begin(), given.end(), true) > 1) {
+    fail("give one of rho, max_rc and max_mse, not several");
+  }
+  check_non_negative("rho", Vector{options.rho.value_or(0)});
+  check_positive("max_rc", options.max_rc.value_or(1));
+  check_positive("max_mse", options.max_mse.value_or(1));
+  if (options.errors == Errors::multiplicative && options.model.transform != Transform::none) {
+    fail(
+        "multiplicative errors take no transform; under the log transform, additive errors are "
+        "already multiplicative in y");
+  }
+  if (estimates_rho(options) && options.model.nugget.fit &&
+      options.errors == Errors::multiplicative) {
+    fail("rho and a nugget cannot both be estimated; fix one");
+  }
+  return options;
+}
+
+/// The diagonal of D, for each observation.
+Vec penalty_of(const Problem& problem, Errors errors) {
+  Vec penalty = Vec::Ones(problem.data().size());
+  for (Index i = 0; i < problem.runs().y.rows() && errors == Errors::multiplicative; ++i) {
+    penalty[problem.observation(i, 0)] = std::pow(problem.runs().y(i, 0), 2);
+  }
+  return penalty;
+}
+
+/// What an estimated ρ's pattern is divided by, to keep it near 1.
+double largest_penalty(const Mat& y, Errors errors) {
+  return errors == Errors::multiplicative && y.squaredNorm() > 0 ? y.cwiseAbs2().maxCoeff() : 1.0;
+}
+
+/// The predictor that the options ask for.
+struct RobustWeights {
+  PredictorPtr predictor;
+  /// The predictor's own, if it meets a bound.
+  const TradeOff* trade_off = nullptr;
+};
+
+RobustWeights robust_weights(const RobustOptions& options, const ExactProcessPtr& nominal,
+                             Workers& workers) {
+  if (nominal->runs().y.cols() != 1) fail("a robust model has one output");
+  stationary_of(*nominal);  // refuses any other covariance
+  if (estimates_rho(options)) return {nominal};
+  const Vec penalty = penalty_of(nominal->problem(), options.errors);
+  if (options.rho) return {std::make_shared<WeightedSum>(nominal, penalty, *options.rho, workers)};
+  const double bound = options.max_rc.value_or(options.max_mse.value_or(0));
+  const auto constrained =
+      std::make_shared<Constrained>(nominal, penalty, options.max_rc.has_value(), bound, workers);
+  return {constrained, &constrained->trade_off()};
+}
+
+class RobustState final : public ModelState {
+ public:
+  RobustState(ModelInfo info, RobustOptions options, ExactProcessPtr nominal,
+              const RobustWeights& weights)
+      : ModelState(std::move(info), weights.predictor),
+        options(std::move(options)),
+        nominal(std::move(nominal)),
+        known_trade_off_(weights.trade_off) {}
+
+  TradeOff trade_off(Workers& workers) const {
+    if (known_trade_off_ != nullptr) return *known_trade_off_;
+    const Problem& problem = nominal->problem();
+    return {problem.data(), nominal->hyperparameters(), penalty_of(problem, options.errors),
+            workers};
+  }
+
+  double rho() const {
+    return estimates_rho(options)
+               ? nominal->nugget(0) / largest_penalty(nominal->runs().y, options.errors)
+               : options.rho.value_or(0);
+  }
+
+  Vec noise(const View& x, Index output, Workers& workers) const override {
+    if (!estimates_rho(options)) {
+      return Vec::Constant(x.rows(), options.model.nugget.variance + nominal->nugget(0));
+    }
+    Vec pattern = Vec::Ones(x.rows());
+    if (options.errors == Errors::multiplicative) {
+      nominal->predict(x, output, pattern.data(), nullptr, workers);
+    }
+    return options.model.nugget.variance + rho() * pattern.array().square();
+  }
+
+  Record parameters() const override {
+    ProcessParameters process = process_parameters(*nominal, options.model.nugget.variance);
+    if (estimates_rho(options)) process.nugget = options.model.nugget.variance;
+    return write_parameters(process).set(
+        "rho", options.max_rc || options.max_mse ? Record() : Record(rho()));
+  }
+  Record write() const override { return nominal->write(); }
+
+  const RobustOptions options;
+  const ExactProcessPtr nominal;
+
+ private:
+  const TradeOff* known_trade_off_;
+};
+
+StatePtr fit_robust(ModelInfo info, const Table& table, Workers& workers) {
+  check_runs_only(table, info.kind);
+  const RobustOptions options = read_robust_options(info, table.basis);
+  info.transform = transform_for(options.model.transform);
+  Runs runs = checked_runs(table, *info.transform, options.model.nugget.variance);
+  if (estimates_rho(options) && options.errors == Errors::multiplicative) {
+    runs.nugget_weight = runs.y.cwiseAbs2() / largest_penalty(runs.y, options.errors);
+  }
+  check_exact(options.model, "robust");
+  const ExactFitResult fit =
+      StationaryRecipe(options.model, table.x.cols())
+          .fit_exactly(runs, estimates_rho(options) || options.model.nugget.fit, workers);
+
+  info.report = fit.report;
+  const auto state = std::make_shared<RobustState>(std::move(info), options, fit.process,
+                                                   robust_weights(options, fit.process, workers));
+  if (options.max_rc) {  // a bound that fails at the runs themselves is refused now
+    Vec mean(runs.x.rows());
+    state->predictor().predict(runs.x, 0, mean.data(), nullptr, workers);
+  }
+  return state;
+}
+
+StatePtr read_robust(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+  const ExactProcessPtr nominal = read_exact_process(state, basis, workers);
+  const RobustOptions options = read_robust_options(info, basis);
+  return std::make_shared<RobustState>(std::move(info), options, nominal,
+                                       robust_weights(options, nominal, workers));
+}
+
+}  // namespace
+
+extern const Kind kRobust{"robust", fit_robust, read_robust};
+
+}  // namespace detail
+
+RobustKriging RobustKriging::fit(const View& x, const View& y, const RobustOptions& options,
+                                 const Control& control) {
+  using namespace detail;
+  return RobustKriging(
+      fit_kind(kRobust, write_robust_options(options), options.model, {x, y}, control));
+}
+
+ParetoCurve RobustKriging::pareto(const View& x, Index n_points, const Control& control) const {
+  using namespace detail;
+  check_points(x, n_inputs());
+  if (x.rows() != 1) fail("a Pareto curve is for one point, not ", x.rows());
+  if (n_points < 2 || n_points > 100'000) {
+    fail("n_points must lie between 2 and 100000, not ", n_points);
+  }
+  const auto& state = state_of<RobustState>(*this, kRobust);
+  const ExactProcess& nominal = *state.nominal;
+  const Problem& problem = nominal.problem();
+  Workers workers(control);
+  const TradeOff trade_off = state.trade_off(workers);
+  ParetoCurve curve;
+  trade_off.for_each(
+      nominal.surface().cross(x, {0}), problem.trend().at(x, 0),
+      [&](Index /*row*/, TradeOff::Point& point) {
+        point.set(trade_off.least_mu());
+        const double most = std::sqrt(point.squared_rc());
+        point.set(trade_off.most_mu());
+        for (const double rc : Vec(Vec::LinSpaced(n_points, most, std::sqrt(point.squared_rc())))) {
+          point.bound_rc(rc * rc * (1 + 1e-14));
+          curve.rc.push_back(std::sqrt(point.squared_rc()));
+          curve.mse.push_back(point.mse() * nominal.output_covariance()(0, 0));
+        }
+      });
+  check_finite("the Pareto curve", curve.mse);
+  return curve;
+}
+
+}  // namespace simkrig

@@ -1,0 +1,287 @@
+#include "simkrig/shape.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fitting/process_record.hpp"
+#include "fitting/refit.hpp"
+#include "fitting/settings.hpp"
+#include "fitting/stationary_plan.hpp"
+#include "kinds/shape/median_of_surfaces.hpp"
+#include "kinds/shape/remote_samples.hpp"
+#include "kinds/shape/sampler.hpp"
+#include "model/kind.hpp"
+#include "simkrig/limits.hpp"
+#include "support/checks.hpp"
+
+namespace simkrig {
+namespace detail {
+namespace {
+
+constexpr Index kRound = 100;
+constexpr Index kFewestToInterpolate = 5;  // accepted in the first round
+
+const std::vector<std::string>& shape_names() {
+  static const std::vector<std::string> names{"increasing", "decreasing", "convex", "concave"};
+  return names;
+}
+
+const std::vector<std::string>& rule_names() {
+  static const std::vector<std::string> names{"strict", "count"};
+  return names;
+}
+
+Record write_shape_options(const ShapeOptions& options) {
+  return Record::object(
+      {{"shape",
+        options.signs.empty() ? write_choice(options.shape, shape_names()) : Record(options.signs)},
+       {"model", write_kriging_options(options.model)},
+       {"rule", write_choice(options.rule, rule_names())},
+       {"smooth", options.smooth ? Record(*options.smooth) : Record()},
+       {"n_accepted", options.n_accepted},
+       {"max_samples", options.max_samples},
+       {"n_checked", options.n_checked},
+       {"random_state", options.seed}});
+}
+
+ShapeOptions read_shape_options(const Record& settings, const Names& names, const Basis& basis) {
+  settings.allow_only({"shape", "model", "rule", "smooth", "n_accepted", "max_samples", "n_checked",
+                       "random_state", "n_threads"});
+  ShapeOptions options;
+  if (settings.has("shape") && !settings["shape"].is_text()) {
+    options.signs = settings["shape"].integers(-1, 1);
+    if (options.signs.empty()) fail("shape is an empty list");
+  } else {
+    options.shape = read_choice(settings, "shape", shape_names(), options.shape);
+  }
+  options.model = read_kriging_options(settings.has("model") ? settings["model"] : Record::object(),
+                                       names, basis);
+  options.rule = read_choice(settings, "rule", rule_names(), options.rule);
+  if (settings.has("smooth")) options.smooth = settings["smooth"].flag();
+  if (settings.has("n_accepted")) {
+    options.n_accepted = settings["n_accepted"].integer(1, limits::kSamples);
+  }
+  if (settings.has("max_samples")) {
+    options.max_samples = settings["max_samples"].integer(1, limits::kSamples);
+  }
+  if (settings.has("n_checked")) options.n_checked = settings["n_checked"].integer(0, 100'000);
+  options.seed = read_seed(settings);
+  return options;
+}
+
+/// What the bootstrap found.
+struct Sampled {
+  ProcessPtr plain;
+  ProblemPtr problem;
+  /// A row for each accepted model: its scaled observations, then its packed estimate.
+  Mat accepted;
+  Index tried = 0;
+  Index failed = 0;
+  std::string method;
+};
+
+using MedianPtr = std::shared_ptr<const MedianOfSurfaces>;
+
+/// Conditions each accepted model again.
+MedianPtr median_of(const KrigingOptions& options, const Sampled& sampled, Workers& workers) {
+  const Problem& problem = *sampled.problem;
+  const Index n = problem.data().size();
+  if (problem.n_outputs() != 1 || sampled.plain->runs().y.cols() != 1 ||
+      problem.inputs().n_inputs() != sampled.plain->runs().x.cols() ||
+      problem.inputs().columns() != sampled.plain->problem().inputs().columns()) {
+    fail("the samples do not belong to the plain fit");
+  }
+  check_options(options, problem.inputs().n_inputs());
+  const SearchPlan plan = shape_plan(problem, options, *sampled.plain);
+  if (sampled.accepted.cols() != n + plan.box.lower.size()) {
+    fail("the samples have the wrong size");
+  }
+  std::vector<MeanSurface> surfaces;
+  for (const auto& row : sampled.accepted.rowwise()) {
+    workers.poll();
+    const auto drawn =
+        std::make_shared<const Problem>(problem.with_observations(row.head(n).transpose()));
+    surfaces.push_back(condition(drawn, plan, row.tail(row.size() - n), workers)->surface());
+    // A surface needs no observations, so all share one problem.
+    surfaces.back().problem = sampled.problem;
+  }
+  return std::make_shared<MedianOfSurfaces>(sampled.plain, std::move(surfaces));
+}
+
+class ShapeState final : public ModelState {
+ public:
+  ShapeState(ModelInfo info, Sampled sampled, const MedianPtr& median)
+      : ModelState(std::move(info), median), median_(*median), sampled_(std::move(sampled)) {}
+
+  const MedianOfSurfaces& median() const { return median_; }
+
+  Vec noise(const View& /*x*/, Index /*output*/, Workers& /*workers*/) const override {
+    fail("a shape-preserving model does not model new runs; StochasticKriging does");
+  }
+
+  Record parameters() const override {
+    const ProcessParameters plain = process_parameters(*sampled_.plain);
+    return Record::object({{"kernel", traits_of(plain.kernel).name},
+                           {"theta", plain.theta},
+                           {"method", sampled_.method},
+                           {"n_samples", sampled_.tried},
+                           {"n_accepted", sampled_.accepted.rows()},
+                           {"n_failed", sampled_.failed},
+                           {"acceptance_rate", static_cast<double>(sampled_.accepted.rows()) /
+                                                   static_cast<double>(sampled_.tried)}});
+  }
+
+  Record write() const override {
+    return Record::object({{"plain", sampled_.plain->write()},
+                           {"problem", sampled_.problem->write()},
+                           {"accepted", sampled_.accepted},
+                           {"tried", sampled_.tried},
+                           {"failed", sampled_.failed},
+                           {"method", sampled_.method}});
+  }
+
+ private:
+  const MedianOfSurfaces& median_;
+  Sampled sampled_;
+};
+
+StatePtr shape_state(ModelInfo info, const ShapeOptions& options, Sampled sampled,
+                     Workers& workers) {
+  const MedianPtr median = median_of(options.model, sampled, workers);
+  return std::make_shared<ShapeState>(std::move(info), std::move(sampled), median);
+}
+
+void draw_round(const ShapeBootstrap& bootstrap, bool smooth, const ShapeOptions& options,
+                const ShapeSampler& sampler, Sampled& sampled, Workers& workers) {
+  const Index count = std::min(kRound, options.max_samples - sampled.tried);
+  const Mat rows = sampler ? to_mat(sampler(smooth, sampled.tried, count))
+                           : bootstrap.draw(sampled.tried, count, workers);
+  if (rows.rows() != count || rows.cols() != bootstrap.row_size()) {
+    fail("the workers' samples do not match this fit; name the kernel if their processors differ");
+  }
+  Indices accepted;
+  for (Index s = 0; s < count; ++s) {
+    if (rows(s, 0) == ShapeBootstrap::kAccepted) accepted.push_back(s);
+    if (rows(s, 0) == ShapeBootstrap::kFailed) ++sampled.failed;
+  }
+  sampled.accepted =
+      stack_rows(sampled.accepted, take_rows(rows, accepted).rightCols(rows.cols() - 1));
+  sampled.tried += count;
+}
+
+/// `is_narrowed` says that the fit chose by itself to narrow the draws of a process.
+void warn_of_sampling(Report& report, const Sampled& sampled, Index wanted, bool is_narrowed) {
+  if (sampled.accepted.rows() < wanted) {
+    report.warnings.push_back(
+        concat("only ", sampled.accepted.rows(), " of ", sampled.tried,
+               " bootstrap models were accepted, so the intervals are rough; raise max_samples"));
+  }
+  if (is_narrowed) {
+    report.warnings.emplace_back(
+        "few draws had the shape, so each was narrowed towards the plain fit until it did; the "
+        "intervals may be too short");
+  }
+  if (sampled.failed > 0) {
+    report.warnings.push_back(concat(sampled.failed, " of ", sampled.tried, " refits failed"));
+  }
+}
+
+StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sampler,
+                     Workers& workers) {
+  check_runs_only(table, info.kind);
+  check_one_output(table.x, table.y, table.names);
+  const ShapeOptions options = read_shape_options(info.settings, info.names, table.basis);
+  for (bool smooth = options.smooth.value_or(false);; smooth = true) {
+    const ShapeBootstrap bootstrap(options, table, smooth, workers);
+    Sampled sampled{
+        bootstrap.plain().process, bootstrap.problem(), Mat(0, bootstrap.row_size() - 1), 0, 0,
+        bootstrap.method()};
+    draw_round(bootstrap, smooth, options, sampler, sampled, workers);
+    const bool is_hopeless =
+        sampled.accepted.rows() * kRound < kFewestToInterpolate * sampled.tried;
+    if (is_hopeless && !smooth && !options.smooth) continue;
+    while (sampled.accepted.rows() < options.n_accepted && sampled.tried < options.max_samples) {
+      draw_round(bootstrap, smooth, options, sampler, sampled, workers);
+    }
+    if (sampled.accepted.rows() == 0) {
+      fail("none of the ", sampled.tried, " bootstrap models was accepted (", sampled.failed,
+           " failed): ", bootstrap.explain(workers),
+           "; check the shape, add runs, allow for noise with a nugget, or use rule=\"count\"");
+    }
+    info.transform = transform_for(options.model.transform);
+    info.report = bootstrap.plain().report;
+    warn_of_sampling(info.report, sampled, options.n_accepted,
+                     smooth && !options.smooth && !bootstrap.has_replications());
+    return shape_state(std::move(info), options, std::move(sampled), workers);
+  }
+}
+
+StatePtr fit_on_own_threads(ModelInfo info, const Table& table, Workers& workers) {
+  return fit_sampled(std::move(info), table, nullptr, workers);
+}
+
+StatePtr read_shape(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+  Sampled sampled{read_process(state["plain"], basis, workers),
+                  std::make_shared<const Problem>(Problem::read(state["problem"], basis)),
+                  state["accepted"].rows(),
+                  state["tried"].integer(1, limits::kSamples),
+                  state["failed"].integer(0, limits::kSamples),
+                  state["method"].text()};
+  const ShapeOptions options = read_shape_options(info.settings, info.names, basis);
+  return shape_state(std::move(info), options, std::move(sampled), workers);
+}
+
+/// Undoes the transform in the last so many columns.
+Matrix in_user_units(const Model& model, Mat values, Index columns) {
+  model.state().transform().undo(values.rightCols(columns).data(), values.rows() * columns);
+  check_finite("the result", values);
+  return to_matrix(values);
+}
+
+}  // namespace
+
+extern const Kind kShape{"shape", fit_on_own_threads, read_shape};
+
+Matrix draw_shape_samples(const std::string& settings, const Table& table, bool smooth, Index first,
+                          Index count, const Control& control) {
+  check_one_output(table.x, table.y, table.names);
+  Workers workers(control);
+  const ShapeBootstrap bootstrap(
+      read_shape_options(parse_settings(settings), table.names, table.basis), table, smooth,
+      workers);
+  return to_matrix(bootstrap.draw(first, count, workers));
+}
+
+Model fit_shape(const std::string& settings, const Table& table, const ShapeSampler& sampler,
+                const Control& control) {
+  const Record parsed = parse_settings(settings);
+  Workers workers(with_threads(control, parsed));
+  return Model(fit_sampled({kShape.name, parsed, table.names}, table, sampler, workers));
+}
+
+}  // namespace detail
+
+ShapeKriging ShapeKriging::fit(const View& x, const View& y, const ShapeOptions& options,
+                               const Control& control) {
+  using namespace detail;
+  return ShapeKriging(
+      fit_kind(kShape, write_shape_options(options), options.model, {x, y}, control));
+}
+
+Matrix ShapeKriging::members(const View& x, const Control& control) const {
+  using namespace detail;
+  const Predictor& median = state().predictor();
+  check_points(x, n_inputs());
+  check_result_size(x.rows(), median.n_members());
+  Workers workers(control);
+  return in_user_units(*this, median.members(x, workers), median.n_members());
+}
+
+Matrix ShapeKriging::optima(bool maximize, const Control& control) const {
+  using namespace detail;
+  Workers workers(control);
+  return in_user_units(
+      *this, state_of<ShapeState>(*this, kShape).median().optima(maximize ? -1 : 1, workers), 1);
+}
+
+}  // namespace simkrig

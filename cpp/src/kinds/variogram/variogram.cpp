@@ -1,0 +1,296 @@
+#include "simkrig/variogram.hpp"
+
+#include <cmath>
+
+#include "data/replications.hpp"
+#include "fitting/settings.hpp"
+#include "kinds/variogram/curve.hpp"
+#include "kinds/variogram/detrended.hpp"
+#include "model/kind.hpp"
+#include "support/checks.hpp"
+
+namespace simkrig {
+namespace detail {
+namespace {
+
+const std::vector<std::string>& variogram_names() {
+  static const std::vector<std::string> names{"linear", "exponential", "spherical", "gaussian",
+                                              "nugget"};
+  return names;
+}
+
+const std::vector<std::string>& distance_names() {
+  static const std::vector<std::string> names{"auto", "euclidean", "scaled"};
+  return names;
+}
+
+Record write_variogram_options(const VariogramOptions& options) {
+  const Record bins = options.bins > 0
+                          ? Record(options.bins)
+                          : Record(options.bins == LagOptions::kExact ? "exact" : "auto");
+  return Record::object({{"variogram", write_choice(options.variogram, variogram_names())},
+                         {"detrend", options.detrend ? write_trend(*options.detrend) : Record()},
+                         {"trend", write_trend(options.trend)},
+                         {"nugget", write_optional(options.nugget)},
+                         {"slope", write_optional(options.slope)},
+                         {"partial_sill", write_optional(options.partial_sill)},
+                         {"range", write_optional(options.range)},
+                         {"bins", bins},
+                         {"max_lag", write_optional(options.max_lag)},
+                         {"distance", write_choice(options.distance, distance_names())}});
+}
+
+/// A generalised covariance is defined only where the trend holds a constant.
+Trend with_constant(Trend trend) {
+  if (trend.known_mean) {
+    fail("a variogram takes no known mean; its trend is a polynomial or a basis");
+  }
+  if (!trend.basis) return trend;
+  return Trend::custom([own = trend.basis](const View& x) {
+    const Mat given = to_mat(own(x));
+    Mat columns = Mat::Ones(given.rows(), given.cols() + 1);
+    columns.rightCols(given.cols()) = given;
+    return to_matrix(columns);
+  });
+}
+
+void check_parameters(const VariogramOptions& options) {
+  const bool has_sill =
+      options.variogram != Variogram::linear && options.variogram != Variogram::nugget;
+  if ((options.slope && options.variogram != Variogram::linear) ||
+      ((options.partial_sill || options.range) && !has_sill)) {
+    fail(
+        "slope belongs to the linear variogram, and partial_sill and range to those that level "
+        "off");
+  }
+  check_non_negative("nugget", Vector{options.nugget.value_or(0)});
+  check_non_negative("slope", Vector{options.slope.value_or(0)});
+  check_non_negative("partial_sill", Vector{options.partial_sill.value_or(0)});
+  check_positive("range", options.range.value_or(1));
+  if (options.detrend && (options.trend.degree > 0 || options.trend.basis)) {
+    fail("give detrend or trend, not both");
+  }
+}
+
+VariogramOptions read_variogram_options(const ModelInfo& info, const Basis& basis) {
+  const Record& settings = info.settings;
+  settings.allow_only({"variogram", "detrend", "trend", "nugget", "slope", "partial_sill", "range",
+                       "bins", "max_lag", "distance", "n_threads"});
+  VariogramOptions options;
+  options.variogram = read_choice(settings, "variogram", variogram_names(), options.variogram);
+  if (settings.has("detrend")) {
+    const Record detrend = settings["detrend"];  // a plain number is a degree here
+    options.detrend = with_constant(read_trend(
+        detrend.is_text() || detrend.is_object() ? detrend : Record::object({{"degree", detrend}}),
+        basis));
+  }
+  if (settings.has("trend")) options.trend = with_constant(read_trend(settings["trend"], basis));
+  if (settings.has("nugget") && !read_nugget(settings["nugget"]).fit) {
+    options.nugget = settings["nugget"].number();
+  }
+  options.slope = read_optional(settings, "slope");
+  options.partial_sill = read_optional(settings, "partial_sill");
+  options.range = read_optional(settings, "range");
+  options.max_lag = read_optional(settings, "max_lag");
+  if (settings.has("bins")) {
+    const Record bins = settings["bins"];
+    options.bins = bins.is_text() ? -bins.choice({"auto", "exact"}) : bins.integer(1, 1'000'000);
+  }
+  options.distance = read_choice(settings, "distance", distance_names(), options.distance);
+  check_parameters(options);
+  return options;
+}
+
+/// What the fit found, besides the predictor.
+struct Findings {
+  VariogramCurve curve;
+  /// Distances are taken between inputs divided by these.
+  Vec divisors;
+  Record empirical;
+};
+
+class VariogramState final : public ModelState {
+ public:
+  /// `problem` has the trend, whether it is for detrending or for universal Kriging.
+  static StatePtr make(ModelInfo info, const ProblemPtr& problem, bool is_detrended,
+                       const Findings& findings, Workers& workers) {
+    const Hyperparameters hyperparameters = hyperparameters_for(*problem, findings);
+    const auto detrended = is_detrended
+                               ? std::make_shared<const Detrended>(
+                                     problem, hyperparameters, ExactProcess::Jitter::least, workers)
+                               : nullptr;
+    const auto process = is_detrended ? nullptr
+                                      : std::make_shared<const ExactProcess>(
+                                            problem, hyperparameters, EstimationMethod{},
+                                            ExactProcess::Jitter::least, workers);
+    (is_detrended ? detrended->residuals() : *process).diagnose(info.report);
+    const Vec coefficients =
+        is_detrended ? detrended->trend_coefficients() : process->trend_coefficients(0);
+    if (info.report.solver == "eigen" && info.report.warnings.empty()) {
+      info.report.warnings.emplace_back(
+          "this variogram is not valid for these points, so negative eigenvalues were raised");
+    }
+    return std::make_shared<VariogramState>(std::move(info),
+                                            is_detrended ? PredictorPtr(detrended) : process,
+                                            problem, findings, coefficients);
+  }
+
+  VariogramState(ModelInfo info, PredictorPtr predictor, ProblemPtr problem, Findings findings,
+                 Vec coefficients)
+      : ModelState(std::move(info), std::move(predictor)),
+        findings(std::move(findings)),
+        problem_(std::move(problem)),
+        coefficients_(std::move(coefficients)) {}
+
+  Vec noise(const View& x, Index /*output*/, Workers& /*workers*/) const override {
+    return Vec::Constant(x.rows(), findings.curve.nugget);
+  }
+
+  Record parameters() const override {
+    const VariogramCurve& curve = findings.curve;
+    const bool is_linear = curve.variogram == Variogram::linear;
+    const bool has_sill = !is_linear && curve.variogram != Variogram::nugget;
+    return Record::object({{"nugget", curve.nugget},
+                           {"slope", is_linear ? Record(curve.height) : Record()},
+                           {"partial_sill", has_sill ? Record(curve.height) : Record()},
+                           {"range", has_sill ? Record(curve.range) : Record()},
+                           {"input_scale", findings.divisors},
+                           {"empirical", findings.empirical},
+                           {"trend_coef", coefficients_}});
+  }
+
+  Record write() const override {
+    const VariogramCurve& curve = findings.curve;
+    return Record::object({{"problem", problem_->write()},
+                           {"curve", Vector{curve.nugget, curve.height, curve.range}},
+                           {"divisors", findings.divisors},
+                           {"empirical", findings.empirical}});
+  }
+
+  const Findings findings;
+
+ private:
+  static Hyperparameters hyperparameters_for(const Problem& problem, const Findings& findings) {
+    const InputMap& inputs = problem.inputs();
+    const VariogramCurve& curve = findings.curve;
+    const RadialSlices slices(inputs.size());
+    Vec parameters = Vec::Zero(slices.all.size);
+    auto log_theta = slices.log_theta.of(parameters);
+    for (Index j = 0; j < inputs.size(); ++j) {
+      log_theta[j] =
+          2 * std::log(inputs[j].span / findings.divisors[inputs[j].column] / curve.range);
+    }
+    double height = curve.height;
+    if (curve.variogram == Variogram::linear && inputs.size() > 0) {
+      // The unit of length moves into the height.
+      const double longest = log_theta.maxCoeff();
+      log_theta.array() -= longest;
+      height *= std::exp(longest / 2);
+    }
+    const bool is_flat = height == 0 && curve.nugget > 0;
+    const double variance = (is_flat ? curve.nugget : height) / problem.scale(0) / problem.scale(0);
+    const auto profile = height > 0 ? curve.profile() : Radial::Profile::linear;
+    return {std::make_shared<Radial>(is_flat ? Radial::Profile::zero : profile, parameters),
+            std::max(variance, kLeastVariance), Vec::Zero(1)};
+  }
+
+  ProblemPtr problem_;
+  Vec coefficients_;
+};
+
+Findings examine(const Problem& problem, const VariogramOptions& options, Workers& workers) {
+  const InputMap& inputs = problem.inputs();
+  const Dataset& data = problem.data();
+  const bool has_lengths = options.slope || options.range || options.max_lag;
+  const bool is_scaled =
+      options.distance == Distance::scaled ||
+      (options.distance == Distance::automatic && inputs.size() > 1 && !has_lengths);
+  Findings findings{{}, Vec::Ones(inputs.n_inputs()), {}};
+  Mat x = Mat::Zero(data.size(), std::max<Index>(inputs.size(), 1));
+  for (Index j = 0; j < inputs.size(); ++j) {
+    if (is_scaled) findings.divisors[inputs[j].column] = inputs[j].span;
+    x.col(j) = data.sites.row(j) * (is_scaled ? 1.0 : inputs[j].span);
+  }
+  Vec residual = problem.scale(0) * (data.y - data.basis * (data.basis.transpose() * data.y));
+  if (problem.is_explained_by_trend()) residual.setZero();
+  const EmpiricalVariogram empirical = empirical_variogram(x, residual, options, workers.nested());
+  findings.empirical = Record::object({{"lag", empirical.lag},
+                                       {"semivariance", empirical.semivariance},
+                                       {"pairs", empirical.pairs}});
+  if (options.variogram == Variogram::nugget) {
+    findings.curve = {Variogram::nugget,
+                      options.nugget.value_or(residual.squaredNorm() /
+                                              degrees_of_freedom(data, Objective::reml))};
+    return findings;
+  }
+  findings.curve = VariogramCurve::fit(empirical, options);
+  if (!options.nugget && findings.curve.nugget == 0 && !empirical.lag.empty() &&
+      empirical.lag.front() == 0) {
+    VariogramOptions repeats = options;  // repeated points show noise that the curve missed
+    repeats.nugget = empirical.semivariance.front();
+    findings.curve = VariogramCurve::fit(empirical, repeats);
+  }
+  return findings;
+}
+
+StatePtr fit_variogram(ModelInfo info, const Table& table, Workers& workers) {
+  check_runs_only(table, info.kind);
+  const VariogramOptions options = read_variogram_options(info, table.basis);
+  Runs runs = checked_runs(table, *identity_transform(), 0);
+  const auto rule = options.slope || options.range ? InputMap::Rule::all : InputMap::Rule::varying;
+  // Runs that only repeat each other are merged; runs that differ are all kept, as noise.
+  const ProblemOptions layout{
+      options.detrend.value_or(options.trend),
+      rule,
+      {options.nugget.value_or(1) > 0 && has_replications(table.x, table.y)}};
+  const Problem exact(runs, layout);
+  const Findings findings = examine(exact, options, workers);
+  info.report.stop_reason = "converged";
+  info.report.warnings = exact.warnings(info.names, layout.trend.basis == nullptr);
+  const auto problem = std::make_shared<const Problem>(
+      exact.with_noise(Vec::Constant(runs.y.rows(), findings.curve.nugget)));
+  return VariogramState::make(std::move(info), problem, options.detrend.has_value(), findings,
+                              workers);
+}
+
+StatePtr read_variogram(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
+  const Basis widened = basis ? with_constant(Trend::custom(basis)).basis : nullptr;
+  const auto problem = std::make_shared<const Problem>(Problem::read(state["problem"], widened));
+  const VariogramOptions options = read_variogram_options(info, basis);
+  const Vec curve = state["curve"].numbers(3);
+  const Findings findings{{options.variogram, curve[0], curve[1], curve[2]},
+                          state["divisors"].numbers(problem->inputs().n_inputs()),
+                          Record::parse(state["empirical"].dump())};
+  check_variances("the variogram", curve);
+  if (problem->n_outputs() != 1 || problem->trend().size() == 0) {
+    fail("a variogram model has one output and a trend");
+  }
+  return VariogramState::make(std::move(info), problem, options.detrend.has_value(), findings,
+                              workers);
+}
+
+}  // namespace
+
+extern const Kind kVariogram{"variogram", fit_variogram, read_variogram};
+
+}  // namespace detail
+
+VariogramKriging VariogramKriging::fit(const View& x, const View& y,
+                                       const VariogramOptions& options, const Control& control) {
+  using namespace detail;
+  if (options.detrend && options.detrend->known_mean) fail("detrend is a polynomial or a basis");
+  return VariogramKriging(fit_kind(kVariogram, write_variogram_options(options), {x, y},
+                                   options.names, options.detrend.value_or(options.trend),
+                                   control));
+}
+
+Vector VariogramKriging::semivariance(const View& lags) const {
+  using namespace detail;
+  check_non_negative("lags", lags);
+  const VariogramCurve& curve = state_of<VariogramState>(*this, kVariogram).findings.curve;
+  const Vec at = checked_column("lags", lags, lags.rows());
+  return to_vector(
+      (at.array() > 0).select(curve.nugget + curve.height * curve.shape(at).array(), 0.0));
+}
+
+}  // namespace simkrig

@@ -1,0 +1,64 @@
+#include "model/queries.hpp"
+
+#include <cmath>
+
+namespace simkrig::detail {
+namespace {
+
+// A lone point is quicker without the padding of a block.
+void predict_into(const Predictor& predictor, const View& x, Index output, double* mean,
+                  double* variance, Workers& workers) {
+  if (x.rows() != 1 || predictor.scratch_size() == 0) {
+    return predictor.predict(x, output, mean, variance, workers);
+  }
+  Vec scratch(predictor.scratch_size());
+  predictor.predict_point(x, output, mean, variance, scratch.data());
+}
+
+}  // namespace
+
+void check_output(const Model& model, Index output) {
+  if (output < 0 || output >= model.n_outputs()) {
+    fail("output must lie between 0 and ", model.n_outputs() - 1, ", not ", output);
+  }
+}
+
+void check_query(const Model& model, const View& x, const Query& query, Index values_a_point) {
+  check_output(model, query.output);
+  check_result_size(x.rows(), values_a_point);
+  check_points(x, model.n_inputs());
+}
+
+void check_response(const Query& query) {
+  if (query.target != Target::response) fail("this query is about the noise-free response only");
+}
+
+void check_result(const View& values) {
+  for (Index i = 0; i < values.rows(); ++i) {
+    for (Index j = 0; j < values.cols(); ++j) {
+      if (!std::isfinite(values(i, j))) {
+        fail("the result overflows in row ", i, "; that point lies too far from the runs");
+      }
+    }
+  }
+}
+
+Vector modelled_mean(const ModelState& state, const View& x, Index output, Workers& workers) {
+  Vector mean(x.rows());
+  predict_into(state.predictor(), x, output, mean.data(), nullptr, workers);
+  return mean;
+}
+
+Moments modelled_moments(const ModelState& state, const View& x, const Query& query,
+                         Workers& workers, double noise_weight) {
+  Moments result{Vector(x.rows()), Vector(x.rows())};
+  predict_into(state.predictor(), x, query.output, result.mean.data(), result.variance.data(),
+               workers);
+  if (query.target == Target::new_run) {
+    Vec::Map(result.variance.data(), x.rows()) +=
+        noise_weight * state.noise(x, query.output, workers);
+  }
+  return result;
+}
+
+}  // namespace simkrig::detail

@@ -1,0 +1,43 @@
+// Models that are one process fitted to one output: Kriging, stochastic and intrinsic ones.
+#pragma once
+
+#include "data/replications.hpp"
+#include "fitting/noise_model.hpp"
+#include "model/state.hpp"
+#include "simkrig/stochastic.hpp"
+
+namespace simkrig::detail {
+
+/// What a model of random output knows of each point's runs.
+struct RunNoise {
+  Vec count;
+  /// The variance of one run that the fit used.
+  Vec variance;
+  NoiseModel model;
+};
+
+struct SingleProcess {
+  RecipePtr recipe;
+  ProcessPtr process;
+  /// Empty unless the data were replications.
+  std::optional<RunNoise> runs{};
+  /// The part of the known noise that the user gave as a nugget.
+  double fixed_nugget = 0;
+};
+
+/// Throws, saying that `job` needs one, unless the model is a single process.
+const SingleProcess& single_process_of(const Model& model, const char* job);
+
+StatePtr single_process_state(ModelInfo info, SingleProcess parts);
+/// `process` has been read from `state` already.
+StatePtr read_single_process(ModelInfo info, RecipePtr recipe, const ProcessPtr& process,
+                             const Record& state, Workers& workers);
+
+/// Fits a row a run, under the transform in `info`, and sets the report there.
+StatePtr fit_runs(ModelInfo info, const RecipePtr& recipe, const Table& table, const Nugget& nugget,
+                  Workers& workers);
+/// Fits the means of replications, and a model of their noise. Sets the report in `info`.
+StatePtr fit_replications(ModelInfo info, const RecipePtr& recipe, const Replications& replications,
+                          NoiseEstimate estimate, Workers& workers);
+
+}  // namespace simkrig::detail

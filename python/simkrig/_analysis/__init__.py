@@ -1,0 +1,1 @@
+"""What is worked out from a fitted model: validation, advice, the bootstrap and sensitivity."""

@@ -1,0 +1,187 @@
+"""Bootstrapped Kriging and conditional simulation (thesis, chapter 3)."""
+
+from collections import Counter
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simkrig import _core
+from simkrig._models.model import Model, check_model
+from simkrig._support.arrays import Array, RandomState, as_seed, one_of, share, whole_number
+from simkrig._support.errors import warn
+from simkrig._support.parallel import batches, run_all
+
+INTERVALS = ("studentised", "percentile", "normal", "student")
+# Past this, points are drawn one by one, as the thesis does; their joint law would cost m³.
+_JOINT_POINTS = 2000
+
+
+class Bootstrap:
+    """The result of `simkrig.bootstrap`, for m points and B refits that succeeded.
+
+    Attributes:
+        prediction: The model's own, (m,).
+        samples: The prediction plus each refit's error: conditional simulations, (m, B).
+        variance: Their variance (3.14); or for method "kriging" the mean squared error (3.10).
+        median: Their median.
+        n_failed, failures: How many refits failed, and how often for each reason.
+    """
+
+    def __init__(
+        self,
+        method: str,
+        transform: _core.Transform,
+        original: tuple[Array, Array, float],
+        errors: Array,
+        stds: Array,
+        failures: list[str],
+    ) -> None:
+        self.method = method
+        self.failures = dict(Counter(failures))
+        self.n_failed = len(failures)
+        # These are on the modelled scale.
+        self._mean, self._std, self._freedom = original
+        self._errors, self._stds = errors, stds
+        self._transform = transform
+        self.prediction = self._undone(self._mean)
+        self.samples = self._undone(self._mean[:, None] + errors)
+        self.median: Array = np.median(self.samples, axis=1)
+        self.variance = self._variance_of(self.samples - self.prediction[:, None])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_is_log" in state:  # pickled by release 0.1.0
+            self._transform = _core.Transform("log" if vars(self).pop("_is_log") else "")
+
+    def _undone(self, values: Array) -> Array:
+        result = self._transform.inverse(values)
+        if not np.isfinite(result).all():
+            raise ValueError("the bootstrap overflows; some point lies too far from the runs")
+        return result
+
+    def _variance_of(self, errors: Array) -> Array:
+        conditional = self.method == "conditional"
+        return np.asarray(errors.var(axis=1, ddof=1) if conditional else np.mean(errors**2, axis=1))
+
+    @property
+    def std(self) -> Array:
+        return np.sqrt(self.variance)
+
+    def variance_interval(self, level: float = 0.9) -> tuple[Array, Array]:
+        """The variance's own sampling error: by χ² (3.16), or for method "kriging" by t (3.11)."""
+        from scipy import special
+
+        tail = (1 - share("level", level)) / 2
+        count = self.samples.shape[1]
+        if self.method == "conditional":
+            squares = (count - 1) * self.variance
+            return squares / special.chdtri(count - 1, tail), squares / special.chdtri(
+                count - 1, 1 - tail
+            )
+        error = np.std((self.samples - self.prediction[:, None]) ** 2, axis=1, ddof=1) / count**0.5
+        half = special.stdtrit(count - 1, 1 - tail) * error
+        return np.maximum(self.variance - half, 0), self.variance + half
+
+    def interval(self, level: float = 0.9, kind: str = "studentised") -> tuple[Array, Array]:
+        """(lower, upper) for the response.
+
+        Args:
+            kind: "studentised" scales the model's deviation by the quantiles of each refit's error
+                over its own deviation; it alone allows for the estimated variance. "percentile" is
+                (3.23), and "normal" (3.22). "student" is the latter with Student's t, on as many
+                degrees of freedom as there are points beyond the parameters.
+        """
+        from scipy import special
+
+        tails = (1 + np.array([[-1], [1]]) * share("level", level)) / 2
+        if one_of("kind", kind, INTERVALS) in ("normal", "student"):
+            factors = (
+                special.ndtri(tails) if kind == "normal" else special.stdtrit(self._freedom, tails)
+            )
+            moves = factors * np.sqrt(self._variance_of(self._errors))
+        else:
+            errors = self._errors
+            if kind == "studentised":
+                errors = errors * self._ratios()
+            moves = np.quantile(errors, tails.ravel(), axis=1, method="weibull")
+        lower, upper = self._undone(self._mean + moves)
+        return lower, upper
+
+    def _ratios(self) -> Array:
+        """The model's deviation over each refit's. At a run both are rounding error, so 1."""
+        usable = (self._stds > 0) & (self._std > 1e-3 * np.median(self._stds, axis=1))[:, None]
+        return np.divide(self._std[:, None], self._stds, out=np.ones_like(self._stds), where=usable)
+
+    def __repr__(self) -> str:
+        points, count = self.samples.shape
+        return f"<Bootstrap ({self.method}) of {points} points: {count} refits, {self.n_failed} failed>"
+
+
+def _refit_batch(model: Model, points: Array, seed: int, part: slice) -> tuple[Any, ...]:
+    return _core.bootstrap_refits(model._core, points, seed, part.start, part.stop - part.start)
+
+
+def _known_parameter_errors(
+    model: Model, points: Array, mean: Array, std: Array, count: int, seed: int
+) -> Array:
+    if len(points) > _JOINT_POINTS:
+        return std[:, None] * np.random.default_rng(seed).normal(size=(count, len(points))).T
+    return model._posterior().sample(points, count, seed) - mean[:, None]
+
+
+def bootstrap(
+    model: Model,
+    X: ArrayLike,
+    n_samples: int = 100,
+    method: str = "conditional",
+    random_state: RandomState = None,
+    *,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Bootstrap:
+    """The uncertainty of predictions at `X`, counting that of the estimated parameters.
+
+    It draws data from the fitted `Kriging`, `StochasticKriging` or `IntrinsicKriging`, and estimates
+    the parameters again for each draw. Those that the user fixed, the kernel, the order and the
+    noise variances stay. The samples are joint over up to 2,000 points, and pointwise past that.
+
+    Args:
+        method: "conditional" for conditional simulation, or "kriging" for bootstrapped Kriging.
+            They share their refits, and differ in `variance` and `variance_interval`.
+    """
+    check_model(model)
+    one_of("method", method, ("conditional", "kriging"))
+    points = model._points(X)
+    count = whole_number("n_samples", n_samples, 2, min(10**7, 2 * 10**8 // max(len(points), 1)))
+    refit_seed, draw_seed = (
+        int(s) for s in np.random.SeedSequence(as_seed(random_state)).generate_state(2)
+    )
+    job = partial(_refit_batch, model, points, refit_seed)
+    parts = run_all(
+        job, batches(count, len(model.X_)), executor, progress, "refits", model.n_threads
+    )
+    shift, stds = (np.hstack([part[j] for part in parts]) for j in (0, 1))
+    reasons = [reason for part in parts for reason in part[2]]
+    mean, std, freedom = parts[0][3:]
+
+    failures = [reason for reason in reasons if reason]
+    good = np.array([not r for r in reasons])
+    if failures:
+        message = (
+            f"{len(failures)} of {count} refits failed: {Counter(failures).most_common(1)[0][0]}"
+        )
+        if good.sum() < 2:
+            raise ValueError(message)
+        warn(message)
+    errors = shift + _known_parameter_errors(model, points, mean, std, count, draw_seed)
+    return Bootstrap(
+        method,
+        model._core.transform(),
+        (mean, std, freedom),
+        errors[:, good],
+        stds[:, good],
+        failures,
+    )

@@ -1,0 +1,56 @@
+"""How far errors in the runs move a model that is fitted again."""
+
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simkrig._models.model import ERRORS, Model, check_model
+from simkrig._support.arrays import Array, RandomState, as_seed, one_of, positive, whole_number
+from simkrig._support.grouping import number_points
+from simkrig._support.parallel import batches, run_all
+
+
+def _largest_change(model: Model, points: Array, moves: Array) -> Array:
+    nominal, everything = model.predict(points), slice(None)
+    changes = [
+        model._refit(everything, model.y_ + move).predict(points) - nominal for move in moves
+    ]
+    return np.asarray(np.abs(changes).max(axis=0))
+
+
+def relative_deviation(
+    model: Model,
+    X: ArrayLike,
+    radius: float,
+    n_samples: int = 500,
+    *,
+    errors: str | None = None,
+    random_state: RandomState = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Array:
+    """Siem and den Hertog's Algorithm 1: how far errors in the runs move a fitted model.
+
+    It adds errors of length `radius` in random directions, fits the model again each time, and
+    gives the largest change at each point of `X`, divided by `radius`. Unlike the rc-value, it sees
+    the parameters move too. `errors` defaults to the model's own.
+    """
+    points = check_model(model)._points(X)
+    y = model.y_
+    length = positive("radius", radius)
+    if y.ndim > 1 or model._is_random():
+        raise ValueError("relative_deviation needs a model of one output, without replications")
+    count = whole_number("n_samples", n_samples, 1, 10**8 // len(y))
+    # Repeats of a run share its error, so that the model can still interpolate.
+    _, point = number_points(model.X_)
+    moves = np.random.default_rng(as_seed(random_state)).normal(size=(count, point.max() + 1))
+    moves = (moves * length / np.linalg.norm(moves, axis=1, keepdims=True))[:, point]
+    if one_of("errors", errors or model._errors(), ERRORS) == "multiplicative":
+        moves *= y
+    job = partial(_largest_change, model, points)
+    parts = run_all(
+        job, [moves[part] for part in batches(count, len(y))], executor, progress, "refits"
+    )
+    return np.asarray(np.max(parts, axis=0) / length)

@@ -1,0 +1,209 @@
+"""Which inputs matter: Sobol's indices of a fitted model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simkrig._models.model import Model, check_model
+from simkrig._support.arrays import Array, RandomState, as_seed, share, whole_number
+from simkrig._support.grouping import distinct_points
+from simkrig._support.parallel import progress_bar
+from simkrig._support.space import Bounds, Space
+from simkrig._support.text import listed, text_table
+
+COLUMNS = ["input", "alone", "with interactions"]
+_SCRAMBLES = 8
+_DRAWS, _DRAWN_ROWS = 200, 256
+_GRID, _AVERAGED = 21, 64
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """For inputs that vary independently and uniformly over the bounds.
+
+    Attributes:
+        first: The share of the output's variance that each input causes alone.
+        total: The share in which it takes part, interactions included.
+        first_interval, total_interval: (2, d) lower and upper ends; None without a level.
+        grid, main_effects: (d, 21) values of each input, and the mean output when it is held there.
+        dependent: Inputs that move together in the runs. Most of the box then lies far from any
+            run, and the indices are not to be trusted.
+    """
+
+    inputs: list[str]
+    output: str
+    first: Array
+    total: Array
+    first_interval: Array | None
+    total_interval: Array | None
+    grid: Array
+    main_effects: Array
+    dependent: list[str]
+
+    def ranking(self) -> list[int]:
+        """The inputs' positions, from the greatest total index down."""
+        return [int(j) for j in np.argsort(-self.total, kind="stable")]
+
+    def _rows(self) -> list[list[str]]:
+        def cell(values: Array, ends: Array | None, j: int) -> str:
+            return f"{values[j]:.1%}" + (
+                "" if ends is None else f" ({ends[0, j]:.1%} to {ends[1, j]:.1%})"
+            )
+
+        return [
+            [
+                self.inputs[j],
+                cell(self.first, self.first_interval, j),
+                cell(self.total, self.total_interval, j),
+            ]
+            for j in self.ranking()
+        ]
+
+    def _cautions(self) -> list[str]:
+        if not self.dependent:
+            return []
+        return [
+            f"The inputs {listed(self.dependent)} move together in the runs, so their shares "
+            "cannot be told apart. If some of them are outputs, leave them out of the inputs."
+        ]
+
+    def __str__(self) -> str:
+        return "\n".join([text_table(COLUMNS, self._rows()), *self._cautions()])
+
+
+def _indices(at_a: Array, at_b: Array, at_mixed: Array) -> Array:
+    """First-order (Saltelli) and total (Jansen) estimates; the mixed points are A with one column of B."""
+    both = np.concatenate([at_a, at_b])
+    centre, variance = both.mean(axis=0), both.var(axis=0)
+    change = at_mixed - at_a
+    parts = np.array([np.mean((at_b - centre) * change, axis=0), np.mean(change**2, axis=0) / 2])
+    is_constant = variance <= (1e-14 * centre) ** 2
+    return np.asarray(np.where(is_constant, 0, parts / np.where(is_constant, 1, variance)))
+
+
+def _with_column(points: Array, j: int, values: Array) -> Array:
+    changed = points.copy()
+    changed[:, j] = values
+    return changed
+
+
+def _box(model: Model, bounds: Bounds | None) -> tuple[Array, Array]:
+    if bounds is None:
+        return model.X_.min(axis=0), model.X_.max(axis=0)
+    space, names = Space(bounds), model._core.input_names()
+    if len(space) != model.n_features_in_ or (
+        names and space.names and set(names) != set(space.names)
+    ):
+        raise ValueError(f"bounds must give a range for each of the inputs {model._input_labels()}")
+    order = [space.names.index(name) for name in names] if names and space.names else slice(None)
+    return space.lower[order], space.upper[order]
+
+
+def _shifts(
+    model: Model, output: int, a: Array, b: Array, j: int, rng: np.random.Generator
+) -> Array:
+    """(2, draws): how far conditional simulations move input j's indices, on the same points."""
+    a, b = a[:_DRAWN_ROWS], b[:_DRAWN_ROWS]
+    points = np.vstack([a, b, _with_column(a, j, b[:, j])])
+    posterior = model._posterior(output)
+    mean = posterior.mean(points)[:, None]
+    widened = mean + (posterior.sample(points, _DRAWS, as_seed(rng)) - mean) * model._widening(
+        output
+    )
+    draws, predicted = map(posterior.transform.inverse, (widened, mean[:, 0]))
+    return np.asarray(_indices(*np.split(draws, 3)) - _indices(*np.split(predicted, 3))[:, None])
+
+
+def _dependent_inputs(model: Model) -> list[str]:
+    """Those of which a regression on the other inputs explains 80%, by adjusted R²."""
+    points = distinct_points(model.X_)
+    varying = np.flatnonzero(np.ptp(points, axis=0))
+    n, d = len(points), len(varying)
+    if d < 2 or n < d + 8:
+        return []
+    unit = (points - points[0])[:, varying] / np.ptp(points[:, varying], axis=0)
+    unexplained = 1 / np.diag(np.linalg.inv(np.corrcoef(unit.T) + 1e-9 * np.eye(d)))
+    return [model._input_labels()[j] for j in varying[unexplained * (n - 1) / (n - d) < 0.2]]
+
+
+def _base_points(low: Array, high: Array, rows: int, rng: np.random.Generator) -> list[Array]:
+    """A and B, each of so many rows from every scrambling in turn."""
+    from scipy.stats import qmc
+
+    sequences = [qmc.Sobol(2 * len(low), seed=as_seed(rng)) for _ in range(_SCRAMBLES)]
+    unit = np.vstack([sequence.random(rows) for sequence in sequences])
+    return [low + half * (high - low) for half in np.split(unit, 2, axis=1)]
+
+
+def _margins(shifts: Array, each: Array, level: float, rng: np.random.Generator) -> Array:
+    """(2 indices, 2 ends): from the model's `shifts`, and the spread of `each` scrambling's estimate."""
+    from scipy import special
+
+    t = special.stdtrit(_SCRAMBLES - 1, (rng.permutation(_DRAWS) + 0.5) / _DRAWS)
+    moves = shifts + np.outer(each.std(axis=1, ddof=1) / _SCRAMBLES**0.5, t)
+    lower, upper = np.quantile(moves, [(1 - level) / 2, (1 + level) / 2], axis=1)
+    return np.column_stack([np.minimum(lower, 0), np.maximum(upper, 0)])
+
+
+def sobol_indices(
+    model: Model,
+    bounds: Bounds | None = None,
+    *,
+    output: int | str = 0,
+    level: float | None = 0.9,
+    n_samples: int = 8192,
+    random_state: RandomState = 0,
+    progress: bool | None = None,
+) -> Sensitivity:
+    """First-order and total indices of the model's prediction, and main-effect curves.
+
+    The intervals come from conditional simulations of the response, and from the sampling error.
+
+    Args:
+        bounds: By default, the range of the runs.
+        output: Its position or name.
+        level: Of the intervals. None leaves them out, which is quicker.
+        n_samples: Quasi-random base points, rounded up to a power of two; each costs d + 2 predictions.
+    """
+    g = check_model(model)._output_position(output)
+    low, high = _box(model, bounds)
+    d = len(low)
+    rng = np.random.default_rng(as_seed(random_state))
+    level = None if level is None else share("level", level)
+    wanted = -(-whole_number("n_samples", n_samples, 512, 10**8 // d) // _SCRAMBLES)
+    a, b = _base_points(low, high, 1 << (wanted - 1).bit_length(), rng)
+
+    def predict(points: Array, groups: int = _SCRAMBLES) -> Array:
+        """A column for each group of consecutive points."""
+        return model._core.predict(points, g, model._threads()).reshape(groups, -1).T
+
+    at_a, at_b = predict(a), predict(b)
+    grid = np.linspace(low, high, _GRID).T
+    # A curve averages over few points, so its level is corrected to that of them all.
+    averaged = np.tile(a[:_AVERAGED], (_GRID, 1))
+    correction = at_a.mean() - at_a[:_AVERAGED, 0].mean()
+    estimates = np.empty((2, d))
+    margins = np.zeros((2, 2, d))
+    effects = np.empty((d, _GRID))
+    with progress_bar(d, "inputs", progress) as bar:
+        for j in range(d):
+            each = _indices(at_a, at_b, predict(_with_column(a, j, b[:, j])))
+            estimates[:, j] = np.clip(each.mean(axis=1), 0, 1)
+            held = _with_column(averaged, j, np.repeat(grid[j], _AVERAGED))
+            effects[j] = predict(held, _GRID).mean(axis=0) + correction
+            if level is not None:
+                margins[..., j] = _margins(_shifts(model, g, a, b, j, rng), each, level, rng)
+            bar.update()
+    estimates[0] = np.minimum(*estimates)
+    ends = np.clip(estimates[:, None] + margins, 0, 1)
+    return Sensitivity(
+        inputs=model._input_labels(),
+        output=model._output_labels()[g],
+        first=estimates[0],
+        total=estimates[1],
+        first_interval=None if level is None else ends[0],
+        total_interval=None if level is None else ends[1],
+        grid=grid,
+        main_effects=effects,
+        dependent=_dependent_inputs(model),
+    )

@@ -1,0 +1,81 @@
+"""Calling the user's simulation."""
+
+import inspect
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simkrig._models.stochastic import Replicated, StochasticKriging
+from simkrig._support.arrays import Array, RandomState, as_seed, as_table, whole_number
+from simkrig._support.grouping import distinct_points
+from simkrig._support.parallel import run_all
+
+Simulation: TypeAlias = Callable[..., Any]
+
+
+def takes_seed(fun: Simulation) -> bool:
+    try:
+        return "seed" in inspect.signature(fun).parameters
+    except (TypeError, ValueError):  # some built-in functions have no signature
+        return False
+
+
+def run_seed(seed: int, run: int) -> int:
+    """Fits a signed 32-bit integer, is never 0, and differs between the runs of one study."""
+    modulus = 2**31 - 1  # a prime, so multiplying permutes the run numbers
+    start = int(np.random.SeedSequence(seed).generate_state(1)[0]) % 2**30
+    return (1 + (start + run) % (modulus - 1)) * 742_938_285 % modulus
+
+
+def simulate(fun: Simulation, point: Array, seed: int) -> Any:
+    return fun(point.copy(), seed=seed) if takes_seed(fun) else fun(point.copy())
+
+
+def _one_run(fun: Simulation, job: tuple[Array, int]) -> float:
+    return float(np.asarray(simulate(fun, *job), dtype=float).item())
+
+
+def two_stage(
+    fun: Simulation,
+    pilot: ArrayLike,
+    proposed: ArrayLike | None = None,
+    *,
+    budget: int,
+    pilot_runs: int = 20,
+    model: Replicated | None = None,
+    random_state: RandomState = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Replicated:
+    """Spends `budget` runs of a random simulation in two stages, and returns the fitted model.
+
+    First each `pilot` point is run `pilot_runs` times. The IMSPE rule then shares the rest among
+    those and the `proposed` points; the model's `count_` shows how.
+
+    Args:
+        fun: Takes one point and returns one run's output. If it has a `seed` argument, each run
+            gets its own.
+        model: By default `StochasticKriging()`.
+        executor: Runs are made one at a time unless one is given.
+    """
+    points = as_table("pilot", pilot)
+    more = points[:0] if proposed is None else as_table("proposed", proposed)
+    X = np.repeat(points, whole_number("pilot_runs", pilot_runs, 2), axis=0)
+    left = whole_number("budget", budget, len(X) + 2 * len(more)) - len(X)
+    every = np.vstack([points, more]) if more.shape[1] == points.shape[1] else None
+    if every is None or len(distinct_points(every)) < len(every):
+        raise ValueError("pilot and proposed must be distinct points with the same inputs")
+    seed = as_seed(random_state)
+
+    def run(batch: Array, first: int, label: str) -> list[float]:
+        jobs = [(point, run_seed(seed, first + i)) for i, point in enumerate(batch)]
+        return run_all(partial(_one_run, fun), jobs, executor, progress, label, threads=1)
+
+    fitted = StochasticKriging() if model is None else model.clone()
+    y = run(X, 0, "pilot runs")
+    second = np.repeat(every, fitted.fit(X, y).allocate(left, more), axis=0)
+    return fitted.fit(np.vstack([X, second]), y + run(second, len(X), "further runs"))

@@ -1,0 +1,1 @@
+"""The estimators, each a thin layer over the library's model."""

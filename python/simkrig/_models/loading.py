@@ -1,0 +1,43 @@
+"""Opening a model file."""
+
+import json
+import os
+
+from simkrig import _core
+from simkrig._models import arguments
+from simkrig._models.intrinsic import IntrinsicKriging
+from simkrig._models.kriging import Kriging
+from simkrig._models.model import Model, Path
+from simkrig._models.multi import MultiKriging
+from simkrig._models.quantile import QuantileKriging
+from simkrig._models.robust import RobustKriging
+from simkrig._models.shape import ShapeKriging
+from simkrig._models.stochastic import StochasticKriging
+from simkrig._models.variogram import VariogramKriging
+
+KINDS: dict[str, type[Model]] = {
+    kind._kind: kind
+    for kind in (
+        Kriging,
+        StochasticKriging,
+        MultiKriging,
+        QuantileKriging,
+        RobustKriging,
+        VariogramKriging,
+        IntrinsicKriging,
+        ShapeKriging,
+    )
+}
+
+
+def load(path: Path, *, trend: arguments.Basis | None = None) -> Model:
+    """Opens a model saved from Python, C++ or the command line.
+
+    A file holds no code, so a model whose trend is a function needs that function again.
+
+    Raises:
+        FormatError: The file is cut short, edited, from a newer release, or no model at all.
+    """
+    fitted = _core.Model.load(os.fsencode(path), arguments.checked_basis(trend))
+    model = KINDS[fitted.kind()]._from_settings(json.loads(fitted.settings()), trend)
+    return model._adopt(fitted, trend)

@@ -1,0 +1,424 @@
+"""The queries that every fitted model answers."""
+
+import json
+import os
+from collections.abc import Callable, Sequence
+from statistics import NormalDist
+from typing import Any, ClassVar, Generic, Literal, TypeAlias, TypeVar, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simkrig import _core
+from simkrig._models import arguments
+from simkrig._models.accuracy import Accuracy
+from simkrig._models.estimator import Estimator
+from simkrig._models.posterior import Posterior
+from simkrig._models.results import FitReport, Robustness
+from simkrig._models.summary import Summary, summarise
+from simkrig._support.arrays import (
+    Array,
+    RandomState,
+    as_points,
+    as_seed,
+    as_table,
+    distinct_names,
+    in_order,
+    one_of,
+    position,
+    share,
+    whole_number,
+)
+from simkrig._support.errors import not_fitted, quietly, warn
+from simkrig._support.text import listed
+
+ModelT = TypeVar("ModelT", bound="Model")
+Value = TypeVar("Value")
+ERRORS = ("additive", "multiplicative")
+Path: TypeAlias = str | os.PathLike[str]
+
+
+class FittedValue(Generic[Value]):
+    """A fitted value, read from the library's model under the attribute's name."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._key = name.removesuffix("_")
+
+    def __get__(self, model: "Model | None", owner: type | None = None) -> Value:
+        if model is None:
+            return self  # type: ignore[return-value]
+        parameters = model._parameters()
+        if self._key not in parameters:
+            raise AttributeError(f"this model has no {self._key}_")
+        value = parameters[self._key]
+        is_numbers = isinstance(value, list) and not any(isinstance(v, str) for v in value)
+        return np.array(value) if is_numbers else value  # type: ignore[return-value]
+
+
+def training_table(X: Any, y: Any) -> tuple[Array, Array]:
+    if y is None:
+        raise ValueError("fit requires y to be passed, but the target y is None")
+    return as_table("X", X), as_table("y", y)
+
+
+class Model(Estimator):
+    """What all of simkrig's models share.
+
+    `X` is (m, d), or (m,) for one input. A data frame's columns are matched by name if the model
+    was fitted to a data frame. Results have a first axis of length m; `MultiKriging` adds a second
+    for its outputs, however many there are. Everything is in the user's units.
+    """
+
+    _kind: ClassVar[str]
+    _has_output_axis: ClassVar[bool] = False
+    # The class of the `model` setting, if there is one.
+    _inner: ClassVar["type[Model] | None"] = None
+    _takes_noise: ClassVar[bool] = False
+    n_threads: int | None
+
+    _fitted: _core.Model | None = None
+    _basis: arguments.Basis | None = None
+    # Leave-one-out results, which a summary, a validation and a plot all need.
+    _left_out: tuple[Array, Array, Array] | None = None
+
+    def fit(self: ModelT, X: ArrayLike, y: ArrayLike) -> ModelT:
+        """Fits the model to runs `X` (n, d) with outputs `y`, and returns it."""
+        return self._fit(X, y)
+
+    def _fit(
+        self: ModelT,
+        X: Any,
+        y: Any,
+        variance: Array | None = None,
+        count: Array | None = None,
+        replication: Array | None = None,
+    ) -> ModelT:
+        basis = arguments.find_basis(self.get_params())
+        fitted = _core.fit(
+            self._kind,
+            arguments.to_json(self._core_settings()),
+            *training_table(X, y),
+            variance,
+            count,
+            replication,
+            distinct_names("X", X),
+            distinct_names("y", y),
+            arguments.checked_basis(basis),
+        )
+        return self._adopt(fitted, basis)._warn()
+
+    def _core_settings(self) -> dict[str, Any]:
+        settings = self.get_params(deep=False)
+        if self._inner is not None and (inner := settings["model"]) is not None:
+            if not isinstance(inner, self._inner):
+                raise ValueError(f"model must be a {self._inner.__name__}, not {inner!r}")
+            settings["model"] = inner.get_params(deep=False)
+        return settings
+
+    @classmethod
+    def _from_settings(
+        cls: type[ModelT], settings: dict[str, Any], basis: arguments.Basis | None
+    ) -> ModelT:
+        restored = arguments.from_plain(settings, basis)
+        if cls._inner is not None and restored.get("model") is not None:
+            restored["model"] = cls._inner._from_settings(restored["model"], basis)
+        return cls(**restored)
+
+    @classmethod
+    def _from_flags(
+        cls: type[ModelT], settings: dict[str, Any], refuse: Callable[[str, str], Exception]
+    ) -> ModelT:
+        """From the command line, which has one flat set of settings for all the kinds."""
+        own = {name: value for name, value in settings.items() if name in cls._defaults()}
+        # A seed is harmless where nothing is random.
+        rest = {k: v for k, v in settings.items() if k not in own and k != "random_state"}
+        if rest and cls._inner is None:
+            raise refuse(cls._kind, next(iter(rest)))
+        if rest and cls._inner is not None:
+            own["model"] = cls._inner._from_flags(rest, lambda _, name: refuse(cls._kind, name))
+        return cls(**own)
+
+    def _adopt(self: ModelT, fitted: _core.Model, basis: arguments.Basis | None) -> ModelT:
+        self._fitted = fitted
+        self._basis = basis
+        self._left_out = None
+        return self
+
+    def _warn(self: ModelT) -> ModelT:
+        for message in self._core.warnings():
+            warn(message, stacklevel=4)
+        return self
+
+    @property
+    def _core(self) -> _core.Model:
+        if self._fitted is None:
+            raise not_fitted(self)
+        return self._fitted
+
+    def _parameters(self) -> dict[str, Any]:
+        return json.loads(self._core.parameters())  # type: ignore[no-any-return]
+
+    def _fitted_settings(self) -> dict[str, Any]:
+        """As they were at the fit, whatever `set_params` has done since. None gives the default."""
+        given = json.loads(self._core.settings())
+        return self._defaults() | {name: v for name, v in given.items() if v is not None}
+
+    def _as_fitted(self: ModelT, **changes: Any) -> ModelT:
+        """An unfitted model with those settings."""
+        return self._from_settings(self._fitted_settings() | changes, self._basis)
+
+    def _refit(self: ModelT, rows: Any, y: Array | None = None, **changes: Any) -> ModelT:
+        """Those settings fitted afresh, on one thread, to some rows of `X_` and of `y_` or `y`."""
+        noise = self._core.noise_variance()
+        outputs = self.y_ if y is None else y
+        with quietly():
+            fresh = self._as_fitted(n_threads=1, **changes)
+            return fresh._fit(self.X_[rows], outputs[rows], noise[rows] if noise.size else None)
+
+    def _is_random(self) -> bool:
+        """Whether `X_` and `y_` summarise replications."""
+        return "noise_variance" in self._parameters()
+
+    def _observed(self) -> Array:
+        """(n, k), without any further column that the model uses inside."""
+        return self._core.y()[:, : self._core.n_outputs()]
+
+    def _posterior(self, output: int = 0) -> Posterior:
+        return Posterior(self._core, output, self._threads())
+
+    def _threads(self) -> int:
+        return 0 if self.n_threads is None else whole_number("n_threads", self.n_threads, 1, 1024)
+
+    def _points(self, X: Any) -> Array:
+        if type(X) is np.ndarray and X.ndim == 2 and X.dtype == np.float64:
+            return X
+        return as_points(X, self._core.n_inputs(), self._core.input_names())
+
+    def _new_runs(self, X: Any, y: Any) -> tuple[Array, Array]:
+        return self._points(X), as_table("y", in_order("y", y, self._core.output_names()))
+
+    def _input_labels(self) -> list[str]:
+        return self._core.input_names() or [f"x{j + 1}" for j in range(self.n_features_in_)]
+
+    def _output_labels(self) -> list[str]:
+        k = self._core.n_outputs()
+        return self._core.output_names() or ([f"y{g + 1}" for g in range(k)] if k > 1 else ["y"])
+
+    def _input_position(self, name: int | str) -> int:
+        return position("input", name, self._input_labels())
+
+    def _output_position(self, name: int | str) -> int:
+        return position("output", name, self._output_labels())
+
+    def _each_output(self, query: Callable[..., Any], X: Any, *more: Any) -> Any:
+        """Asks each output in turn, and stacks the answers on the second axis."""
+        points, threads = self._points(X), self._threads()
+        if not self._has_output_axis:
+            return query(points, 0, threads, *more)
+        answers = [query(points, g, threads, *more) for g in range(self._core.n_outputs())]
+        if isinstance(answers[0], tuple):
+            return tuple(np.stack(part, axis=1) for part in zip(*answers, strict=True))
+        return np.stack(answers, axis=1)
+
+    def _cells(self, points: int) -> tuple[int, ...]:
+        return (points, self._core.n_outputs()) if self._has_output_axis else (points,)
+
+    @property
+    def n_features_in_(self) -> int:
+        return self._core.n_inputs()
+
+    @property
+    def feature_names_in_(self) -> np.ndarray[Any, np.dtype[np.object_]]:
+        """Only if the inputs had names."""
+        if not self._core.input_names():
+            raise AttributeError("the model was fitted without input names")
+        return np.array(self._core.input_names(), dtype=object)
+
+    @property
+    def X_(self) -> Array:
+        """The points fitted: the rows given, or the distinct ones if the model groups runs."""
+        return self._core.x()
+
+    @property
+    def y_(self) -> Array:
+        """The values fitted at `X_`."""
+        return self._core.y() if self._has_output_axis else self._core.y()[:, 0]
+
+    @property
+    def report_(self) -> FitReport:
+        return FitReport(**self._core.report())
+
+    @overload
+    def predict(
+        self, X: ArrayLike, return_std: Literal[False] = ..., return_cov: Literal[False] = ...
+    ) -> Array: ...
+    @overload
+    def predict(
+        self, X: ArrayLike, return_std: Literal[True], return_cov: Literal[False] = ...
+    ) -> tuple[Array, Array]: ...
+    @overload
+    def predict(
+        self, X: ArrayLike, return_std: Literal[False] = ..., *, return_cov: Literal[True]
+    ) -> tuple[Array, Array]: ...
+    def predict(
+        self, X: ArrayLike, return_std: bool = False, return_cov: bool = False
+    ) -> Array | tuple[Array, Array]:
+        """The noise-free response, alone or with its standard deviation or its joint covariance.
+
+        The covariance is (m, m), or (m, k, m, k) for `MultiKriging`. With `transform="log"` the
+        prediction is the median exp(μ), and the spread is that of the log-normal law.
+        """
+        if return_std and return_cov:
+            raise ValueError("ask for return_std or return_cov, not both")
+        if return_std and not self._has_output_axis:  # the shortest way, for calls in a loop
+            return self._core.predict_with_std(self._points(X), 0, self._threads(), False)
+        if return_std:
+            return self._each_output(self._core.predict_with_std, X, False)  # type: ignore[no-any-return]
+        if not return_cov:
+            return self._each_output(self._core.predict, X)  # type: ignore[no-any-return]
+        points = self._points(X)
+        covariance = self._core.covariance(points, self._threads())
+        return self.predict(points), covariance.reshape(self._cells(len(points)) * 2)
+
+    def predict_interval(
+        self, X: ArrayLike, level: float = 0.9, *, new_run: bool = False
+    ) -> tuple[Array, Array]:
+        """(lower, upper) for the response, or with `new_run` for one more run, noise included.
+
+        It is wider than mean ± z·std, because it allows for the parameters having been estimated.
+        """
+        query = self._core.predict_interval
+        return self._each_output(query, X, bool(new_run), share("level", level))  # type: ignore[no-any-return]
+
+    def _widening(self, output: int) -> float:
+        """How much wider the 90% interval is than mean ± z·std."""
+        return self._core.interval_factor(0.9, output) / NormalDist().inv_cdf(0.95)
+
+    def predict_noise(self, X: ArrayLike) -> Array:
+        """The variance of one run about the response."""
+        return self._each_output(self._core.predict_noise, X)  # type: ignore[no-any-return]
+
+    def gradient(self, X: ArrayLike) -> Array:
+        """Of the prediction: (m, d)."""
+        return self._each_output(self._core.gradient, X)  # type: ignore[no-any-return]
+
+    def variance_gradient(self, X: ArrayLike) -> Array:
+        """Of the squared standard deviation: (m, d)."""
+        return self._each_output(self._core.variance_gradient, X)  # type: ignore[no-any-return]
+
+    def hessian(self, X: ArrayLike) -> Array:
+        """Of the prediction: (m, d, d)."""
+        flat: Array = self._each_output(self._core.hessian, X)
+        return flat.reshape(flat.shape[:-1] + (self.n_features_in_,) * 2)
+
+    def weights(self, X: ArrayLike) -> Array:
+        """(m, n), such that the prediction is `weights @ y_`; (m, k, n, k) for `MultiKriging`.
+
+        With a known mean they apply to the deviations from it, and with a transform to log y.
+        """
+        flat: Array = self._each_output(self._core.weights, X)
+        cells = self._core.y().shape
+        return (
+            flat.reshape(flat.shape[:-1] + cells) if self._has_output_axis or cells[1] > 1 else flat
+        )
+
+    def robustness(self, X: ArrayLike, errors: str | None = None) -> Robustness:
+        """For "additive" or "multiplicative" errors; the latter weigh each run by its output."""
+        is_relative = one_of("errors", errors or self._errors(), ERRORS) == "multiplicative"
+        return Robustness(*self._each_output(self._core.robustness, X, is_relative))
+
+    def rc_value(self, X: ArrayLike, errors: str | None = None) -> Array:
+        """The norm of the weights: above 1, errors in the runs are magnified."""
+        return self.robustness(X, errors).rc
+
+    def _errors(self) -> str:
+        return "additive"
+
+    def sample(self, X: ArrayLike, n_samples: int = 1, random_state: RandomState = None) -> Array:
+        """Draws of the response at all the points together, given the data: (m, n_samples)."""
+        points = self._points(X)
+        count = whole_number("n_samples", n_samples, 1)
+        draws = self._core.sample(points, count, as_seed(random_state), self._threads())
+        return draws.reshape((*self._cells(len(points)), count))
+
+    def _held_out(self, fold: Sequence[int] | None = None) -> tuple[Array, Array, Array]:
+        """Mean, deviation and standardised error, each (n, k), NaN where nothing was observed."""
+        if fold is None and self._left_out:
+            return self._left_out
+        mean, std, standardised = np.full((3, *self._observed().shape), np.nan)
+        for g in range(mean.shape[1]):
+            rows, _, *parts = self._core.cross_validate(fold, g, self._threads())
+            mean[rows, g], std[rows, g], standardised[rows, g] = parts
+        if fold is None:
+            self._left_out = (mean, std, standardised)
+        return mean, std, standardised
+
+    def _accuracy(
+        self, held_out: tuple[Array, Array, Array] | None = None, level: float = 0.9
+    ) -> list[Accuracy]:
+        """For each output; by default, of leaving one point out."""
+        predicted, _, standardised = held_out or self._held_out()
+        observed = self._observed()
+        scores = []
+        for g, name in enumerate(self._output_labels()):
+            covered = np.abs(standardised[:, g]) <= self._core.interval_factor(level, g)
+            scores.append(Accuracy.measure(name, observed[:, g], predicted[:, g], covered, level))
+        return scores
+
+    def leave_one_out(self) -> tuple[Array, Array]:
+        """(mean, std) at each row of `X_`, predicted without any run at that point.
+
+        In closed form: the trend is estimated again, and the covariance parameters stay.
+        """
+        mean, std, _ = np.array(self._held_out())  # a copy
+        return (mean, std) if self._has_output_axis else (mean[:, 0], std[:, 0])
+
+    def score(self, X: ArrayLike, y: ArrayLike) -> float:
+        """R² on other runs, averaged over the outputs."""
+        points, observed = self._new_runs(X, y)
+        predicted = self.predict(points).reshape(len(points), -1)
+        if observed.shape != predicted.shape:
+            raise ValueError(f"y has shape {observed.shape}, but the predictions {predicted.shape}")
+        errors = np.nansum((observed - predicted) ** 2, axis=0)
+        spread = np.nansum((observed - np.nanmean(observed, axis=0)) ** 2, axis=0)
+        unexplained = np.divide(errors, spread, out=(errors > 0) * 1.0, where=spread > 0)
+        return float(np.mean(1 - unexplained))
+
+    def summary(self) -> str:
+        """The model, its parameters, its leave-one-out accuracy and how the fit went."""
+        return self._summary().text()
+
+    def _summary(self) -> Summary:
+        subject = f"{type(self).__name__} of {listed(self._output_labels())}"
+        return summarise(
+            subject, self._core, self._input_labels(), self._describe(), self._accuracy
+        )
+
+    def _describe(self) -> list[tuple[str, str]]:
+        """Lines of the summary that belong to this kind of model."""
+        return []
+
+    def _repr_html_(self) -> str | None:
+        return None if self._fitted is None else self._summary().html()
+
+    def save(self, path: Path) -> None:
+        """Writes a file for `simkrig.load`, C++ or C. An existing one is replaced in one step."""
+        self._core.save(os.fsencode(path))
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return self._fitted is not None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | ({} if self._fitted is None else {"_fitted": self._fitted.to_json()})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if state.get("_fitted") is not None:
+            basis = arguments.checked_basis(self._basis)
+            self._fitted = _core.Model.from_json(state["_fitted"], basis)
+
+
+def check_model(model: Any) -> Model:
+    if not isinstance(model, Model):
+        raise ValueError(f"model must be a fitted simkrig model, not {model!r:.60}")
+    return model

@@ -1,0 +1,100 @@
+"""What `summary()` and notebooks show."""
+
+import html
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simkrig import _core
+from simkrig._models.accuracy import Accuracy
+from simkrig._models.results import FitReport
+from simkrig._support.text import counted, html_table, listed, number, text_table
+
+# Fitted values with one entry for each input, and those shown on a line of their own.
+_BY_INPUT = ("theta", "power", "order")
+_LINES = {
+    "kernel": "kernel",
+    "interaction": "interaction weight",
+    "variance": "process variance",
+    "nugget": "nugget",
+    "trend_coef": "trend coefficients",
+    "log_likelihood": "log-likelihood",
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    facts: list[tuple[str, str]]
+    header: list[str]
+    inputs: list[list[Any]]
+
+    def text(self) -> str:
+        width = max(len(label) for label, _ in self.facts)
+        facts = "\n".join(f"  {label:<{width}}  {value}" for label, value in self.facts)
+        return f"{self.title}\n{facts}\n\n{text_table(self.header, self.inputs, '  ')}"
+
+    def html(self) -> str:
+        tables = html_table([], self.facts) + html_table(self.header, self.inputs)
+        return f"<p><b>{html.escape(self.title)}</b></p>{tables}"
+
+
+def _accuracy_lines(accuracy: Callable[[], list[Accuracy]]) -> list[tuple[str, str]]:
+    try:
+        scores = accuracy()
+    except ValueError as error:
+        return [("leave-one-out", f"not available: {error}")]
+    several = len(scores) > 1
+    return [("leave-one-out", f"{s.output}: {s}" if several else str(s)) for s in scores]
+
+
+def _search_lines(report: FitReport) -> list[tuple[str, str]]:
+    jitter = f"jitter {report.jitter:.1e}" if report.jitter else "no jitter"
+    lines = [("search", f"{report.stop_reason}; {counted(report.evaluations, 'evaluation')}")]
+    if report.active_bounds:
+        lines.append(("on a bound", listed(report.active_bounds, 4)))
+    lines.append(("solver", f"{report.solver}; {jitter}; condition {report.condition:.1e}"))
+    return lines + [("warning", warning) for warning in report.warnings]
+
+
+def _parameter_lines(
+    parameters: dict[str, Any], transform: _core.Transform
+) -> list[tuple[str, str]]:
+    lines = []
+    if not transform.is_identity():
+        scale = f"variances and trend are those of {transform.result_name()}"
+        lines.append(("transform", f"{transform.name()}; {scale}"))
+    for key, label in _LINES.items():
+        value = parameters.get(key)
+        if value is not None and (key != "nugget" or np.any(value)):
+            lines.append((label, listed(number(item) for item in np.ravel(value).tolist())))
+    return lines
+
+
+def summarise(
+    subject: str,
+    fitted: _core.Model,
+    inputs: list[str],
+    own_lines: list[tuple[str, str]],
+    accuracy: Callable[[], list[Accuracy]],
+) -> Summary:
+    """`subject` starts the title, and `own_lines` are those that only this kind of model has."""
+    points, parameters = fitted.x(), json.loads(fitted.parameters())
+    facts = [
+        *own_lines,
+        *_parameter_lines(parameters, fitted.transform()),
+        *_accuracy_lines(accuracy),
+        *_search_lines(FitReport(**fitted.report())),
+    ]
+    header = ["input", "from", "to"]
+    columns = [inputs, points.min(axis=0).tolist(), points.max(axis=0).tolist()]
+    for key in _BY_INPUT:
+        rows = np.atleast_2d(parameters.get(key) or [])
+        if rows.shape[1] == points.shape[1]:
+            header += [key if len(rows) == 1 else f"{key} {i + 1}" for i in range(len(rows))]
+            columns += rows.tolist()
+    title = f"{subject}: {counted(len(points), 'point')}, {counted(points.shape[1], 'input')}"
+    return Summary(title, facts, header, [list(row) for row in zip(*columns, strict=True)])
