@@ -16,10 +16,10 @@ import simkrig as sk
 from helpers import ROOT, run_python
 from simkrig._cli import main
 from simkrig._optimize import state_file
-
-pytestmark = pytest.mark.slow
 from test_model_file import checksum
 from test_tables import FORMS
+
+pytestmark = pytest.mark.slow
 
 EFFORT = int(os.environ.get("SIMKRIG_FUZZ", "1"))
 ODD = json.loads(
