@@ -12,6 +12,7 @@ from scipy.spatial.distance import pdist
 import simkrig as sk
 from helpers import ROOT, close, design, rmse, wave
 from simkrig._experiments.functions import FUNCTIONS
+from simkrig._optimize.proposal import Proposer
 
 SQUARE = [(0, 1), (0, 1)]
 
@@ -265,6 +266,30 @@ def midway():
     Y[4] = np.nan
     optimizer.tell(X, Y)
     return optimizer
+
+
+def told_noisy_logarithms(criterion, unit):
+    model = sk.Kriging(transform="log", nugget="fit")
+    optimizer = sk.Optimizer(
+        [(0, 1)] * 2, criterion=criterion, noisy=True, model=model, random_state=0
+    )
+    X = np.random.default_rng(1).random((30, 2))
+    optimizer.tell(X, unit * np.exp(wave(X) + np.random.default_rng(0).normal(0, 0.4, 30)))
+    return optimizer
+
+
+@pytest.mark.parametrize("criterion", ["imse", "aei", "eqi"])
+def test_the_points_for_a_noisy_log_model_ignore_the_outputs_unit(criterion):
+    small, large = (told_noisy_logarithms(criterion, unit).ask(3) for unit in (1e-3, 1e3))
+    np.testing.assert_allclose(small, large, atol=1e-3)
+
+
+def test_the_noise_of_a_log_model_is_that_of_the_logarithm():
+    optimizer = told_noisy_logarithms("aei", 1)
+    surrogate = optimizer._surrogate()
+    proposer = Proposer(surrogate, optimizer._domain, np.random.default_rng(0))
+    assert surrogate.model.nugget_ > 0.05
+    assert proposer._noise() == pytest.approx(surrogate.model.nugget_)
 
 
 def test_a_saved_or_pickled_optimizer_continues_the_same(tmp_path):

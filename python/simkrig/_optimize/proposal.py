@@ -133,7 +133,7 @@ class Proposer:
     ) -> tuple[Array, Array]:
         points = self._domain.scatter(600, self._rng)
         points = points[self._rng.permutation(len(points))[:2000]]
-        _, covariance = self._model.predict(np.vstack([pending, points]), return_cov=True)
+        covariance = self._model._posterior().covariance(np.vstack([pending, points]))
         noise = self._noise() + 1e-10 * covariance.diagonal().max() + 1e-300
         for i in range(len(pending)):
             covariance -= np.outer(covariance[i], covariance[i] / (abs(covariance[i, i]) + noise))
