@@ -7,6 +7,7 @@ from scipy import integrate, stats
 import simkrig as sk
 from helpers import close, design, runs
 from simkrig import _core
+from zoo import CASES
 
 NONE = np.empty((0, 2))
 
@@ -60,6 +61,24 @@ def test_values_and_gradients(model, gain, sign):
         (acquisition.value(X + h, 1) - acquisition.value(X - h, 1)) / 2e-6 for h in 1e-6 * np.eye(2)
     ]
     close(acquisition.gradient(X), np.transpose(steps), 1e-5)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_kind_with_one_output_has_an_expected_improvement(name):
+    fitted, X = CASES[name].fitted(), 0.1 + 0.8 * design(9, 2, 5)
+    if CASES[name].outputs > 1:
+        with pytest.raises(ValueError, match="a model of one output, not 2"):
+            _core.Acquisition(fitted._core, "expected", False, 0.3, 0, 0.5, NONE, [])
+        return
+    acquisition = _core.Acquisition(fitted._core, "expected", False, 0.3, 0, 0.5, NONE, [])
+    mean, std = fitted.predict(X, return_std=True)
+    close(np.exp(acquisition.value(X, 1)), improvement(0.3 - mean, std), 1e-9)
+
+
+def test_pending_points_need_a_single_process():
+    fitted = CASES["quantile"].fitted()
+    with pytest.raises(ValueError, match=r"a pending point .* not a quantile model"):
+        _core.Acquisition(fitted._core, "expected", False, 0.3, 0, 0.5, design(1, 2), [])
 
 
 def test_a_hopeless_candidate_still_has_a_gradient(model):
