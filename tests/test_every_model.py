@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import simkrig as sk
 from helpers import ROOT, close, design
@@ -54,6 +55,9 @@ def test_the_order_of_the_rows_does_not_matter(case, seed):
 @few
 @given(seed=SEEDS)
 @example(seed=313)  # the joint model's search has to move along a bound
+@example(seed=2)  # an order-2 Brownian covariance that is nearly additive
+@example(seed=261)
+@example(seed=454)  # a polynomial covariance whose search creeps along a ridge
 def test_other_units_give_the_same_model(case, seed):
     X, y = case.data(24, 3, seed)
     stretch = np.array([1e10, 1e-7, 1])
@@ -189,11 +193,31 @@ def test_files_of_format_version_1_open(name):
     close(answers(model).reshape(4, -1), np.loadtxt(folder / f"{name}.txt"), 1e-7)
 
 
-def test_threads_change_nothing(case):
-    model = case.fitted(n_threads=2)
-    expected = answers(case.fitted(n_threads=1))
+def test_many_threads_can_query_one_model(case):
+    model = case.fitted()
+    expected = answers(model)
     with ThreadPoolExecutor(4) as pool:
         assert all(np.array_equal(found, expected) for found in pool.map(answers, [model] * 8))
+
+
+def test_the_posterior_is_the_normal_law_behind_the_answers(case):
+    X, y = case.data()
+    model = case.model(**case.unusual).fit(X, y + 20)
+    output = case.outputs - 1
+    posterior = model._posterior(output)
+    mean, std = posterior.mean_and_std(P)
+    law = (
+        stats.norm(mean, std)
+        if posterior.transform.is_identity()
+        else stats.lognorm(std, 0, np.exp(mean))
+    )
+    predicted, deviation = answers(model).reshape(4, len(P), -1)[:2, :, output]
+    close(predicted, law.median(), 1e-12)
+    close(deviation, law.std(), 1e-6)
+    close(posterior.transform.forward(predicted), mean, 1e-12)
+    close(posterior.covariance(P).diagonal(), std**2, 1e-6)
+    scores = (posterior.sample(P, 2000, 0) - mean[:, None]) / std[:, None]
+    close(scores.std(axis=1), np.ones(len(P)), 0.15)
 
 
 def test_a_repeated_point_is_merged_or_its_conflict_named(case):

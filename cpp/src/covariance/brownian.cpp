@@ -8,6 +8,9 @@
 namespace simkrig::detail {
 namespace {
 
+// How many times the rest of the covariance its constant may be, which costs two digits.
+constexpr double kMostConstant = 100;
+
 /// For 0 ≤ a ≤ b.
 template <class T>
 T integrated(Index order, const T& a, const T& b) {
@@ -33,23 +36,31 @@ Slopes slopes_of(Index order, double x, double y) {
 
 }  // namespace
 
-Brownian::Brownian(Indices order, const Vec& parameters)
+Brownian::Brownian(Indices order, const Vec& parameters, bool trend_has_constant)
     : Covariance(parameters.size(), parameters),
       order_(std::move(order)),
-      theta_(parameters.unaryExpr(&exp_or_zero)) {}
+      theta_(parameters.unaryExpr(&exp_or_zero)),
+      trend_has_constant_(trend_has_constant) {
+  const double largest = excess_at(Vec::Ones(inputs()).eval().data());
+  if (trend_has_constant && largest > 0) constant_ = std::min(1.0, kMostConstant * largest);
+}
 
 CovariancePtr Brownian::read(const Record& record, Index inputs) {
   const Indices order = record["order"].integers(0, 2);
   if (length(order) != inputs) fail("there must be an order for each input");
-  return std::make_shared<Brownian>(order, record["parameters"].numbers(inputs));
+  const bool has_constant = record.has("trend_has_constant") && record["trend_has_constant"].flag();
+  return std::make_shared<Brownian>(order, record["parameters"].numbers(inputs), has_constant);
 }
 
 Record Brownian::write() const {
-  return Record::object({{"type", "brownian"}, {"order", order_}, {"parameters", parameters()}});
+  return Record::object({{"type", "brownian"},
+                         {"order", order_},
+                         {"parameters", parameters()},
+                         {"trend_has_constant", trend_has_constant_}});
 }
 
 CovariancePtr Brownian::with(const Vec& parameters) const {
-  return std::make_shared<Brownian>(order_, parameters);
+  return std::make_shared<Brownian>(order_, parameters, trend_has_constant_);
 }
 
 std::optional<IntrinsicTerms> Brownian::intrinsic_terms() const {
@@ -70,9 +81,9 @@ void Brownian::evaluate(const double* points, const double* others, Index count,
                         double* out) const {
   for (Index c = 0; c < count; ++c) {
     const double* other = others + c / kTile * kTile * padded(inputs() + 1) + c % kTile;
-    Column product = Column::Ones();
-    for (Index j = 0; j < inputs(); ++j) product *= 1 + term(j, points, other);
-    Column::Map(out + c * kTile) = product;
+    Column excess = Column::Zero();  // the product less 1
+    for (Index j = 0; j < inputs(); ++j) excess += (1 + excess) * term(j, points, other);
+    Column::Map(out + c * kTile) = constant_ + excess;
   }
 }
 
@@ -83,18 +94,21 @@ void Brownian::differentiate(const double* points, const double* others, double*
     for (Index c = 0; c < kTile; ++c) {
       const Column own = term(j, points, others + c);
       Column::Map(derivatives + j * kTileSize + c * kTile) =
-          Column::Map(value + c * kTile) * own / (1 + own);
+          (Column::Map(value + c * kTile) + (1 - constant_)) * own / (1 + own);
     }
   }
 }
 
-double Brownian::variance_at(const double* site) const {
-  double product = 1;
+double Brownian::excess_at(const double* site) const {
+  double excess = 0;
   for (Index j = 0; j < inputs(); ++j) {
-    product *= 1 + theta_[j] * integrated(order_[j], std::abs(site[j]), std::abs(site[j]));
+    excess +=
+        (1 + excess) * theta_[j] * integrated(order_[j], std::abs(site[j]), std::abs(site[j]));
   }
-  return product;
+  return excess;
 }
+
+double Brownian::variance_at(const double* site) const { return constant_ + excess_at(site); }
 
 void Brownian::add_input_derivatives(const double* site, const double* other, double weight,
                                      double* gradient, double* hessian) const {

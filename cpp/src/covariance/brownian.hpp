@@ -9,9 +9,12 @@ namespace simkrig::detail {
 ///
 /// The motion starts at 0, the least value in the data, and runs independently in both directions,
 /// which defines the model outside the data. Its parameters are log θ.
+///
+/// Where every θ is small, the product is 1 plus a little, and rounding would lose that little. A
+/// constant in the trend makes the 1 irrelevant, so it is then replaced by a smaller number.
 class Brownian final : public Covariance {
  public:
-  Brownian(Indices order, const Vec& parameters);
+  Brownian(Indices order, const Vec& parameters, bool trend_has_constant = false);
   static CovariancePtr read(const Record& record, Index inputs);
 
   CovariancePtr with(const Vec& parameters) const override;
@@ -31,8 +34,14 @@ class Brownian final : public Covariance {
   /// θⱼ B between 8 points and one other.
   Column term(Index input, const double* points, const double* other) const;
 
+  /// Π (1 + θⱼ B(xⱼ, xⱼ)) − 1.
+  double excess_at(const double* site) const;
+
   Indices order_;
   Vec theta_;
+  bool trend_has_constant_;
+  /// What stands for the product's 1.
+  double constant_ = 1;
 };
 
 }  // namespace simkrig::detail

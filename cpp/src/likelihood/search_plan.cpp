@@ -21,6 +21,9 @@ constexpr double kLargeLogNugget = -2;
 constexpr Index kSubsetsAbove = 400;
 // Enough to tell one start's minimum from another's.
 constexpr double kRoughTolerance = 0.02;
+// A search this long has crept. Polishing costs a factorisation a parameter at each step.
+constexpr Index kCreepingEvaluations = 30;
+constexpr Index kMostPolished = 12;
 
 /// The free parameters of a landscape, with the prior added.
 class FreeLandscape final : public Landscape {
@@ -163,6 +166,10 @@ SearchOutcome search_landscape(Landscape& landscape, const SearchPlan& plan, dou
     if (other.value < best.value - rough) best = std::move(other);
   }
   if (rough > tolerance) best = minimise(free, box, best.x, tolerance);
+  if (plan.has_flat_ridges && free.evaluations() > kCreepingEvaluations &&
+      best.x.size() <= kMostPolished) {
+    best = polish(free, box, best.x, tolerance);
+  }
   return {free.expand(best.x), best.value, best.stop_reason, free.evaluations()};
 }
 

@@ -34,6 +34,8 @@ struct SearchPlan {
   Index most_searches = 4;
   /// The starts are already close, so a subset would add nothing.
   bool is_warm = false;
+  /// A search that has crept is finished with `polish`.
+  bool has_flat_ridges = false;
   bool profiled;
   Objective objective = Objective::reml;
   Optimizer optimizer = Optimizer::gradient;

@@ -60,6 +60,7 @@ Minimum descend(Landscape& landscape, const Box& box, const Vec& start, double t
         std::exchange(milestone, best.value) - best.value < kLeastProgress) {
       return stop("converged");
     }
+    if (slope.is_hessian) secants.clear();
     const Mat curvature = correct(slope.curvature, secants);
     const Box region{(box.lower - best.x).cwiseMax(-radius), (box.upper - best.x).cwiseMin(radius)};
     const Vec step = minimise_quadratic(slope.gradient, curvature, region);

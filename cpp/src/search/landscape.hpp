@@ -13,6 +13,8 @@ struct Slope {
   Mat curvature;
   /// Changes in the value smaller than this are rounding error.
   double resolution = 0;
+  /// The curvature is so close to the Hessian that secants could only spoil it.
+  bool is_hessian = false;
 };
 
 class Landscape {
@@ -49,6 +51,11 @@ struct Minimum {
 /// A trust-region Newton search, with the curvature corrected by the latest secants. It stops when
 /// its model promises less than `tolerance`.
 Minimum descend(Landscape& landscape, const Box& box, const Vec& start, double tolerance);
+
+/// The same with the Hessian itself, at a gradient for each coordinate a step. Along a flat, curved
+/// ridge, where `descend` creeps and stops at a point that rounding decides, this reaches the
+/// minimum.
+Minimum polish(Landscape& landscape, const Box& box, const Vec& start, double tolerance);
 
 /// Hooke and Jeeves's pattern search, as in DACE: probe each coordinate, then keep doubling the
 /// move that helped. It uses values only.

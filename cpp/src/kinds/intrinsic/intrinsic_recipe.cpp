@@ -84,7 +84,9 @@ GeneralisedSpace brownian_space(const Problem& problem, const IntrinsicOptions& 
   if (needs_first_theta_fixed(has_own_scale, d, options)) space.box.fix(0, middle[0]);
   for (const double step : kStartSteps)
     space.starts.push_back(space.box.clamp(middle.array() + step));
-  space.prototype = std::make_shared<Brownian>(own_order, space.starts.front());
+  const Trend& trend = problem.options().trend;
+  const bool trend_has_constant = !trend.known_mean && !trend.basis;
+  space.prototype = std::make_shared<Brownian>(own_order, space.starts.front(), trend_has_constant);
   return space;
 }
 
@@ -186,6 +188,9 @@ SearchPlan IntrinsicRecipe::plan_for(const Problem& problem, const Indices& orde
   SearchPlan plan(problem.data(), space.prototype, space.box, space.starts,
                   variance_spec(problem, options_.variance));
   plan.optimizer = options_.optimizer;
+  // A coefficient of the polynomial may vanish, and its logarithm then has no minimum.
+  plan.has_flat_ridges =
+      options_.covariance == Generalised::polynomial && options_.optimizer == Optimizer::gradient;
   return plan;
 }
 
