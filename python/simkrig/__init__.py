@@ -1,4 +1,21 @@
-"""Kriging metamodels for expensive simulations."""
+"""Kriging metamodels for expensive simulations.
+
+Choose runs with `design`, fit a model such as `Kriging` (deterministic output) or
+`StochasticKriging` (random output), judge it with `validate` and `plot`, and ask it what `Model`
+lists. `minimize` and `Optimizer` search for a simulation's best inputs.
+
+Shapes are written with n runs, d inputs, k outputs and m points to predict. Bad input raises
+`ValueError`. Every example takes `import numpy as np` and `import simkrig as sk` as given.
+
+Examples
+--------
+>>> X = sk.design.maximin_latin_hypercube(20, [(0, 1), (0, 1)], random_state=0)
+>>> model = sk.Kriging().fit(X, np.sin(3 * X[:, 0]) + X[:, 1] ** 2)
+>>> model.predict([[0.5, 0.5]]).round(2).tolist()  # sin 1.5 + 0.25
+[1.25]
+>>> sk.validate(model).q2 > 0.99
+True
+"""
 
 from simkrig import _core, _moved, design, laboratory, plot
 from simkrig._analysis.bootstrap import Bootstrap, bootstrap

@@ -50,7 +50,31 @@ def _least_distance(new: Array, old: Array) -> float:
 def latin_hypercube(
     n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
 ) -> Array:
-    """One point at a random place in each of n equal slices of every input."""
+    """One point at a random place in each of n equal slices of every input.
+
+    Parameters
+    ----------
+    n : int
+        The number of new points.
+    bounds : array_like of shape (d, 2) or mapping
+        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
+        columns.
+    random_state : int or numpy.random.Generator, optional
+        Seeds the draws. By default they differ from call to call.
+    existing : array_like of shape (m, d), optional
+        Points already chosen. The new ones fill the gaps between them.
+
+    Returns
+    -------
+    ndarray of shape (n, d)
+        The new points, inside `bounds`.
+
+    Examples
+    --------
+    >>> X = sk.design.latin_hypercube(4, [(0, 4), (0, 1)], random_state=0)
+    >>> X.shape, sorted(X[:, 0].astype(int).tolist())
+    ((4, 2), [0, 1, 2, 3])
+    """
     n, space, old = _arguments(n, bounds, existing)
     return space.from_unit(_free_cells(n, old, np.random.default_rng(as_seed(random_state)), False))
 
@@ -58,7 +82,31 @@ def latin_hypercube(
 def maximin_latin_hypercube(
     n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
 ) -> Array:
-    """A Latin hypercube of slice centres, arranged to keep the points far apart. A good default."""
+    """A Latin hypercube of slice centres, arranged to keep the points far apart. A good default.
+
+    Parameters
+    ----------
+    n : int
+        The number of new points.
+    bounds : array_like of shape (d, 2) or mapping
+        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
+        columns.
+    random_state : int or numpy.random.Generator, optional
+        Seeds the draws. By default they differ from call to call.
+    existing : array_like of shape (m, d), optional
+        Points already chosen. The new ones fill the gaps between them.
+
+    Returns
+    -------
+    ndarray of shape (n, d)
+        The new points, inside `bounds`.
+
+    Examples
+    --------
+    >>> X = sk.design.maximin_latin_hypercube(4, {"s": (0, 8), "Q": (1, 60)}, random_state=0)
+    >>> sorted(X[:, 0].tolist())
+    [1.0, 3.0, 5.0, 7.0]
+    """
     n, space, old = _arguments(n, bounds, existing)
     return space.from_unit(_spread(n, old, random_state))
 
@@ -66,7 +114,31 @@ def maximin_latin_hypercube(
 def maximin(
     n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
 ) -> Array:
-    """Points as far apart as can be found. With many inputs they gather on the boundary."""
+    """Points as far apart as can be found. With many inputs they gather on the boundary.
+
+    Parameters
+    ----------
+    n : int
+        The number of new points.
+    bounds : array_like of shape (d, 2) or mapping
+        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
+        columns.
+    random_state : int or numpy.random.Generator, optional
+        Seeds the draws. By default they differ from call to call.
+    existing : array_like of shape (m, d), optional
+        Points already chosen. The new ones fill the gaps between them.
+
+    Returns
+    -------
+    ndarray of shape (n, d)
+        The new points, inside `bounds`.
+
+    Examples
+    --------
+    >>> X = sk.design.maximin(4, [(0, 1), (0, 1)], random_state=0)
+    >>> sorted(X.round(1).tolist())  # the corners
+    [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]
+    """
     n, space, old = _arguments(n, bounds, existing)
     rng = np.random.default_rng(as_seed(random_state))
     # The moves find the nearest good packing, and small designs can afford several starts.
@@ -79,8 +151,33 @@ def maximin(
 def sobol(
     n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
 ) -> Array:
-    """A scrambled Sobol sequence, most even when n is a power of two. Given its own earlier points
-    and the same `random_state`, it continues."""
+    """A scrambled Sobol sequence, most even when n is a power of two.
+
+    Parameters
+    ----------
+    n : int
+        The number of new points.
+    bounds : array_like of shape (d, 2) or mapping
+        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
+        columns.
+    random_state : int or numpy.random.Generator, optional
+        Seeds the draws. By default they differ from call to call.
+    existing : array_like of shape (m, d), optional
+        Given its own earlier points and the same `random_state`, it continues. Only their number is
+        used, so it does not fill the gaps of another design.
+
+    Returns
+    -------
+    ndarray of shape (n, d)
+        The new points, inside `bounds`.
+
+    Examples
+    --------
+    >>> first = sk.design.sobol(4, [(0, 1), (0, 1)], random_state=0)
+    >>> more = sk.design.sobol(4, [(0, 1), (0, 1)], random_state=0, existing=first)
+    >>> np.array_equal(np.vstack([first, more]), sk.design.sobol(8, [(0, 1), (0, 1)], 0))
+    True
+    """
     from scipy.stats import qmc
 
     n, space, old = _arguments(n, bounds, existing)

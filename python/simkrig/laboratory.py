@@ -21,7 +21,17 @@ __all__ = ["GaussianProcess", "Verdict"]
 
 
 class Verdict(NamedTuple):
-    """One test over all points and outputs. `p_value` carries Bonferroni's correction."""
+    """One test over all points and outputs.
+
+    Attributes
+    ----------
+    test : str
+        Its name.
+    p_value : float
+        It carries Bonferroni's correction.
+    rejected : bool
+        Whether `p_value` is under `alpha`.
+    """
 
     test: str
     p_value: float
@@ -31,10 +41,34 @@ class Verdict(NamedTuple):
 class GaussianProcess:
     """k outputs, y = mean + A z, where each z is an independent process with unit variance.
 
-    Args:
-        theta: (k, d): a row for each z. d values give every z the same θ.
-        covariance: Of the outputs at one point, (k, k); A is its symmetric square root.
-        mean: One value, or one for each output.
+    Parameters
+    ----------
+    theta : array_like of shape (k, d) or (d,)
+        A row for each z. d values give every z the same θ.
+    covariance : float or array_like of shape (k, k), default 1.0
+        Of the outputs at one point; A is its symmetric square root. It sets k.
+    mean : float or array_like of shape (k,), default 0.0
+        One value, or one for each output.
+    kernel : str, default "gaussian"
+        Any kernel of `Kriging` whose only parameter is θ: not "auto", "power_exponential" or an
+        "_anova" one.
+
+    Attributes
+    ----------
+    theta : ndarray of shape (k, d)
+        The θ of each z.
+    mixing : ndarray of shape (k, k)
+        A.
+    mean : ndarray of shape (k,)
+        The mean of each output.
+    kernel : str
+        As given.
+
+    Examples
+    --------
+    >>> process = sk.laboratory.GaussianProcess(theta=[2.0], covariance=[[4, 0], [0, 9]])
+    >>> np.diag(process.mixing).round(6).tolist(), process.theta.shape
+    ([2.0, 3.0], (2, 1))
     """
 
     def __init__(
@@ -65,23 +99,83 @@ class GaussianProcess:
         return _core.GaussianProcess(self.kernel, self.theta, self.mixing, self.mean.tolist())
 
     def covariance(self, X: ArrayLike) -> Array:
-        """(m, k, m, k)."""
+        """The covariance of all the outputs at all the points.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input.
+
+        Returns
+        -------
+        ndarray of shape (m, k, m, k)
+            Entry (i, g, j, h) is that of output g at point i with output h at point j.
+
+        Examples
+        --------
+        >>> process = sk.laboratory.GaussianProcess(theta=[1.0])
+        >>> process.covariance([0, 1])[:, 0, :, 0].round(3).tolist()  # exp(−1) apart
+        [[1.0, 0.368], [0.368, 1.0]]
+        """
         points = as_points(X, self.theta.shape[1], [])
         return self._core().covariance(points).reshape((len(points), len(self.mean)) * 2)
 
     def sample(self, X: ArrayLike, n_samples: int = 1, random_state: RandomState = None) -> Array:
-        """(m, k, n_samples)."""
+        """Independent draws of the process, each at all the points together.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input.
+        n_samples : int, default 1
+            The number of draws.
+        random_state : int or numpy.random.Generator, optional
+            Seeds the draws. By default they differ from call to call.
+
+        Returns
+        -------
+        ndarray of shape (m, k, n_samples)
+            The outputs.
+
+        Examples
+        --------
+        >>> process = sk.laboratory.GaussianProcess(theta=[1.0], mean=5)
+        >>> draws = process.sample([0, 1, 2], n_samples=5000, random_state=0)
+        >>> draws.shape, round(float(draws.mean()), 1)
+        ((3, 1, 5000), 5.0)
+        """
         points = as_points(X, self.theta.shape[1], [])
         count = whole_number("n_samples", n_samples, 1)
         draws = self._core().sample(points, count, as_seed(random_state))
         return draws.reshape(len(points), len(self.mean), count)
 
     def verify(self, X: ArrayLike, draws: ArrayLike, alpha: float = 0.05) -> list[Verdict]:
-        """Tests whether `draws` (m, k, n_samples) at `X` come from this process.
+        """Tests whether draws come from this process.
 
         These are the tests of Kleijnen and Mehdad's section 4.1: "means", "variances",
         "cross-correlation" by Fisher's z and by the jackknife (for several outputs), and
-        "auto-correlation" between consecutive rows of `X`. Each has error rate `alpha` at most.
+        "auto-correlation" between consecutive rows of `X`.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input.
+        draws : array_like of shape (m, k, n_samples)
+            Ten or more draws at `X`, laid out as `sample` gives them.
+        alpha : float, default 0.05
+            Each test has this error rate at most.
+
+        Returns
+        -------
+        list of Verdict
+            One for each test that applies.
+
+        Examples
+        --------
+        >>> process = sk.laboratory.GaussianProcess(theta=[1.0])
+        >>> shifted = process.sample([0, 1], n_samples=200, random_state=0) + 1
+        >>> [v.test for v in process.verify([0, 1], shifted, alpha=0.001) if v.rejected]
+        ['means']
         """
         from scipy import stats
 

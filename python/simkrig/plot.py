@@ -114,7 +114,37 @@ def slice(
 ) -> Any:
     """The prediction and its interval along one input, with the others at `at` or mid-range.
 
-    Points further from the slice are drawn fainter. If runs are noisy, dotted lines bound a new one.
+    Points further from the slice are drawn fainter. If runs are noisy, dotted lines bound a new
+    one.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    input : int or str, default 0
+        The position or name of the input that varies.
+    at : array_like of shape (d,) or mapping, optional
+        Where the other inputs are held: a point, or values for some of them by position or name.
+        The rest are at mid-range.
+    output : int or str, default 0
+        The output's position or name.
+    level : float, default 0.9
+        The interval's probability, strictly between 0 and 1.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = sk.design.maximin_latin_hypercube(12, [(0, 1), (0, 1)], random_state=0)
+    >>> model = sk.Kriging().fit(X, np.sin(X[:, 0]) + 3 * X[:, 1])
+    >>> ax = sk.plot.slice(model, "x2", at={"x1": 0.2})
+    >>> ax.get_xlabel(), ax.get_ylabel()
+    ('x2', 'y')
     """
     j = check_model(model)._input_position(input)
     g = model._output_position(output)
@@ -153,7 +183,37 @@ def contour(
     output: int | str = 0,
     ax: Any = None,
 ) -> Any:
-    """The "mean", the "std" or the "rc" value over two inputs, with the simulated points."""
+    """Filled contours over two inputs, with the simulated points.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    inputs : pair of int or str, default (0, 1)
+        The positions or names of the horizontal and the vertical input. Both must vary in the runs.
+    quantity : {"mean", "std", "rc"}, default "mean"
+        The prediction, its standard deviation, or its rc-value.
+    at : array_like of shape (d,) or mapping, optional
+        Where the other inputs are held: a point, or values for some of them by position or name.
+        The rest are at mid-range.
+    output : int or str, default 0
+        The output's position or name.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = sk.design.maximin_latin_hypercube(12, [(0, 1), (0, 1)], random_state=0)
+    >>> model = sk.Kriging().fit(X, np.sin(X[:, 0]) + 3 * X[:, 1])
+    >>> ax = sk.plot.contour(model, (1, 0), "std")
+    >>> ax.get_xlabel(), ax.get_ylabel()
+    ('x2', 'x1')
+    """
     if np.shape(inputs) != (2,):
         raise ValueError(f"inputs must name two inputs, not {inputs!r:.60}")
     (i, j) = map(check_model(model)._input_position, inputs)
@@ -202,7 +262,32 @@ def _mark_misses(ax: Any, model: Model, output: int, level: float, x: Array, y: 
 def leave_one_out(
     model: Model, *, output: int | str = 0, level: float = 0.9, ax: Any = None
 ) -> Any:
-    """Each point's prediction without its own runs, against what was simulated."""
+    """Each point's prediction without its own runs, against what was simulated.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    output : int or str, default 0
+        The output's position or name.
+    level : float, default 0.9
+        A point outside its held-out interval of this probability is marked with a cross.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> model = sk.Kriging().fit(X, np.sin(X))
+    >>> ax = sk.plot.leave_one_out(model)
+    >>> sum(len(marks.get_offsets()) for marks in ax.collections)  # a mark for each run
+    10
+    """
     g, level = check_model(model)._output_position(output), share("level", level)
     ax = _axes(ax, f"simulated {model._output_labels()[g]}", "predicted without it")
     _follow_transform(ax, model, g, "x", "y")
@@ -212,7 +297,31 @@ def leave_one_out(
 
 
 def residuals(model: Model, *, output: int | str = 0, level: float = 0.9, ax: Any = None) -> Any:
-    """The standardised leave-one-out errors against the predictions. A pattern shows a misfit."""
+    """The standardised leave-one-out errors against the predictions. A pattern shows a misfit.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    output : int or str, default 0
+        The output's position or name.
+    level : float, default 0.9
+        The probability of the shaded band. A point outside it is marked with a cross.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> model = sk.Kriging().fit(X, np.sin(X))
+    >>> sk.plot.residuals(model).get_ylabel()
+    'error, in deviations'
+    """
     g, level = check_model(model)._output_position(output), share("level", level)
     ax = _axes(ax, f"predicted {model._output_labels()[g]}", "error, in deviations")
     _follow_transform(ax, model, g, "x")
@@ -230,7 +339,34 @@ def noise(
     output: int | str = 0,
     ax: Any = None,
 ) -> Any:
-    """The standard deviation of one run, along one input."""
+    """The standard deviation of one run, along one input.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model that answers `predict_noise`.
+    input : int or str, default 0
+        The position or name of the input that varies.
+    at : array_like of shape (d,) or mapping, optional
+        Where the other inputs are held: a point, or values for some of them by position or name.
+        The rest are at mid-range.
+    output : int or str, default 0
+        The output's position or name.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> ax = sk.plot.noise(sk.Kriging(nugget=0.01).fit(X, np.sin(X)))
+    >>> np.allclose(ax.lines[0].get_ydata(), 0.1)
+    True
+    """
     j = check_model(model)._input_position(input)
     points = _line(model, j, at)
     deviation = np.sqrt(_of_output(model.predict_noise(points), model._output_position(output)))
@@ -241,7 +377,26 @@ def noise(
 
 
 def variogram(model: VariogramKriging, *, ax: Any = None) -> Any:
-    """The empirical variogram, with marks sized by their pairs, and the fitted curve."""
+    """The empirical variogram, with marks sized by their pairs, and the fitted curve.
+
+    Parameters
+    ----------
+    model : VariogramKriging
+        A fitted model.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> ax = sk.plot.variogram(sk.VariogramKriging(nugget=0).fit([0, 1, 2, 3], [0, 2, 3, 7]))
+    >>> ax.collections[0].get_offsets()[:, 0].round(6).tolist()  # the distances between runs
+    [1.0, 2.0, 3.0]
+    """
     if not isinstance(model, VariogramKriging):
         raise ValueError("a variogram plot needs a VariogramKriging")
     ax = _axes(ax, "distance", f"semivariance of {model._output_labels()[0]}")
@@ -259,7 +414,31 @@ def variogram(model: VariogramKriging, *, ax: Any = None) -> Any:
 
 
 def pareto(model: RobustKriging, at: _Point = None, *, ax: Any = None) -> Any:
-    """The least mean squared error for each rc-value, at one point."""
+    """The least mean squared error for each rc-value, at one point.
+
+    The model's own choice is marked, unless it has a transform or its bound cannot be met there.
+
+    Parameters
+    ----------
+    model : RobustKriging
+        A fitted model.
+    at : array_like of shape (d,) or mapping, optional
+        The point, or values for some inputs by position or name. The rest are at mid-range.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> ax = sk.plot.pareto(sk.RobustKriging(max_rc=0.5).fit(X, np.sin(X)), at=[0.5])
+    >>> ax.lines[1].get_label(), ax.lines[1].get_xdata().round(3).tolist()
+    ('this model', [0.5])
+    """
     if not isinstance(model, RobustKriging):
         raise ValueError("a Pareto plot needs a RobustKriging")
     ax = _axes(ax, "rc-value", "mean squared error")
@@ -273,7 +452,30 @@ def pareto(model: RobustKriging, at: _Point = None, *, ax: Any = None) -> Any:
 
 
 def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
-    """The indices of the `most` important inputs, with their intervals."""
+    """Bars for the first-order and total indices of the leading inputs, with their intervals.
+
+    Parameters
+    ----------
+    indices : Sensitivity
+        The result of `sobol_indices`.
+    most : int, default 12
+        The most inputs to show, from the greatest total index down.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = sk.design.maximin_latin_hypercube(12, [(0, 1), (0, 1)], random_state=0)
+    >>> model = sk.Kriging().fit(X, np.sin(X[:, 0]) + 3 * X[:, 1])
+    >>> ax = sk.plot.sensitivity(sk.sobol_indices(model, level=None))
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['x2', 'x1']
+    """
     order = _leading(indices, most)
     ax = _axes(ax, f"share of the variance of {indices.output}", "")
     places = np.arange(len(order))
@@ -291,7 +493,29 @@ def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
 
 
 def main_effects(indices: Sensitivity, *, most: int = 6, ax: Any = None) -> Any:
-    """The mean output as each of the `most` important inputs crosses its range."""
+    """The mean output as each of the leading inputs crosses its range.
+
+    Parameters
+    ----------
+    indices : Sensitivity
+        The result of `sobol_indices`.
+    most : int, default 6
+        The most inputs to show, from the greatest total index down.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = sk.design.maximin_latin_hypercube(12, [(0, 1), (0, 1)], random_state=0)
+    >>> model = sk.Kriging().fit(X, np.sin(X[:, 0]) + 3 * X[:, 1])
+    >>> len(sk.plot.main_effects(sk.sobol_indices(model, level=None)).lines)  # one for each input
+    2
+    """
     order = _leading(indices, most)
     ax = _axes(ax, "position in the input's range", f"mean {indices.output}")
     lines = ax.plot(np.linspace(0, 1, indices.grid.shape[1]), indices.main_effects[order].T)
@@ -302,7 +526,33 @@ def main_effects(indices: Sensitivity, *, most: int = 6, ax: Any = None) -> Any:
 def allocation(
     model: Replicated, extra: ArrayLike, proposed: ArrayLike | None = None, *, ax: Any = None
 ) -> Any:
-    """The runs made at each point, and on top those that `model.allocate(budget, proposed)` gave."""
+    """The runs made at each point, and on top those that `allocate` adds.
+
+    Parameters
+    ----------
+    model : StochasticKriging or IntrinsicKriging
+        A model fitted to replications.
+    extra : array_like of shape (n + m,)
+        What `model.allocate(budget, proposed)` gave.
+    proposed : array_like of shape (m, d), optional
+        The points that were proposed in that call.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = np.repeat(np.linspace(0, 1, 6), 50)
+    >>> y = np.random.default_rng(0).normal(2 * X, 0.1)
+    >>> model = sk.StochasticKriging().fit(X, y)
+    >>> ax = sk.plot.allocation(model, model.allocate(100))
+    >>> int(sum(bar.get_height() for bar in ax.patches))  # 300 made, and 100 to add
+    400
+    """
     if not isinstance(model, Replicated):
         raise ValueError(
             "an allocation plot needs a model of replications, such as StochasticKriging"
@@ -321,9 +571,28 @@ def allocation(
 
 
 def history(result: Any, *, ax: Any = None) -> Any:
-    """Each run of `minimize` or `Optimizer.result()`, and the best feasible one so far.
+    """Each run of an optimisation, and the best feasible one so far.
 
     With random output the best run is only the luckiest, so the final estimate is drawn instead.
+
+    Parameters
+    ----------
+    result : scipy.optimize.OptimizeResult
+        From `minimize` or `Optimizer.result()`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> optimizer = sk.Optimizer([(0, 3)])
+    >>> optimizer.tell([0, 3, 1, 2], [4, 5, 1, 2])
+    >>> sk.plot.history(optimizer.result()).lines[0].get_ydata().tolist()
+    [4.0, 4.0, 1.0, 1.0]
     """
     if not hasattr(result, "feasible"):
         raise ValueError("result must come from minimize or from Optimizer.result()")

@@ -22,12 +22,26 @@ _JOINT_POINTS = 2000
 class Bootstrap:
     """The result of `simkrig.bootstrap`, for m points and B refits that succeeded.
 
-    Attributes:
-        prediction: The model's own, (m,).
-        samples: The prediction plus each refit's error: conditional simulations, (m, B).
-        variance: Their variance (3.14); or for method "kriging" the mean squared error (3.10).
-        median: Their median.
-        n_failed, failures: How many refits failed, and how often for each reason.
+    Numbers in brackets are equations of Mehdad's thesis.
+
+    Attributes
+    ----------
+    method : str
+        "conditional" or "kriging".
+    prediction : ndarray of shape (m,)
+        The model's own.
+    samples : ndarray of shape (m, B)
+        The prediction plus each refit's error: conditional simulations.
+    variance : ndarray of shape (m,)
+        Their variance (3.14); or for method "kriging" the mean squared error (3.10).
+    std : ndarray of shape (m,)
+        Its square root.
+    median : ndarray of shape (m,)
+        The samples' median.
+    n_failed : int
+        How many refits failed.
+    failures : dict of str to int
+        How often for each reason.
     """
 
     def __init__(
@@ -68,10 +82,31 @@ class Bootstrap:
 
     @property
     def std(self) -> Array:
+        """The square root of `variance`, (m,)."""
         return np.sqrt(self.variance)
 
     def variance_interval(self, level: float = 0.9) -> tuple[Array, Array]:
-        """The variance's own sampling error: by χ² (3.16), or for method "kriging" by t (3.11)."""
+        """The variance's own sampling error: by χ² (3.16), or for method "kriging" by t (3.11).
+
+        Parameters
+        ----------
+        level : float, default 0.9
+            The interval's probability, strictly between 0 and 1.
+
+        Returns
+        -------
+        lower, upper : ndarray of shape (m,)
+            The ends of an interval for `variance`. More samples narrow it.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 8)
+        >>> model = sk.Kriging(kernel="matern32").fit(X, np.sin(2 * X))
+        >>> result = sk.bootstrap(model, [0.2, 1.5], n_samples=50, random_state=0)
+        >>> lower, upper = result.variance_interval()
+        >>> (lower / result.variance).round(2).tolist()  # 49 over χ²'s 95% point, 66.3
+        [0.74, 0.74]
+        """
         from scipy import special
 
         tail = (1 - share("level", level)) / 2
@@ -86,13 +121,32 @@ class Bootstrap:
         return np.maximum(self.variance - half, 0), self.variance + half
 
     def interval(self, level: float = 0.9, kind: str = "studentised") -> tuple[Array, Array]:
-        """(lower, upper) for the response.
+        """An interval for the response at each point.
 
-        Args:
-            kind: "studentised" scales the model's deviation by the quantiles of each refit's error
-                over its own deviation; it alone allows for the estimated variance. "percentile" is
-                (3.23), and "normal" (3.22). "student" is the latter with Student's t, on as many
-                degrees of freedom as there are points beyond the parameters.
+        Parameters
+        ----------
+        level : float, default 0.9
+            The interval's probability, strictly between 0 and 1.
+        kind : {"studentised", "percentile", "normal", "student"}, default "studentised"
+            "studentised" scales the model's deviation by the quantiles of each refit's error over
+            its own deviation; it alone allows for the estimated variance. "percentile" is (3.23),
+            the samples' quantiles, and "normal" (3.22), the prediction ± z·std. "student" is the
+            latter with Student's t, on as many degrees of freedom as there are points beyond the
+            parameters.
+
+        Returns
+        -------
+        lower, upper : ndarray of shape (m,)
+            The ends.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 8)
+        >>> model = sk.Kriging(kernel="matern32").fit(X, np.sin(2 * X))
+        >>> result = sk.bootstrap(model, [0.2, 1.5], n_samples=50, random_state=0)
+        >>> lower, upper = result.interval(0.95, kind="normal")
+        >>> ((upper - result.prediction) / result.std).round(2).tolist()
+        [1.96, 1.96]
         """
         from scipy import special
 
@@ -144,13 +198,51 @@ def bootstrap(
 ) -> Bootstrap:
     """The uncertainty of predictions at `X`, counting that of the estimated parameters.
 
-    It draws data from the fitted `Kriging`, `StochasticKriging` or `IntrinsicKriging`, and estimates
-    the parameters again for each draw. Those that the user fixed, the kernel, the order and the
-    noise variances stay. The samples are joint over up to 2,000 points, and pointwise past that.
+    It draws data from the fitted model, and estimates the parameters again for each draw. Those
+    that the user fixed, the kernel, the order and the noise variances stay. The samples are joint
+    over up to 2,000 points, and pointwise past that.
 
-    Args:
-        method: "conditional" for conditional simulation, or "kriging" for bootstrapped Kriging.
-            They share their refits, and differ in `variance` and `variance_interval`.
+    Parameters
+    ----------
+    model : Kriging, StochasticKriging or IntrinsicKriging
+        A fitted model, and not a Vecchia approximation.
+    X : array_like of shape (m, d)
+        The points; (m,) for one input. A data frame's columns are matched by name if the model was
+        fitted to named columns.
+    n_samples : int, default 100
+        The number of refits; at least 2.
+    method : {"conditional", "kriging"}, default "conditional"
+        Conditional simulation, or bootstrapped Kriging. They share their refits, and differ in
+        `variance` and `variance_interval`.
+    random_state : int or numpy.random.Generator, optional
+        Seeds the draws. By default they differ from call to call.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where the work is done; by default, on this machine's threads. It is left running.
+    progress : bool, optional
+        Whether to show a progress bar. By default, on a terminal only.
+
+    Returns
+    -------
+    Bootstrap
+        The samples, with their variance and intervals.
+
+    Raises
+    ------
+    ValueError
+        Fewer than two refits succeed.
+
+    Warns
+    -----
+    FitWarning
+        Some refits failed, and are left out.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 8)
+    >>> model = sk.Kriging(kernel="matern32").fit(X, np.sin(2 * X))
+    >>> result = sk.bootstrap(model, [0.2, 1.5], n_samples=50, random_state=0)
+    >>> result.samples.shape, np.allclose(result.median, np.sin([0.4, 3.0]), atol=0.1)
+    ((2, 50), True)
     """
     check_model(model)
     one_of("method", method, ("conditional", "kriging"))

@@ -33,9 +33,42 @@ def relative_deviation(
 ) -> Array:
     """Siem and den Hertog's Algorithm 1: how far errors in the runs move a fitted model.
 
-    It adds errors of length `radius` in random directions, fits the model again each time, and
-    gives the largest change at each point of `X`, divided by `radius`. Unlike the rc-value, it sees
-    the parameters move too. `errors` defaults to the model's own.
+    It adds errors of length `radius` in random directions, and fits the model again each time.
+    Unlike the rc-value, it sees the parameters move too.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model of one output, without replications.
+    X : array_like of shape (m, d)
+        The points; (m,) for one input. A data frame's columns are matched by name if the model was
+        fitted to named columns.
+    radius : float
+        The Euclidean length of the vector of errors; positive.
+    n_samples : int, default 500
+        The number of directions, and so of refits.
+    errors : {"additive", "multiplicative"}, optional
+        Whether an error is added to its output, or is a share of it. By default the model's own:
+        "additive", or a `RobustKriging`'s setting.
+    random_state : int or numpy.random.Generator, optional
+        Seeds the draws. By default they differ from call to call.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where the work is done; by default, on this machine's threads. It is left running.
+    progress : bool, optional
+        Whether to show a progress bar. By default, on a terminal only.
+
+    Returns
+    -------
+    ndarray of shape (m,)
+        The largest change in the prediction at each point, divided by `radius`.
+
+    Examples
+    --------
+    >>> X, y = [0, 1, 2, 3], [0, 2, 3, 7]
+    >>> model = sk.IntrinsicKriging(order=0).fit(X, y)  # linear interpolation
+    >>> moved = sk.relative_deviation(model, [1.5], radius=0.1, n_samples=200, random_state=0)
+    >>> moved.round(1).tolist()  # the weights are fixed here, so it nears the rc-value, √½
+    [0.7]
     """
     points = check_model(model)._points(X)
     y = model.y_

@@ -19,15 +19,27 @@ _GRID, _AVERAGED = 21, 64
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """For inputs that vary independently and uniformly over the bounds.
+    """The result of `sobol_indices`, for inputs that vary independently and uniformly.
 
-    Attributes:
-        first: The share of the output's variance that each input causes alone.
-        total: The share in which it takes part, interactions included.
-        first_interval, total_interval: (2, d) lower and upper ends; None without a level.
-        grid, main_effects: (d, 21) values of each input, and the mean output when it is held there.
-        dependent: Inputs that move together in the runs. Most of the box then lies far from any
-            run, and the indices are not to be trusted.
+    They vary over the bounds given there. Print it for a table.
+
+    Attributes
+    ----------
+    inputs : list of str
+        The inputs' names, in the order of the arrays.
+    output : str
+        The output's name.
+    first : ndarray of shape (d,)
+        The share of the output's variance that each input causes alone.
+    total : ndarray of shape (d,)
+        The share in which it takes part, interactions included.
+    first_interval, total_interval : ndarray of shape (2, d) or None
+        Lower and upper ends; None without a level.
+    grid, main_effects : ndarray of shape (d, 21)
+        Values of each input, and the mean output when it is held there.
+    dependent : list of str
+        Inputs that move together in the runs. Most of the box then lies far from any run, and the
+        indices are not to be trusted.
     """
 
     inputs: list[str]
@@ -41,7 +53,20 @@ class Sensitivity:
     dependent: list[str]
 
     def ranking(self) -> list[int]:
-        """The inputs' positions, from the greatest total index down."""
+        """The inputs' positions, from the greatest total index down.
+
+        Returns
+        -------
+        list of int
+            d positions, counted from 0.
+
+        Examples
+        --------
+        >>> X = sk.design.maximin_latin_hypercube(12, [(0, 1), (0, 1)], random_state=0)
+        >>> model = sk.Kriging().fit(X, np.sin(X[:, 0]) + 3 * X[:, 1])
+        >>> sk.sobol_indices(model, level=None).ranking()
+        [1, 0]
+        """
         return [int(j) for j in np.argsort(-self.total, kind="stable")]
 
     def _rows(self) -> list[list[str]]:
@@ -159,11 +184,36 @@ def sobol_indices(
 
     The intervals come from conditional simulations of the response, and from the sampling error.
 
-    Args:
-        bounds: By default, the range of the runs.
-        output: Its position or name.
-        level: Of the intervals. None leaves them out, which is quicker.
-        n_samples: Quasi-random base points, rounded up to a power of two; each costs d + 2 predictions.
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    bounds : array_like of shape (d, 2) or mapping, optional
+        (lower, upper) for each input, or a mapping of names to such pairs. The inputs vary
+        independently and uniformly over them. By default, the range of the runs.
+    output : int or str, default 0
+        The output's position or name.
+    level : float or None, default 0.9
+        The intervals' probability. None leaves them out, which is quicker.
+    n_samples : int, default 8192
+        Quasi-random base points, at least 512, rounded up to a power of two; each costs d + 2
+        predictions.
+    random_state : int, numpy.random.Generator or None, default 0
+        Seeds the points and the simulations.
+    progress : bool, optional
+        Whether to show a progress bar. By default, on a terminal only.
+
+    Returns
+    -------
+    Sensitivity
+        The indices `first` and `total`, their intervals, and the curves.
+
+    Examples
+    --------
+    >>> X = sk.design.maximin_latin_hypercube(12, [(0, 1), (0, 1)], random_state=0)
+    >>> model = sk.Kriging().fit(X, X[:, 0] + 2 * X[:, 1])
+    >>> sk.sobol_indices(model, level=None).first.round(2).tolist()  # as 1² to 2²
+    [0.2, 0.8]
     """
     g = check_model(model)._output_position(output)
     low, high = _box(model, bounds)

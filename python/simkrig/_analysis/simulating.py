@@ -54,13 +54,42 @@ def two_stage(
     """Spends `budget` runs of a random simulation in two stages, and returns the fitted model.
 
     First each `pilot` point is run `pilot_runs` times. The IMSPE rule then shares the rest among
-    those and the `proposed` points; the model's `count_` shows how.
+    those and the `proposed` points.
 
-    Args:
-        fun: Takes one point and returns one run's output. If it has a `seed` argument, each run
-            gets its own.
-        model: By default `StochasticKriging()`.
-        executor: Runs are made one at a time unless one is given.
+    Parameters
+    ----------
+    fun : callable
+        Takes one point, (d,), and returns one run's output. If it has a `seed` argument, each run
+        gets its own.
+    pilot : array_like of shape (n, d)
+        The first stage's points, all distinct; (n,) for one input.
+    proposed : array_like of shape (m, d), optional
+        Other points, for the second stage only.
+    budget : int
+        The runs of both stages together: at least n · `pilot_runs` + 2m.
+    pilot_runs : int, default 20
+        The first stage's runs at each point; at least 2.
+    model : StochasticKriging or IntrinsicKriging, optional
+        A copy of it is fitted. By default `StochasticKriging()`.
+    random_state : int or numpy.random.Generator, optional
+        Gives the runs' seeds. By default they differ from call to call.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where `fun` is called. Runs are made one at a time unless one is given.
+    progress : bool, optional
+        Whether to show a progress bar. By default, on a terminal only.
+
+    Returns
+    -------
+    StochasticKriging or IntrinsicKriging
+        Fitted to all the runs. Its `count_` shows how they were shared.
+
+    Examples
+    --------
+    >>> def run(x, seed):
+    ...     return np.random.default_rng(seed).normal(2 * x[0], 0.1)
+    >>> model = sk.two_stage(run, np.linspace(0, 1, 5), budget=200, random_state=0)
+    >>> int(model.count_.sum()), model.predict([0.5]).round(1).tolist()
+    (200, [1.0])
     """
     points = as_table("pilot", pilot)
     more = points[:0] if proposed is None else as_table("proposed", proposed)

@@ -19,13 +19,31 @@ _COLUMNS = ["model", "RMSE", "Q²", "coverage of 90%"]
 
 @dataclass(frozen=True)
 class Validation:
-    """For one output. The arrays have an entry for each row of `X_` where it was observed.
+    """The result of `validate`, for one output. Print it for a report.
 
-    Attributes:
-        rmse, q2: The error, and 1 − squared error / variance of the observations.
-        coverage: The share of observations inside their interval, noise included.
-        verdict, advice: In plain words. There is no advice if nothing looks wrong.
-        standardised: Each error over its deviation; about standard normal if the model is right.
+    The arrays have an entry for each row of `X_` where the output was observed.
+
+    Attributes
+    ----------
+    output : str
+        The output's name.
+    rmse, q2 : float
+        The root mean squared error, and 1 − squared error / variance of the observations. `q2` is
+        NaN for a constant output.
+    level : float
+        The intervals' probability.
+    coverage : float
+        The share of observations inside their interval, noise included.
+    verdict : str
+        How good the model is, in plain words.
+    advice : list of str
+        What to try, in plain words. There is none if nothing looks wrong.
+    rows : ndarray of int
+        The row of `X_` that each entry belongs to.
+    observed, predicted, std : ndarray
+        The value in `y_`, its held-out prediction, and that prediction's deviation without noise.
+    standardised : ndarray
+        Each error over its deviation, noise included; about standard normal if the model is right.
     """
 
     output: str
@@ -72,9 +90,36 @@ def validate(
     A point's replications and outputs are always left out together. The trend is estimated again,
     and the covariance parameters stay, which flatters a model of very few points.
 
-    Args:
-        folds: How many; by default one for each point.
-        output: Its position or name.
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    folds : int, optional
+        How many, from 2 to the number of distinct points. By default, one for each point.
+    output : int or str, default 0
+        The output's position or name.
+    level : float, default 0.9
+        The probability of the intervals whose coverage is measured.
+    random_state : int, numpy.random.Generator or None, default 0
+        Seeds the split into `folds`.
+
+    Returns
+    -------
+    Validation
+        The accuracy, a verdict, advice, and each held-out prediction.
+
+    Raises
+    ------
+    ValueError
+        The points that are left cannot determine the trend.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> model = sk.Kriging().fit(X, np.sin(X))
+    >>> checked = sk.validate(model)
+    >>> checked.q2 > 0.99, checked.predicted.shape
+    (True, (10,))
     """
     held = _held_out(check_model(model), folds, random_state)
     g = model._output_position(output)
@@ -101,12 +146,19 @@ def validate(
 
 @dataclass(frozen=True)
 class Comparison:
-    """The result of `compare`.
+    """The result of `compare`. Print it for a table.
 
-    Attributes:
-        rows: (name, RMSE, Q², coverage), the best first, by each distinct point's mean error.
-        models: Those that were fitted, by name.
-        failures: Why the others were not.
+    Attributes
+    ----------
+    rows : list of tuple
+        (name, RMSE, Q², coverage of 90% intervals), the best first, by each distinct point's mean
+        error.
+    models : dict of str to Model
+        Those that were fitted, by name.
+    failures : dict of str to str
+        Why the others were not.
+    best : Model
+        The one in the first row.
     """
 
     rows: list[tuple[str, float, float, float]]
@@ -115,6 +167,7 @@ class Comparison:
 
     @property
     def best(self) -> Model:
+        """The fitted model with the least RMSE."""
         return self.models[self.rows[0][0]]
 
     def __str__(self) -> str:
@@ -134,7 +187,40 @@ def compare(
     output: int | str = 0,
     random_state: RandomState = 0,
 ) -> Comparison:
-    """Fits a copy of each model to one table, and validates them all on the same folds."""
+    """Fits a copy of each model to one table, and validates them all on the same folds.
+
+    Parameters
+    ----------
+    models : mapping of str to Model, or sequence of Model
+        The candidates. Those in a sequence are named by their `repr`.
+    X : array_like of shape (n, d)
+        The inputs, a row a run; (n,) for one input. A data frame's column names are kept.
+    y : array_like of shape (n,) or (n, k)
+        The outputs. Only `MultiKriging` takes several.
+    folds : int, optional
+        How many, from 2 to the number of distinct points. By default, one for each point.
+    output : int or str, default 0
+        The output's position or name.
+    random_state : int, numpy.random.Generator or None, default 0
+        Seeds the split into `folds`.
+
+    Returns
+    -------
+    Comparison
+        The ranking and the fitted models, and why any could not be fitted or validated.
+
+    Raises
+    ------
+    ValueError
+        None of the models could be validated.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> models = {"lines": sk.IntrinsicKriging(order=0), "smooth": sk.Kriging()}
+    >>> [name for name, *scores in sk.compare(models, X, np.sin(X)).rows]
+    ['smooth', 'lines']
+    """
     named: dict[str, Model] = {}
     if isinstance(models, Mapping):
         named = dict(models)

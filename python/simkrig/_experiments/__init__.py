@@ -58,7 +58,19 @@ def _find(name: str) -> tuple[Callable[[Study], Reproduction], str]:
 
 
 def experiments() -> dict[str, str]:
-    """The names that `reproduce` takes, each with a line about it."""
+    """The papers' experiments that `reproduce` can run.
+
+    Returns
+    -------
+    dict of str to str
+        The names that `reproduce` takes, each with a line about it.
+
+    Examples
+    --------
+    >>> about = sk.experiments()["detrend-table-1"]
+    >>> about.startswith("Van Beers and Kleijnen, Table 1")
+    True
+    """
     return {name: _find(name)[1] for name in _EXPERIMENTS}
 
 
@@ -70,7 +82,32 @@ def reproduce(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Reproduction:
-    """Runs one of the papers' experiments. `quick` uses few macro-replications."""
+    """Runs one of the papers' experiments.
+
+    Parameters
+    ----------
+    name : str
+        One of `experiments()`.
+    quick : bool, default False
+        Uses few macro-replications.
+    random_state : int, numpy.random.Generator or None, default 0
+        Seeds the experiment.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where the work is done; by default, on this machine's threads. It is left running.
+    progress : bool, optional
+        Whether to show a progress bar. By default, on a terminal only.
+
+    Returns
+    -------
+    Reproduction
+        The results beside the published ones. Print it for a table.
+
+    Examples
+    --------
+    >>> row = sk.reproduce("detrend-table-1", quick=True)["median, as stated, iii perfect"]
+    >>> row.published, row.ours > 0
+    (1.842, True)
+    """
     function, title = _find(name)
     with quietly():
         result = function(Study(as_seed(random_state), quick, executor, progress))

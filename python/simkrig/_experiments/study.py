@@ -18,7 +18,19 @@ from simkrig._support.text import text_table
 
 
 class Row(NamedTuple):
-    """`published` is text where the paper gives only words, and None where it gives nothing."""
+    """One quantity of a `Reproduction`.
+
+    Attributes
+    ----------
+    quantity : str
+        Its name.
+    published : float, str or None
+        The paper's value: text where the paper gives only words, and None where it gives nothing.
+    ours : float
+        The value computed here.
+    standard_error : float or None
+        That of `ours`, if it has one.
+    """
 
     quantity: str
     published: float | str | None
@@ -30,10 +42,20 @@ class Row(NamedTuple):
 class Reproduction:
     """One experiment's results beside the published ones.
 
-    Attributes:
-        notes: The settings that the paper leaves open, and the reasons for differences.
-        contradicts: The paper's conclusions that these results go against, if any.
-        draw: Fills a Matplotlib figure, where the paper's result is a figure.
+    Print it for a table. `result[quantity]` is the `Row` of that name.
+
+    Attributes
+    ----------
+    rows : list of Row
+        Named tuples of `quantity`, `published`, `ours` and `standard_error`.
+    notes : str
+        The settings that the paper leaves open, and the reasons for differences.
+    contradicts : str
+        The paper's conclusions that these results go against, if any.
+    draw : callable or None
+        Fills a Matplotlib figure, where the paper's result is a figure.
+    title : str
+        The experiment's name, and a line about it.
     """
 
     rows: list[Row] = field(default_factory=list)

@@ -40,7 +40,25 @@ class Estimator:
         vars(self).update({k: v for k, v in arguments.items() if k not in ("self", "__class__")})
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The settings; with `deep`, also those of a model among them, as `model__kernel`."""
+        """The settings, as the constructor takes them.
+
+        Parameters
+        ----------
+        deep : bool, default True
+            Also gives the settings of a model among them, as `model__kernel`.
+
+        Returns
+        -------
+        dict
+            Each setting's value, by name.
+
+        Examples
+        --------
+        >>> sk.RobustKriging(model=sk.Kriging(kernel="matern52")).get_params()["model__kernel"]
+        'matern52'
+        >>> sk.Kriging().get_params()["trend"]
+        'constant'
+        """
         settings = {name: vars(self)[name] for name in self._defaults()}
         for name, value in list(settings.items()):
             if deep and isinstance(value, Estimator):
@@ -48,7 +66,24 @@ class Estimator:
         return settings
 
     def set_params(self: EstimatorT, **settings: Any) -> EstimatorT:
-        """Changes settings, which take effect at the next `fit`."""
+        """Changes settings, which take effect at the next `fit`.
+
+        Parameters
+        ----------
+        **settings
+            New values, by the names that `get_params` gives. `fit` checks the values.
+
+        Returns
+        -------
+        Model
+            This model.
+
+        Examples
+        --------
+        >>> model = sk.Kriging()
+        >>> model.set_params(trend="linear")
+        Kriging(trend='linear')
+        """
         for key, value in sorted(settings.items()):
             name, _, inner = key.partition("__")
             holder = vars(self).get(name)
@@ -62,7 +97,19 @@ class Estimator:
         return self
 
     def clone(self: EstimatorT) -> EstimatorT:
-        """An unfitted model with the same settings."""
+        """An unfitted model with the same settings.
+
+        Returns
+        -------
+        Model
+            A new one of the same class. A model among the settings is cloned too.
+
+        Examples
+        --------
+        >>> copy = sk.Kriging(kernel="matern52").fit([0, 1, 2, 3], [0, 1, 4, 9]).clone()
+        >>> copy, hasattr(copy, "theta_")
+        (Kriging(kernel='matern52'), False)
+        """
         settings = self.get_params(deep=False)
         return type(self)(
             **{key: v.clone() if isinstance(v, Estimator) else v for key, v in settings.items()}

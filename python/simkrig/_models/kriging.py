@@ -28,35 +28,80 @@ class StationaryModel(Model):
 class Kriging(StationaryModel):
     """Kriging of one output: y(x) = trend(x) + a Gaussian process, perhaps with noise.
 
-    Args:
-        kernel: With r² = Σ θⱼhⱼ²: "gaussian" is exp(−r²), "exponential" exp(−r), and "matern32",
-            "matern52" and "matern72" are the Matérn kernels of r. A "_product" suffix multiplies
-            one-input kernels kⱼ instead. "gaussian_anova", "matern32_anova" and "matern52_anova"
-            are Π (1 − w + w kⱼ), for responses that are close to additive. "power_exponential" is
-            exp(−Σ θⱼ|hⱼ|^pⱼ). "auto" picks from the data and puts a weak prior on θ; a named
-            kernel is the plain estimate.
-        trend: A known mean, "constant", "linear", "quadratic", "cubic", or a function from points
-            (m, d) to basis columns (m, p).
-        objective: "reml", "ml", or "loo" for the least leave-one-out error.
-        optimizer: "auto", a bounded Newton search with analytic gradients, or "hooke-jeeves".
-        theta: Fixes θ: one value, or one for each input.
-        theta_bounds: (lower, upper) for θ. By default they follow each input's range.
-        power: Fixes the exponents of "power_exponential", in (0, 2].
-        interaction: Fixes the w of an "_anova" kernel, in (0, 1].
-        variance: Fixes the process variance.
-        nugget: The variance of noise that is the same at every point, or "fit".
-        transform: "log" models log y, which keeps predictions and intervals positive. Variances,
-            the trend and the likelihood are then those of log y.
-        approximation: "exact"; "vecchia", which predicts each point from its nearest runs and has no
-            weights or bootstrap; or "auto" for that past 5,000 points.
-        n_threads: By default, every processor. The result does not depend on it.
-        random_state: Picks the search's extra starts. A fit is repeatable without it.
+    Parameters
+    ----------
+    kernel : str, default "auto"
+        With r² = Σ θⱼhⱼ²: "gaussian" is exp(−r²), "exponential" exp(−r), and "matern32", "matern52"
+        and "matern72" are the Matérn kernels of r. A "_product" suffix on any of the last four
+        multiplies one-input kernels kⱼ instead. "gaussian_anova", "matern32_anova" and
+        "matern52_anova" are Π (1 − w + w kⱼ), for responses that are close to additive.
+        "power_exponential" is exp(−Σ θⱼ|hⱼ|^pⱼ). "auto" picks from the data and puts a weak prior
+        on θ; a named kernel is the plain estimate.
+    trend : float, str or callable, default "constant"
+        A known mean, "constant", "linear", "quadratic", "cubic", or a function from points (m, d)
+        to basis columns (m, p).
+    objective : {"reml", "ml", "loo"}, default "reml"
+        What the estimate optimises: the restricted likelihood, the likelihood, or the leave-one-out
+        error.
+    optimizer : {"auto", "hooke-jeeves"}, default "auto"
+        A bounded Newton search with analytic gradients, or a pattern search without them.
+    theta : float or array_like of shape (d,), optional
+        Fixes θ: one value, or one for each input. By default it is estimated.
+    theta_bounds : tuple, optional
+        (lower, upper) for θ, each one value or one for each input. By default they follow each
+        input's range.
+    power : float or array_like of shape (d,), optional
+        Fixes the exponents of "power_exponential", in (0, 2].
+    interaction : float, optional
+        Fixes the w of an "_anova" kernel, in (0, 1].
+    variance : float, optional
+        Fixes the process variance.
+    nugget : float or "fit", default 0.0
+        The variance of noise that is the same at every point, or "fit" to estimate it.
+    transform : {None, "log"}, default None
+        "log" models log y, which keeps predictions and intervals positive. Variances, the trend and
+        the likelihood are then those of log y.
+    approximation : {"auto", "exact", "vecchia"}, default "auto"
+        "vecchia" predicts each point from its nearest runs, and has no weights or bootstrap. "auto"
+        takes it past 5,000 points.
+    n_threads : int, optional
+        The most threads to use. By default, every processor. The result does not depend on it.
+    random_state : int or numpy.random.Generator, optional
+        Picks the search's extra starts. A fit is repeatable without it.
 
-    Attributes:
-        kernel_, theta_, power_, interaction_, variance_, nugget_: The covariance, in the user's units.
-        trend_coef_: Of 1, x₁ … x_d, then xᵢxⱼ for i ≤ j; or of the basis columns.
-        log_likelihood_: Restricted if the objective is "reml".
-        report_: How the fit went.
+    Attributes
+    ----------
+    kernel_ : str
+        The kernel used; never "auto".
+    theta_ : ndarray of shape (d,)
+        θ, in the user's units, as are the other parameters.
+    power_ : ndarray of shape (d,) or None
+        The exponents, if the kernel is "power_exponential".
+    interaction_ : float or None
+        The w of an "_anova" kernel.
+    variance_ : float
+        The process variance.
+    nugget_ : float
+        The nugget's variance, without any known or replication noise.
+    trend_coef_ : ndarray of shape (p,)
+        Of 1, x₁ … x_d, then xᵢxⱼ for i ≤ j, and so on; or of the basis columns; or the known mean.
+    log_likelihood_ : float
+        At the fitted parameters. Restricted if the objective is "reml".
+    X_, y_ : ndarray of shape (n, d) and (n,)
+        The runs fitted.
+    n_features_in_ : int
+        The number of inputs, d.
+    feature_names_in_ : ndarray of shape (d,)
+        Their names; only if they had names.
+    report_ : FitReport
+        How the fit went.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> model = sk.Kriging().fit(X, np.sin(X))
+    >>> model.predict([np.pi / 6, np.pi / 2]).round(2).tolist()
+    [0.5, 1.0]
     """
 
     _kind = "kriging"
@@ -84,18 +129,96 @@ class Kriging(StationaryModel):
         self._keep(locals())
 
     def fit(self, X: ArrayLike, y: ArrayLike, noise_variance: ArrayLike | None = None) -> "Kriging":
-        """Fits to runs `X` (n, d) and `y` (n,), with each run's known noise variance if it has one."""
+        """Fits to runs, with each run's known noise variance if it has one.
+
+        Parameters
+        ----------
+        X : array_like of shape (n, d)
+            The inputs, a row a run; (n,) for one input. A data frame's column names are kept.
+        y : array_like of shape (n,)
+            The output of each run.
+        noise_variance : float or array_like of shape (n,), optional
+            One value for all runs, or one for each; it adds to any nugget. With `transform="log"`
+            it is that of log y.
+
+        Returns
+        -------
+        Kriging
+            This model, fitted.
+
+        Raises
+        ------
+        ValueError
+            The model has no noise, and two rows have the same inputs but different outputs.
+
+        Warns
+        -----
+        FitWarning
+            The data or the result deserves a look. `report_.warnings` keeps the text.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> np.allclose(sk.Kriging().fit(X, np.sin(X)).predict(X), np.sin(X), atol=1e-4)
+        True
+        >>> smooth = sk.Kriging().fit(X, np.sin(X), noise_variance=0.01)
+        >>> np.allclose(smooth.predict(X), np.sin(X), atol=1e-4)
+        False
+        """
         return self._fit(X, y, as_optional("noise_variance", noise_variance))
 
     def log_likelihood_gradient(self) -> Array:
-        """The derivative of `log_likelihood_` in each ln θⱼ, with the other parameters held."""
+        """The derivative of `log_likelihood_` in each ln θⱼ, with the other parameters held.
+
+        Returns
+        -------
+        ndarray of shape (d,)
+            0 for an input that was ignored because it never varies.
+
+        Raises
+        ------
+        ValueError
+            The fit is a Vecchia approximation, or the likelihood is not finite.
+
+        Examples
+        --------
+        >>> X, y = [0, 1, 2, 3], [0, 2, 3, 7]
+        >>> a, b = (sk.Kriging(kernel="gaussian", theta=t).fit(X, y) for t in np.exp([0, 1e-5]))
+        >>> slope = (b.log_likelihood_ - a.log_likelihood_) / 1e-5
+        >>> np.allclose(a.log_likelihood_gradient(), slope, rtol=1e-3)
+        True
+        """
         return _core.log_likelihood_gradient(self._core, self._threads())
 
     def update(
         self, X: ArrayLike, y: ArrayLike, noise_variance: ArrayLike | None = None
     ) -> "Kriging":
-        """Adds runs to this model and returns it. The covariance parameters stay, so it costs O(n²)
-        a run; `fit` to all the runs estimates them again."""
+        """Adds runs to this model.
+
+        The trend is estimated again. The covariance parameters stay, so it costs O(n²) a run; `fit`
+        to all the runs estimates them again.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The new runs' inputs; (m,) for one input.
+        y : float or array_like of shape (m,)
+            Their outputs.
+        noise_variance : float or array_like of shape (m,), optional
+            Their known noise variance. Without it they have only the nugget's noise, whatever the
+            old runs had.
+
+        Returns
+        -------
+        Kriging
+            This model, changed in place.
+
+        Examples
+        --------
+        >>> model = sk.Kriging(kernel="matern32", theta=1).fit([0, 1, 2, 3], [0, 2, 3, 7])
+        >>> model.update([4], [5]).predict([4]).round(3).tolist(), len(model.X_)
+        ([5.0], 5)
+        """
         outputs: Any = np.atleast_1d(y) if np.isscalar(y) else y
         noise = as_optional("noise_variance", noise_variance)
         larger = _core.update(self._core, *self._new_runs(X, outputs), noise, self._threads())

@@ -33,10 +33,33 @@ KINDS: dict[str, type[Model]] = {
 def load(path: Path, *, trend: arguments.Basis | None = None) -> Model:
     """Opens a model saved from Python, C++ or the command line.
 
-    A file holds no code, so a model whose trend is a function needs that function again.
+    Parameters
+    ----------
+    path : str or os.PathLike
+        The file.
+    trend : callable, optional
+        A file holds no code, so a model whose `trend` or `detrend` is a function needs that
+        function again.
 
-    Raises:
-        FormatError: The file is cut short, edited, from a newer release, or no model at all.
+    Returns
+    -------
+    Model
+        Fitted, and of the class that was saved.
+
+    Raises
+    ------
+    FormatError
+        The file is cut short, edited, from a newer release, or no model at all; or the `trend` that
+        it needs is missing or gives other values.
+    OSError
+        The file cannot be read.
+
+    Examples
+    --------
+    >>> sk.IntrinsicKriging(order=0).fit([0, 1, 2, 3], [0, 2, 3, 7]).save("model.json")
+    >>> model = sk.load("model.json")
+    >>> type(model).__name__, model.predict([2.5]).round(3).tolist()
+    ('IntrinsicKriging', [5.0])
     """
     fitted = _core.Model.load(os.fsencode(path), arguments.checked_basis(trend))
     model = KINDS[fitted.kind()]._from_settings(json.loads(fitted.settings()), trend)

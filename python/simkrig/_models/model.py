@@ -62,11 +62,32 @@ def training_table(X: Any, y: Any) -> tuple[Array, Array]:
 
 
 class Model(Estimator):
-    """What all of simkrig's models share.
+    """What all of simkrig's models share. Make one of its subclasses, such as `Kriging`.
 
     `X` is (m, d), or (m,) for one input. A data frame's columns are matched by name if the model
     was fitted to a data frame. Results have a first axis of length m; `MultiKriging` adds a second
-    for its outputs, however many there are. Everything is in the user's units.
+    for its outputs, however many there are. Everything is in the user's units. A query before `fit`
+    raises `NotFittedError`.
+
+    Attributes
+    ----------
+    X_ : ndarray of shape (n, d)
+        The points fitted: the rows given, or the distinct ones if the model groups runs.
+    y_ : ndarray of shape (n,) or (n, k)
+        The values fitted there.
+    n_features_in_ : int
+        The number of inputs, d.
+    feature_names_in_ : ndarray of shape (d,)
+        Their names; only if they had names.
+    report_ : FitReport
+        How the fit went.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> models = [sk.Kriging(), sk.IntrinsicKriging()]
+    >>> [model.fit(X, np.sin(X)).predict([np.pi / 2]).round(2).tolist() for model in models]
+    [[1.0], [1.0]]
     """
 
     _kind: ClassVar[str]
@@ -82,7 +103,32 @@ class Model(Estimator):
     _left_out: tuple[Array, Array, Array] | None = None
 
     def fit(self: ModelT, X: ArrayLike, y: ArrayLike) -> ModelT:
-        """Fits the model to runs `X` (n, d) with outputs `y`, and returns it."""
+        """Fits the model to runs, in place of any earlier fit.
+
+        Parameters
+        ----------
+        X : array_like of shape (n, d)
+            The inputs, a row a run; (n,) for one input. A data frame's column names are kept.
+        y : array_like of shape (n,) or (n, k)
+            The outputs. Only `MultiKriging` takes several, with NaN where one was not observed.
+
+        Returns
+        -------
+        Model
+            This model, fitted.
+
+        Warns
+        -----
+        FitWarning
+            The data or the result deserves a look. `report_.warnings` keeps the text.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> model = sk.MultiKriging().fit(X, np.column_stack([np.sin(X), np.cos(X)]))
+        >>> model.X_.shape, model.y_.shape
+        ((10, 1), (10, 2))
+        """
         return self._fit(X, y)
 
     def _fit(
@@ -225,27 +271,29 @@ class Model(Estimator):
 
     @property
     def n_features_in_(self) -> int:
+        """The number of inputs, d, counting any that never varied."""
         return self._core.n_inputs()
 
     @property
     def feature_names_in_(self) -> np.ndarray[Any, np.dtype[np.object_]]:
-        """Only if the inputs had names."""
+        """The inputs' names, (d,). Only if the inputs had names."""
         if not self._core.input_names():
             raise AttributeError("the model was fitted without input names")
         return np.array(self._core.input_names(), dtype=object)
 
     @property
     def X_(self) -> Array:
-        """The points fitted: the rows given, or the distinct ones if the model groups runs."""
+        """The points fitted, (n, d): the rows given, or distinct ones if the model groups runs."""
         return self._core.x()
 
     @property
     def y_(self) -> Array:
-        """The values fitted at `X_`."""
+        """The values fitted at `X_`: (n,), or (n, k) for `MultiKriging`."""
         return self._core.y() if self._has_output_axis else self._core.y()[:, 0]
 
     @property
     def report_(self) -> FitReport:
+        """How the fit went, as a `FitReport`."""
         return FitReport(**self._core.report())
 
     @overload
@@ -265,8 +313,35 @@ class Model(Estimator):
     ) -> Array | tuple[Array, Array]:
         """The noise-free response, alone or with its standard deviation or its joint covariance.
 
-        The covariance is (m, m), or (m, k, m, k) for `MultiKriging`. With `transform="log"` the
-        prediction is the median exp(μ), and the spread is that of the log-normal law.
+        With `transform="log"` the prediction is the median exp(μ), and the spread is that of the
+        log-normal law. For an interval, use `predict_interval`.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+        return_std : bool, default False
+            Also returns the standard deviation of the prediction's error.
+        return_cov : bool, default False
+            Also returns the errors' joint covariance. Not together with `return_std`.
+
+        Returns
+        -------
+        mean : ndarray of shape (m,)
+            The prediction; (m, k) for `MultiKriging`.
+        std : ndarray
+            Only with `return_std`. It has the shape of `mean`.
+        cov : ndarray of shape (m, m)
+            Only with `return_cov`; (m, k, m, k) for `MultiKriging`.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> model = sk.Kriging().fit(X, np.sin(X))
+        >>> mean, std = model.predict([np.pi / 6, np.pi / 2], return_std=True)
+        >>> mean.round(2).tolist(), std.shape
+        ([0.5, 1.0], (2,))
         """
         if return_std and return_cov:
             raise ValueError("ask for return_std or return_cov, not both")
@@ -283,9 +358,40 @@ class Model(Estimator):
     def predict_interval(
         self, X: ArrayLike, level: float = 0.9, *, new_run: bool = False
     ) -> tuple[Array, Array]:
-        """(lower, upper) for the response, or with `new_run` for one more run, noise included.
+        """An interval at each point, for the response or for one more run.
 
         It is wider than mean ± z·std, because it allows for the parameters having been estimated.
+        The exceptions are `VariogramKriging`, which makes no such allowance, and `ShapeKriging`,
+        which gives percentiles. Each interval holds for its own point: together they are not a
+        simultaneous band.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+        level : float, default 0.9
+            The interval's probability, strictly between 0 and 1.
+        new_run : bool, default False
+            Bounds one more run, noise included, instead of the noise-free response.
+
+        Returns
+        -------
+        lower, upper : ndarray of shape (m,)
+            The ends; (m, k) for `MultiKriging`.
+
+        Raises
+        ------
+        ValueError
+            `new_run` is asked of a model that has no `predict_noise`.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> model = sk.Kriging().fit(X, np.sin(X))
+        >>> lower, upper = model.predict_interval([4.0], level=0.99)
+        >>> bool(lower[0] < np.sin(4.0) < upper[0])
+        True
         """
         query = self._core.predict_interval
         return self._each_output(query, X, bool(new_run), share("level", level))  # type: ignore[no-any-return]
@@ -295,26 +401,140 @@ class Model(Estimator):
         return self._core.interval_factor(0.9, output) / NormalDist().inv_cdf(0.95)
 
     def predict_noise(self, X: ArrayLike) -> Array:
-        """The variance of one run about the response."""
+        """The variance of one run about the response.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+
+        Returns
+        -------
+        ndarray of shape (m,)
+            0 for a model without noise; (m, k) for `MultiKriging`.
+
+        Raises
+        ------
+        ValueError
+            The model is a `QuantileKriging` or a `ShapeKriging`, or was given a `noise_variance`
+            that differs between the runs.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> sk.Kriging(nugget=0.01).fit(X, np.sin(X)).predict_noise([1.5]).round(4).tolist()
+        [0.01]
+        """
         return self._each_output(self._core.predict_noise, X)  # type: ignore[no-any-return]
 
     def gradient(self, X: ArrayLike) -> Array:
-        """Of the prediction: (m, d)."""
+        """The derivative of the prediction in each input.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+
+        Returns
+        -------
+        ndarray of shape (m, d)
+            A row a point; (m, k, d) for `MultiKriging`.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> model = sk.Kriging().fit(X, np.sin(X))
+        >>> model.gradient([np.pi / 3]).round(2).tolist()  # the cosine
+        [[0.5]]
+        """
         return self._each_output(self._core.gradient, X)  # type: ignore[no-any-return]
 
     def variance_gradient(self, X: ArrayLike) -> Array:
-        """Of the squared standard deviation: (m, d)."""
+        """The derivative of the squared standard deviation in each input.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+
+        Returns
+        -------
+        ndarray of shape (m, d)
+            A row a point; (m, k, d) for `MultiKriging`.
+
+        Raises
+        ------
+        ValueError
+            The model is a `ShapeKriging`, or a `RobustKriging` with a given `rho` or a bound.
+
+        Examples
+        --------
+        >>> model = sk.Kriging(kernel="matern32", theta=1).fit([0, 1, 2, 3], [0, 2, 3, 7])
+        >>> np.sign(model.variance_gradient([1.1, 1.9])).tolist()  # it grows away from the runs
+        [[1.0], [-1.0]]
+        """
         return self._each_output(self._core.variance_gradient, X)  # type: ignore[no-any-return]
 
     def hessian(self, X: ArrayLike) -> Array:
-        """Of the prediction: (m, d, d)."""
+        """The second derivatives of the prediction.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+
+        Returns
+        -------
+        ndarray of shape (m, d, d)
+            A matrix a point; (m, k, d, d) for `MultiKriging`.
+
+        Raises
+        ------
+        ValueError
+            The model is a `RobustKriging` with `max_rc` or `max_mse`.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> model = sk.Kriging().fit(X, np.sin(X))
+        >>> model.hessian([np.pi / 2]).round(1).tolist()  # minus the sine
+        [[[-1.0]]]
+        """
         flat: Array = self._each_output(self._core.hessian, X)
         return flat.reshape(flat.shape[:-1] + (self.n_features_in_,) * 2)
 
     def weights(self, X: ArrayLike) -> Array:
-        """(m, n), such that the prediction is `weights @ y_`; (m, k, n, k) for `MultiKriging`.
+        """The weight of each observation, such that the prediction is `weights @ y_`.
 
         With a known mean they apply to the deviations from it, and with a transform to log y.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+
+        Returns
+        -------
+        ndarray of shape (m, n)
+            (m, k, n, k) for `MultiKriging`. (m, n, 2) for a joint `QuantileKriging`, whose last
+            axis is for the sample quantiles and the sample means.
+
+        Raises
+        ------
+        ValueError
+            The model has no weights: it is a `ShapeKriging` or a Vecchia fit.
+
+        Examples
+        --------
+        >>> X, y = [0, 1, 2, 3], [0, 2, 3, 7]
+        >>> model = sk.IntrinsicKriging(order=0).fit(X, y)  # linear interpolation
+        >>> np.allclose(model.weights([1.25]), [[0, 0.75, 0.25, 0]], atol=1e-6)
+        True
         """
         flat: Array = self._each_output(self._core.weights, X)
         cells = self._core.y().shape
@@ -323,19 +543,97 @@ class Model(Estimator):
         )
 
     def robustness(self, X: ArrayLike, errors: str | None = None) -> Robustness:
-        """For "additive" or "multiplicative" errors; the latter weigh each run by its output."""
+        """How much each prediction magnifies errors in the runs, by three norms of its weights.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+        errors : {"additive", "multiplicative"}, optional
+            Multiplicative errors weigh each run by its output. By default "additive", or a
+            `RobustKriging`'s own setting.
+
+        Returns
+        -------
+        Robustness
+            A named tuple of `rc`, `barred_rc` and `worst_case`, each (m,), or (m, k) for
+            `MultiKriging`.
+
+        Raises
+        ------
+        ValueError
+            The model has no weights: it is a `ShapeKriging` or a Vecchia fit.
+
+        Examples
+        --------
+        >>> X, y = [0, 1, 2, 3], [0, 2, 3, 7]
+        >>> model = sk.IntrinsicKriging(order=0).fit(X, y)  # linear interpolation
+        >>> [round(float(norm[0]), 3) for norm in model.robustness([1.5])]  # two weights of ½
+        [0.707, 1.0, 1.0]
+        """
         is_relative = one_of("errors", errors or self._errors(), ERRORS) == "multiplicative"
         return Robustness(*self._each_output(self._core.robustness, X, is_relative))
 
     def rc_value(self, X: ArrayLike, errors: str | None = None) -> Array:
-        """The norm of the weights: above 1, errors in the runs are magnified."""
+        """The norm of the weights: above 1, errors in the runs are magnified.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+        errors : {"additive", "multiplicative"}, optional
+            Multiplicative errors weigh each run by its output. By default "additive", or a
+            `RobustKriging`'s own setting.
+
+        Returns
+        -------
+        ndarray of shape (m,)
+            The `rc` of `robustness`; (m, k) for `MultiKriging`.
+
+        Raises
+        ------
+        ValueError
+            The model has no weights: it is a `ShapeKriging` or a Vecchia fit.
+
+        Examples
+        --------
+        >>> X, y = [0, 1, 2, 3], [0, 2, 3, 7]
+        >>> model = sk.IntrinsicKriging(order=0).fit(X, y)  # linear interpolation
+        >>> model.rc_value([1.0, 1.5]).round(3).tolist()  # one weight of 1; two of ½
+        [1.0, 0.707]
+        """
         return self.robustness(X, errors).rc
 
     def _errors(self) -> str:
         return "additive"
 
     def sample(self, X: ArrayLike, n_samples: int = 1, random_state: RandomState = None) -> Array:
-        """Draws of the response at all the points together, given the data: (m, n_samples)."""
+        """Draws of the noise-free response at all the points together, given the data.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+        n_samples : int, default 1
+            The number of draws.
+        random_state : int or numpy.random.Generator, optional
+            Seeds the draws. By default they differ from call to call.
+
+        Returns
+        -------
+        ndarray of shape (m, n_samples)
+            A column a draw; (m, k, n_samples) for `MultiKriging`.
+
+        Examples
+        --------
+        >>> model = sk.Kriging(kernel="matern32", theta=1).fit([0, 1, 2, 3], [0, 2, 3, 7])
+        >>> draws = model.sample([1.0, 1.5], n_samples=3, random_state=0)
+        >>> draws.shape, draws[0].round(2).tolist()  # every draw passes through the runs
+        ((2, 3), [2.0, 2.0, 2.0])
+        """
         points = self._points(X)
         count = whole_number("n_samples", n_samples, 1)
         draws = self._core.sample(points, count, as_seed(random_state), self._threads())
@@ -366,15 +664,55 @@ class Model(Estimator):
         return scores
 
     def leave_one_out(self) -> tuple[Array, Array]:
-        """(mean, std) at each row of `X_`, predicted without any run at that point.
+        """Predicts each row of `X_` without any run at that point.
 
         In closed form: the trend is estimated again, and the covariance parameters stay.
+
+        Returns
+        -------
+        mean, std : ndarray of shape (n,)
+            The prediction and its standard deviation. For `MultiKriging` they are (n, k), with NaN
+            where an output was not observed.
+
+        Raises
+        ------
+        ValueError
+            The other points cannot determine the trend.
+
+        Examples
+        --------
+        >>> X, y = [0, 1, 2, 3], [0, 2, 3, 7]
+        >>> model = sk.IntrinsicKriging(order=0).fit(X, y)  # linear interpolation
+        >>> mean, std = model.leave_one_out()
+        >>> mean[1:3].round(3).tolist()  # halfway between the neighbours
+        [1.5, 4.5]
         """
         mean, std, _ = np.array(self._held_out())  # a copy
         return (mean, std) if self._has_output_axis else (mean[:, 0], std[:, 0])
 
     def score(self, X: ArrayLike, y: ArrayLike) -> float:
-        """R² on other runs, averaged over the outputs."""
+        """R² on other runs, averaged over the outputs.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+        y : array_like of shape (m,) or (m, k)
+            The outputs observed there. NaN is skipped.
+
+        Returns
+        -------
+        float
+            1 − squared error / variance of `y`. It is 1 at best, and can be negative.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> model = sk.Kriging().fit(X, np.sin(X))
+        >>> round(model.score([0.5, 1.5, 2.5], np.sin([0.5, 1.5, 2.5])), 3)
+        1.0
+        """
         points, observed = self._new_runs(X, y)
         predicted = self.predict(points).reshape(len(points), -1)
         if observed.shape != predicted.shape:
@@ -385,7 +723,20 @@ class Model(Estimator):
         return float(np.mean(1 - unexplained))
 
     def summary(self) -> str:
-        """The model, its parameters, its leave-one-out accuracy and how the fit went."""
+        """The model, its parameters, its leave-one-out accuracy and how the fit went.
+
+        Returns
+        -------
+        str
+            Several lines, to be printed.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> model = sk.Kriging().fit(X, np.sin(X))
+        >>> model.summary().startswith("Kriging of y")
+        True
+        """
         return self._summary().text()
 
     def _summary(self) -> Summary:
@@ -402,7 +753,28 @@ class Model(Estimator):
         return None if self._fitted is None else self._summary().html()
 
     def save(self, path: Path) -> None:
-        """Writes a file for `simkrig.load`, C++ or C. An existing one is replaced in one step."""
+        """Writes a file for `simkrig.load`, C++ or C. An existing one is replaced in one step.
+
+        The file holds the training data, but not a trend that is a function.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file.
+
+        Raises
+        ------
+        OSError
+            The file cannot be written. An existing one is left as it was.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> model = sk.Kriging().fit(X, np.sin(X))
+        >>> model.save("sine.json")
+        >>> np.allclose(sk.load("sine.json").predict([0.5]), model.predict([0.5]))
+        True
+        """
         self._core.save(os.fsencode(path))
 
     def __sklearn_is_fitted__(self) -> bool:

@@ -19,24 +19,77 @@ class MultiKriging(Model):
     `fit(X, Y)` takes Y of shape (n, k), with NaN where an output was not observed. Results have an
     axis of length k after the points' axis, even if k is 1.
 
-    Args:
-        structure: "lmc": A is symmetric on the standardised outputs, and each z has its own θ.
-            "separable": every z has the same θ. "independent": A is diagonal. "autoregressive":
-            each output is a multiple of those observed more often plus a process of its own, which
-            suits levels of fidelity. "auto" is "independent" unless a joint model predicts
-            held-out runs clearly better.
-        objective: "reml" or "ml".
-        theta: Fixes θ: one value, d values, or a (k, d) array.
-        mixing: Fixes A, (k, k).
-        nugget: A variance or "fit"; one for all outputs, or one for each.
-        The others: As in `Kriging`.
+    Parameters
+    ----------
+    structure : str, default "auto"
+        "lmc": A is symmetric on the standardised outputs, and each z has its own θ. "separable":
+        every z has the same θ. "independent": A is diagonal. "autoregressive": each output is a
+        multiple of those observed more often plus a process of its own, which suits levels of
+        fidelity. "auto" is "independent" unless a joint model predicts held-out runs clearly
+        better.
+    kernel : str, default "auto"
+        The correlation function, or "auto" to pick one from the data. `Kriging` lists them.
+    trend : float, str or callable, default "constant"
+        A known mean, "constant", "linear", "quadratic", "cubic", or a function from points (m, d)
+        to basis columns (m, p).
+    objective : {"reml", "ml"}, default "reml"
+        What the estimate maximises: the restricted likelihood, or the likelihood.
+    optimizer : {"auto", "hooke-jeeves"}, default "auto"
+        A bounded Newton search with analytic gradients, or a pattern search without them.
+    theta : float or array_like, optional
+        Fixes θ: one value, d values, or a (k, d) array.
+    theta_bounds : tuple, optional
+        (lower, upper) for θ, each one value or one for each input. By default they follow each
+        input's range.
+    power : float or array_like of shape (d,), optional
+        Fixes the exponents of "power_exponential", in (0, 2].
+    interaction : float, optional
+        Fixes the w of an "_anova" kernel, in (0, 1].
+    mixing : array_like of shape (k, k), optional
+        Fixes A. "auto" then means "lmc", and "autoregressive" is refused.
+    nugget : float, "fit" or a sequence of them, default 0.0
+        The noise variance, or "fit" to estimate it; one for all outputs, or one for each.
+    transform : {None, "log"}, default None
+        "log" models log y, which keeps predictions and intervals positive. Variances, the trend and
+        the likelihood are then those of log y.
+    n_threads : int, optional
+        The most threads to use. By default, every processor. The result does not depend on it.
+    random_state : int or numpy.random.Generator, optional
+        Picks the search's extra starts. A fit is repeatable without it.
 
-    Attributes:
-        structure_: The structure used.
-        kernel_, theta_: Of each z: k names, and (k, d).
-        mixing_: A, in the outputs' units.
-        output_covariance_, cross_correlation_: A Aᵀ and its correlations, (k, k).
-        variance_, nugget_, trend_coef_: A row for each output.
+    Attributes
+    ----------
+    structure_ : str
+        The structure used; never "auto".
+    kernel_ : list of str
+        The kernel of each z: k names.
+    theta_ : ndarray of shape (k, d)
+        The θ of each z.
+    mixing_ : ndarray of shape (k, k)
+        A, in the outputs' units.
+    output_covariance_, cross_correlation_ : ndarray of shape (k, k)
+        A Aᵀ and its correlations.
+    variance_, nugget_ : ndarray of shape (k,)
+        Each output's process variance and noise variance.
+    trend_coef_ : ndarray of shape (k, p)
+        A row for each output, ordered as in `Kriging`.
+    log_likelihood_ : float
+        At the fitted parameters. Restricted if the objective is "reml".
+    X_, y_ : ndarray of shape (n, d) and (n, k)
+        The runs fitted.
+    n_features_in_ : int
+        The number of inputs, d.
+    feature_names_in_ : ndarray of shape (d,)
+        Their names; only if they had names.
+    report_ : FitReport
+        How the fit went.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> model = sk.MultiKriging().fit(X, np.column_stack([np.sin(X), np.cos(X)]))
+    >>> model.predict([np.pi / 3]).round(2).tolist()
+    [[0.87, 0.5]]
     """
 
     _kind = "multi"
@@ -75,7 +128,27 @@ class MultiKriging(Model):
         self._keep(locals())
 
     def predict_output_covariance(self, X: ArrayLike) -> Array:
-        """The covariance of the k outputs' errors at each point: (m, k, k)."""
+        """The covariance of the k outputs' errors at each point.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+
+        Returns
+        -------
+        ndarray of shape (m, k, k)
+            A matrix a point, with the squared standard deviations on its diagonal.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 6)
+        >>> model = sk.MultiKriging(structure="separable", kernel="matern32", theta=1)
+        >>> _, std = model.fit(X, np.column_stack([np.sin(X), X**2])).predict([1.0], True)
+        >>> np.allclose(np.diag(model.predict_output_covariance([1.0])[0]), std[0] ** 2)
+        True
+        """
         points, k = self._points(X), self._core.n_outputs()
         result = np.empty((len(points), k, k))
         step = max(1, 128 // k)

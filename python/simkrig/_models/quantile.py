@@ -12,7 +12,21 @@ from simkrig._support.text import number
 
 
 class Sectioning(NamedTuple):
-    """One point's estimates, their variances, and the correlation of their errors."""
+    """One point's estimates, their variances, and the correlation of their errors.
+
+    Attributes
+    ----------
+    quantile : float
+        The sample quantile: for probability α, the run of rank ⌈αn⌉.
+    quantile_variance : float
+        Its variance, from the spread of the sections' own quantiles.
+    mean, mean_variance : float
+        The mean of the runs, and its variance: the sample variance over n.
+    correlation : float
+        Between the errors of the two estimates.
+    sections : int
+        The number of sections used.
+    """
 
     quantile: float
     quantile_variance: float
@@ -23,35 +37,113 @@ class Sectioning(NamedTuple):
 
 
 def sectioning(runs: ArrayLike, quantile: float, sections: int = 10) -> Sectioning:
-    """Splits one point's runs, in the order given, into sections of nearly equal size.
+    """Estimates a quantile and the mean of one point's runs, with their variances.
 
-    It uses fewer sections if each would otherwise be too short to reach the quantile.
+    It splits the runs, in the order given, into sections of nearly equal size. It uses fewer
+    sections if each would otherwise be too short to reach the quantile.
+
+    Parameters
+    ----------
+    runs : array_like of shape (n,)
+        The outputs, not sorted. There must be enough to expect two beyond the quantile: 20 for 0.9.
+    quantile : float
+        The probability, strictly between 0 and 1.
+    sections : int, default 10
+        The most sections to use; at least 2.
+
+    Returns
+    -------
+    Sectioning
+        A named tuple of `quantile`, `quantile_variance`, `mean`, `mean_variance`, `correlation` and
+        `sections`.
+
+    Examples
+    --------
+    >>> found = sk.sectioning(np.random.default_rng(0).permutation(50) + 1, 0.9)
+    >>> found.quantile, round(found.mean, 6), found.sections
+    (45.0, 25.5, 5)
     """
     count = whole_number("sections", sections, 2)
     return Sectioning(*_core.sectioning(as_table("runs", runs), share("quantile", quantile), count))
 
 
 class QuantileKriging(Model):
-    """Kriging of a quantile. `fit` takes a row a run; `X_` and `y_` are the distinct points and
-    their sample quantiles.
+    """Kriging of a quantile of a random simulation's output.
 
-    Each point needs enough runs to expect two beyond the quantile: 20 for 0.9, 200 for 0.99.
+    `fit` takes a row a run. Each point needs enough runs to expect two beyond the quantile: 20 for
+    0.9, 200 for 0.99.
 
-    Args:
-        quantile: Strictly between 0 and 1.
-        joint: Model the mean too, as quantile = ρ · mean + a process of its own. `weights` then has
-            a last axis for the sample quantiles and the sample means.
-        sections: Into which each point's runs are dealt, at random, to estimate the noise.
-        noise: "smoothed" pools the noise estimates over the points; "sample" uses them as they are.
-        mixing_bounds: (lower, upper) gives Wang and Ng's joint model instead, with all four
-            entries of A free between these bounds.
-        The others: As in `Kriging`. The joint model takes no fixed `variance`.
+    Parameters
+    ----------
+    quantile : float, default 0.9
+        The probability, strictly between 0 and 1.
+    joint : bool, default True
+        Model the mean too, as quantile = ρ · mean + a process of its own. `weights` then has a last
+        axis for the sample quantiles and the sample means.
+    sections : int, default 10
+        The most groups into which each point's runs are dealt, at random, to estimate the noise.
+    noise : {"smoothed", "sample"}, default "smoothed"
+        "smoothed" pools the noise estimates over the points; "sample" uses them as they are.
+    mixing_bounds : tuple of float, optional
+        (lower, upper) gives Wang and Ng's joint model instead, with all four entries of A free
+        between these bounds. It needs `joint`.
+    kernel : str, default "auto"
+        The correlation function, or "auto" to pick one from the data. `Kriging` lists them.
+    trend : float, str or callable, default "constant"
+        A known mean, "constant", "linear", "quadratic", "cubic", or a function from points (m, d)
+        to basis columns (m, p).
+    objective : {"reml", "ml", "loo"}, default "reml"
+        What the estimate optimises; see `Kriging`. The joint model does not take "loo".
+    optimizer : {"auto", "hooke-jeeves"}, default "auto"
+        A bounded Newton search with analytic gradients, or a pattern search without them.
+    theta : float or array_like of shape (d,), optional
+        Fixes θ: one value, or one for each input. By default it is estimated.
+    theta_bounds : tuple, optional
+        (lower, upper) for θ, each one value or one for each input. By default they follow each
+        input's range.
+    variance : float, optional
+        Fixes the process variance. The joint model does not take it.
+    n_threads : int, optional
+        The most threads to use. By default, every processor. The result does not depend on it.
+    random_state : int or numpy.random.Generator, optional
+        Deals the runs into sections, and picks the search's extra starts. A fit is repeatable
+        without it.
 
-    Attributes:
-        noise_variance_: Of each sample quantile.
-        noise_correlation_: Of its error with the sample mean's.
-        cross_correlation_, mixing_: Of the quantile and the mean.
-        theta_: For the joint model, a row for the quantile's own process and one for the mean's.
+    Attributes
+    ----------
+    noise_variance_ : ndarray of shape (n,)
+        The variance of each sample quantile.
+    noise_correlation_ : ndarray of shape (n,) or None
+        The correlation of its error with the sample mean's. None unless `joint`.
+    cross_correlation_ : float or None
+        Of the quantile and the mean. None unless `joint`.
+    mixing_ : ndarray of shape (2, 2) or None
+        The matrix A (see `MultiKriging`) of the quantile and the mean. None unless `joint`.
+    kernel_ : str
+        The kernel used; never "auto".
+    theta_ : ndarray of shape (d,) or (2, d)
+        For the joint model, a row for the quantile's own process and one for the mean's.
+    variance_ : float
+        The quantile's process variance.
+    trend_coef_ : ndarray of shape (p,)
+        Of the quantile's trend, ordered as in `Kriging`.
+    log_likelihood_ : float
+        At the fitted parameters. Restricted if the objective is "reml".
+    X_, y_ : ndarray of shape (n, d) and (n,)
+        The distinct points as they first appear, and their sample quantiles.
+    n_features_in_ : int
+        The number of inputs, d.
+    feature_names_in_ : ndarray of shape (d,)
+        Their names; only if they had names.
+    report_ : FitReport
+        How the fit went.
+
+    Examples
+    --------
+    >>> X = np.repeat(np.linspace(0, 1, 6), 500)
+    >>> y = X + np.random.default_rng(0).random(len(X))  # uniform from x to x + 1
+    >>> sk.QuantileKriging(quantile=0.9).fit(X, y).predict([0.5]).round(1).tolist()
+    [1.4]
     """
 
     _kind = "quantile"
@@ -87,7 +179,32 @@ class QuantileKriging(Model):
         self._keep(locals())
 
     def predict_mean(self, X: ArrayLike) -> tuple[Array, Array]:
-        """The joint model's prediction of the mean, and its standard deviation."""
+        """The joint model's prediction of the mean, and its standard deviation.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+
+        Returns
+        -------
+        mean, std : ndarray of shape (m,)
+            The expected output, and the deviation of that prediction's error.
+
+        Raises
+        ------
+        ValueError
+            The model was fitted with `joint=False`.
+
+        Examples
+        --------
+        >>> X = np.repeat(np.linspace(0, 1, 6), 500)
+        >>> y = X + np.random.default_rng(0).random(len(X))  # uniform from x to x + 1
+        >>> mean, std = sk.QuantileKriging().fit(X, y).predict_mean([0.5])
+        >>> mean.round(1).tolist()
+        [1.0]
+        """
         return _core.predict_mean(self._core, self._points(X), self._threads())
 
     def _describe(self) -> list[tuple[str, str]]:

@@ -8,18 +8,27 @@ from simkrig._support.arrays import Array
 
 @dataclass(frozen=True)
 class FitReport:
-    """How a fit went.
+    """How a fit went: a model's `report_`.
 
-    Attributes:
-        stop_reason: "converged", "rounding limit" (rounding error hides further gains),
-            "iteration limit", "fixed parameters" or "nothing to estimate".
-        evaluations: Factorisations in the search, over all starts and candidate kernels.
-        active_bounds: The parameters that ended on a bound.
-        solver: "cholesky"; "eigen" where negative eigenvalues had to be raised; or "vecchia".
-        jitter: What was added to the diagonal, as a share of the process variance.
-        condition: An estimate of the covariance matrix's condition number.
-        collapsed: The runs look unrelated, so the model is its trend with a spike at each.
-        warnings: What `fit` warned of.
+    Attributes
+    ----------
+    stop_reason : str
+        "converged", "rounding limit" (rounding error hides further gains), "iteration limit",
+        "fixed parameters" or "nothing to estimate".
+    evaluations : int
+        Factorisations in the search, over all starts and candidate kernels.
+    active_bounds : tuple of str
+        The parameters that ended on a bound.
+    solver : str
+        "cholesky"; "eigen" where negative eigenvalues had to be raised; or "vecchia".
+    jitter : float
+        What was added to the diagonal, as a share of the process variance.
+    condition : float
+        An estimate of the covariance matrix's condition number.
+    collapsed : bool
+        The runs look unrelated, so the model is its trend with a spike at each.
+    warnings : tuple of str
+        What `fit` warned of.
     """
 
     stop_reason: str
@@ -35,10 +44,14 @@ class FitReport:
 class Robustness(NamedTuple):
     """How much a prediction with weights c magnifies errors in the runs.
 
-    Attributes:
-        rc: ‖c‖₂, the most that errors of unit length move the prediction.
-        barred_rc: ‖c‖₂² / ‖c‖∞, the move that those errors cause, relative to the largest of them.
-        worst_case: ‖c‖₁, the most that errors of at most one each move it.
+    Attributes
+    ----------
+    rc : ndarray of shape (m,) or (m, k)
+        ‖c‖₂, the most that errors of unit length move the prediction.
+    barred_rc : ndarray of shape (m,) or (m, k)
+        ‖c‖₂² / ‖c‖∞, the move that those errors cause, relative to the largest of them.
+    worst_case : ndarray of shape (m,) or (m, k)
+        ‖c‖₁, the most that errors of at most one each move it.
     """
 
     rc: Array

@@ -13,7 +13,15 @@ from simkrig._support.text import number
 
 
 class ParetoCurve(NamedTuple):
-    """From the plain predictor to the regression on the trend: `rc` falls and `mse` rises."""
+    """From the plain predictor to the regression on the trend: `rc` falls and `mse` rises.
+
+    Attributes
+    ----------
+    rc : ndarray of shape (n_points,)
+        Evenly spaced rc-values, for the model's own kind of `errors`.
+    mse : ndarray of shape (n_points,)
+        The least mean squared error for each.
+    """
 
     rc: Array
     mse: Array
@@ -24,19 +32,61 @@ class RobustKriging(StationaryModel):
 
     Give at most one of `rho`, `max_rc` and `max_mse`. With none, ρ is estimated by likelihood, as
     the errors' variance. The deviation is the root of the weights' true MSE: for exact runs, unless
-    ρ was estimated, when the errors count too.
+    ρ was estimated, when the errors count too. A query at a point where a bound cannot be met
+    raises `ValueError`, giving the least bound that can.
 
-    Args:
-        model: A `Kriging` whose settings give the covariance and the trend.
-        rho: Minimise MSE + ρ · rc². The model then smooths.
-        max_rc: Minimise the MSE with rc at most this. For additive errors, a bound of 1 or more
-            still interpolates.
-        max_mse: Minimise rc with the MSE at most this.
-        errors: "additive", or "multiplicative" for errors that are a share of each output; rc is
-            then ‖y ∘ c‖₂, in the output's units.
+    Parameters
+    ----------
+    model : Kriging, optional
+        Its settings give the covariance and the trend. By default, those of `Kriging()`.
+    rho : float or "fit", optional
+        Minimise MSE + ρ · rc². The model then smooths. "fit" estimates ρ.
+    max_rc : float, optional
+        Minimise the MSE with rc at most this. For additive errors, a bound of 1 or more still
+        interpolates.
+    max_mse : float, optional
+        Minimise rc with the MSE at most this.
+    errors : {"additive", "multiplicative"}, default "additive"
+        "multiplicative" is for errors that are a share of each output; rc is then ‖y ∘ c‖₂, in the
+        output's units.
+    n_threads : int, optional
+        The most threads to use. By default, every processor. The result does not depend on it.
 
-    Attributes:
-        rho_: As given or estimated; None under a bound.
+    Attributes
+    ----------
+    rho_ : float or None
+        As given or estimated; None under a bound.
+    kernel_ : str
+        The kernel used; never "auto".
+    theta_ : ndarray of shape (d,)
+        θ, in the user's units, as are the other parameters.
+    power_ : ndarray of shape (d,) or None
+        The exponents, if the kernel is "power_exponential".
+    interaction_ : float or None
+        The w of an "_anova" kernel.
+    variance_ : float
+        The process variance.
+    nugget_ : float
+        The nugget's variance, without any known or replication noise.
+    trend_coef_ : ndarray of shape (p,)
+        Of 1, x₁ … x_d, then xᵢxⱼ for i ≤ j, and so on; or of the basis columns; or the known mean.
+    log_likelihood_ : float
+        At the fitted parameters. Restricted if the objective is "reml".
+    X_, y_ : ndarray of shape (n, d) and (n,)
+        The runs fitted.
+    n_features_in_ : int
+        The number of inputs, d.
+    feature_names_in_ : ndarray of shape (d,)
+        Their names; only if they had names.
+    report_ : FitReport
+        How the fit went.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> model = sk.RobustKriging(max_rc=0.5).fit(X, np.sin(X))
+    >>> model.rc_value([0.1, 1.5]).round(3).tolist()
+    [0.5, 0.5]
     """
 
     _kind = "robust"
@@ -56,7 +106,28 @@ class RobustKriging(StationaryModel):
         self._keep(locals())
 
     def pareto(self, x: ArrayLike, n_points: int = 50) -> ParetoCurve:
-        """The best MSE for each rc-value, at one point."""
+        """The best MSE for each rc-value, at one point.
+
+        Parameters
+        ----------
+        x : array_like of shape (d,)
+            The point, or a data frame of one row.
+        n_points : int, default 50
+            The length of the curve, from 2 to 100,000.
+
+        Returns
+        -------
+        ParetoCurve
+            A named tuple of the arrays `rc` and `mse`, from the plain predictor to the regression
+            on the trend.
+
+        Examples
+        --------
+        >>> plain = sk.Kriging(kernel="matern32", theta=1)
+        >>> curve = sk.RobustKriging(model=plain, rho=0.1).fit([0, 1, 2, 3], [0, 2, 3, 7]).pareto(1)
+        >>> curve.rc[[0, -1]].round(3).tolist()  # from the run itself to the mean of all four
+        [1.0, 0.5]
+        """
         point = self._points(x if hasattr(x, "columns") else np.reshape(x, (1, -1)))
         return ParetoCurve(
             *_core.pareto(self._core, point, whole_number("n_points", n_points, 2), self._threads())

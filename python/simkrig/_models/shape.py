@@ -17,7 +17,19 @@ from simkrig._support.parallel import batches, run_all
 
 
 class Optimum(NamedTuple):
-    """Medians and percentile intervals over the accepted models. `x_interval` is (2, d)."""
+    """Medians and percentile intervals of the optimum, over the accepted models.
+
+    Attributes
+    ----------
+    x : ndarray of shape (d,)
+        Its place.
+    x_interval : ndarray of shape (2, d)
+        The lower and the upper end for each input.
+    fun : float
+        Its value.
+    fun_interval : tuple of float
+        (lower, upper) for that.
+    """
 
     x: Array
     x_interval: Array
@@ -46,21 +58,59 @@ class ShapeKriging(Model):
     bounding box. The median of monotone models is monotone; that of convex ones is nearly convex.
     `sample` draws accepted models, and `leave_one_out` is that of the plain fit.
 
-    Args:
-        shape: "increasing", "decreasing", "convex" or "concave"; or +1, −1 or 0 for each input.
-        model: A `Kriging` whose settings give the covariance and the trend.
-        rule: "strict" needs the shape at every point checked; "count" at no fewer of them than the
-            plain fit has it, as in the thesis.
-        smooth: Whether to allow for the replications' noise, or interpolate their means as the
-            thesis does. None interpolates, unless under 5% of the first 100 are accepted.
-            Without replications it instead narrows each draw until it has the shape.
-        n_accepted, max_samples: Rounds of 100 are drawn until either is reached.
-        n_checked: Points checked besides the simulated ones.
+    Parameters
+    ----------
+    shape : str or sequence of int, default "increasing"
+        "increasing", "decreasing", "convex" or "concave"; or +1 (increasing), −1 (decreasing) or 0
+        (free) for each input.
+    model : Kriging, optional
+        Its settings give the covariance and the trend. By default, those of `Kriging()`.
+    rule : {"strict", "count"}, default "strict"
+        "strict" needs the shape at every point checked; "count" at no fewer of them than the plain
+        fit has it, as in the thesis.
+    smooth : bool, optional
+        Whether to allow for the replications' noise, or interpolate their means as the thesis does.
+        None interpolates, unless under 5% of the first 100 are accepted. Without replications it
+        instead narrows each draw until it has the shape.
+    n_accepted : int, default 100
+        Rounds of 100 are drawn until this many are accepted, so more may be kept.
+    max_samples : int, default 2000
+        Drawing also stops when this many have been tried.
+    n_checked : int, default 100
+        Points checked besides the simulated ones.
+    n_threads : int, optional
+        The most threads to use. By default, every processor. The result does not depend on it.
+    random_state : int or numpy.random.Generator, optional
+        Seeds the draws. By default they differ from call to call.
 
-    Attributes:
-        acceptance_rate_, n_accepted_, n_samples_, n_failed_: How the bootstrap went.
-        method_: "resampled", "resampled and smoothed", "parametric" or "parametric and narrowed".
-        kernel_, theta_: Of the plain fit.
+    Attributes
+    ----------
+    n_samples_, n_accepted_, n_failed_ : int
+        The bootstrap models that were drawn, that were accepted, and that could not be fitted.
+    acceptance_rate_ : float
+        The share accepted. A very low one is a sign that the data disagree with the shape.
+    method_ : str
+        "resampled", "resampled and smoothed", "parametric" or "parametric and narrowed".
+    kernel_ : str
+        The plain fit's kernel.
+    theta_ : ndarray of shape (d,)
+        The plain fit's θ.
+    X_, y_ : ndarray of shape (n, d) and (n,)
+        The runs fitted; for replications, the distinct points and their means.
+    n_features_in_ : int
+        The number of inputs, d.
+    feature_names_in_ : ndarray of shape (d,)
+        Their names; only if they had names.
+    report_ : FitReport
+        How the fit went.
+
+    Examples
+    --------
+    >>> X = np.repeat(np.linspace(0, 1, 6), 50)
+    >>> y = np.random.default_rng(0).normal(2 * X, 0.1)
+    >>> model = sk.ShapeKriging(shape="increasing", random_state=0).fit(X, y)
+    >>> bool(np.all(np.diff(model.predict(np.linspace(0, 1, 50))) > 0))
+    True
     """
 
     _kind = "shape"
@@ -97,7 +147,42 @@ class ShapeKriging(Model):
         executor: Executor | None = None,
         progress: bool | None = None,
     ) -> "ShapeKriging":
-        """Raises `ValueError`, saying why, if no model is accepted."""
+        """Fits the plain model, draws bootstrap models, and keeps those that have the shape.
+
+        Parameters
+        ----------
+        X : array_like of shape (n, d)
+            The inputs, a row a run; (n,) for one input. A data frame's column names are kept.
+        y : array_like of shape (n,)
+            The output of each run. The rows are replications if some point has different outputs.
+        executor : concurrent.futures.Executor or dask.distributed.Client, optional
+            Where the work is done; by default, on this machine's threads. It is left running.
+        progress : bool, optional
+            Whether to show a progress bar. By default, on a terminal only.
+
+        Returns
+        -------
+        ShapeKriging
+            This model, fitted.
+
+        Raises
+        ------
+        ValueError
+            No model is accepted. The message says why.
+
+        Warns
+        -----
+        FitWarning
+            Fewer than `n_accepted` are, or the plain fit deserves a look.
+
+        Examples
+        --------
+        >>> X = np.repeat(np.linspace(0, 1, 6), 50)
+        >>> y = np.random.default_rng(0).normal(2 * X, 0.1)
+        >>> model = sk.ShapeKriging(random_state=0).fit(X, y)
+        >>> model.method_, model.n_accepted_ >= 100
+        ('resampled', True)
+        """
         data = training_table(X, y)
         basis = arguments.find_basis(self.get_params())
         settings = arguments.to_json(self._core_settings())
@@ -114,11 +199,53 @@ class ShapeKriging(Model):
         return self._adopt(fitted, basis)._warn()
 
     def members(self, X: ArrayLike) -> Array:
-        """Every accepted model's predictions: (m, n_accepted_)."""
+        """Every accepted model's predictions.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+
+        Returns
+        -------
+        ndarray of shape (m, n_accepted_)
+            A column a model.
+
+        Examples
+        --------
+        >>> X = np.repeat(np.linspace(0, 1, 6), 50)
+        >>> y = np.random.default_rng(0).normal(2 * X, 0.1)
+        >>> low, high = sk.ShapeKriging(random_state=0).fit(X, y).members([0.3, 0.7])
+        >>> bool(np.all(low < high))  # each of them increases
+        True
+        """
         return _core.members(self._core, self._points(X), self._threads())
 
     def optimum(self, level: float = 0.9, *, maximize: bool | None = None) -> Optimum:
-        """Where in the runs' box the response is least, or greatest if the shape is concave."""
+        """Where in the runs' box the response is least, or greatest if the shape is concave.
+
+        Parameters
+        ----------
+        level : float, default 0.9
+            The interval's probability, strictly between 0 and 1.
+        maximize : bool, optional
+            Whether to look for the greatest value. By default, only if the shape is "concave".
+
+        Returns
+        -------
+        Optimum
+            A named tuple of `x`, `x_interval`, `fun` and `fun_interval`: medians and percentile
+            intervals over the accepted models' own optima.
+
+        Examples
+        --------
+        >>> X = np.repeat(np.linspace(0, 1, 6), 20)
+        >>> y = np.random.default_rng(0).normal(1 + (X - 0.4) ** 2, 0.01)
+        >>> best = sk.ShapeKriging(shape="convex", random_state=0).fit(X, y).optimum()
+        >>> best.x.round(1).tolist(), round(best.fun, 1)
+        ([0.4], 1.0)
+        """
         tail = (1 - share("level", level)) / 2
         upwards = self._fitted_settings()["shape"] == "concave" if maximize is None else maximize
         optima = _core.optima(self._core, bool(upwards), self._threads())

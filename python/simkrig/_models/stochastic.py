@@ -28,8 +28,15 @@ def _stream_numbers(replication: Any) -> Array | None:
 
 
 class Replicated(Model):
-    """A model of replicated runs. `X_` holds the distinct points as they first appear, and `y_`
-    their means."""
+    """A model of replicated runs: a `StochasticKriging` or an `IntrinsicKriging`.
+
+    Attributes
+    ----------
+    X_, y_ : ndarray of shape (n, d) and (n,)
+        The distinct points as they first appear, and their means (geometric ones with "log").
+    count_, noise_variance_ : ndarray of shape (n,)
+        The runs at each row of `X_`, and the variance of one run that the fit used there.
+    """
 
     count_ = FittedValue[Integers]()
     noise_variance_ = FittedValue[Array]()
@@ -37,14 +44,76 @@ class Replicated(Model):
     def fit(
         self: ReplicatedT, X: ArrayLike, y: ArrayLike, replication: ArrayLike | None = None
     ) -> ReplicatedT:
-        """Fits to a row a run. Runs with the same `replication` label (a number or a seed) used
-        common random numbers; leave it out if all runs are independent."""
+        """Fits to a row a run. Rows with exactly equal inputs are runs of one point.
+
+        Parameters
+        ----------
+        X : array_like of shape (n, d)
+            The inputs, a row a run; (n,) for one input. A data frame's column names are kept.
+        y : array_like of shape (n,)
+            The output of each run.
+        replication : array_like of shape (n,), optional
+            Runs with the same label (a number or a seed) used common random numbers. A point cannot
+            have a label twice. Leave it out if all runs are independent.
+
+        Returns
+        -------
+        Model
+            This model, fitted.
+
+        Warns
+        -----
+        FitWarning
+            The data or the result deserves a look. `report_.warnings` keeps the text.
+
+        Examples
+        --------
+        >>> X = np.repeat(np.linspace(0, 1, 6), 50)
+        >>> y = np.random.default_rng(0).normal(2 * X, 0.1)
+        >>> model = sk.StochasticKriging().fit(X, y)
+        >>> model.X_.shape, model.count_.tolist()
+        ((6, 1), [50, 50, 50, 50, 50, 50])
+        """
         return self._fit(X, y, replication=_stream_numbers(replication))
 
     def fit_summary(
         self: ReplicatedT, X: ArrayLike, mean: ArrayLike, variance: ArrayLike, count: ArrayLike
     ) -> ReplicatedT:
-        """Fits to a row a point. `variance` is that of one run, and is ignored where `count` is 1."""
+        """Fits to a row a point. Rows with equal inputs are pooled.
+
+        Parameters
+        ----------
+        X : array_like of shape (n, d)
+            The points; (n,) for one input. A data frame's column names are kept.
+        mean : array_like of shape (n,)
+            The mean of each point's runs.
+        variance : float or array_like of shape (n,)
+            The sample variance of one run, not of the mean. It is ignored where `count` is 1.
+        count : int or array_like of shape (n,)
+            The number of runs at each point.
+
+        Returns
+        -------
+        Model
+            This model, fitted.
+
+        Raises
+        ------
+        ValueError
+            The model has a `transform`, which needs the runs themselves.
+
+        Warns
+        -----
+        FitWarning
+            The data or the result deserves a look. `report_.warnings` keeps the text.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 1, 6)
+        >>> model = sk.StochasticKriging().fit_summary(X, X**2, variance=0.01, count=100)
+        >>> model.predict([0.7]).round(1).tolist()
+        [0.5]
+        """
         return self._fit(X, mean, as_optional("variance", variance), as_optional("count", count))
 
     def allocate(
@@ -56,15 +125,42 @@ class Replicated(Model):
         maximize: bool = False,
         min_runs: int = 2,
     ) -> Integers:
-        """Further runs for each row of `X_`, then for each `proposed` point; they sum to `budget`.
+        """Shares further runs among the rows of `X_` and any proposed points.
 
         Runs already made count towards a point's share.
 
-        Args:
-            rule: "imspe" gives the most accurate model over the points' bounding box. "ocba" gives
-                the best chance of picking the point with the least mean.
-            maximize: For "ocba": the best point has the greatest mean.
-            min_runs: What each proposed point gets at least.
+        Parameters
+        ----------
+        budget : int
+            The number of further runs.
+        proposed : array_like of shape (m, d), optional
+            New points, which are judged by their predicted mean and noise.
+        rule : {"imspe", "ocba"}, default "imspe"
+            "imspe" gives the most accurate model over the points' bounding box. "ocba" gives the
+            best chance of picking the point with the least mean.
+        maximize : bool, default False
+            For "ocba": the best point has the greatest mean.
+        min_runs : int, default 2
+            What each proposed point gets at least.
+
+        Returns
+        -------
+        ndarray of int, of shape (n + m,)
+            Further runs for each row of `X_`, then for each proposed point. They sum to `budget`.
+
+        Raises
+        ------
+        ValueError
+            The model was not fitted to replications, `budget` is under m · `min_runs`, or a
+            proposed point repeats another or a row of `X_`.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 1, 5)
+        >>> model = sk.StochasticKriging().fit_summary(X, 10 * X**2, [1, 1, 1, 4, 16], count=20)
+        >>> extra = model.allocate(300, rule="ocba")
+        >>> int(extra.sum()), bool(extra[:2].sum() > 250)  # most go to the two best points
+        (300, True)
         """
         return _core.allocate(
             self._core,
@@ -89,18 +185,85 @@ class Replicated(Model):
 class StochasticKriging(Replicated, StationaryModel):
     """Kriging of a random simulation's mean, with noise that varies from point to point.
 
-    It groups the runs itself, so its cost depends on the distinct points.
+    It groups the runs itself, so its cost depends on the distinct points. Every setting but `noise`
+    describes the model of the mean.
 
-    Args:
-        noise: "smoothed" takes each point's variance from a second Kriging model, of the log
-            variance. "sample" takes the point's own sample variance, as the papers do, and the
-            second model only for points run once.
-        The others: As in `Kriging`.
+    Parameters
+    ----------
+    kernel : str, default "auto"
+        The correlation function, or "auto" to pick one from the data. `Kriging` lists them.
+    trend : float, str or callable, default "constant"
+        A known mean, "constant", "linear", "quadratic", "cubic", or a function from points (m, d)
+        to basis columns (m, p).
+    noise : {"smoothed", "sample"}, default "smoothed"
+        "smoothed" takes each point's variance from a second Kriging model, of the log variance.
+        "sample" takes the point's own sample variance, as the papers do, and the second model only
+        for points run once.
+    objective : {"reml", "ml", "loo"}, default "reml"
+        What the estimate optimises: the restricted likelihood, the likelihood, or the leave-one-out
+        error.
+    optimizer : {"auto", "hooke-jeeves"}, default "auto"
+        A bounded Newton search with analytic gradients, or a pattern search without them.
+    theta : float or array_like of shape (d,), optional
+        Fixes θ: one value, or one for each input. By default it is estimated.
+    theta_bounds : tuple, optional
+        (lower, upper) for θ, each one value or one for each input. By default they follow each
+        input's range.
+    power : float or array_like of shape (d,), optional
+        Fixes the exponents of "power_exponential", in (0, 2].
+    interaction : float, optional
+        Fixes the w of an "_anova" kernel, in (0, 1].
+    variance : float, optional
+        Fixes the process variance.
+    transform : {None, "log"}, default None
+        "log" models log y, which keeps predictions and intervals positive. Variances, the trend and
+        the likelihood are then those of log y.
+    approximation : {"auto", "exact", "vecchia"}, default "auto"
+        "vecchia" predicts each point from its nearest runs, and has no weights or bootstrap. "auto"
+        takes it past 5,000 points.
+    n_threads : int, optional
+        The most threads to use. By default, every processor. The result does not depend on it.
+    random_state : int or numpy.random.Generator, optional
+        Picks the search's extra starts. A fit is repeatable without it.
 
-    Attributes:
-        count_: The runs at each row of `X_`.
-        noise_variance_: The variance of one run that the fit used there.
-        The others: As in `Kriging`.
+    Attributes
+    ----------
+    count_ : ndarray of int, of shape (n,)
+        The runs at each row of `X_`.
+    noise_variance_ : ndarray of shape (n,)
+        The variance of one run that the fit used there.
+    kernel_ : str
+        The kernel used; never "auto".
+    theta_ : ndarray of shape (d,)
+        θ, in the user's units, as are the other parameters.
+    power_ : ndarray of shape (d,) or None
+        The exponents, if the kernel is "power_exponential".
+    interaction_ : float or None
+        The w of an "_anova" kernel.
+    variance_ : float
+        The process variance.
+    nugget_ : float
+        Always 0: see `predict_noise`.
+    trend_coef_ : ndarray of shape (p,)
+        Of 1, x₁ … x_d, then xᵢxⱼ for i ≤ j, and so on; or of the basis columns; or the known mean.
+    log_likelihood_ : float
+        At the fitted parameters. Restricted if the objective is "reml".
+    X_, y_ : ndarray of shape (n, d) and (n,)
+        The distinct points as they first appear, and their means (geometric ones with "log").
+    n_features_in_ : int
+        The number of inputs, d.
+    feature_names_in_ : ndarray of shape (d,)
+        Their names; only if they had names.
+    report_ : FitReport
+        How the fit went.
+
+    Examples
+    --------
+    >>> X = np.repeat(np.linspace(0, 1, 6), 50)
+    >>> y = np.random.default_rng(0).normal(2 * X, 0.1)
+    >>> model = sk.StochasticKriging().fit(X, y)
+    >>> model.predict([0.5]).round(1).tolist(), model.predict_noise([0.5]).round(2).tolist()
+    ([1.0], [0.01])
     """
 
     _kind = "stochastic"

@@ -13,7 +13,17 @@ from simkrig._support.text import number
 
 
 class EmpiricalVariogram(NamedTuple):
-    """Half the mean squared difference of the `pairs` at each mean distance `lag`."""
+    """Matheron's estimator, with an entry for each group of pairs, by rising distance.
+
+    Attributes
+    ----------
+    lag : ndarray
+        The pairs' mean distance.
+    semivariance : ndarray
+        Half their mean squared difference.
+    pairs : ndarray of int
+        How many there are.
+    """
 
     lag: Array
     semivariance: Array
@@ -21,7 +31,15 @@ class EmpiricalVariogram(NamedTuple):
 
 
 class CrossValidation(NamedTuple):
-    """Prediction minus observation at the rows left out, and three norms of that."""
+    """The result of `VariogramKriging.cross_validate`.
+
+    Attributes
+    ----------
+    errors : ndarray
+        Prediction minus observation, at each row left out.
+    l1, l2, linf : float
+        Their norms: the sum of their sizes, the root of the sum of squares, and the largest size.
+    """
 
     errors: Array
     l1: float
@@ -32,7 +50,35 @@ class CrossValidation(NamedTuple):
 def empirical_variogram(
     X: ArrayLike, y: ArrayLike, bins: int | str = "auto", max_lag: float | None = None
 ) -> EmpiricalVariogram:
-    """Matheron's estimator, on Euclidean distances. The arguments are `VariogramKriging`'s."""
+    """Matheron's estimator of the semivariogram, on Euclidean distances.
+
+    Nothing is scaled, and no trend is removed.
+
+    Parameters
+    ----------
+    X : array_like of shape (n, d)
+        The inputs, a row a run; (n,) for one input.
+    y : array_like of shape (n,)
+        The output of each run.
+    bins : int, "exact" or "auto", default "auto"
+        A number of equal bins; "exact" for each distinct distance; or "auto", which is exact if
+        there are at most 4n of those, as on a grid, and 15 bins otherwise.
+    max_lag : float, optional
+        The longest distance used. By default there is no limit for exact distances; for bins it is
+        a third of the diagonal of the points' bounding box, or their median distance if that is
+        more.
+
+    Returns
+    -------
+    EmpiricalVariogram
+        A named tuple of the arrays `lag`, `semivariance` and `pairs`.
+
+    Examples
+    --------
+    >>> seen = sk.empirical_variogram([0, 1, 2, 3], [0, 2, 4, 6])
+    >>> seen.lag.round(6).tolist(), seen.semivariance.round(6).tolist(), seen.pairs.tolist()
+    ([1.0, 2.0, 3.0], [2.0, 8.0, 18.0], [3, 2, 1])
+    """
     names = ("auto", "exact")
     code = (
         -names.index(one_of("bins", bins, names))
@@ -50,25 +96,56 @@ class VariogramKriging(Model):
     The nugget is taken for noise, so the model smooths. The classical Kriging variance is
     `std**2 + nugget_`, which `predict_interval(X, new_run=True)` uses.
 
-    Args:
-        variogram: "linear" is c₀ + b·h. "exponential" is c₀ + c₁(1 − e^(−h/a)), "gaussian" the same
-            in (h/a)², and "spherical" reaches c₀ + c₁ at h = a. "nugget" is c₀ alone, which gives
-            the least-squares regression on the trend.
-        detrend: A degree, "linear", "quadratic", or a function from points to basis columns (a
-            constant is added). It is fitted by ordinary least squares, and the rest is Kriged.
-        trend: Instead of `detrend`: universal Kriging with this trend.
-        nugget, slope, partial_sill, range: Fix c₀, b, c₁ or a. The others are fitted, and are
-            never negative.
-        bins: A number of equal bins; "exact" for each distinct distance; or "auto", which is exact
-            on a grid and 15 bins otherwise.
-        max_lag: The longest distance used.
-        distance: "euclidean", or "scaled" to divide each input by its range first. "auto" scales,
-            unless there is one input or a slope, range or `max_lag` is given.
+    Parameters
+    ----------
+    variogram : str, default "linear"
+        "linear" is c₀ + b·h. "exponential" is c₀ + c₁(1 − e^(−h/a)), "gaussian" the same in (h/a)²,
+        and "spherical" reaches c₀ + c₁ at h = a. "nugget" is c₀ alone, which gives the
+        least-squares regression on the trend.
+    detrend : int, str or callable, optional
+        A degree, "linear", "quadratic", or a function from points to basis columns (a constant is
+        added). It is fitted by ordinary least squares, and the rest is Kriged.
+    trend : str or callable, default "constant"
+        Instead of `detrend`: universal Kriging with this trend. It cannot be a known mean.
+    nugget, slope, partial_sill, range : float, optional
+        Fix c₀, b, c₁ or a. The others are fitted, and are never negative.
+    bins : int, "exact" or "auto", default "auto"
+        A number of equal bins; "exact" for each distinct distance; or "auto", which is exact if
+        there are at most 4n of those, as on a grid, and 15 bins otherwise.
+    max_lag : float, optional
+        The longest distance used. By default there is no limit for exact distances; for bins it is
+        a third of the diagonal of the points' bounding box, or their median distance if that is
+        more.
+    distance : {"auto", "euclidean", "scaled"}, default "auto"
+        "scaled" divides each input by its range first. "auto" scales, unless there is one input or
+        a slope, range or `max_lag` is given.
+    n_threads : int, optional
+        The most threads to use. By default, every processor. The result does not depend on it.
 
-    Attributes:
-        nugget_, slope_, partial_sill_, range_: None where the variogram has no such parameter.
-        input_scale_: What each input was divided by.
-        empirical_: The estimates that the curve was fitted to.
+    Attributes
+    ----------
+    nugget_, slope_, partial_sill_, range_ : float or None
+        c₀, b, c₁ and a. None where the variogram has no such parameter.
+    input_scale_ : ndarray of shape (d,)
+        What each input was divided by.
+    empirical_ : EmpiricalVariogram
+        The estimates that the curve was fitted to.
+    trend_coef_ : ndarray of shape (p,)
+        The coefficients of `detrend` or of `trend`.
+    X_, y_ : ndarray of shape (n, d) and (n,)
+        The runs fitted.
+    n_features_in_ : int
+        The number of inputs, d.
+    feature_names_in_ : ndarray of shape (d,)
+        Their names; only if they had names.
+    report_ : FitReport
+        How the fit went.
+
+    Examples
+    --------
+    >>> model = sk.VariogramKriging(nugget=0).fit([0, 1, 2, 3], [0, 2, 3, 7])
+    >>> model.predict([0.5, 2.5]).round(3).tolist()  # a linear variogram joins the runs by lines
+    [1.0, 5.0]
     """
 
     _kind = "variogram"
@@ -99,18 +176,55 @@ class VariogramKriging(Model):
 
     @property
     def empirical_(self) -> EmpiricalVariogram:
+        """The estimates that the curve was fitted to: `lag`, `semivariance` and `pairs`."""
         return EmpiricalVariogram(
             **{k: np.array(v) for k, v in self._parameters()["empirical"].items()}
         )
 
     def semivariance(self, lags: ArrayLike) -> Array:
-        """The fitted γ."""
+        """The fitted γ, which is 0 at distance 0.
+
+        Parameters
+        ----------
+        lags : array_like
+            Distances, not negative, between inputs that have been divided by `input_scale_`.
+
+        Returns
+        -------
+        ndarray
+            γ at each, in the shape of `lags`.
+
+        Examples
+        --------
+        >>> model = sk.VariogramKriging(nugget=1, slope=2).fit([0, 1, 2, 3], [0, 2, 3, 7])
+        >>> model.semivariance([0, 1, 2]).round(6).tolist()
+        [0.0, 3.0, 5.0]
+        """
         values = as_floats("lags", lags)
         return _core.semivariance(self._core, values.ravel()).reshape(values.shape)
 
     def cross_validate(self, rows: ArrayLike | None = None) -> CrossValidation:
-        """Leaves out each of these rows (by default, all) and fits the trend and the variogram
-        again, as van Beers and Kleijnen do. `leave_one_out` is quicker, and keeps the variogram."""
+        """Leaves out each row in turn, and fits the trend and the variogram again.
+
+        This is what van Beers and Kleijnen do. `leave_one_out` is quicker, and keeps the variogram.
+
+        Parameters
+        ----------
+        rows : array_like of int, optional
+            The rows of `X_` to leave out, counted from 0. By default, all.
+
+        Returns
+        -------
+        CrossValidation
+            A named tuple of the `errors`, prediction minus observation, and their norms `l1`, `l2`
+            and `linf`.
+
+        Examples
+        --------
+        >>> model = sk.VariogramKriging(nugget=0).fit([0, 1, 2, 3], [0, 2, 3, 7])
+        >>> model.cross_validate([1, 2]).errors.round(3).tolist()  # 1.5 − 2 and 4.5 − 3
+        [-0.5, 1.5]
+        """
         X, y = self.X_, self.y_
         chosen = np.arange(len(y)) if rows is None else np.ravel(rows)
         if not chosen.size:

@@ -15,18 +15,27 @@ from simkrig._support.arrays import Array
 
 @dataclass(frozen=True)
 class Criterion:
-    """
-    Attributes:
-        gain: The library's formula in the posterior's mean and variance, which the search climbs.
-        from_refits: Scores the most promising points again. It gets how far each prediction, (m,),
-            and each of its bootstrap samples, (m, B), improves on the target.
-        from_covariance: In place of the search, for a criterion that seeks no optimum. It gets the
-            candidates' covariance given the pending points, (m, m), and the noise of a run.
-        for_random: It implies random output.
-        caution: From the `level` setting, the deviations by which a noisy point's prediction is
-            made worse before points are compared.
-        targets_prediction: The value to improve on is the best point's plain prediction.
-        allocates: Each step also replicates old points, which are compared by their runs' means.
+    """How the next point is chosen.
+
+    Attributes
+    ----------
+    gain : str
+        The library's formula in the posterior's mean and variance, which the search climbs.
+    from_refits : callable or None
+        Scores the most promising points again. It gets how far each prediction, (m,), and each of
+        its bootstrap samples, (m, B), improves on the target.
+    from_covariance : callable or None
+        In place of the search, for a criterion that seeks no optimum. It gets the candidates'
+        covariance given the pending points, (m, m), and the noise of a run.
+    for_random : bool
+        It implies random output.
+    caution : callable
+        From the `level` setting, the deviations by which a noisy point's prediction is made worse
+        before points are compared.
+    targets_prediction : bool
+        The value to improve on is the best point's plain prediction.
+    allocates : bool
+        Each step also replicates old points, which are compared by their runs' means.
     """
 
     gain: str = "expected"

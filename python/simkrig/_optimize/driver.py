@@ -122,20 +122,64 @@ def minimize(
     progress: bool | None = None,
     **settings: Any,
 ) -> Any:
-    """Minimises an expensive function in `budget` calls, and returns `Optimizer.result()`.
+    """Minimises an expensive function in `budget` calls.
 
     A call that raises, gives NaN or passes the `timeout` is recorded in `failures`, and the search
     keeps away from it. If the search itself is interrupted, the exception carries `.optimizer`.
 
-    Args:
-        fun: Takes one point. Returns the objective, followed by any constrained outputs. If it has
-            a `seed` argument, each run gets its own.
-        X0, y0: Runs already made; they are not counted in the budget.
-        batch_size: Points chosen at a time. Raise it to keep an executor busy.
-        timeout: Seconds to wait for a call.
-        checkpoint: A file that is written after every run. If it exists, the search resumes from it.
-        executor: Runs are made one at a time unless one is given.
-        settings: Those of `Optimizer`.
+    Parameters
+    ----------
+    fun : callable
+        Takes one point, (d,). Returns the objective, followed by any constrained outputs. If it has
+        a `seed` argument, each run gets its own.
+    bounds : array_like of shape (d, 2) or mapping
+        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
+        columns.
+    budget : int, default 40
+        The most calls of `fun`.
+    n_initial : int, optional
+        Space-filling points before the first fit, those told included. By default five for each
+        input, or fewer if that is over a third of the budget, but at least d + 2.
+    random_state : int or numpy.random.Generator, optional
+        Seeds the search, and gives the runs' seeds. By default each search differs.
+    X0, y0 : array_like, optional
+        Runs already made, as `Optimizer.tell` takes them; they are not counted in the budget. Give
+        both or neither. A search that resumes does not read them.
+    batch_size : int, default 1
+        Points chosen at a time. Raise it to keep an executor busy.
+    timeout : float, optional
+        Seconds to wait for a call. One that hangs is left behind on its thread.
+    checkpoint : str or os.PathLike, optional
+        A file that is written after every run. If it exists, the search resumes from it.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where `fun` is called. Runs are made one at a time unless one is given.
+    progress : bool, optional
+        Whether to show a progress bar. By default, on a terminal only.
+    **settings
+        Any of `criterion`, `model`, `maximize`, `integers`, `constraints`, `candidates`, `noisy`,
+        `replications`, `min_runs`, `allocation`, `level`, `n_bootstrap` and `tolerance`. See
+        `Optimizer`.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        The best point `x`, its value `fun`, and the rest that `Optimizer.result` lists.
+
+    Raises
+    ------
+    ValueError
+        No run succeeded, or `checkpoint` holds a search that differs in more than its budget.
+
+    Warns
+    -----
+    FitWarning
+        Some runs failed.
+
+    Examples
+    --------
+    >>> result = sk.minimize(lambda x: 1 + (x[0] - 0.3) ** 2, [(0, 1)], budget=12, random_state=0)
+    >>> result.x.round(1).tolist(), round(result.fun, 2)
+    ([0.3], 1.0)
     """
     if not callable(fun):
         raise ValueError(f"fun must be callable, not {fun!r:.60}")

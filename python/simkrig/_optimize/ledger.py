@@ -13,10 +13,14 @@ PLANNED, ASKED, DONE, FAILED = STATES = ("planned", "asked", "done", "failed")
 class Ledger:
     """A row a run. A run's row is its number, which fixes its seed.
 
-    Attributes:
-        Y: The objective, then the constrained outputs; NaN unless the run is done.
-        is_own: Whether the optimiser chose the run, so that it counts towards the budget.
-        reasons: Why each failed run failed.
+    Attributes
+    ----------
+    Y : ndarray
+        The objective, then the constrained outputs; NaN unless the run is done.
+    is_own : ndarray of bool
+        Whether the optimiser chose the run, so that it counts towards the budget.
+    reasons : dict of int to str
+        Why each failed run failed.
     """
 
     def __init__(self, n_inputs: int, n_outputs: int) -> None:

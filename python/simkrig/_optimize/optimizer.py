@@ -32,29 +32,68 @@ _ROUNDING = 1e-3  # of each range: a result this close to a pending point is tha
 class Optimizer:
     """Says what to simulate next, and is told the results, in any order and at any time.
 
-    Args:
-        bounds: (lower, upper) for each input, or a mapping of names to such pairs.
-        budget: The most runs to ask for. Runs told without being asked for are not counted.
-        n_initial: Space-filling points before the first fit, those told included. By default five
-            for each input, or fewer if that is over a third of the budget.
-        criterion: "ei", expected improvement; the same with the variance from the "bootstrap" or
-            from "conditional" simulation; or its "distribution-free" form. For random output:
-            "aei", augmented EI; "eqi", expected quantile improvement; or "two-stage", the algorithm
-            of Quan et al. "imse" improves the model everywhere. "auto" is "ei", or "aei" if noisy.
-        model: An unfitted `Kriging`, `StochasticKriging` or `IntrinsicKriging`, for the objective.
-        maximize: Looks for the greatest value.
-        integers: The positions or names of inputs that are whole numbers.
-        constraints: (lower, upper) for each output after the first; None for no limit.
-        candidates: Points to choose from, in place of a continuous search.
-        noisy: The output is random. Replications and the criteria for random output imply it.
-        replications: Runs at each point. For "two-stage", those of each initial point and each step.
-        min_runs, allocation: For "two-stage": the least runs at a new point, and "ocba" or "imspe".
-        level: The quantile of "eqi".
-        n_bootstrap: Refits for each point, where the criterion bootstraps.
-        tolerance: Stops when the expected improvement falls below this.
+    Parameters
+    ----------
+    bounds : array_like of shape (d, 2) or mapping
+        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
+        columns.
+    budget : int, optional
+        The most runs to ask for. Runs told without being asked for are not counted.
+    n_initial : int, optional
+        Space-filling points before the first fit, those told included. By default five for each
+        input, or fewer if that is over a third of the budget, but at least d + 2.
+    criterion : str, default "auto"
+        "ei", expected improvement; the same with the variance from the "bootstrap" or from
+        "conditional" simulation; or its "distribution-free" form. For random output: "aei",
+        augmented EI; "eqi", expected quantile improvement; or "two-stage", the algorithm of Quan et
+        al., which needs a budget and more `replications` than `min_runs`. "imse" improves the model
+        everywhere. "auto" is "ei", or "aei" if noisy.
+    model : Kriging, StochasticKriging or IntrinsicKriging, optional
+        An unfitted model, for the objective. For random output a `Kriging` needs a nugget, and a
+        `StochasticKriging` needs `replications` above 1.
+    maximize : bool, default False
+        Looks for the greatest value.
+    integers : sequence of int or str, default ()
+        The positions or names of inputs that are whole numbers.
+    constraints : sequence of tuple, default ()
+        (lower, upper) for each output after the first; None for no limit.
+    candidates : array_like of shape (m, d), optional
+        Points inside `bounds` to choose from, in place of a continuous search.
+    noisy : bool, default False
+        The output is random. Replications and the criteria for random output imply it.
+    replications : int, default 1
+        Runs at each point. For "two-stage", those of each initial point and each step.
+    min_runs : int, default 10
+        For "two-stage": the least runs at a new point.
+    allocation : {"ocba", "imspe"}, default "ocba"
+        For "two-stage": the rule that shares a step's other runs among the old points.
+    level : float, default 0.9
+        The quantile of "eqi".
+    n_bootstrap : int, default 100
+        Refits for each point, where the criterion bootstraps.
+    tolerance : float, default 0.0
+        Stops when the expected improvement falls below this.
+    random_state : int or numpy.random.Generator, optional
+        Seeds the search. By default each one differs.
 
-    Attributes:
-        stop_reason: Why the last `ask` gave fewer runs than were asked for; otherwise None.
+    Attributes
+    ----------
+    X : ndarray of shape (n, d)
+        The finished runs, failed ones included.
+    y : ndarray of shape (n,)
+        Their objective; NaN where a run failed.
+    pending : ndarray
+        The runs asked for and not yet told, a row each.
+    stop_reason : str or None
+        Why the last `ask` gave fewer runs than were asked for; otherwise None.
+
+    Examples
+    --------
+    >>> optimizer = sk.Optimizer([(0, 1)], budget=12, random_state=0)
+    >>> while len(X := optimizer.ask()):
+    ...     optimizer.tell(X, (X[:, 0] - 0.3) ** 2)
+    >>> optimizer.result().x.round(1).tolist()
+    [0.3]
     """
 
     def __init__(
@@ -90,23 +129,38 @@ class Optimizer:
 
     @property
     def X(self) -> Array:
-        """The finished runs, failed ones included, in the order that they were planned or told."""
+        """The finished runs, (n, d), failed ones included, in the order planned or told."""
         return self._ledger.X[self._ledger.rows(DONE, FAILED)]
 
     @property
     def y(self) -> Array:
-        """Their objective; NaN where a run failed."""
+        """The objective at each row of `X`, (n,); NaN where a run failed."""
         return self._ledger.Y[self._ledger.rows(DONE, FAILED)][:, 0]
 
     @property
     def pending(self) -> Array:
-        """The runs asked for and not yet told."""
+        """The runs asked for and not yet told, a row each."""
         return self._ledger.X[self._ledger.rows(ASKED)]
 
     def ask(self, n: int = 1) -> Array:
-        """The next `n` runs, a row each; a point to be replicated appears that often.
+        """The next runs to make. They are `pending` until told.
 
-        There are fewer rows only if the search has stopped: see `stop_reason`.
+        Parameters
+        ----------
+        n : int, default 1
+            How many.
+
+        Returns
+        -------
+        ndarray of shape (n, d)
+            A row a run; a point to be replicated appears that often. There are fewer rows only if
+            the search has stopped: see `stop_reason`.
+
+        Examples
+        --------
+        >>> optimizer = sk.Optimizer([(0, 1), (0, 1)], budget=4, random_state=0)
+        >>> optimizer.ask(3).shape, optimizer.ask(3).shape  # the budget runs out
+        ((3, 2), (1, 2))
         """
         count = whole_number("n", n, 1, MOST_RUNS)
         ledger = self._ledger
@@ -118,9 +172,31 @@ class Optimizer:
         return ledger.X[rows]
 
     def tell(self, X: ArrayLike, y: ArrayLike) -> None:
-        """Records runs, asked for or not. `y` has a column for each constraint after the objective.
+        """Records runs, asked for or not.
 
-        NaN marks a failed run, which later points keep away from.
+        A point within a thousandth of each range of a pending one answers it, so rounding is safe.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points that were run; (m,) for one input.
+        y : array_like of shape (m,) or (m, 1 + len(constraints))
+            The objective, then a column for each constraint. NaN marks a failed run, which later
+            points keep away from.
+
+        Raises
+        ------
+        ValueError
+            A point has two different results, though the output is not `noisy` and the model has no
+            nugget. Nothing is then recorded.
+
+        Examples
+        --------
+        >>> optimizer = sk.Optimizer([(0, 1)], random_state=0)
+        >>> X = optimizer.ask(3)
+        >>> optimizer.tell(X[:2], [1.5, np.nan])
+        >>> optimizer.y.tolist(), len(optimizer.pending)
+        ([1.5, nan], 1)
         """
         points, ledger = self._domain.points(X), self._ledger
         outputs = as_floats("y", y)
@@ -227,12 +303,35 @@ class Optimizer:
         return np.vstack([new, two_stage.allocated_runs(surrogate.model, settings, rest)])
 
     def result(self, level: float = 0.9) -> Any:
-        """The best point run so far, as a `scipy.optimize.OptimizeResult`.
+        """The best point run so far.
 
-        It has `x` and `fun`; an `interval` for `fun`, which has no width unless the output is random;
-        `success`, false if no point meets the constraints; `message`; `nfev`; every finished run's
-        `X`, `y` and `constraints`; the `failures`, by row of `X`; and the objective's `model`, if
-        there are enough runs for one.
+        Parameters
+        ----------
+        level : float, default 0.9
+            The probability of `interval`, strictly between 0 and 1.
+
+        Returns
+        -------
+        scipy.optimize.OptimizeResult
+            It has `x` and `fun`, which for random output is the model's estimate of the mean; an
+            `interval` for `fun`, which has no width unless the output is random; `success`, false
+            if no point meets the constraints; `message`; `nfev`, the finished runs that count
+            towards the budget; every finished run's `X`, `y` and `constraints`, and whether those
+            are met, `feasible`; the reasons for `failures`, by row of `X`; the setting `maximize`;
+            and the objective's `model`, or None if there are too few runs for one.
+
+        Raises
+        ------
+        ValueError
+            No run has succeeded.
+
+        Examples
+        --------
+        >>> optimizer = sk.Optimizer([(0, 3)])
+        >>> optimizer.tell([0, 1, 2, 3], [4, 1, 2, 5])
+        >>> result = optimizer.result()
+        >>> result.x.tolist(), result.fun
+        ([1.0], 1.0)
         """
         from scipy.optimize import OptimizeResult
 
@@ -280,16 +379,58 @@ class Optimizer:
         return state_file.describe(self._domain, self._settings, self._template)
 
     def save(self, path: Path) -> None:
-        """Writes the whole state, pending runs included. An existing file is replaced in one step."""
+        """Writes the whole state, pending runs included, for `Optimizer.load`.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file. An existing one is replaced in one step.
+
+        Raises
+        ------
+        OSError
+            The file cannot be written.
+
+        Examples
+        --------
+        >>> optimizer = sk.Optimizer([(0, 1)], random_state=0)
+        >>> X = optimizer.ask(2)
+        >>> optimizer.save("search.json")
+        >>> np.array_equal(sk.Optimizer.load("search.json").pending, X)
+        True
+        """
         state = {"seed": self._seed, "steps": self._steps, "runs": self._ledger.write()}
         state_file.write(path, {"problem": self._problem(), **state})
 
     @classmethod
     def load(cls, path: Path, *, trend: arguments.Basis | None = None) -> "Optimizer":
-        """Continues exactly as the saved optimiser would have. A model's `trend` function is not saved.
+        """Opens an optimiser that `save` wrote.
 
-        Raises:
-            FormatError: The file is cut short, edited, from a newer release, or no optimiser at all.
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file.
+        trend : callable, optional
+            A model's `trend` function is not saved, so give it again.
+
+        Returns
+        -------
+        Optimizer
+            It continues exactly as the saved one would have.
+
+        Raises
+        ------
+        FormatError
+            The file is cut short, edited, from a newer release, or no optimiser at all.
+        OSError
+            The file cannot be read.
+
+        Examples
+        --------
+        >>> optimizer = sk.Optimizer([(0, 1)], random_state=0)
+        >>> optimizer.save("search.json")
+        >>> np.array_equal(sk.Optimizer.load("search.json").ask(3), optimizer.ask(3))
+        True
         """
         with state_file.reading(path) as state:
             optimizer = cls(

@@ -37,20 +37,48 @@ def read_table(
     sheet: str | None = None,
     missing: float | None = None,
 ) -> Table:
-    """Reads CSV, TSV, whitespace-separated text or xlsx, from a path, a stream or "-" (stdin).
+    r"""Reads CSV, TSV, whitespace-separated text or xlsx.
 
-    Everything below is detected. Give it only when a message asks for it, by its flag's name.
+    The layout is detected. Give a setting for it only when a message asks for it, by its flag's
+    name.
 
-    Args:
-        delimiter: One character, "tab" or "space".
-        decimal: "." or ",".
-        encoding: Such as "cp1250".
-        header_line: The line with the names, counted from 1; 0 says that there is none.
-        sheet: The worksheet, if several hold numbers.
-        missing: A number that stands for no value, such as -9999. It is read as NaN.
+    Parameters
+    ----------
+    source : str, os.PathLike or file object
+        A path, a stream of text or bytes, or "-" for standard input.
+    delimiter : str, optional
+        One character, "tab" or "space".
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        Such as "cp1250".
+    header_line : int, optional
+        The line with the names, counted from 1; 0 says that there is none.
+    sheet : str, optional
+        The worksheet, if several hold numbers.
+    missing : float, optional
+        A number that stands for no value, such as -9999. It is read as NaN.
 
-    Raises:
-        TableError: The table is damaged, past a limit, or could be read in more than one way.
+    Returns
+    -------
+    Table
+        The columns, by name. Its `notes` say what had to be assumed.
+
+    Raises
+    ------
+    TableError
+        The table is damaged, past a limit, or could be read in more than one way.
+    OSError
+        The file cannot be read.
+    ImportError
+        It is a workbook, and the `xlsx` extra is not installed.
+
+    Examples
+    --------
+    >>> import io
+    >>> table = sk.read_table(io.StringIO("Pressure;Flow\n1,5;0,25\n2,5;#N/A\n"))
+    >>> table["pressure"].tolist(), table["flow"].tolist()
+    ([1.5, 2.5], [0.25, nan])
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")

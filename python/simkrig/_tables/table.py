@@ -19,7 +19,15 @@ def _key(name: str) -> str:
 
 
 class Columns:
-    """Numbers with column names, which models take as they take a data frame."""
+    """Numbers with column names, which models take as they take a data frame.
+
+    Attributes
+    ----------
+    columns : list of str
+        The names.
+    values : ndarray
+        The numbers, with a column for each name.
+    """
 
     def __init__(self, columns: Sequence[str], values: Array) -> None:
         self.columns = list(columns)
@@ -36,17 +44,26 @@ class Columns:
 
 
 class Table:
-    """Named columns. `table["cost"]` is an array, and `table[["s", "Q"]]` can be passed to a model.
+    """Named columns: the result of `read_table`.
+
+    `table["cost"]` is an array, and `table[["s", "Q"]]` can be passed to a model. `len(table)`
+    counts the rows, and `"cost" in table` looks for a column.
 
     Names match whatever their case, spaces and underscores. A failed run's cell (empty, NaN,
     infinite, #N/A) is NaN; any other text in a column of numbers is an error when it is asked for.
 
-    Attributes:
-        source: The file's name.
-        names: The columns. One without a name is called "column 3", or "x3" if none has one.
-        has_header: Whether the file names its columns.
-        lines: Each row's line in the file.
-        notes: What the reader had to assume.
+    Attributes
+    ----------
+    source : str
+        The file's name.
+    names : list of str
+        The columns. One without a name is called "column 3", or "x3" if none has one.
+    has_header : bool
+        Whether the file names its columns.
+    lines : ndarray of int
+        Each row's line in the file.
+    notes : list of str
+        What the reader had to assume.
     """
 
     def __init__(
@@ -96,14 +113,84 @@ class Table:
         return matches[0]
 
     def find(self, name: str) -> str:
-        """The name as the file spells it."""
+        r"""A column's name as the file spells it.
+
+        Parameters
+        ----------
+        name : str
+            The column, whatever its case, spaces and underscores.
+
+        Returns
+        -------
+        str
+            The entry of `names` that matches.
+
+        Raises
+        ------
+        TableError
+            No column matches, or several do.
+
+        Examples
+        --------
+        >>> import io
+        >>> table = sk.read_table(io.StringIO("Policy,Total cost\nlow,1.5\nhigh,2.5\n"))
+        >>> table.find("total_cost")
+        'Total cost'
+        """
         return self.names[self._position(name)]
 
     def text(self, name: str) -> list[str]:
+        r"""A column's cells as text, whether or not they are numbers.
+
+        Parameters
+        ----------
+        name : str
+            The column, whatever its case, spaces and underscores.
+
+        Returns
+        -------
+        list of str
+            One for each row.
+
+        Raises
+        ------
+        TableError
+            No column matches, or several do.
+
+        Examples
+        --------
+        >>> import io
+        >>> table = sk.read_table(io.StringIO("Policy,Total cost\nlow,1.5\nhigh,2.5\n"))
+        >>> table.text("policy")
+        ['low', 'high']
+        """
         return list(self._cells[self._position(name)])
 
     def is_numeric(self, name: str) -> bool:
-        """Whether the column has numbers, and at least as many of them as of other text."""
+        r"""Whether the column has numbers, and at least as many of them as of other text.
+
+        Parameters
+        ----------
+        name : str
+            The column, whatever its case, spaces and underscores.
+
+        Returns
+        -------
+        bool
+            Failed runs' cells count as neither.
+
+        Raises
+        ------
+        TableError
+            No column matches, or several do.
+
+        Examples
+        --------
+        >>> import io
+        >>> table = sk.read_table(io.StringIO("Policy,Total cost\nlow,1.5\nhigh,2.5\n"))
+        >>> table.is_numeric("policy"), table.is_numeric("total cost")
+        (False, True)
+        """
         values, text = self._parsed[self._position(name)]
         return bool(np.count_nonzero(~np.isnan(values)) >= max(len(text), 1))
 
