@@ -12,6 +12,8 @@ function(simkrig_set_flags target)
   if(SIMKRIG_SANITIZE)
     target_compile_options(${target} PRIVATE
       -fsanitize=${SIMKRIG_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    # Instrumented code gives GCC false alarms of this kind.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
     target_compile_definitions(${target} PRIVATE SIMKRIG_SANITIZED)
     target_link_options(${target} PUBLIC -fsanitize=${SIMKRIG_SANITIZE})
   endif()

@@ -97,8 +97,7 @@ def test_the_search_reaches_every_sort_of_call():
     assert {"FitReport", "Robustness", "Row"} <= set(RECORDS)
 
 
-# FormatError is made in C++, without a docstring.
-@each({name: value for name, value in PUBLIC.items() if value is not sk.FormatError})
+@each(PUBLIC)
 def test_there_is_a_summary(value):
     assert "".join(parsed(value)["Summary"])
 

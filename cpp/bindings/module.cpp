@@ -63,7 +63,8 @@ Basis to_basis(const py::object& function) {
 PYBIND11_MODULE(_core, module) {
   namespace py = pybind11;
   const auto error = py::register_exception<simkrig::Error>(module, "Error", PyExc_ValueError);
-  py::register_exception<simkrig::FormatError>(module, "FormatError", error);
+  py::register_exception<simkrig::FormatError>(module, "FormatError", error).doc() =
+      "The file is cut short, edited, from a newer release, or not of the format asked for.";
   py::register_exception_translator(simkrig::python::translate_file_error);
   module.def("version", simkrig::version);
   module.def("kernel_names", simkrig::detail::kernel_names);

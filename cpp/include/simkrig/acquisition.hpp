@@ -43,7 +43,8 @@ struct OutputConstraint {
   double upper = HUGE_VAL;
 };
 
-/// The settings of an `Acquisition`. All but `constraints` are about the objective.
+/// The settings of an `Acquisition`. All but `constraints` are about the objective, and are unused
+/// without a `target`.
 struct AcquisitionOptions {
   Gain gain = Gain::expected;
   /// Whether an improvement is a value above the target, instead of below it.

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from simkrig._models import arguments
 from simkrig._models.estimator import OptionalSetting
-from simkrig._models.model import FittedValue
+from simkrig._models.holder import FittedValue
 from simkrig._models.stochastic import Replicated
 from simkrig._support.arrays import Array, Integers
 

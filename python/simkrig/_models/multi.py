@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from simkrig._models import arguments
 from simkrig._models.estimator import OptionalSetting
-from simkrig._models.model import FittedValue, Model
+from simkrig._models.holder import FittedValue
+from simkrig._models.model import Model
 from simkrig._support.arrays import Array, RandomState
 from simkrig._support.text import number
 

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 
 from simkrig import _core
 from simkrig._models import arguments
-from simkrig._models.model import FittedValue, Model
+from simkrig._models.holder import FittedValue
+from simkrig._models.model import Model
 from simkrig._support.arrays import Array, RandomState, as_table, share, whole_number
 from simkrig._support.text import number
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simkrig import _core
+from simkrig._models.holder import FittedValue
 from simkrig._models.kriging import Kriging, StationaryModel
-from simkrig._models.model import FittedValue
 from simkrig._support.arrays import Array, whole_number
 from simkrig._support.text import number
 

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from simkrig import _core
 from simkrig._models import arguments
+from simkrig._models.holder import FittedValue, training_table
 from simkrig._models.kriging import Kriging
-from simkrig._models.model import FittedValue, Model, training_table
+from simkrig._models.model import Model
 from simkrig._support.arrays import Array, RandomState, distinct_names, share
 from simkrig._support.parallel import batches, run_all
 

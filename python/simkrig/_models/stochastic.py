@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from simkrig import _core
 from simkrig._models import arguments
 from simkrig._models.estimator import OptionalSetting
+from simkrig._models.holder import FittedValue
 from simkrig._models.kriging import StationaryModel
-from simkrig._models.model import FittedValue, Model
+from simkrig._models.model import Model
 from simkrig._support.arrays import Array, Integers, RandomState, as_optional, one_of, whole_number
 from simkrig._support.text import number
 

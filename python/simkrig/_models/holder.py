@@ -1,0 +1,242 @@
+"""Fitting the library's model from an estimator's settings, and keeping it."""
+
+import json
+from collections.abc import Callable
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from simkrig import _core
+from simkrig._models import arguments
+from simkrig._models.estimator import Estimator
+from simkrig._models.posterior import Posterior
+from simkrig._models.results import FitReport
+from simkrig._support.arrays import (
+    Array,
+    as_points,
+    as_table,
+    distinct_names,
+    in_order,
+    position,
+    whole_number,
+)
+from simkrig._support.errors import not_fitted, quietly, warn
+
+HolderT = TypeVar("HolderT", bound="CoreHolder")
+Value = TypeVar("Value")
+
+
+class FittedValue(Generic[Value]):
+    """A fitted value, read from the library's model under the attribute's name."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._key = name.removesuffix("_")
+
+    def __get__(self, model: "CoreHolder | None", owner: type | None = None) -> Value:
+        if model is None:
+            return self  # type: ignore[return-value]
+        parameters = model._parameters()
+        if self._key not in parameters:
+            raise AttributeError(f"this model has no {self._key}_")
+        value = parameters[self._key]
+        is_numbers = isinstance(value, list) and not any(isinstance(v, str) for v in value)
+        return np.array(value) if is_numbers else value  # type: ignore[return-value]
+
+
+def training_table(X: Any, y: Any) -> tuple[Array, Array]:
+    if y is None:
+        raise ValueError("fit requires y to be passed, but the target y is None")
+    return as_table("X", X), as_table("y", y)
+
+
+class CoreHolder(Estimator):
+    """An estimator with the library's fitted model, its data and its names. `Model` adds the queries."""
+
+    _kind: ClassVar[str]
+    _has_output_axis: ClassVar[bool] = False
+    # The class of the `model` setting, if there is one.
+    _inner: ClassVar["type[CoreHolder] | None"] = None
+    _takes_noise: ClassVar[bool] = False
+    n_threads: int | None
+
+    _fitted: _core.Model | None = None
+    _basis: arguments.Basis | None = None
+    # Leave-one-out results, which a summary, a validation and a plot all need.
+    _left_out: tuple[Array, Array, Array] | None = None
+
+    def _fit(
+        self: HolderT,
+        X: Any,
+        y: Any,
+        variance: Array | None = None,
+        count: Array | None = None,
+        replication: Array | None = None,
+    ) -> HolderT:
+        basis = arguments.find_basis(self.get_params())
+        fitted = _core.fit(
+            self._kind,
+            arguments.to_json(self._core_settings()),
+            *training_table(X, y),
+            variance,
+            count,
+            replication,
+            distinct_names("X", X),
+            distinct_names("y", y),
+            arguments.checked_basis(basis),
+        )
+        return self._adopt(fitted, basis)._warn()
+
+    def _core_settings(self) -> dict[str, Any]:
+        settings = self.get_params(deep=False)
+        if self._inner is not None and (inner := settings["model"]) is not None:
+            if not isinstance(inner, self._inner):
+                raise ValueError(f"model must be a {self._inner.__name__}, not {inner!r}")
+            settings["model"] = inner.get_params(deep=False)
+        return settings
+
+    @classmethod
+    def _from_settings(
+        cls: type[HolderT], settings: dict[str, Any], basis: arguments.Basis | None
+    ) -> HolderT:
+        restored = arguments.from_plain(settings, basis)
+        if cls._inner is not None and restored.get("model") is not None:
+            restored["model"] = cls._inner._from_settings(restored["model"], basis)
+        return cls(**restored)
+
+    @classmethod
+    def _from_flags(
+        cls: type[HolderT], settings: dict[str, Any], refuse: Callable[[str, str], Exception]
+    ) -> HolderT:
+        """From the command line, which has one flat set of settings for all the kinds."""
+        own = {name: value for name, value in settings.items() if name in cls._defaults()}
+        # A seed is harmless where nothing is random.
+        rest = {k: v for k, v in settings.items() if k not in own and k != "random_state"}
+        if rest and cls._inner is None:
+            raise refuse(cls._kind, next(iter(rest)))
+        if rest and cls._inner is not None:
+            own["model"] = cls._inner._from_flags(rest, lambda _, name: refuse(cls._kind, name))
+        return cls(**own)
+
+    def _adopt(self: HolderT, fitted: _core.Model, basis: arguments.Basis | None) -> HolderT:
+        self._fitted = fitted
+        self._basis = basis
+        self._left_out = None
+        return self
+
+    def _warn(self: HolderT) -> HolderT:
+        for message in self._core.warnings():
+            warn(message, stacklevel=4)
+        return self
+
+    @property
+    def _core(self) -> _core.Model:
+        if self._fitted is None:
+            raise not_fitted(self)
+        return self._fitted
+
+    def _parameters(self) -> dict[str, Any]:
+        return json.loads(self._core.parameters())  # type: ignore[no-any-return]
+
+    def _fitted_settings(self) -> dict[str, Any]:
+        """As they were at the fit, whatever `set_params` has done since. None gives the default."""
+        given = json.loads(self._core.settings())
+        return self._defaults() | {name: v for name, v in given.items() if v is not None}
+
+    def _as_fitted(self: HolderT, **changes: Any) -> HolderT:
+        """An unfitted model with those settings."""
+        return self._from_settings(self._fitted_settings() | changes, self._basis)
+
+    def _refit(self: HolderT, rows: Any, y: Array | None = None, **changes: Any) -> HolderT:
+        """Those settings fitted afresh, on one thread, to some rows of `X_` and of `y_` or `y`."""
+        noise = self._core.noise_variance()
+        outputs = self.y_ if y is None else y
+        with quietly():
+            fresh = self._as_fitted(n_threads=1, **changes)
+            return fresh._fit(self.X_[rows], outputs[rows], noise[rows] if noise.size else None)
+
+    def _is_random(self) -> bool:
+        """Whether `X_` and `y_` summarise replications."""
+        return "noise_variance" in self._parameters()
+
+    def _observed(self) -> Array:
+        """(n, k), without any further column that the model uses inside."""
+        return self._core.y()[:, : self._core.n_outputs()]
+
+    def _posterior(self, output: int = 0) -> Posterior:
+        return Posterior(self._core, output, self._threads())
+
+    def _threads(self) -> int:
+        return 0 if self.n_threads is None else whole_number("n_threads", self.n_threads, 1, 1024)
+
+    def _points(self, X: Any) -> Array:
+        if type(X) is np.ndarray and X.ndim == 2 and X.dtype == np.float64:
+            return X
+        return as_points(X, self._core.n_inputs(), self._core.input_names())
+
+    def _new_runs(self, X: Any, y: Any) -> tuple[Array, Array]:
+        return self._points(X), as_table("y", in_order("y", y, self._core.output_names()))
+
+    def _input_labels(self) -> list[str]:
+        return self._core.input_names() or [f"x{j + 1}" for j in range(self.n_features_in_)]
+
+    def _output_labels(self) -> list[str]:
+        k = self._core.n_outputs()
+        return self._core.output_names() or ([f"y{g + 1}" for g in range(k)] if k > 1 else ["y"])
+
+    def _input_position(self, name: int | str) -> int:
+        return position("input", name, self._input_labels())
+
+    def _output_position(self, name: int | str) -> int:
+        return position("output", name, self._output_labels())
+
+    def _each_output(self, query: Callable[..., Any], X: Any, *more: Any) -> Any:
+        """Asks each output in turn, and stacks the answers on the second axis."""
+        points, threads = self._points(X), self._threads()
+        if not self._has_output_axis:
+            return query(points, 0, threads, *more)
+        answers = [query(points, g, threads, *more) for g in range(self._core.n_outputs())]
+        if isinstance(answers[0], tuple):
+            return tuple(np.stack(part, axis=1) for part in zip(*answers, strict=True))
+        return np.stack(answers, axis=1)
+
+    def _cells(self, points: int) -> tuple[int, ...]:
+        return (points, self._core.n_outputs()) if self._has_output_axis else (points,)
+
+    @property
+    def n_features_in_(self) -> int:
+        """The number of inputs, d, counting any that never varied."""
+        return self._core.n_inputs()
+
+    @property
+    def feature_names_in_(self) -> np.ndarray[Any, np.dtype[np.object_]]:
+        """The inputs' names, (d,). Only if the inputs had names."""
+        if not self._core.input_names():
+            raise AttributeError("the model was fitted without input names")
+        return np.array(self._core.input_names(), dtype=object)
+
+    @property
+    def X_(self) -> Array:
+        """The points fitted, (n, d): the rows given, or distinct ones if the model groups runs."""
+        return self._core.x()
+
+    @property
+    def y_(self) -> Array:
+        """The values fitted at `X_`: (n,), or (n, k) for `MultiKriging`."""
+        return self._core.y() if self._has_output_axis else self._core.y()[:, 0]
+
+    @property
+    def report_(self) -> FitReport:
+        """How the fit went, as a `FitReport`."""
+        return FitReport(**self._core.report())
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return self._fitted is not None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | ({} if self._fitted is None else {"_fitted": self._fitted.to_json()})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if state.get("_fitted") is not None:
+            basis = arguments.checked_basis(self._basis)
+            self._fitted = _core.Model.from_json(state["_fitted"], basis)

@@ -1,0 +1,23 @@
+"""Plots. Each draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+
+Inputs and outputs are named by position or by column name. `at` is a point, or a mapping from some
+inputs to values; the rest are at mid-range. The plots need the `plot` extra.
+"""
+
+from simkrig.plot._judging import leave_one_out, main_effects, residuals, sensitivity
+from simkrig.plot._response import contour, noise, pareto, slice, variogram
+from simkrig.plot._runs import allocation, history
+
+__all__ = [
+    "allocation",
+    "contour",
+    "history",
+    "leave_one_out",
+    "main_effects",
+    "noise",
+    "pareto",
+    "residuals",
+    "sensitivity",
+    "slice",
+    "variogram",
+]

@@ -1,0 +1,43 @@
+"""What the plots share: colours, axes and legends."""
+
+from typing import Any
+
+import numpy as np
+
+from simkrig._models.model import Model
+from simkrig._support.errors import require
+
+BLUE, ORANGE, GREY = "#1f6fb2", "#d9730d", "#444444"
+_MOST_MARKS = 1500
+
+
+def label_text(name: str) -> str:
+    """A dollar sign would start a formula."""
+    return (name if len(name) <= 40 else name[:39] + "…").replace("$", r"\$")
+
+
+def labelled_axes(ax: Any, x: str, y: str) -> Any:
+    if ax is None:
+        ax = require("matplotlib.pyplot", "plot", "plotting").subplots(layout="constrained")[1]
+    ax.set(xlabel=label_text(x), ylabel=label_text(y))
+    ax.spines[["top", "right"]].set_visible(False)
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=6)
+    return ax
+
+
+def with_legend(ax: Any, *entries: Any, **place: str) -> Any:
+    ax.legend(*entries, fontsize="small", framealpha=0.85, **place)
+    return ax
+
+
+def follow_transform(ax: Any, model: Model, output: int, *axes: str) -> None:
+    """Gives these axes Matplotlib's scale of the transform's name, if it bends the runs much."""
+    transform = model._core.transform()
+    stretch = transform.log_jacobian(model._observed()[:, output])
+    if np.nanmax(stretch) - np.nanmin(stretch) > np.log(30):
+        ax.set(**{f"{axis}scale": transform.name() for axis in axes})
+
+
+def thinned(count: int) -> Any:
+    return np.unique(np.linspace(0, count - 1, min(count, _MOST_MARKS)).astype(int))

@@ -1,0 +1,184 @@
+"""How far to trust a model, and which of its inputs matter."""
+
+from typing import Any
+
+import numpy as np
+
+from simkrig._analysis.sensitivity import Sensitivity
+from simkrig._models.model import Model, check_model
+from simkrig._support.arrays import Array, share, whole_number
+from simkrig.plot._drawing import (
+    BLUE,
+    GREY,
+    ORANGE,
+    follow_transform,
+    label_text,
+    labelled_axes,
+    thinned,
+    with_legend,
+)
+
+
+def _mark_misses(ax: Any, model: Model, output: int, level: float, x: Array, y: Array) -> Any:
+    """A mark for each row of `X_`, coloured by whether its held-out interval covers it."""
+    shown = thinned(len(x))
+    missed = np.abs(model._held_out()[2][shown, output]) > model._core.interval_factor(
+        level, output
+    )
+    for rows, colour, mark, where in (
+        (shown[~missed], BLUE, "o", "inside"),
+        (shown[missed], ORANGE, "x", "outside"),
+    ):
+        label = f"{where} its {level:.0%} interval"
+        ax.scatter(x[rows], y[rows], s=14, c=colour, marker=mark, alpha=0.7, label=label)
+    return ax
+
+
+def leave_one_out(
+    model: Model, *, output: int | str = 0, level: float = 0.9, ax: Any = None
+) -> Any:
+    """Each point's prediction without its own runs, against what was simulated.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    output : int or str, default 0
+        The output's position or name.
+    level : float, default 0.9
+        A point outside its held-out interval of this probability is marked with a cross.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> model = sk.Kriging().fit(X, np.sin(X))
+    >>> ax = sk.plot.leave_one_out(model)
+    >>> sum(len(marks.get_offsets()) for marks in ax.collections)  # a mark for each run
+    10
+    """
+    g, level = check_model(model)._output_position(output), share("level", level)
+    ax = labelled_axes(ax, f"simulated {model._output_labels()[g]}", "predicted without it")
+    follow_transform(ax, model, g, "x", "y")
+    observed = model._observed()[:, g]
+    ax.plot(*[[np.nanmin(observed), np.nanmax(observed)]] * 2, color=GREY, lw=0.8)
+    return with_legend(_mark_misses(ax, model, g, level, observed, model._held_out()[0][:, g]))
+
+
+def residuals(model: Model, *, output: int | str = 0, level: float = 0.9, ax: Any = None) -> Any:
+    """The standardised leave-one-out errors against the predictions. A pattern shows a misfit.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    output : int or str, default 0
+        The output's position or name.
+    level : float, default 0.9
+        The probability of the shaded band. A point outside it is marked with a cross.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> model = sk.Kriging().fit(X, np.sin(X))
+    >>> sk.plot.residuals(model).get_ylabel()
+    'error, in deviations'
+    """
+    g, level = check_model(model)._output_position(output), share("level", level)
+    ax = labelled_axes(ax, f"predicted {model._output_labels()[g]}", "error, in deviations")
+    follow_transform(ax, model, g, "x")
+    limit = model._core.interval_factor(level, g)
+    ax.axhspan(-limit, limit, color=BLUE, alpha=0.1, lw=0)
+    predicted, _, standardised = model._held_out()
+    return _mark_misses(ax, model, g, level, predicted[:, g], standardised[:, g])
+
+
+def _leading(indices: Sensitivity, most: int) -> list[int]:
+    if not isinstance(indices, Sensitivity):
+        raise ValueError(f"indices must be the result of sobol_indices, not {indices!r:.60}")
+    return indices.ranking()[: whole_number("most", most, 1)]
+
+
+def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
+    """Bars for the first-order and total indices of the leading inputs, with their intervals.
+
+    Parameters
+    ----------
+    indices : Sensitivity
+        The result of `sobol_indices`.
+    most : int, default 12
+        The most inputs to show, from the greatest total index down.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = sk.design.maximin_latin_hypercube(12, [(0, 1), (0, 1)], random_state=0)
+    >>> model = sk.Kriging().fit(X, np.sin(X[:, 0]) + 3 * X[:, 1])
+    >>> ax = sk.plot.sensitivity(sk.sobol_indices(model, level=None))
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['x2', 'x1']
+    """
+    order = _leading(indices, most)
+    ax = labelled_axes(ax, f"share of the variance of {indices.output}", "")
+    places = np.arange(len(order))
+    for shift, values, ends, colour, label in (
+        (-0.2, indices.total, indices.total_interval, BLUE, "with interactions"),
+        (0.2, indices.first, indices.first_interval, "#9cc3e4", "alone"),
+    ):
+        error = None if ends is None else np.abs(ends - values)[:, order]
+        ax.barh(
+            places + shift, values[order], 0.4, xerr=error, color=colour, ecolor=GREY, label=label
+        )
+    ax.set_yticks(places, [label_text(indices.inputs[j]) for j in order])
+    ax.set_ylim(len(order) - 0.4, -0.6)
+    return with_legend(ax, loc="lower right")
+
+
+def main_effects(indices: Sensitivity, *, most: int = 6, ax: Any = None) -> Any:
+    """The mean output as each of the leading inputs crosses its range.
+
+    Parameters
+    ----------
+    indices : Sensitivity
+        The result of `sobol_indices`.
+    most : int, default 6
+        The most inputs to show, from the greatest total index down.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = sk.design.maximin_latin_hypercube(12, [(0, 1), (0, 1)], random_state=0)
+    >>> model = sk.Kriging().fit(X, np.sin(X[:, 0]) + 3 * X[:, 1])
+    >>> len(sk.plot.main_effects(sk.sobol_indices(model, level=None)).lines)  # one for each input
+    2
+    """
+    order = _leading(indices, most)
+    ax = labelled_axes(ax, "position in the input's range", f"mean {indices.output}")
+    lines = ax.plot(np.linspace(0, 1, indices.grid.shape[1]), indices.main_effects[order].T)
+    # The space keeps a name that starts with an underscore from being hidden.
+    return with_legend(ax, lines, [" " + label_text(indices.inputs[j]) for j in order])
