@@ -32,6 +32,15 @@ void OutputTransform::undo(double* values, Index count) const {
   for (Index i = 0; i < count; ++i) values[i] = inverse(values[i]);
 }
 
+void OutputTransform::undo(double* means, double* variances, Index count) const {
+  if (is_identity()) {
+    Vec::Map(variances, count) = Vec::Map(variances, count).cwiseSqrt();
+    return;
+  }
+  for (Index i = 0; i < count; ++i) variances[i] = deviation({means[i], variances[i]});
+  undo(means, count);
+}
+
 TransformPtr identity_transform() { return std::make_shared<Identity>(); }
 
 TransformPtr transform_for(Transform setting) {

@@ -62,6 +62,8 @@ class OutputTransform {
 
   /// `inverse`, in place.
   void undo(double* values, Index count) const;
+  /// The same for means, and `deviation` in place of their variances.
+  void undo(double* means, double* variances, Index count) const;
 };
 
 using TransformPtr = std::shared_ptr<const OutputTransform>;

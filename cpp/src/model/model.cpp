@@ -77,9 +77,8 @@ Prediction Model::predict_with_std(const View& x, const Query& query) const {
   check_query(*this, x, query);
   Workers workers(query);
   auto [mean, spread] = modelled_moments(*state_, x, query, workers);
-  const OutputTransform& transform = state_->transform();
-  for (Index i = 0; i < x.rows(); ++i) spread[i] = transform.deviation({mean[i], spread[i]});
-  return {to_user_scale(*state_, std::move(mean)), checked_result(std::move(spread))};
+  state_->transform().undo(mean.data(), spread.data(), x.rows());
+  return {checked_result(std::move(mean)), checked_result(std::move(spread))};
 }
 
 double Model::interval_factor(double level, Index output) const {

@@ -111,16 +111,18 @@ void ExactProcess::predict(const View& x, Index output, double* mean, double* va
                            Workers& workers) const {
   if (variance == nullptr) return surface_.predict(x, output, mean, workers);
   const auto block = [&](Index first, Index count, const auto& trend) {
-    Panels cross = surface_.cross(x.middle_rows(first, count), {output});
+    const Panels sites =
+        problem_->inputs().sites(x.middle_rows(first, count), {problem_->site_output(output)});
+    Panels cross = cross_covariance(*hyperparameters_.covariance, sites, problem_->data().panels);
     surface_.mean_from(cross, trend, output, mean + first);
     const Vec trend_part = whiten(cross, trend).rowwise().squaredNorm();
-    Vec site(problem_->inputs().size() + 1);
+    Vec site(sites.cols());
     double explained[kTile] = {};
     for (Index i = 0; i < count; ++i) {
       if (i % kTile == 0) {
         simd::routines().square_panel(cross.tile(i / kTile, 0), cross.col_tiles(), explained);
       }
-      problem_->inputs().site(x, first + i, problem_->site_output(output), site.data());
+      for (Index j = 0; j < site.size(); ++j) site[j] = sites(i, j);
       const double left =
           hyperparameters_.covariance->variance_at(site.data()) - explained[i % kTile];
       variance[first + i] = std::max(left + trend_part[i], 0.0) * unit(output, output);
