@@ -195,7 +195,7 @@ template <class Form>
 constexpr CorrelationRoutines kCorrelation{evaluate<Form>, differentiate<Form>};
 
 template <class... Each>
-constexpr Correlations correlations_of(ProfileList<Each...> /*profiles*/) {
+constexpr Correlations correlations_of(ProfileList<Each...> /*profiles*/) noexcept {
   return {{{kCorrelation<RadialForm<Each>>, kCorrelation<ProductForm<Each>>,
             kCorrelation<AnovaForm<Each>>}...},
           kCorrelation<PowerForm>};
