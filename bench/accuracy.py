@@ -14,6 +14,12 @@ FUNCTIONS = REPORTED | TUNING
 PEER_SETTINGS = [(peer, kernel) for peer in PEERS for kernel in ("gaussian", "matern52")]
 
 
+def score_and_coverage(lower: Array, upper: Array, truth: Array) -> tuple[float, float]:
+    """Of 90% intervals. The score is Gneiting and Raftery's: width, plus 20 times each miss."""
+    outside = np.maximum(lower - truth, 0) + np.maximum(truth - upper, 0)
+    return float(np.mean(upper - lower + 20 * outside)), float(np.mean(outside == 0))
+
+
 def measure(library: str, kernel: str, name: str) -> Array:
     """Over the designs: error, seconds and interval score in geometric mean, and mean coverage."""
     function, fit = FUNCTIONS[name], LIBRARIES[library]
@@ -28,9 +34,7 @@ def measure(library: str, kernel: str, name: str) -> Array:
         lower, upper = mean - Z90 * std, mean + Z90 * std
         if library == "simkrig":
             lower, upper = fitted.model.predict_interval(points, 0.9)
-        outside = np.maximum(lower - truth, 0) + np.maximum(truth - upper, 0)
-        score = np.mean(upper - lower + 20 * outside)  # Gneiting and Raftery's, for 90%
-        rows.append((rmse(mean, truth), seconds, score, np.mean(outside == 0)))
+        rows.append((rmse(mean, truth), seconds, *score_and_coverage(lower, upper, truth)))
     columns = np.array(rows).T
     return np.array([*map(geometric_mean, columns[:3]), columns[3].mean()])
 

@@ -1,6 +1,7 @@
 """Standard simulation test functions, each on the unit cube.
 
-`REPORTED` is what the accuracy benchmark reports. The default's constants were chosen on `TUNING`.
+`REPORTED` is what the accuracy benchmark reports, and the honesty benchmark adds `MORE_REPORTED`.
+The default's constants were chosen on `TUNING` and `MORE_TUNING`.
 """
 
 from collections.abc import Callable
@@ -292,4 +293,85 @@ TUNING = {
     "ridge15": Function(
         lambda x: np.tanh((x / _count(x)).sum(0) * 2 - 3) + 0.3 * x[1] * x[4] ** 2, _unit(15)
     ),
+}
+
+
+def _levy(x: Array) -> Array:
+    w = 1 + (x - 1) / 4
+    middle = ((w[:-1] - 1) ** 2 * (1 + 10 * sin(pi * w[:-1] + 1) ** 2)).sum(0)
+    return sin(pi * w[0]) ** 2 + middle + (w[-1] - 1) ** 2 * (1 + sin(2 * pi * w[-1]) ** 2)
+
+
+def _column(x: Array) -> Array:
+    strength, moment, force = x
+    return 1 - 4 * moment / (1125 * strength) - (force / (75 * strength)) ** 2
+
+
+def _resonance(x: Array) -> Array:
+    mass, stiffness, damping, frequency = x
+    return -log(np.hypot(stiffness - mass * frequency**2, damping * frequency))
+
+
+# Six smooth ones, then six with kinks, cusps or jumps.
+MORE_REPORTED = {
+    "mccormick": Function(
+        lambda x: sin(x[0] + x[1]) + (x[0] - x[1]) ** 2 - 1.5 * x[0] + 2.5 * x[1],
+        [(-1.5, 4), (-3, 4)],
+    ),
+    "cheng-sandu": Function(lambda x: cos(x[0] + x[1]) * exp(x[0] * x[1]), _unit(2)),
+    "short-column": Function(_column, [(4, 6.5), (1200, 2800), (300, 700)]),
+    "levy3": Function(_levy, [(-5, 5)] * 3),
+    "resonance": Function(_resonance, [(0.8, 1.3), (1, 2), (0.3, 0.8), (0.3, 2)]),
+    "friedman5": Function(REPORTED["friedman10"].formula, _unit(5)),
+    "crease": Function(lambda x: np.abs(x[0] - 0.7 * x[1] - 0.12) + x[1] ** 2 / 2, _unit(2)),
+    "shock": Function(
+        lambda x: x[0] * x[1] + np.tanh(25 * (x[0] - 0.55 - 0.2 * x[1])) / 2, _unit(2)
+    ),
+    "clipped": Function(lambda x: np.clip(2 * x[0] * exp(x[1]) - x[2], 0.2, 2.7), _unit(3)),
+    "root-cusp": Function(lambda x: sqrt(np.abs(x[0] - 0.37)) * (1 + x[1]) + x[2] ** 3, _unit(3)),
+    "worst-case": Function(
+        lambda x: np.max([x[0] + x[1] / 2, 1.2 - x[1] * x[2], 0.4 + x[3] ** 2], axis=0), _unit(4)
+    ),
+    "jump": Function(lambda x: exp((x / _count(x)).sum(0)) * (1 + 0.3 * (x[1] > 0.62)), _unit(4)),
+}
+
+MORE_TUNING = {
+    "pyramid": Function(lambda x: np.abs(x - [[0.42], [0.61]]).max(0), _unit(2)),
+    "stall": Function(
+        lambda x: np.minimum(x[0], 0.68) * (1 + x[1]) - 2 * np.maximum(x[0] - 0.68, 0), _unit(2)
+    ),
+    "power-law": Function(lambda x: x[0] ** 0.4 * x[1] ** 1.7 / x[2], [(0.05, 1), (1, 3), (1, 4)]),
+    "switch": Function(lambda x: sin(2 * x[0] + x[2]) + 0.5 * (x[0] + x[1] > 1.15), _unit(3)),
+    "softplus": Function(lambda x: np.logaddexp(0, 12 * (x[0] - x[1] * x[2] - 0.2)), _unit(3)),
+    "hinges": Function(lambda x: (np.maximum(x - 0.9 / _count(x), 0) * x[::-1]).sum(0), _unit(4)),
+    "cubic": Function(lambda x: x[0] ** 3 - x[0] * x[1] + 0.5 * x[1] ** 2, [(-1, 1.5)] * 2),
+    "damped": Function(lambda x: exp(-x[0] * x[1]) * cos(3 * x[0]), [(0, 1.5), (0.2, 1)]),
+    "beale": Function(
+        lambda x: log(1 + (1.5 - x[0] + x[0] * x[1]) ** 2 + (2.25 - x[0] + x[0] * x[1] ** 2) ** 2),
+        [(-2, 3), (-1.5, 1.5)],
+    ),
+    "pipe": Function(lambda x: x[0] ** 1.75 * x[1] / x[2] ** 1.25, [(1, 3), (5, 9), (0.8, 1.6)]),
+    "arrhenius": Function(
+        lambda x: 1 - exp(-x[0] * x[1] * exp(8 - 3000 / x[2])), [(0.5, 2), (0.5, 1), (320, 420)]
+    ),
+    "bumps": Function(
+        lambda x: sum(exp(-9 * ((x - np.c_[c]) ** 2).sum(0)) for c in np.eye(3) * 0.5 + 0.25),
+        _unit(3),
+    ),
+    "alpine": Function(lambda x: np.abs(x * sin(x) + 0.1 * x).sum(0), [(0, 5)] * 3),
+    "fin": Function(
+        lambda x: sqrt(x[0] * x[1] * x[2]) * np.tanh(x[3] * sqrt(x[0] / x[1] / x[2])),
+        [(1, 3), (1, 2), (0.5, 1), (0.4, 1.2)],
+    ),
+    "griewank": Function(
+        lambda x: (x**2).sum(0) / 40 - cos(x / sqrt(_count(x))).prod(0), [(-2, 2.5)] * 4
+    ),
+    "least": Function(lambda x: (x + 0.3 * np.roll(x, 1, 0) ** 2).min(0), _unit(4)),
+    "dome": Function(lambda x: exp(-((x - 0.45) ** 2 * _count(x)).sum(0)), _unit(5)),
+    "quadratic": Function(
+        lambda x: (x**2 / _count(x)).sum(0) + x[0] * x[1] - 2 * x[2] * x[4] + x[3], [(-1, 1)] * 5
+    ),
+    "logistic": Function(lambda x: 1 / (1 + exp(-(x * cos(_count(x))).sum(0))), [(-2, 2)] * 6),
+    "chain": Function(lambda x: np.abs(exp(1j * x.cumsum(0)).sum(0)), [(-1.2, 1.2)] * 6),
+    "product-peak": Function(lambda x: (1 / (1 + 3 * (x - 0.55) ** 2)).prod(0), _unit(7)),
 }

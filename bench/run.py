@@ -9,6 +9,8 @@ import accuracy
 import designs
 import efficiency
 import fit
+import honesty
+import kinds
 import large
 import optimise
 import predict
@@ -20,6 +22,9 @@ SUITES = {
     "fit": fit.all_cases,
     "accuracy": accuracy.reported,
     "tuning": accuracy.tuning,
+    "honesty": honesty.reported,
+    "honesty-tuning": honesty.tuning,
+    "kinds": kinds.compare,
     "bootstrap": refits.compare,
     "designs": designs.compare,
     "optimise": optimise.compare,
@@ -43,7 +48,7 @@ PACKAGES = (
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__,
-        epilog="\n".join(f"{name:12}{suite.__doc__}" for name, suite in SUITES.items()),
+        epilog="\n".join(f"{name:16}{suite.__doc__}" for name, suite in SUITES.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("suites", nargs="*", metavar="SUITE")
@@ -59,7 +64,9 @@ def main() -> None:
     print(f"{platform.machine()}, {os.cpu_count()} processors, {simkrig.simd_path()}")
     versions = {d.name.lower(): d.version for d in metadata.distributions()}
     print(", ".join(f"{name} {versions[name]}" for name in PACKAGES if name in versions))
-    for name in options.suites or [name for name in SUITES if name not in ("five", "tuning")]:
+    for name in options.suites or [
+        name for name in SUITES if name != "five" and "tuning" not in name
+    ]:
         SUITES[name](options.limit)
 
 

@@ -17,6 +17,7 @@ LAYERS = [
     "likelihood",
     "process",
     "vecchia",
+    "trust",
     "fitting",
     "model",
     "kinds",

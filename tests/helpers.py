@@ -31,6 +31,11 @@ def rmse(a, b):
     return float(np.sqrt(np.mean((np.asarray(a) - b) ** 2)))
 
 
+def coverage(model, points, truth, level=0.9):
+    lower, upper = model.predict_interval(points, level)
+    return float(np.mean((lower <= truth) & (truth <= upper)))
+
+
 def close(actual, expected, tolerance=1e-8):
     """Relative to the largest expected value, so that entries near zero are judged fairly."""
     assert np.shape(actual) == np.shape(expected)

@@ -37,10 +37,11 @@ def test_fit_then_predict_equals_python(cli, table):
     P = runs(5, seed=3)[0]
     write_csv(Path("points.csv"), **{" B": P[:, 1], "A": P[:, 0]})
     result = read_csv(cli("predict", "model.json", "points.csv", "--level", "0.8").out)
-    assert list(result) == ["a", "b", "cost", "cost_std", "cost_lower", "cost_upper"]
+    ends = ["cost_lower", "cost_upper"]
+    assert list(result) == ["a", "b", "cost", "cost_std", *ends, "extrapolation"]
     model = sk.Kriging().fit(*runs(20))
     expected = [*P.T, *model.predict(P, return_std=True), *model.predict_interval(P, 0.8)]
-    close(np.array(list(result.values())), np.array(expected), 1e-12)
+    close(np.array(list(result.values())), np.array([*expected, model.extrapolation(P)]), 1e-12)
 
 
 def test_json_and_flags_reach_the_model(cli, table):

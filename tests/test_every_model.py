@@ -185,9 +185,10 @@ def test_saving_pickling_and_copying_keep_everything(case, tmp_path):
     assert np.array_equal(answers(model.clone().fit(X, y + 20)), answers(model))
 
 
+@pytest.mark.parametrize("version", ["1", "2"])
 @pytest.mark.parametrize("name", CASES)
-def test_files_of_format_version_1_open(name):
-    folder = ROOT / "tests" / "saved" / "1"
+def test_files_of_every_format_version_open(name, version):
+    folder = ROOT / "tests" / "saved" / version
     model = sk.load(folder / f"{name}.json")
     assert type(model) is CASES[name].kind
     close(answers(model).reshape(4, -1), np.loadtxt(folder / f"{name}.txt"), 1e-7)

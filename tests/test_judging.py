@@ -1,4 +1,4 @@
-"""Sensitivity, validation and comparison."""
+"""Sensitivity, advice and comparison."""
 
 import json
 

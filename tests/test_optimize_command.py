@@ -1,6 +1,7 @@
 """simkrig suggest and simkrig optimize."""
 
 import json
+import runpy
 import signal
 import subprocess
 import sys
@@ -110,11 +111,10 @@ def test_the_example_simulator_and_a_raised_budget(cli):
     assert len(set(table["seed"])) == result["nfev"] == 75
     there = (table["s"] == result["x"]["s"]) & (table["Q"] == result["x"]["Q"])
     assert table["shortage"][there].mean() < 0.06
-    assert (
-        result["interval"][0]
-        < result["fun"]
-        < np.quantile(table["objective"][table["shortage"] < 0.05], 0.3)
-    )
+    simulate = runpy.run_path(str(ROOT / "examples/optimisation/inventory.py"))["simulate"]
+    cost = np.mean([simulate(**result["x"], seed=seed)[0] for seed in range(60)])
+    assert cost < 61  # the best policy within the limit costs about 60.3
+    assert result["interval"][0] < result["fun"] == pytest.approx(cost, abs=1)
     assert "another command" in cli(*words, "--budget", 75, *program, "more", code=1).err
 
 

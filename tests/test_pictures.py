@@ -81,7 +81,7 @@ def test_contours(ax, quantity):
 
 def test_held_out_plots_mark_the_points_outside_their_intervals(ax):
     model = CASES["stochastic"].fitted()
-    checked = sk.validate(model, level=0.6)
+    checked = sk.validate(model, level=0.6, scheme="leave-one-out")
     inside, outside = (
         c.get_offsets() for c in sk.plot.residuals(model, level=0.6, ax=ax).collections
     )
@@ -196,7 +196,11 @@ def test_every_kind_of_model_has_a_report(cli, tmp_path, name):
     ("table", "flags", "verdict"),
     [
         ("ato_train_unequal.csv", "", r"predicts y very well.* depends most on b6"),
-        ("crm_wing.csv", "--inputs alpha_deg mach --output cd cl", r"predicts cl very well"),
+        (
+            "crm_wing.csv",
+            "--inputs alpha_deg mach --output cd cl",
+            r"predicts cl well.* lie on a grid",
+        ),
         ("crm_wing.csv", "", r"move together"),
         ("mcycle.csv", "", r"predicts accel well.* Noise in the runs"),
     ],

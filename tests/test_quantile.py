@@ -6,7 +6,8 @@ from scipy import stats
 
 import oracle
 import simkrig as sk
-from helpers import close, write_csv
+from designs import hypercube
+from helpers import close, coverage, write_csv
 
 
 def normal_runs(count=200):
@@ -46,10 +47,72 @@ def test_too_few_runs_says_how_many_and_where():
         sk.QuantileKriging(quantile=0.99).fit(*normal_runs(50))
 
 
+def test_sample_noise_keeps_the_papers_estimate():
+    x, y = normal_runs()
+    model = sk.QuantileKriging(joint=False, noise="sample").fit(x, y)
+    close(model.y_, np.sort(y.reshape(12, -1))[:, 179])
+
+
+LAWS = {"normal": stats.norm(), "exponential": stats.expon(), "lognormal": stats.lognorm(0.8)}
+
+
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize(("level", "count"), [(0.1, 20), (0.5, 20), (0.9, 20), (0.95, 50)])
+def test_the_estimates_have_no_bias_and_the_stated_noise(law, level, count):
+    rng, errors, noise = np.random.default_rng(0), [], []
+    x = np.repeat(np.linspace(0, 1, 50), count)
+    for _ in range(30):
+        y = 3 * x + (1 + x) * LAWS[law].rvs(len(x), random_state=rng)
+        model = sk.QuantileKriging(quantile=level, joint=False).fit(x, y)
+        at = model.X_[:, 0]
+        errors += list((model.y_ - 3 * at) / (1 + at) - LAWS[law].ppf(level))
+        noise += list(model.noise_variance_ / (1 + at) ** 2)
+    # The plain sample quantile's bias is up to 0.4 deviations here.
+    assert abs(np.mean(errors)) < 0.12 * np.std(errors)
+    assert np.sqrt(np.mean(noise)) == pytest.approx(np.std(errors), rel=0.2)
+
+
+def slope_and_wave(X):
+    return 5 * X[:, 0] + np.sin(4 * X[:, -1])
+
+
+def test_few_runs_at_many_points_cover_the_quantile():
+    x = hypercube(60, 2)
+    points, covered = np.random.default_rng(0).random((500, 2)), []
+    for count in 20, 40:
+        for seed in range(3):
+            X = np.repeat(x, count, axis=0)
+            y = np.random.default_rng(seed).normal(slope_and_wave(X), 2)
+            truth = slope_and_wave(points) + 2 * stats.norm.ppf(0.9)
+            covered.append(coverage(sk.QuantileKriging().fit(X, y), points, truth))
+    assert np.mean(covered) >= 0.8
+
+
+@pytest.mark.parametrize("joint", [False, True])
+@pytest.mark.parametrize(("n", "d"), [(10, 1), (40, 2)])
+def test_the_intervals_cover_over_laws_and_levels(joint, n, d):
+    rng, covered = np.random.default_rng(0), []
+    for law in 6 * list(LAWS.values()):
+        for level, count in (0.1, 30), (0.5, 20), (0.9, 20), (0.95, 200):
+            X, points = np.repeat(hypercube(n, d, rng), count, axis=0), rng.random((100, d))
+            y = slope_and_wave(X) + (0.5 + X[:, 0]) * law.rvs(len(X), random_state=rng)
+            truth = slope_and_wave(points) + (0.5 + points[:, 0]) * law.ppf(level)
+            model = sk.QuantileKriging(quantile=level, joint=joint).fit(X, y)
+            covered.append(coverage(model, points, truth))
+    assert 0.85 < np.mean(covered) < 0.96
+
+
+def test_tied_runs():
+    x = np.repeat(np.linspace(0, 1, 10), 60)
+    counts = np.random.default_rng(0).poisson(2 + 10 * x)
+    model = sk.QuantileKriging().fit(x, counts)
+    assert model.predict([0.5])[0] == pytest.approx(stats.poisson(7).ppf(0.9), abs=1)
+    close(sk.QuantileKriging().fit(x, np.sin(x)).y_, np.sin(x[::60]), 1e-14)
+
+
 def test_the_single_model_matches_the_oracle():
     x, y = normal_runs()
     model = sk.QuantileKriging(joint=False, kernel="gaussian").fit(x, y)
-    close(model.y_, np.sort(y.reshape(12, -1))[:, 179])
     dense = oracle.Oracle(
         model.X_, model.y_, "gaussian", model.theta_, model.variance_, noise=model.noise_variance_
     )

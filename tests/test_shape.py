@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy import optimize, stats
 
 import simkrig as sk
 from helpers import close, design, write_csv
@@ -92,17 +93,96 @@ def test_the_count_rule_accepts_what_the_strict_rule_cannot():
         match=r"none of the 300 .* against the shape at \d+ of the 109 points checked, such as \(",
     ):
         sk.ShapeKriging(shape="convex", max_samples=300).fit(x, y)
-    assert 0.2 < sk.ShapeKriging(shape="convex", rule="count").fit(x, y).acceptance_rate_ < 0.95
+    rejecting = sk.ShapeKriging(shape="convex", rule="count", smooth=False).fit(x, y)
+    assert 0.2 < rejecting.acceptance_rate_ < 0.95
+    projecting = sk.ShapeKriging(shape="convex", rule="count").fit(x, y)
+    assert np.abs(projecting.predict(x) - np.sin(7 * x)).max() < 0.15
 
 
 def test_without_replications_it_still_interpolates():
     x = np.linspace(0.1, 0.9, 6)
-    assert sk.ShapeKriging().fit(x, np.sqrt(x)).method_ == "parametric"
-    with pytest.warns(sk.FitWarning, match="narrowed"):
-        model = sk.ShapeKriging().fit(x, x / (1 - x))
+    assert sk.ShapeKriging(smooth=False).fit(x, np.sqrt(x)).method_ == "parametric"
+    model = sk.ShapeKriging().fit(x, x / (1 - x))
+    assert model.method_ == "parametric and projected"
     close(model.members(x), np.tile((x / (1 - x))[:, None], model.n_accepted_), 1e-5)
     assert np.diff(model.members(GRID), axis=0).min() > -1e-4
     assert np.diff(model.predict_interval([0.82]), axis=0) > 0
+
+
+def test_draws_are_projected_in_the_metric_of_the_process():
+    # Between two exact runs this is a Brownian bridge of unit rate, whose metric is the plain one
+    # on its slopes. The nearest rising path lowers them all alike, and stops them at zero.
+    bridge = sk.Kriging(kernel="exponential", theta=1e-14, variance=0.5e7, trend=0.0)
+    model = sk.ShapeKriging(model=bridge, n_accepted=1000).fit([0, 1], [-1, 1])
+    knots = np.r_[0, (np.arange(14) + 0.5) / 14, 1]
+    widths, rng, expected = np.diff(knots), np.random.default_rng(0), []
+    for slopes in rng.normal(size=(1000, 15)) / np.sqrt(widths):
+        shift = optimize.brentq(lambda c, s=slopes: np.maximum(s - c, 0) @ widths - 2, -99, 99)
+        expected.append(np.maximum(slopes - shift, 0)[:5] @ widths[:5] - 1)
+    assert stats.ks_2samp(model.members(knots[5:6])[0], expected).pvalue > 0.001
+
+
+RESPONSES = {
+    "queue": ("increasing", lambda X: 1 / (1.2 - X[:, 0]), 5, 1),
+    "bowl": ("convex", lambda X: np.exp(2 * X[:, 0]) - 3 * X[:, 0], 8, 1),
+    "two inputs": ("increasing", lambda X: np.log(0.3 + X[:, 0] + X[:, 1] ** 2), 15, 2),
+    "three inputs": ("concave", lambda X: np.sqrt(0.3 + X).prod(axis=1) ** (2 / 3), 24, 3),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
+@pytest.mark.parametrize("replications", [1, 3, 30])
+def test_the_intervals_cover_the_response(replications):
+    rng, covered = np.random.default_rng(0), []
+    for shape, response, n, d in 10 * list(RESPONSES.values()):
+        x = sk.design.latin_hypercube(n, [(0, 1)] * d, rng)
+        X, points = np.repeat(x, replications, axis=0), rng.uniform(x.min(0), x.max(0), (100, d))
+        y = response(X) + (replications > 1) * rng.normal(0, 0.1, len(X))
+        model = sk.ShapeKriging(shape=shape, random_state=rng).fit(X, y)
+        lower, upper = model.predict_interval(points)
+        covered.append(np.mean((lower <= response(points)) & (response(points) <= upper)))
+    assert 0.85 < np.mean(covered) < 0.96
+
+
+def test_a_steep_and_noisy_end_is_not_smoothed_away():
+    rng, x = np.random.default_rng(0), np.repeat(np.linspace(0.1, 0.9, 9), 5)
+    wait = x / (1 - x)
+    ends = [
+        sk.ShapeKriging().fit(x, rng.normal(wait, 0.04 * wait * (1 + wait))).predict([0.9])
+        for _ in range(10)
+    ]
+    assert np.mean(ends) == pytest.approx(9, abs=1.5)
+
+
+def test_deviations_samples_and_intervals_agree():
+    model = sk.ShapeKriging(n_accepted=500).fit(*queue_like())
+    lower, upper = model.predict_interval(GRID)
+    std, draws = model.predict(GRID, return_std=True)[1], model.sample(GRID, 2000, random_state=0)
+    np.testing.assert_allclose(upper - lower, 2 * 1.645 * std, rtol=0.1)
+    np.testing.assert_allclose(draws.std(axis=1), std, rtol=0.1)
+    assert np.mean((lower <= draws.T) & (upper >= draws.T)) == pytest.approx(0.9, abs=0.02)
+
+
+@pytest.mark.filterwarnings("ignore:no smooth curve")
+@pytest.mark.parametrize("curve", [lambda x: np.tanh(2 * x), lambda x: np.maximum(x - 5, 0)])
+def test_a_curve_that_is_level_in_part(curve, tmp_path):
+    x, grid = np.linspace(0, 10, 12), np.linspace(0, 10, 300)
+    model = sk.ShapeKriging(random_state=0).fit(x, curve(x))
+    assert np.diff(model.members(grid), axis=0).min() > -1e-6
+    close(model.predict(x), curve(x), 1e-5)
+    model.save(tmp_path / "m.json")
+    close(sk.load(tmp_path / "m.json").members(grid), model.members(grid))
+
+
+def test_noisy_runs_that_deny_the_shape_are_a_warning():
+    x = np.repeat(np.linspace(0, 1, 10), 10)
+    noise = np.random.default_rng(0).normal(0, 0.3, 100)
+    assert not sk.ShapeKriging().fit(x, noise).report_.warnings
+    with pytest.warns(sk.FitWarning, match="the runs go against the shape"):
+        sk.ShapeKriging().fit(x, noise - 0.6 * x)
+    with pytest.raises(ValueError, match="none of the 300"):
+        sk.ShapeKriging().fit(x, noise - 3 * x)
 
 
 def test_too_few_accepted_is_a_warning():

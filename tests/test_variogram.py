@@ -74,6 +74,7 @@ def test_matherons_estimator_with_exact_lags_and_with_bins():
     )
 
 
+@pytest.mark.filterwarnings("ignore:the variogram is flat")
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("variogram", SHAPES)
 def test_the_curve_is_the_best_with_no_negative_parameter(variogram, seed):
@@ -175,3 +176,23 @@ def test_gstats_variogram_of_the_meuse():
     published = sk.read_table(outside_data("reference/gstat_meuse_logzinc_variogram.csv"))
     found = sk.empirical_variogram(meuse[["x", "y"]], np.log(meuse["zinc"]))
     np.testing.assert_allclose(np.transpose(found), published[["dist", "gamma", "np"]], rtol=1e-6)
+
+
+def test_the_report_says_how_the_curve_was_found():
+    s = np.linspace(0, 10, 25)
+
+    def report(y, **settings):
+        return sk.VariogramKriging(**settings).fit(s, y).report_
+
+    given = report(np.sin(s), slope=1.0, nugget=0.0)
+    assert (given.stop_reason, given.evaluations) == ("fixed parameters", 0)
+    drifting = report(s, variogram="exponential")  # it never levels off
+    assert drifting.stop_reason == "converged"
+    assert drifting.active_bounds == ("nugget at its lower bound", "range at its upper bound")
+    with pytest.warns(sk.FitWarning, match="flat"):
+        assert (
+            "slope at its lower bound"
+            in report((-1.0) ** np.arange(25) * (s > 4) * (s < 6)).active_bounds
+        )
+    with pytest.warns(sk.FitWarning, match="one distinct point"):
+        assert sk.VariogramKriging().fit([1], [2]).report_.stop_reason == "nothing to estimate"

@@ -68,7 +68,6 @@ def test_what_it_cannot_answer_it_refuses(model):
     for query in (
         model.weights,
         lambda X: sk.bootstrap(model, X),
-        lambda _: sk.validate(model, 101),
     ):
         with pytest.raises(ValueError, match="Vecchia"):
             query(P[:2])

@@ -1,4 +1,6 @@
 // The queries that every model answers.
+#include <array>
+
 #include "bindings.hpp"
 #include "model/posterior.hpp"
 
@@ -66,13 +68,29 @@ Array sample_output(const Model& model, const Array& x, Index output, int n_thre
   }));
 }
 
-py::tuple cross_validate(const Model& model, const std::optional<std::vector<Index>>& fold,
-                         Index output, int n_threads) {
-  const HeldOut result = interruptible(n_threads, output, [&](const Query& query) {
-    return fold ? model.cross_validate(*fold, query) : model.leave_one_out(query);
-  });
-  return py::make_tuple(to_numpy(result.row), to_numpy(result.observed), to_numpy(result.mean),
-                        to_numpy(result.std), to_numpy(result.standardised));
+py::tuple as_arrays(const HeldOut& held_out) {
+  return py::make_tuple(to_numpy(held_out.row), to_numpy(held_out.observed),
+                        to_numpy(held_out.mean), to_numpy(held_out.std),
+                        to_numpy(held_out.standardised));
+}
+
+py::tuple leave_one_out(const Model& model, Index output, int n_threads) {
+  return as_arrays(interruptible(n_threads, output,
+                                 [&](const Query& query) { return model.leave_one_out(query); }));
+}
+
+py::dict validation(const Model& model, Index output, int n_threads, std::vector<Index> groups,
+                    std::optional<bool> refit, double level) {
+  const ValidationOptions options{std::move(groups), refit, level};
+  const Validation found = interruptible(
+      n_threads, output, [&](const Query& query) { return validate(model, options, query); });
+  const std::array schemes{"points", "clusters", "sweeps", "levels", "axes", "groups"};
+  return py::dict("rmse"_a = found.rmse, "q2"_a = found.q2, "noise"_a = found.noise,
+                  "box_deviation"_a = found.box_deviation, "held_out"_a = as_arrays(found.held_out),
+                  "covered"_a = to_numpy(found.is_covered),
+                  "scheme"_a = schemes.at(static_cast<std::size_t>(found.scheme)),
+                  "refits"_a = found.refits, "reason"_a = found.reason, "caveat"_a = found.caveat,
+                  "levels"_a = found.levels);
 }
 
 py::tuple robustness(const Model& model, const Array& x, Index output, int n_threads,
@@ -128,7 +146,9 @@ void bind_model(py::module_& module) {
       .def("hessian", per_point(&Model::hessian))
       .def("weights", per_point(&Model::weights))
       .def("robustness", robustness)
-      .def("cross_validate", cross_validate);
+      .def("extrapolation", per_point(&Model::extrapolation))
+      .def("leave_one_out", leave_one_out)
+      .def("validate", validation);
 }
 
 }  // namespace simkrig::python

@@ -55,6 +55,35 @@ TEST_CASE("every kind predicts from concurrent threads and from its file") {
   }
 }
 
+TEST_CASE("every kind is validated, and knows a point outside its runs") {
+  Mat points(2, 2);
+  points << 0.5, 0.5, 0.5, 1.5;
+  ValidationOptions halves;
+  for (const Model& model : every_kind()) {
+    halves.groups.clear();
+    for (Index row = 0; row < model.x().rows(); ++row) halves.groups.push_back(-(row % 2));
+    const Validation checked = validate(model, halves);
+    CHECK(checked.scheme == Scheme::groups);
+    CHECK(checked.q2 > 0.5);
+    const Vector far = model.extrapolation(points);
+    CHECK(far[0] < 1);
+    CHECK(far[1] > 1);
+  }
+}
+
+TEST_CASE("a grid is validated by its levels") {
+  Mat x(25, 2);
+  for (Index i = 0; i < 25; ++i)
+    x.row(i) << static_cast<double>(i % 5), std::floor(static_cast<double>(i) / 5);
+  x /= 4;
+  const Kriging model = Kriging::fit(x, wave(x));
+  const Mat points = uniform_points(200, 2);
+  const double error = (to_vec(model.predict(points)) - wave(points)).norm() / std::sqrt(200);
+  const Validation checked = validate(model);
+  CHECK(checked.scheme == Scheme::levels);
+  CHECK(error < 3 * checked.rmse);
+}
+
 TEST_CASE("the saved samples open from c") {
   int opened = 0;
   for (const auto& entry : std::filesystem::directory_iterator(SIMKRIG_SAMPLES "/1")) {

@@ -19,10 +19,11 @@ True
 
 from simkrig import _core, _moved, design, laboratory, plot
 from simkrig._analysis.bootstrap import Bootstrap, bootstrap
+from simkrig._analysis.comparison import Comparison, compare
 from simkrig._analysis.perturbation import relative_deviation
 from simkrig._analysis.sensitivity import Sensitivity, sobol_indices
 from simkrig._analysis.simulating import two_stage
-from simkrig._analysis.validation import Comparison, Validation, compare, validate
+from simkrig._analysis.validation import Validation, validate
 from simkrig._core import FormatError, simd_path, simd_paths
 from simkrig._experiments import Reproduction, experiments, reproduce
 from simkrig._models.intrinsic import IntrinsicKriging

@@ -20,7 +20,7 @@ _SUCCESSORS = {
     "_shape": ["_models.shape"],
     "_simulating": ["_analysis.simulating"],
     "_stochastic": ["_models.stochastic"],
-    "_validation": ["_analysis.validation"],
+    "_validation": ["_analysis.validation", "_analysis.comparison"],
     "_variogram": ["_models.variogram"],
 }
 

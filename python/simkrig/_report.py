@@ -14,14 +14,16 @@ from typing import Any
 import numpy as np
 
 from simkrig import _core, plot
-from simkrig._analysis.assessment import Assessment
+from simkrig._analysis.assessment import Assessment, summary_with, verdict_on_test
 from simkrig._analysis.sensitivity import COLUMNS, Sensitivity
+from simkrig._analysis.validation import Validation
 from simkrig._models.model import Model
 from simkrig._models.robust import RobustKriging
 from simkrig._models.variogram import VariogramKriging
 from simkrig._support.errors import require
 from simkrig._support.text import as_flags, counted, html_table, listed, number
 from simkrig._tables import Table
+from simkrig.plot._drawing import follow_transform
 
 _MOST_SLICES = 4
 _MOST_ROWS = 12
@@ -60,14 +62,18 @@ def _verdict(found: Assessment) -> str:
     if (indices := found.sensitivity) and indices.total.max() > 0 and not indices.dependent:
         leading = [j for j in indices.ranking() if indices.total[j] >= 0.2 * indices.total.max()]
         words += f" It depends most on {listed((indices.inputs[j] for j in leading), 4)}."
-    return _text(words) + _bullets(found.advice)
+    tested = _text(verdict_on_test(found.test)) + _bullets(found.test.advice) if found.test else ""
+    return _text(words) + _bullets(found.advice) + tested
 
 
-def _accuracy(model: Model, g: int, found: Assessment) -> str:
-    if not (checked := found.validation):
-        return _text(found.verdict)
+def _accuracy(model: Model, g: int, checked: Validation) -> str:
+    def draw(ax: Any) -> None:
+        follow_transform(ax, model, g, "x", "y")
+        plot.validation(checked, ax=ax)
+
+    is_guess = checked.grade is None and checked.scheme != "test" and not np.isnan(checked.q2)
     rows = [
-        ("typical error (RMSE)", checked.rmse),
+        (f"typical error (RMSE){', partly a guess' if is_guess else ''}", checked.rmse),
         ("largest error", float(np.abs(checked.observed - checked.predicted).max())),
         (
             "range simulated",
@@ -79,13 +85,10 @@ def _accuracy(model: Model, g: int, found: Assessment) -> str:
         ),
         ("inside their 90% intervals", f"{checked.coverage:.0%}"),
     ]
-    return _text("Each point was predicted without any of its own runs.") + _grid(
-        _picture(
-            partial(plot.leave_one_out, model, output=g), "Predicted against simulated values"
-        ),
-        _picture(partial(plot.residuals, model, output=g), "Standardised errors"),
-        html_table([], rows),
-    )
+    pictures = [_picture(draw, "Predicted against simulated values")]
+    if checked.scheme == "points":
+        pictures.append(_picture(partial(plot.residuals, model, output=g), "Standardised errors"))
+    return _text(checked.reason) + _grid(*pictures, html_table([], rows))
 
 
 def _inputs(indices: Sensitivity) -> str:
@@ -153,7 +156,10 @@ def _noise(model: Model, g: int, order: list[int]) -> str:
 def _output(model: Model, g: int, found: Assessment, tag: str) -> str:
     order = found.sensitivity.ranking() if found.sensitivity else list(range(model.n_features_in_))
     parts = {
-        "Accuracy": _accuracy(model, g, found),
+        "Accuracy": _accuracy(model, g, found.validation)
+        if found.validation
+        else _text(found.verdict),
+        "On the test runs": _accuracy(model, g, found.test) if found.test else "",
         "Inputs that matter": _inputs(found.sensitivity) if found.sensitivity else "",
         "Slices": _slices(model, g, order),
         "Noise": _noise(model, g, order),
@@ -161,7 +167,7 @@ def _output(model: Model, g: int, found: Assessment, tag: str) -> str:
     return "".join(_text(title, tag) + body for title, body in parts.items() if body)
 
 
-def _details(model: Model) -> str:
+def _details(model: Model, assessments: list[Assessment]) -> str:
     pictures = []
     if isinstance(model, VariogramKriging):
         pictures.append(_picture(partial(plot.variogram, model), "The variogram"))
@@ -170,7 +176,7 @@ def _details(model: Model) -> str:
             pictures.append(
                 _picture(partial(plot.pareto, model), "Error against rc-value at mid-range")
             )
-    return model._summary().html() + _grid(*pictures)
+    return summary_with(model, assessments).html() + _grid(*pictures)
 
 
 def render(model: Model, assessments: list[Assessment], table: Table, command: str) -> str:
@@ -195,7 +201,7 @@ def render(model: Model, assessments: list[Assessment], table: Table, command: s
             for g, found in enumerate(assessments)
         ),
         _text("Warnings and notes", "h2") + (_bullets(notes) or _text("None.")),
-        _text("The model", "h2") + _details(model),
+        _text("The model", "h2") + _details(model, assessments),
         _text("How this was made", "h2")
         + _text(command, "pre")
         + _text(f"simkrig {_core.version()}"),

@@ -34,7 +34,9 @@ class ModelState;
 struct Prediction {
   /// The predicted response.
   Vector mean;
-  /// The standard deviation of its error, with the covariance parameters taken as known.
+  /// The standard deviation of its error. With `Kernel::automatic` it is widened by what held-out
+  /// runs show, and agrees with `predict_interval`. With a named kernel it is the textbook one,
+  /// which takes the covariance parameters as known.
   Vector std;
 };
 
@@ -158,13 +160,20 @@ class SIMKRIG_API Model {
   /// The same, with the deviation of `query.target`.
   Prediction predict_with_std(const View& x, const Query& query = {}) const;
   /// An interval meant to hold `query.target` with probability `level`, which must lie strictly
-  /// between 0 and 1. Prefer it to mean ± z·std: it allows for the parameters having been
-  /// estimated, and for a noise-free fit with `Kernel::automatic` it is calibrated on the
-  /// leave-one-out errors.
+  /// between 0 and 1. It allows for the parameters having been estimated. With
+  /// `Kernel::automatic` it is calibrated on held-out runs, levels and sweeps, and at 0.9 it is
+  /// mean ± 1.645·std.
   Interval predict_interval(const View& x, double level = 0.9, const Query& query = {}) const;
   /// The multiple of the response's deviation that `predict_interval` uses, before any transform is
-  /// undone. A shape model's intervals are percentiles, and do not use it.
+  /// undone. A shape model's intervals are percentiles, and do not use it. Between the levels or
+  /// sweeps of a design, those of a variogram model, of a robust one with `rho` or a bound, and of
+  /// an automatic kernel with a fixed θ are wider still.
   double interval_factor(double level, Index output = 0) const;
+  /// How far each point lies from the runs of `query.output`: 0 at a run, over 1 outside what they
+  /// support, and at most 1000. Outside means past an input's range, in an empty corner, or in a
+  /// hole; neither the prediction nor its interval can be relied on there. Each call measures the
+  /// runs afresh, so ask about many points at once.
+  Vector extrapolation(const View& x, const Query& query = {}) const;
   /// The variance of one run about the response, in the units of y²; 0 for a model without noise.
   /// Throws for a quantile or a shape model, and if `noise_variance()` differs between the runs.
   Vector predict_noise(const View& x, const Query& query = {}) const;
@@ -197,7 +206,8 @@ class SIMKRIG_API Model {
                         const Query& query = {}) const;
 
   /// Leaves out each distinct point, with all its runs and outputs. The trend is estimated again;
-  /// the covariance parameters stay. Throws if the other points cannot determine the trend.
+  /// the covariance parameters stay. Throws if the other points cannot determine the trend. It
+  /// flatters a model of a grid, of sweeps or of few runs; `validate` in validation.hpp does not.
   HeldOut leave_one_out(const Query& query = {}) const;
   /// The same for any folds. `fold` has a label for each row of `x()`, or this throws, and rows
   /// with the same label are left out together. Noise-free repeats of a point are one observation,

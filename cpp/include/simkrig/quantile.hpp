@@ -42,7 +42,8 @@ struct QuantileOptions : ProcessOptions {
   bool joint = true;
   /// The most sections at a point, for the noise of its sample quantile: 2 to 1,000,000.
   Index sections = 10;
-  /// Whether the estimates' variances and correlation are smoothed over the points, or each's own.
+  /// `smoothed` draws on all the points to remove the sample quantiles' bias, and to estimate their
+  /// noise. `sample` takes each point's `sectioning` as it is, as Wang and Ng do.
   NoiseEstimate noise = NoiseEstimate::smoothed;
   /// Empty gives quantile = ρ · mean + a process of its own, with ρ = 0 unless the data clearly say
   /// otherwise. (lower, upper) gives Wang and Ng's model instead, with all four entries of A (see
@@ -52,8 +53,8 @@ struct QuantileOptions : ProcessOptions {
 };
 
 /// Kriging of a quantile of random output, which is its one output. `x()` has the distinct points,
-/// in the order in which they first appear. `y()` has the sample quantiles, and for the joint model
-/// a second column of means. A quantile is not the output of one run, so there is no
+/// in the order in which they first appear. `y()` has their estimated quantiles, and for the joint
+/// model a second column of means. A quantile is not the output of one run, so there is no
 /// `predict_noise` and no `Target::new_run`.
 class SIMKRIG_API QuantileKriging : public Model {
  public:

@@ -1,5 +1,5 @@
 // Kriging of a response that is known to be monotone, convex or concave: bootstrap models are
-// drawn, and those with the shape are kept. model.hpp has the queries and the rules of every fit.
+// drawn, and given the shape. model.hpp has the queries and the rules of every fit.
 //
 //   ShapeOptions options;
 //   options.shape = Shape::convex;
@@ -35,14 +35,14 @@ struct ShapeOptions {
   /// The plain model that is bootstrapped. The fit is always exact, and `vecchia` throws.
   KrigingOptions model;
   ShapeRule rule = ShapeRule::strict;
-  /// With replications, true allows for their noise and false interpolates their means. Without
-  /// any, true narrows each draw towards the plain fit until it has the shape. Unset starts as
-  /// false, and starts again as true if under 5% of the first round are accepted.
+  /// True, or unset, allows for the replications' noise and projects each draw onto the shape.
+  /// False only rejects, and with replications is Mehdad's bootstrap, which interpolates resampled
+  /// means. Its intervals are too short.
   std::optional<bool> smooth;
   /// Rounds of 100 samples are drawn until this many are accepted, so more may be kept. Ending with
   /// fewer is a warning. From 1 to `limits::kSamples`.
   Index n_accepted = 100;
-  /// The most samples to try, in the same range.
+  /// The most samples to try, in the same range. Projecting also stops if 300 give no model.
   Index max_samples = 2000;
   /// Points checked besides the simulated ones, spread over their bounding box: 0 to 100,000.
   Index n_checked = 100;
@@ -54,8 +54,8 @@ struct ShapeOptions {
 /// percentile intervals. Deviations and covariances come from their spread, `sample` picks among
 /// them, and derivatives are those of the model that is the median at the point.
 ///
-/// Replications are resampled at each point. Without any, a sample is a draw of the fitted process
-/// given the data, taken at the runs and between them.
+/// A sample is a draw of the fitted process given the data, taken at the runs and between them. One
+/// that lacks the shape is moved to the nearest that has it, or rejected if that is far.
 ///
 /// The shape is not guaranteed away from the points checked, and a median of convex models need not
 /// be exactly convex. There is no `predict_noise`, `Target::new_run`, `variance_gradient`,

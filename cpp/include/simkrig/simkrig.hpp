@@ -10,6 +10,7 @@
 //   variogram.hpp    classical Kriging from a semivariogram
 //   robust.hpp       predictions that magnify errors in the runs less
 //   shape.hpp        a response known to be monotone, convex or concave
+//   validation.hpp   a model's error at new inputs
 //   acquisition.hpp  the next point to simulate, when optimising
 //   dynamic.hpp      a kind of model chosen at run time
 //   laboratory.hpp   test data from a known process
@@ -26,4 +27,5 @@
 #include "simkrig/robust.hpp"
 #include "simkrig/shape.hpp"
 #include "simkrig/stochastic.hpp"
+#include "simkrig/validation.hpp"
 #include "simkrig/variogram.hpp"

@@ -30,11 +30,11 @@ const PredictorPtr& posterior_of_one_output(const Model& model) {
   return model.state().shared_predictor();
 }
 
-/// The posterior whose variance the gain uses.
-PredictorPtr spread_of(const Model& model, const AcquisitionOptions& options, Workers& workers) {
+/// The textbook posterior with the pending points, or without the noise.
+PredictorPtr believed_process(const Model& model, const AcquisitionOptions& options,
+                              Workers& workers) {
   const bool ignores_noise = traits_of(options.gain).ignores_noise;
   const Index count = options.pending.rows();
-  if (count == 0 && !ignores_noise) return model.state().shared_predictor();
   const ProcessPtr& fitted =
       single_process_of(model, "a pending point or the modified gain").process;
   Mat pending(0, fitted->runs().x.cols());
@@ -55,6 +55,16 @@ PredictorPtr spread_of(const Model& model, const AcquisitionOptions& options, Wo
   fitted->predict(pending, 0, believed.y.data(), nullptr, workers);
   if (!(fitted->nugget(0) > 0)) believed.noise.setConstant(options.noise_variance);
   return fitted->extended(believed, workers);
+}
+
+/// The posterior whose variance the gain uses.
+PredictorPtr spread_of(const Model& model, const AcquisitionOptions& options, Workers& workers) {
+  if (options.pending.rows() == 0 && !traits_of(options.gain).ignores_noise) {
+    return model.state().shared_predictor();
+  }
+  const PredictorPtr believed = believed_process(model, options, workers);
+  const Widening& widening = model.state().info().widening;
+  return widening.scope == Widens::posterior ? widened(believed, widening) : believed;
 }
 
 Term objective_term(const Model& model, double goal, const AcquisitionOptions& options,

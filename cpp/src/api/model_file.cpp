@@ -15,7 +15,7 @@ using detail::fail;
 using detail::Record;
 
 constexpr const char* kFormat = "simkrig-model";
-constexpr Index kFormatVersion = 1;
+constexpr Index kFormatVersion = 2;
 
 std::string checksum_of(const Record& record) {
   std::array<char, 16> digits{};

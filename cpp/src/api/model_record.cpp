@@ -39,6 +39,7 @@ Record write_model(const ModelState& state) {
                          {"outputs", info.names.outputs},
                          {"transform", write_transform(info.transform->setting())},
                          {"report", write_report(info.report)},
+                         {"widening", info.widening.write()},
                          {"parameters", state.parameters()},
                          {"state", state.write()}});
 }
@@ -49,7 +50,9 @@ StatePtr read_model(const Record& record, const Basis& basis, Workers& workers) 
                        Record::parse(record["settings"].dump()),
                        {record["inputs"].texts(), record["outputs"].texts()},
                        transform_for(read_transform(record)),
-                       read_report(record["report"])};
+                       read_report(record["report"]),
+                       // Version 1 has none, and keeps its intervals' width in the state.
+                       record.has("widening") ? Widening::read(record["widening"]) : Widening{}};
   StatePtr state = kind.read(info, record["state"], basis, workers);
   const Runs& runs = state->predictor().runs();
   check_table(runs.x, runs.y.leftCols(state->n_outputs()), info.names);

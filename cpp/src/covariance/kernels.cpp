@@ -47,12 +47,12 @@ const std::vector<KernelTraits>& kernel_table() {
   using Round = RaceRound;
   // clang-format off
   static const std::vector<KernelTraits> table{
-      // name                 form           profile         round, head start, steps, follows
+      // name                 form           profile         round, head start, steps, follows, reserve
       {"auto",                Form::radial,  kOf<Gaussian>},
-      {"gaussian",            Form::radial,  kOf<Gaussian>},
-      {"exponential",         Form::radial,  kOf<Matern<0>>, {Round::rougher, 1, -2, -2, "matern32"}},
-      {"matern32",            Form::radial,  kOf<Matern<1>>, {Round::rougher, 1, -1, -1, "matern52"}},
-      {"matern52",            Form::radial,  kOf<Matern<2>>, {Round::radial, 1, 0, -0.7}},
+      {"gaussian",            Form::radial,  kOf<Gaussian>,  {Round::never, 0, 0, 0, "", true}},
+      {"exponential",         Form::radial,  kOf<Matern<0>>, {Round::rougher, 1, -2, -2, "matern32", true}},
+      {"matern32",            Form::radial,  kOf<Matern<1>>, {Round::rougher, 1, -1, -1, "matern52", true}},
+      {"matern52",            Form::radial,  kOf<Matern<2>>, {Round::radial, 1, 0, -0.7, "", true}},
       {"matern72",            Form::radial,  kOf<Matern<3>>},
       {"exponential_product", Form::product, kOf<Matern<0>>, {Round::rougher, 0, -2, -2, "matern32_anova"}},
       {"matern32_product",    Form::product, kOf<Matern<1>>},

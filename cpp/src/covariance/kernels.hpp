@@ -58,6 +58,8 @@ struct RacePlace {
   double step_from_smoother = 0;
   /// For the rougher round: a kernel's name.
   std::string follows{};
+  /// Also tried from its own starts, where the likelihood misleads or the leader has run away.
+  bool is_reserve = false;
 };
 
 struct KernelTraits {

@@ -54,6 +54,20 @@ Runs Runs::select(const Indices& outputs) const {
       take_rows(x, rows), take_block(y, rows, outputs), take_block(noise, rows, outputs), {}, {}};
 }
 
+Runs Runs::with_rows(const Indices& rows) const {
+  Runs part{take_rows(x, rows), take_rows(y, rows), take_rows(noise, rows), {}, {}};
+  if (nugget_weight.size() > 0) part.nugget_weight = take_rows(nugget_weight, rows);
+  const Index k = y.cols();
+  Indices place(x.rows(), -1);
+  for (Index i = 0; i < length(rows); ++i) place[rows[i]] = i;
+  for (const auto& [first, second, covariance] : noise_pairs) {
+    if (place[first / k] < 0 || place[second / k] < 0) continue;
+    part.noise_pairs.push_back(
+        {place[first / k] * k + first % k, place[second / k] * k + second % k, covariance});
+  }
+  return part;
+}
+
 Problem::Problem(Runs runs, ProblemOptions options)
     : runs_(std::move(runs)),
       options_(std::move(options)),
@@ -243,13 +257,7 @@ Problem Problem::with_points(const Mat& x) const {
 
 Problem Problem::with_rows(const Indices& rows) const {
   Problem other = *this;
-  const Vec weights =
-      runs_.nugget_weight.size() > 0 ? Vec(take_rows(runs_.nugget_weight, rows)) : Vec();
-  other.runs_ = {take_rows(runs_.x, rows),
-                 take_rows(runs_.y, rows),
-                 take_rows(runs_.noise, rows),
-                 {},
-                 weights};
+  other.runs_ = runs_.with_rows(rows);
   other.sorted_rows_ = length(rows);
   other.build();
   return other;
@@ -275,7 +283,10 @@ std::vector<Indices> Problem::observations_by_fold(const Indices& fold) const {
   for (Index cell = runs_.y.size() - 1; cell >= 0; --cell) {
     if (observation_[cell] >= 0) labels[observation_[cell]] = fold[cell / n_outputs()];
   }
-  return group_by(labels);
+  std::vector<Indices> folds = group_by(labels);
+  const auto stays = [&](const Indices& members) { return labels[members[0]] == kNeverLeftOut; };
+  folds.erase(std::remove_if(folds.begin(), folds.end(), stays), folds.end());
+  return folds;
 }
 
 Vec Problem::trend_coefficients(const Vec& beta, Index output) const {

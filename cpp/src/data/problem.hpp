@@ -6,6 +6,9 @@
 
 namespace simkrig::detail {
 
+/// The label of a row that no fold leaves out.
+inline constexpr Index kNeverLeftOut = -1;
+
 /// A table in the user's units. Cell (i, g) is number i·k + g.
 struct Runs {
   Mat x;
@@ -23,6 +26,8 @@ struct Runs {
   /// covariances.
   Indices observed_rows(const Indices& outputs) const;
   Runs select(const Indices& outputs) const;
+  /// These rows, with the noise covariances among them.
+  Runs with_rows(const Indices& rows) const;
 };
 
 struct ProblemOptions {
@@ -53,7 +58,7 @@ class Problem {
   /// With the same observations, but another trend; or another noise variance for each row.
   Problem with_trend(const Trend& trend) const;
   Problem with_noise(const Vec& noise) const;
-  /// Scaled as before, with only these rows and no noise covariances.
+  /// Scaled as before, with only these rows.
   Problem with_rows(const Indices& rows) const;
   /// With other scaled observations.
   Problem with_observations(const Mat& y) const;
@@ -79,7 +84,7 @@ class Problem {
   Mat to_observations(const Mat& y) const;
   /// Weights on the observations (m × N) as weights on the table's cells, for predicting `output`.
   Mat to_cell_weights(const Mat& weights, Index output) const;
-  /// The observations in each fold, given a label for each row.
+  /// The observations in each fold, given a label for each row. `kNeverLeftOut` makes none.
   std::vector<Indices> observations_by_fold(const Indices& fold) const;
   /// In the user's units, from the coefficients of the orthonormal columns.
   Vec trend_coefficients(const Vec& beta, Index output) const;

@@ -1,11 +1,38 @@
 #include "fitting/fit_result.hpp"
 
 #include <algorithm>
+#include <cmath>
 
+#include "fitting/scrutiny.hpp"
 #include "support/checks.hpp"
 
 namespace simkrig::detail {
 namespace {
+
+constexpr const char* kCollapsed =
+    "the fit collapsed: the runs look unrelated, so the model is its trend with a spike at each "
+    "run; add runs, or allow for noise if there is any";
+
+void warn_of_excesses(const ConditionedProcess& fitted, Report& report) {
+  const System* system = fitted.whole_system();
+  const Dataset& data = fitted.problem().data();
+  const bool is_stationary = !fitted.hyperparameters().covariance->latents().empty();
+  if (system == nullptr || data.y.cols() > 1 || !is_stationary) {
+    return;
+  }
+  const Excesses found = measure_excesses(data, fitted.hyperparameters(), *system);
+  const auto rounded = [](double value) { return std::ceil(10 * value) / 10; };
+  if (found.misses_runs()) {
+    report.warnings.push_back(
+        concat("the model misses its own runs by ", rounded(100 * found.miss),
+               "% of their spread; try a rougher kernel, or nugget=\"fit\" if they are noisy"));
+  }
+  if (found.swings()) {
+    report.warnings.push_back(concat(
+        "the variance has run away: between the runs the deviation is ", rounded(found.swing),
+        " times their spread; try a rougher kernel, or nugget=\"fit\" if they are noisy"));
+  }
+}
 
 std::string packed_name(const ConditionedProcess& fitted, const PackedSlices& slices,
                         Index position) {
@@ -56,14 +83,21 @@ Report make_report(const ConditionedProcess& fitted, const SearchedPlan& candida
                                             " at its ", is_low ? "lower" : "upper", " bound"));
     }
   }
+  diagnose(fitted, names, report);
+  const Indices free = candidate.plan.free_parameters();
+  if (!free.empty() && !candidate.plan.slices.covariance.holds(free.front())) {
+    // A covariance that was given is the user's own choice.
+    std::vector<std::string>& all = report.warnings;
+    all.erase(std::remove(all.begin(), all.end(), kCollapsed), all.end());
+  }
+  return report;
+}
+
+void diagnose(const ConditionedProcess& fitted, const Names& names, Report& report) {
   fitted.diagnose(report);
   report.warnings = fitted.problem().warnings(names);
-  if (report.collapsed && outcome.evaluations > 0 &&
-      candidate.plan.slices.covariance.holds(candidate.plan.free_parameters().front())) {
-    report.warnings.emplace_back(
-        "the fit collapsed: the runs look unrelated, so the model is its trend with a spike at "
-        "each run; add runs, or allow for noise if there is any");
-  }
+  if (report.collapsed && report.evaluations > 0) report.warnings.emplace_back(kCollapsed);
+  if (report.evaluations > 0) warn_of_excesses(fitted, report);
   if (report.solver == "eigen") {
     report.warnings.emplace_back(
         "the covariance matrix was not positive definite, so its negative eigenvalues were raised");
@@ -71,7 +105,6 @@ Report make_report(const ConditionedProcess& fitted, const SearchedPlan& candida
   if (report.stop_reason == "iteration limit") {
     report.warnings.emplace_back("the parameter search ran out of iterations before it converged");
   }
-  return report;
 }
 
 ExactFitResult fit_at_optimum(const ProblemPtr& problem, const SearchedPlan& candidate,

@@ -37,6 +37,8 @@ ExactFitResult fit_at_optimum(const ProblemPtr& problem, const SearchedPlan& can
                               const Names& names, Workers& workers);
 Report make_report(const ConditionedProcess& fitted, const SearchedPlan& candidate,
                    const Names& names);
+/// Sets all that a report says of the runs and of the process on them, as opposed to the search.
+void diagnose(const ConditionedProcess& fitted, const Names& names, Report& report);
 
 /// Adds a part's report to the whole's, which keeps the worst of each figure.
 void merge_report(Report& whole, const Report& part, const std::string& label);

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
+#include "fitting/scrutiny.hpp"
 #include "fitting/stationary_plan.hpp"
 
 namespace simkrig::detail {
@@ -16,42 +18,43 @@ constexpr Index kAllKernelsUpTo = 320;
 // grid, a short range across the levels can pass for additivity, so the radial form is still tried.
 constexpr double kLeastWeight = 0.3;
 constexpr double kShortRangeTheta = 30;
+// θh², between neighbouring levels.
+constexpr double kMostThetaAStep = 0.6;
 
 const Stationary& kernel_of(const SearchPlan& plan) { return sole_kernel(*plan.covariance); }
 
-/// The lower, the better.
-double race_score(const SearchedPlan& entry) {
-  return entry.outcome.value - kernel_of(entry.plan).traits().race.head_start;
-}
+struct Entry : SearchedPlan {
+  bool has_run_away = false;
+  /// Only on a structured design, where it decides.
+  double held_out_error = 0;
+
+  double score() const { return outcome.value - kernel_of(plan).traits().race.head_start; }
+  /// The lower, the better.
+  auto order() const { return std::tuple(has_run_away, held_out_error, score()); }
+};
 
 /// Tries kernels in the rounds that their table gives, each started from the best so far.
 class Race {
  public:
-  Race(const Problem& problem, const ProcessOptions& options, Workers& workers)
-      : problem_(problem), options_(options), workers_(workers), d_(problem.inputs().size()) {}
+  Race(const Problem& problem, ProcessOptions options, Workers& workers)
+      : problem_(problem),
+        options_(std::move(options)),
+        workers_(workers),
+        d_(problem.inputs().size()) {}
 
   void run(const Dataset& data) {
-    const Indices rows =
-        data.size() > kAllKernelsUpTo ? random_subset(data, data.size() * 2 / 5) : Indices();
-    if (length(rows) <= 4 * (data.basis.cols() + d_) || length(rows) == data.size()) {
-      return run_rounds(data);
-    }
-    run(data.subset(rows));
-    const bool is_close = entries_.size() > 1 &&
-                          race_score(entries_[1]) <
-                              race_score(entries_[0]) + 3 + 0.03 * static_cast<double>(rows.size());
-    entries_.erase(entries_.begin() + (is_close ? 2 : 1), entries_.end());
-    for (SearchedPlan& entry : entries_) {
-      entry.outcome = searched(data, entry.plan.from(entry.outcome.packed), kRaceTolerance);
-    }
-    rank();
+    const Layout layout = Layout::of(data.sites.topRows(d_).transpose());
+    const bool is_free =
+        options_.theta.empty() && options_.theta_lower.empty() && options_.theta_upper.empty();
+    if (is_free && layout.is_structured()) limit_ranges(data, layout);
+    run(data, layout);
   }
 
   SearchedPlan winner(const Dataset& data, double tolerance) {
     SearchedPlan best = entries_.front();
     if (leader().traits().has_interaction() && interaction() >= 1 - 1e-9) {
       if (const std::optional<Kernel> plain = at_full_interaction(leader().kernel())) {
-        best.plan = stationary_plan(problem_, options_, *plain);
+        best.plan = plan_for(*plain);
         best.outcome.packed = carried_over(best.plan, 0);
       }
     }
@@ -70,9 +73,101 @@ class Race {
     return slice.empty() ? 1.0 : std::exp(lead().packed[slice[0]]);
   }
 
+  // Levels cannot show a range shorter than their spacing. A search that takes one makes the
+  // prediction fall back to the trend between them.
+  void limit_ranges(const Dataset& data, const Layout& layout) {
+    for (const Grouping& input : layout.levels) {
+      const Index j = input.columns.front();
+      Vec values(input.count);
+      for (Index i = 0; i < data.size(); ++i) values[input.label[i]] = data.sites(j, i);
+      const Index steps = input.count - 1;
+      const double step = (values.tail(steps) - values.head(steps)).minCoeff();
+      most_log_theta_[j] = std::log(kMostThetaAStep / step / step);
+    }
+  }
+
+  SearchPlan plan_for(Kernel kernel) const {
+    SearchPlan plan = stationary_plan(problem_, options_, kernel);
+    const Slice& log_theta = kernel_of(plan).slices().log_theta;
+    log_theta.of(plan.box.upper) = log_theta.of(plan.box.upper).cwiseMin(most_log_theta_);
+    for (Vec& start : plan.starts) start = plan.box.clamp(start);
+    for (Vec& start : plan.extra_starts) start = plan.box.clamp(start);
+    return plan;
+  }
+
   void rank() {
     std::stable_sort(entries_.begin(), entries_.end(),
-                     [](const auto& a, const auto& b) { return race_score(a) < race_score(b); });
+                     [](const Entry& a, const Entry& b) { return a.order() < b.order(); });
+  }
+
+  void run(const Dataset& data, const Layout& layout) {
+    const Indices rows =
+        data.size() > kAllKernelsUpTo ? random_subset(data, data.size() * 2 / 5) : Indices();
+    if (length(rows) <= 4 * (data.basis.cols() + d_) || length(rows) == data.size()) {
+      run_rounds(data);
+      if (layout.is_structured()) run_reserves(data, HUGE_VAL);
+    } else {
+      run(data.subset(rows), layout.of_rows(rows));
+      keep_leaders(length(rows), layout.is_structured());
+      carry_to(data);
+    }
+    if (!layout.is_structured() && !leader_runs_away(data)) return;
+    // The rounds stop short of the rough kernels if a smooth one leads, even by running away.
+    if (!layout.is_structured()) run_reserves(data, leader().traits().smoothness());
+    scrutinise(data, layout);
+    if (layout.is_structured() && entries_.front().has_run_away) {
+      run_reserves(data, leader().traits().smoothness());
+      scrutinise(data, layout);
+    }
+  }
+
+  void keep_leaders(Index observations, bool is_structured) {
+    const double margin = 3 + 0.03 * static_cast<double>(observations);
+    const bool is_close = entries_.size() > 1 &&
+                          (is_structured || entries_[1].score() < entries_[0].score() + margin);
+    entries_.erase(entries_.begin() + (is_close ? 2 : 1), entries_.end());
+  }
+
+  /// From a subset to more observations, which may show a roughness that it hid.
+  void carry_to(const Dataset& data) {
+    const double before = leader().traits().smoothness();
+    for (Entry& entry : entries_) {
+      entry = {{entry.plan, searched(data, entry.plan.from(entry.outcome.packed), kRaceTolerance)}};
+    }
+    rank();
+    if (leader().traits().smoothness() < before) follow_leader(data);
+  }
+
+  bool leader_runs_away(const Dataset& data) const {
+    return !options_.variance &&
+           Scrutiny(data, entries_.front().plan, lead().packed, workers_).has_run_away();
+  }
+
+  // Where runs share their levels, most contrasts between them are near zero, and the likelihood
+  // rewards whatever makes those small, at any cost between the levels. So held-out errors decide.
+  void scrutinise(const Dataset& data, const Layout& layout) {
+    for (Entry& entry : entries_) {
+      const Scrutiny scrutiny(data, entry.plan, entry.outcome.packed, workers_);
+      entry.has_run_away = !options_.variance && scrutiny.has_run_away();
+      if (layout.is_structured()) entry.held_out_error = scrutiny.held_out_error(layout, workers_);
+    }
+    rank();
+  }
+
+  /// Those no smoother than this, from their own starts: the leader's estimate is not trusted.
+  void run_reserves(const Dataset& data, double smoothness) {
+    for (const Kernel kernel : named_kernels()) {
+      const KernelTraits& traits = traits_of(kernel);
+      if (!traits.race.is_reserve || traits.smoothness() > smoothness) continue;
+      SearchPlan plan = plan_for(kernel);
+      plan.extra_starts.clear();
+      enter(data, std::move(plan));
+    }
+  }
+
+  void enter(const Dataset& data, SearchPlan plan) {
+    const SearchOutcome outcome = searched(data, plan, kRaceTolerance);
+    entries_.push_back({{std::move(plan), outcome}});
   }
 
   SearchOutcome searched(const Dataset& data, const SearchPlan& plan, double tolerance) {
@@ -95,7 +190,8 @@ class Race {
   }
 
   void attempt(const Dataset& data, Kernel kernel) {
-    SearchPlan plan = stationary_plan(problem_, options_, kernel);
+    if (options_.interaction && !traits_of(kernel).has_interaction()) return;
+    SearchPlan plan = plan_for(kernel);
     if (entries_.empty()) {
       opening_smoothness_ = traits_of(kernel).smoothness();
     } else {
@@ -105,8 +201,7 @@ class Race {
       plan.starts = {carried_over(plan, step / 3), carried_over(plan, step)};
       plan.extra_starts.clear();
     }
-    const SearchOutcome outcome = searched(data, plan, kRaceTolerance);
-    entries_.push_back({std::move(plan), outcome});
+    enter(data, std::move(plan));
     rank();
   }
 
@@ -145,12 +240,13 @@ class Race {
   }
 
   const Problem& problem_;
-  const ProcessOptions& options_;
+  ProcessOptions options_;
   Workers& workers_;
   Index d_;
+  Vec most_log_theta_ = Vec::Constant(d_, HUGE_VAL);
   double opening_smoothness_ = 0;
   /// The best first.
-  std::vector<SearchedPlan> entries_;
+  std::vector<Entry> entries_;
   Index evaluations_ = 0;
 };
 

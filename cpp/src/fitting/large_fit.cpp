@@ -8,6 +8,7 @@
 #include "support/checks.hpp"
 #include "support/random.hpp"
 #include "support/statistics.hpp"
+#include "trust/calibration.hpp"
 #include "vecchia/likelihood.hpp"
 #include "vecchia/vecchia.hpp"
 
@@ -16,7 +17,6 @@ namespace {
 
 constexpr Index kPilotPoints = 1000;
 constexpr Index kSearchTerms = 1500;
-constexpr Index kCalibrationPoints = 1000;
 constexpr double kTolerance = 0.5;
 
 /// The exact layer's parameters, from a subset.
@@ -74,10 +74,11 @@ FitResult fit_vecchia(const ProblemPtr& problem, const ProcessOptions& options,
   const Hyperparameters local =
       search_residual(*problem, layers, pilot.outcome.evaluations, workers);
   const auto fitted = std::make_shared<VecchiaProcess>(problem, std::move(layers), local, workers);
-  if (is_estimated && data.size() >= kCalibrationPoints &&
+  if (is_estimated && data.size() >= kApproximateCalibration &&
       fitted->hyperparameters().noise_diagonal(data).maxCoeff() <= 1e-8) {
     // There are plenty of held-out errors, so their own 90% quantile sets the intervals.
-    const double seen = order_statistic(fitted->sampled_errors(kCalibrationPoints, workers), 0.9);
+    const double seen =
+        order_statistic(fitted->sampled_errors(kApproximateCalibration, workers), 0.9);
     fitted->set_interval_width({std::max(seen / two_sided_quantile(0.9, 0), 0.01), 0});
   }
   return {fitted, make_report(*fitted, pilot, options.names)};

@@ -1,6 +1,5 @@
 #include "fitting/recipe.hpp"
 
-#include "fitting/interval_width.hpp"
 #include "fitting/kernel_choice.hpp"
 #include "fitting/large_fit.hpp"
 #include "fitting/stationary_plan.hpp"
@@ -43,12 +42,21 @@ ExactFitResult StationaryRecipe::fit_exactly(Runs runs, bool has_nugget, Workers
 }
 
 ExactFitResult StationaryRecipe::solve(const ProblemPtr& problem, Workers& workers) const {
-  ExactFitResult fit =
-      fit_at_optimum(problem, search_kernels(*problem, options_, workers), names(), workers);
-  if (options_.kernel == Kernel::automatic && !options_.variance && fit.report.evaluations > 0) {
-    widen_by_leave_one_out(*fit.process, workers);
-  }
-  return fit;
+  return fit_at_optimum(problem, search_kernels(*problem, options_, workers), names(), workers);
+}
+
+Widens widens_under(const ProcessOptions& options) {
+  if (options.kernel != Kernel::automatic || options.variance) return Widens::nothing;
+  return options.theta.empty() ? Widens::posterior : Widens::intervals;
+}
+
+Refit refit_by(const RecipePtr& recipe, const ConditionedProcess& like) {
+  if (like.is_approximate()) return {};
+  const ProblemOptions& options = like.problem().options();
+  return {[recipe, has_nugget = options.has_nugget.front()](const Runs& runs, Workers& workers) {
+            return recipe->fit(runs, has_nugget, workers).process;
+          },
+          options.trend};
 }
 
 FitResult StationaryRecipe::refit(Runs runs, const ConditionedProcess& like,

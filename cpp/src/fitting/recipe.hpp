@@ -1,6 +1,8 @@
 #pragma once
 
 #include "fitting/fit_result.hpp"
+#include "trust/refit.hpp"
+#include "trust/widening.hpp"
 
 namespace simkrig::detail {
 
@@ -14,6 +16,7 @@ class FitRecipe {
   virtual SearchPlan plan(const Problem& problem, const ConditionedProcess& like) const = 0;
   /// In the user's units, under the Python attributes' names.
   virtual Record parameters(const ConditionedProcess& fitted) const = 0;
+  virtual Widens widens() const = 0;
 
   /// At the same points, with the same choices, starting from the estimate of `like`.
   virtual FitResult refit(Runs runs, const ConditionedProcess& like, Workers& workers) const;
@@ -28,6 +31,10 @@ class FitRecipe {
 
 using RecipePtr = std::shared_ptr<const FitRecipe>;
 
+/// Only an automatic kernel is widened; a named one is the textbook estimate.
+Widens widens_under(const ProcessOptions& options);
+Refit refit_by(const RecipePtr& recipe, const ConditionedProcess& like);
+
 /// One stationary kernel, named or chosen from the data.
 class StationaryRecipe final : public FitRecipe {
  public:
@@ -37,6 +44,7 @@ class StationaryRecipe final : public FitRecipe {
   FitResult fit(Runs runs, bool has_nugget, Workers& workers) const override;
   SearchPlan plan(const Problem& problem, const ConditionedProcess& like) const override;
   Record parameters(const ConditionedProcess& fitted) const override;
+  Widens widens() const override { return widens_under(options_); }
   FitResult refit(Runs runs, const ConditionedProcess& like, Workers& workers) const override;
 
   /// Whatever the approximation.

@@ -5,6 +5,7 @@
 
 #include "model/queries.hpp"
 #include "support/statistics.hpp"
+#include "trust/support.hpp"
 
 namespace simkrig {
 namespace detail {
@@ -21,11 +22,17 @@ Interval percentile_interval(const Predictor& predictor, const View& x, double l
   return interval;
 }
 
-Interval symmetric_interval(const ModelState& state, const View& x, double factor,
+Interval symmetric_interval(const ModelState& state, const View& x, double level,
                             const Query& query, Workers& workers) {
-  // The width's scale is for the response; a new run's noise is added as it is.
-  const double scale = state.predictor().interval_width(query.output).scale;
-  const auto [mean, variance] = modelled_moments(state, x, query, workers, 1 / (scale * scale));
+  const Predictor& predictor = state.interval_predictor();
+  const IntervalWidth width = predictor.interval_width(query.output);
+  auto [mean, variance] = moments_from(predictor, x, query.output, workers);
+  if (query.target == Target::new_run) {
+    // The width's scale is for the response; a new run's noise is added as it is.
+    Vec::Map(variance.data(), x.rows()) +=
+        state.noise(x, query.output, workers) / (width.scale * width.scale);
+  }
+  const double factor = width.factor(level);
   Interval interval{Vector(x.rows()), Vector(x.rows())};
   for (Index i = 0; i < x.rows(); ++i) {
     interval.lower[i] = mean[i] - factor * std::sqrt(variance[i]);
@@ -85,19 +92,20 @@ double Model::interval_factor(double level, Index output) const {
   using namespace detail;
   check_share("level", level);
   check_output(*this, output);
-  const IntervalWidth width = state_->predictor().interval_width(output);
-  return width.scale * two_sided_quantile(level, width.degrees_of_freedom);
+  const Widening& widening = state_->info().widening;
+  const double factor = widening.scope == Widens::intervals ? widening.outputs[output].factor : 1.0;
+  return factor * state_->interval_predictor().interval_width(output).factor(level);
 }
 
 Interval Model::predict_interval(const View& x, double level, const Query& query) const {
   using namespace detail;
-  const double factor = interval_factor(level, query.output);
+  check_share("level", level);
   check_query(*this, x, query);
   Workers workers(query);
   const Predictor& predictor = state_->predictor();
   auto [lower, upper] = predictor.n_members() > 0 && query.target == Target::response
                             ? percentile_interval(predictor, x, level, workers)
-                            : symmetric_interval(*state_, x, factor, query, workers);
+                            : symmetric_interval(*state_, x, level, query, workers);
   return {to_user_scale(*state_, std::move(lower)), to_user_scale(*state_, std::move(upper))};
 }
 
@@ -123,18 +131,25 @@ HeldOut Model::cross_validate(const std::vector<Index>& fold, const Query& query
   using namespace detail;
   check_response(query);
   check_output(*this, query.output);
-  const Index rows = state_->predictor().runs().x.rows();
-  if (length(fold) != rows) fail("fold has ", fold.size(), " labels for ", rows, " points");
+  const Indices labels = checked_labels("fold", fold, state_->predictor().runs().x.rows());
   Workers workers(query);
-  HeldOut held_out = state_->predictor().cross_validate(fold, query.output, workers);
-  const OutputTransform& transform = state_->transform();
-  for (Index i = 0; i < length(held_out.row); ++i) {
-    held_out.std[i] = transform.deviation({held_out.mean[i], held_out.std[i] * held_out.std[i]});
-    held_out.mean[i] = transform.inverse(held_out.mean[i]);
-    held_out.observed[i] = transform.inverse(held_out.observed[i]);
-  }
-  check_finite("the held-out prediction", held_out.mean);
-  return held_out;
+  return on_user_scale(state_->predictor().cross_validate(labels, query.output, workers),
+                       state_->transform());
+}
+
+Vector Model::extrapolation(const View& x, const Query& query) const {
+  using namespace detail;
+  check_query(*this, x, query);
+  const Runs& runs = state_->predictor().runs();
+  const Support support(take_rows(runs.x, runs.observed_rows({query.output})));
+  Vector measures(x.rows());
+  Workers workers(query);
+  const double flops = 4.0 * static_cast<double>(x.rows()) * static_cast<double>(runs.x.size());
+  workers.run_blocks(x.rows(), 256, flops, [&](Index first, Index count) {
+    const Mat points = to_mat(x.middle_rows(first, count));
+    for (Index i = 0; i < count; ++i) measures[first + i] = support.extrapolation(points.row(i));
+  });
+  return measures;
 }
 
 PointPredictor::PointPredictor(const Model& model, Index output)

@@ -1,5 +1,6 @@
 #include "model/queries.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace simkrig::detail {
@@ -49,16 +50,41 @@ Vector modelled_mean(const ModelState& state, const View& x, Index output, Worke
   return mean;
 }
 
-Moments modelled_moments(const ModelState& state, const View& x, const Query& query,
-                         Workers& workers, double noise_weight) {
+Moments moments_from(const Predictor& predictor, const View& x, Index output, Workers& workers) {
   Moments result{Vector(x.rows()), Vector(x.rows())};
-  predict_into(state.predictor(), x, query.output, result.mean.data(), result.variance.data(),
-               workers);
+  predict_into(predictor, x, output, result.mean.data(), result.variance.data(), workers);
+  return result;
+}
+
+Moments modelled_moments(const ModelState& state, const View& x, const Query& query,
+                         Workers& workers) {
+  Moments result = moments_from(state.predictor(), x, query.output, workers);
   if (query.target == Target::new_run) {
-    Vec::Map(result.variance.data(), x.rows()) +=
-        noise_weight * state.noise(x, query.output, workers);
+    Vec::Map(result.variance.data(), x.rows()) += state.noise(x, query.output, workers);
   }
   return result;
+}
+
+Indices checked_labels(const char* name, const Indices& labels, Index rows) {
+  if (length(labels) != rows) fail(name, " has ", labels.size(), " labels for ", rows, " points");
+  Indices distinct = labels;
+  std::sort(distinct.begin(), distinct.end());
+  distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
+  Indices numbers;
+  for (const Index label : labels) {
+    numbers.push_back(std::lower_bound(distinct.begin(), distinct.end(), label) - distinct.begin());
+  }
+  return numbers;
+}
+
+HeldOut on_user_scale(HeldOut held_out, const OutputTransform& transform) {
+  for (Index i = 0; i < length(held_out.row); ++i) {
+    held_out.std[i] = transform.deviation({held_out.mean[i], held_out.std[i] * held_out.std[i]});
+    held_out.mean[i] = transform.inverse(held_out.mean[i]);
+    held_out.observed[i] = transform.inverse(held_out.observed[i]);
+  }
+  check_finite("the held-out prediction", held_out.mean);
+  return held_out;
 }
 
 }  // namespace simkrig::detail

@@ -30,8 +30,14 @@ struct Moments {
   Normal operator[](Index row) const { return {mean[row], variance[row]}; }
 };
 
-/// On the modelled scale. A new run's noise is added `noise_weight` times.
+/// Of the response.
+Moments moments_from(const Predictor& predictor, const View& x, Index output, Workers& workers);
+/// Of `query.target`, on the modelled scale.
 Moments modelled_moments(const ModelState& state, const View& x, const Query& query,
-                         Workers& workers, double noise_weight = 1);
+                         Workers& workers);
+
+/// A user's label for each of so many rows, numbered from 0 in their order.
+Indices checked_labels(const char* name, const Indices& labels, Index rows);
+HeldOut on_user_scale(HeldOut held_out, const OutputTransform& transform);
 
 }  // namespace simkrig::detail

@@ -61,7 +61,8 @@ StatePtr fit_replications(ModelInfo info, const RecipePtr& recipe, const Replica
     evaluations += fit.report.evaluations;
     fit = recipe->refit(replications.means(variance), *fit.process, workers);
   }
-  info.report = fit.report;
+  conclude_fit(info, fit.report, *fit.process, recipe->widens(), refit_by(recipe, *fit.process),
+               workers);
   info.report.evaluations += evaluations + model.evaluations();
   if (singles == 1) {
     info.report.warnings.emplace_back(

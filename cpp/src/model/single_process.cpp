@@ -11,6 +11,7 @@ class SingleProcessState final : public ModelState {
       : ModelState(std::move(info), parts.process), parts_(std::move(parts)) {}
 
   const SingleProcess* single_process() const override { return &parts_; }
+  Refit refit() const override { return refit_by(parts_.recipe, process()); }
 
   Vec noise(const View& x, Index /*output*/, Workers& workers) const override {
     if (parts_.runs) return parts_.runs->model.at(x, workers);
@@ -88,7 +89,8 @@ StatePtr fit_runs(ModelInfo info, const RecipePtr& recipe, const Table& table, c
                   Workers& workers) {
   const FitResult fit =
       recipe->fit(checked_runs(table, *info.transform, nugget.variance), nugget.fit, workers);
-  info.report = fit.report;
+  conclude_fit(info, fit.report, *fit.process, recipe->widens(), refit_by(recipe, *fit.process),
+               workers);
   return single_process_state(std::move(info),
                               {recipe, fit.process, std::nullopt, nugget.variance});
 }

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "data/output_transform.hpp"
-#include "process/predictor.hpp"
+#include "trust/refit.hpp"
+#include "trust/widening.hpp"
 
 namespace simkrig::detail {
 
@@ -14,23 +15,36 @@ struct ModelInfo {
   Names names;
   TransformPtr transform = identity_transform();
   Report report{};
+  Widening widening{};
 };
+
+/// Sets the report, and the widening that held-out runs call for, if anything was estimated.
+void conclude_fit(ModelInfo& info, const Report& report, const Predictor& fitted, Widens scope,
+                  const Refit& refit, Workers& workers);
 
 /// What stands behind a `Model`. Each kind of model derives from it.
 class ModelState {
  public:
-  ModelState(ModelInfo info, PredictorPtr predictor)
-      : info_(std::move(info)), predictor_(std::move(predictor)) {}
+  ModelState(ModelInfo info, PredictorPtr fitted)
+      : info_(std::move(info)),
+        fitted_(std::move(fitted)),
+        widened_(widened(fitted_, info_.widening)) {}
   virtual ~ModelState() = default;
 
   const ModelInfo& info() const { return info_; }
   const OutputTransform& transform() const { return *info_.transform; }
-  /// The posterior, on the modelled scale.
-  const Predictor& predictor() const { return *predictor_; }
-  const PredictorPtr& shared_predictor() const { return predictor_; }
+  /// The textbook posterior, on the modelled scale.
+  const Predictor& fitted() const { return *fitted_; }
+  /// The one that answers queries: that, or its widened form.
+  const Predictor& predictor() const { return *shared_predictor(); }
+  const PredictorPtr& shared_predictor() const {
+    return info_.widening.scope == Widens::posterior ? widened_ : fitted_;
+  }
+  /// The one that intervals come from.
+  const Predictor& interval_predictor() const { return *widened_; }
 
   /// Those that the user sees; the predictor may have more.
-  virtual Index n_outputs() const { return predictor_->runs().y.cols(); }
+  virtual Index n_outputs() const { return fitted_->runs().y.cols(); }
   /// The noise variance that the user gave for each run, if any.
   virtual Vec given_noise() const { return {}; }
   /// The variance of one run, on the modelled scale.
@@ -39,12 +53,15 @@ class ModelState {
   virtual Record parameters() const = 0;
   /// Whatever this kind's reader needs, beyond `ModelInfo`.
   virtual Record write() const = 0;
+  /// How to fit some of its runs from the start. It must not outlive this state.
+  virtual Refit refit() const { return {}; }
   /// What it takes to add runs or to fit again; null unless the model is just one process.
   virtual const SingleProcess* single_process() const { return nullptr; }
 
  private:
   ModelInfo info_;
-  PredictorPtr predictor_;
+  PredictorPtr fitted_;
+  PredictorPtr widened_;
 };
 
 using StatePtr = std::shared_ptr<const ModelState>;

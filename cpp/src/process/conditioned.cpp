@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "covariance/stationary.hpp"
 #include "support/checks.hpp"
 
 namespace simkrig::detail {
@@ -22,20 +23,22 @@ EstimationMethod EstimationMethod::of(const SearchPlan& plan, const Dataset& dat
 }
 
 EstimationMethod EstimationMethod::read(const Record& record) {
-  const IntervalWidth width{record["interval_scale"].number(),
-                            record["degrees_of_freedom"].number()};
-  check_positive("interval_scale", width.scale);
-  if (width.degrees_of_freedom != 0 && width.degrees_of_freedom < 1) {
-    fail("degrees_of_freedom must be 0, or at least 1");
-  }
-  return {static_cast<Objective>(record["objective"].choice({"ml", "reml", "loo"})), false, width};
+  return {static_cast<Objective>(record["objective"].choice({"ml", "reml", "loo"})), false,
+          IntervalWidth::read(record)};
 }
 
 Record EstimationMethod::write() const {
   const std::vector<std::string> names{"ml", "reml", "loo"};
-  return Record::object({{"objective", names[static_cast<Index>(objective)]},
-                         {"interval_scale", interval_width.scale},
-                         {"degrees_of_freedom", interval_width.degrees_of_freedom}});
+  return interval_width.write().set("objective", names[static_cast<Index>(objective)]);
+}
+
+bool ConditionedProcess::is_very_smooth(Index /*output*/) const {
+  if (const auto terms = hyperparameters_.covariance->intrinsic_terms()) {
+    return std::count(terms->order.begin(), terms->order.end(), 2) > 0;
+  }
+  const std::vector<const Stationary*> latents = hyperparameters_.covariance->latents();
+  return std::any_of(latents.begin(), latents.end(),
+                     [](const Stationary* kernel) { return kernel->traits().smoothness() > 3; });
 }
 
 void ConditionedProcess::conclude(const Mat& residual, double log_determinant, Mat beta) {

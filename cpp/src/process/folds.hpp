@@ -6,10 +6,20 @@
 
 namespace simkrig::detail {
 
-/// Throws if the trend, whose rows in a fold are `basis`, cannot be estimated without the fold.
+/// Whether the trend, whose rows in a fold are `basis`, cannot be estimated without the fold.
+bool carries_trend(const Mat& basis);
+/// Throws if so.
 void check_trend_survives(const Mat& basis);
 /// P_BB⁻¹, after that check.
 Mat invert_fold(const Panels& precision, const Indices& members, const Mat& basis);
+
+/// observed − mean.
+Vec errors_in(const HeldOut& held_out);
+/// The variance of each observation's noise, as its standardised error implies.
+Vec noise_in(const HeldOut& held_out);
+/// Sets the standardised errors from the other entries, and this noise.
+void standardise(HeldOut& held_out, const Vec& noise);
+HeldOut entries_where(const HeldOut& held_out, const std::function<bool(Index row)>& is_kept);
 
 /// Scaled, for each observation.
 struct FoldErrors {

@@ -1,8 +1,28 @@
 #include "process/predictor.hpp"
 
+#include "process/folds.hpp"
 #include "support/checks.hpp"
+#include "support/statistics.hpp"
 
 namespace simkrig::detail {
+
+IntervalWidth IntervalWidth::read(const Record& record) {
+  const IntervalWidth width{record["interval_scale"].number(),
+                            record["degrees_of_freedom"].number()};
+  check_positive("interval_scale", width.scale);
+  if (width.degrees_of_freedom != 0 && width.degrees_of_freedom < 1) {
+    fail("degrees_of_freedom must be 0, or at least 1");
+  }
+  return width;
+}
+
+Record IntervalWidth::write() const {
+  return Record::object({{"interval_scale", scale}, {"degrees_of_freedom", degrees_of_freedom}});
+}
+
+double IntervalWidth::factor(double level) const {
+  return scale * two_sided_quantile(level, degrees_of_freedom);
+}
 
 void Predictor::refuse(const std::string& query) const {
   fail(description(), " cannot give ", query);
@@ -38,6 +58,11 @@ Mat Predictor::hessian(const View& /*x*/, Index /*output*/, Workers& /*workers*/
 HeldOut Predictor::cross_validate(const Indices& /*fold*/, Index /*output*/,
                                   Workers& /*workers*/) const {
   refuse("cross-validation in closed form");
+}
+
+HeldOut Predictor::sample_held_out(const Indices& fold, Index output, Workers& workers) const {
+  return entries_where(cross_validate(fold, output, workers),
+                       [&](Index row) { return fold[row] != kNeverLeftOut; });
 }
 
 Mat Predictor::members(const View& /*x*/, Workers& /*workers*/) const { refuse("members"); }

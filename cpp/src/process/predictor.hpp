@@ -9,6 +9,11 @@ namespace simkrig::detail {
 struct IntervalWidth {
   double scale = 1;
   double degrees_of_freedom = 0;
+
+  static IntervalWidth read(const Record& record);
+  Record write() const;
+  /// scale · t, for an interval of this probability.
+  double factor(double level) const;
 };
 
 /// A model's posterior, on the modelled scale: in the user's units, but before any output transform
@@ -22,6 +27,10 @@ class Predictor {
   virtual IntervalWidth interval_width(Index output) const = 0;
   /// The spread of an output's observations, which is never zero.
   virtual double output_scale(Index output) const = 0;
+  /// Whether the output's kernel is among the smoothest, which are the surest of themselves.
+  virtual bool is_very_smooth(Index /*output*/) const { return false; }
+  /// Too large to factor, so that each fold of several points costs a fit of its own.
+  virtual bool is_approximate() const { return false; }
 
   /// `variance` may be null.
   virtual void predict(const View& x, Index output, double* mean, double* variance,
@@ -37,7 +46,15 @@ class Predictor {
   virtual Mat gradient(const View& x, Index output, Workers& workers) const;
   virtual Mat variance_gradient(const View& x, Index output, Workers& workers) const;
   virtual Mat hessian(const View& x, Index output, Workers& workers) const;
+  /// A row labelled `kNeverLeftOut` keeps its entry, which means nothing.
   virtual HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const;
+  /// The entries of the rows that are left out. An approximate predictor gives a sample of them.
+  virtual HeldOut sample_held_out(const Indices& fold, Index output, Workers& workers) const;
+  /// What this predictor makes of the held-out deviations of the fit that it stands on.
+  virtual HeldOut widen(HeldOut held_out, const Indices& /*fold*/, Index /*output*/,
+                        Workers& /*workers*/) const {
+    return held_out;
+  }
 
   /// A predictor that is a set of surfaces takes its intervals and samples from them.
   virtual Index n_members() const { return 0; }

@@ -33,6 +33,13 @@ inline Indices sequence(Index count) {
   return indices;
 }
 
+inline Indices take(const Indices& values, const Indices& places) {
+  Indices taken;
+  taken.reserve(places.size());
+  for (const Index place : places) taken.push_back(values[place]);
+  return taken;
+}
+
 inline Mat take_rows(const Mat& mat, const Indices& rows) {
   Mat taken(length(rows), mat.cols());
   for (Index j = 0; j < mat.cols(); ++j) {

@@ -5,6 +5,7 @@
 
 #include "process/folds.hpp"
 #include "support/checks.hpp"
+#include "support/random.hpp"
 #include "support/statistics.hpp"
 #include "vecchia/likelihood.hpp"
 
@@ -14,6 +15,7 @@ namespace {
 constexpr Index kNeighbours = 16 * kTile;
 constexpr Index kRowsATask = 16;
 constexpr Index kMostFolds = 100;
+constexpr Index kSampled = 500;
 constexpr double kFlopsAPoint = 3e6;
 
 }  // namespace
@@ -176,40 +178,61 @@ FoldErrors VecchiaProcess::leave_out_later(Index most, Indices& chosen, Workers&
   return held;
 }
 
-FoldErrors VecchiaProcess::hold_out_folds(const std::vector<Indices>& folds,
-                                          Workers& workers) const {
+FoldErrors VecchiaProcess::hold_out_folds(const std::vector<Indices>& folds, Index most,
+                                          Indices& chosen, Workers& workers) const {
   if (length(folds) > kMostFolds) refuse(concat("over ", kMostFolds, " folds of several points"));
   const Vec noise = hyperparameters_.noise_diagonal(problem_->data());
   FoldErrors held(noise.size());
   for (const Indices& members : folds) {
     check_trend_survives(take_rows(problem_->data().basis, members));
-    Indices inside;
     Indices outside;
     for (Index o = 0; o < noise.size(); ++o) {
-      const bool is_member = std::binary_search(members.begin(), members.end(), o);
-      (is_member ? inside : outside).push_back(layers_.row[o]);
+      if (!std::binary_search(members.begin(), members.end(), o)) outside.push_back(layers_.row[o]);
     }
     if (outside.empty()) fail("cross-validation needs more than one fold");
     const auto rest = std::make_shared<const Problem>(problem_->with_rows(outside));
     Layers layers(*rest, hyperparameters_, method_, workers);
     const VecchiaProcess model(rest, std::move(layers), local_, workers, 0.0);
+    Indices asked = take(members, Random(0).permutation(length(members)));
+    asked.resize(std::min(most, length(asked)));
+    chosen.insert(chosen.end(), asked.begin(), asked.end());
+    const Indices inside = take(layers_.row, asked);
     Vec mean(length(inside));
     Vec variance(length(inside));
     model.predict(take_rows(runs().x, inside), 0, mean.data(), variance.data(), workers);
-    held.set(members, (take_rows(runs().y, inside) - mean) / problem_->scale(0),
-             variance / unit(0, 0) + take_rows(noise, members));
+    held.set(asked, (take_rows(runs().y, inside) - mean) / problem_->scale(0),
+             variance / unit(0, 0) + take_rows(noise, asked));
   }
   return held;
+}
+
+bool VecchiaProcess::is_pointwise(const Indices& fold) const {
+  const Indices points = label_rows(runs().x);
+  for (const Indices& rows : group_by(fold)) {
+    const auto differs = [&](Index row) { return points[row] != points[rows.front()]; };
+    if (std::any_of(rows.begin(), rows.end(), differs)) return false;
+  }
+  return true;
+}
+
+HeldOut VecchiaProcess::sample_held_out(const Indices& fold, Index output, Workers& workers) const {
+  Indices chosen;
+  const FoldErrors held = is_pointwise(fold) ? leave_out_later(kSampled, chosen, workers)
+                                             : hold_out_folds(problem_->observations_by_fold(fold),
+                                                              kSampled, chosen, workers);
+  std::sort(chosen.begin(), chosen.end());
+  const Vec noise = hyperparameters_.noise_diagonal(problem_->data());
+  return entries_where(held.to_held_out(*problem_, output, noise, unit(0, 0)), [&](Index row) {
+    return std::binary_search(chosen.begin(), chosen.end(), problem_->observation(row, 0));
+  });
 }
 
 // Left out alone, an anchor is predicted from the other anchors, which errs on the cautious side.
 HeldOut VecchiaProcess::cross_validate(const Indices& fold, Index output, Workers& workers) const {
   const Vec noise = hyperparameters_.noise_diagonal(problem_->data());
-  const Indices points = label_rows(runs().x);
-  for (const Indices& rows : group_by(fold)) {
-    const auto differs = [&](Index row) { return points[row] != points[rows.front()]; };
-    if (std::none_of(rows.begin(), rows.end(), differs)) continue;
-    return hold_out_folds(problem_->observations_by_fold(fold), workers)
+  if (!is_pointwise(fold)) {
+    Indices all;
+    return hold_out_folds(problem_->observations_by_fold(fold), noise.size(), all, workers)
         .to_held_out(*problem_, output, noise, unit(0, 0));
   }
   Indices later;

@@ -21,6 +21,8 @@ class VecchiaProcess final : public ConditionedProcess {
   Mat variance_gradient(const View& x, Index output, Workers& workers) const override;
   Mat hessian(const View& x, Index output, Workers& workers) const override;
   HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const override;
+  HeldOut sample_held_out(const Indices& fold, Index output, Workers& workers) const override;
+  bool is_approximate() const override { return true; }
 
   ProcessPtr extended(const Runs& more, Workers& workers) const override;
   void diagnose(Report& report) const override;
@@ -39,8 +41,12 @@ class VecchiaProcess final : public ConditionedProcess {
   /// For up to `most` of the observations that follow the anchors, which are listed in `chosen`.
   FoldErrors leave_out_later(Index most, Indices& chosen, Workers& workers) const;
 
-  /// Builds both layers again without each fold, at the same parameters.
-  FoldErrors hold_out_folds(const std::vector<Indices>& folds, Workers& workers) const;
+  /// Builds both layers again without each fold, at the same parameters, and predicts up to `most`
+  /// of its observations. Those are listed in `chosen`.
+  FoldErrors hold_out_folds(const std::vector<Indices>& folds, Index most, Indices& chosen,
+                            Workers& workers) const;
+  /// Whether no fold has two points.
+  bool is_pointwise(const Indices& fold) const;
 
   Layers layers_;
   Hyperparameters local_;

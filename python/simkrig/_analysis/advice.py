@@ -1,46 +1,24 @@
-"""Held-out errors, put into plain words."""
+"""What to try, given a model's held-out errors."""
 
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from simkrig._models.accuracy import Accuracy
+from simkrig._analysis.folds import Plan
+from simkrig._analysis.verdict import FEWEST_LEVELS, leaves_gaps
+from simkrig._models.accuracy import HeldOut
 from simkrig._models.model import Model
-from simkrig._support.arrays import Array, Integers
 from simkrig._support.grouping import distinct_points, remote_values
 from simkrig._support.text import counted, listed, number
 
-_GRADES = ((0.99, "very well"), (0.9, "well"), (0.7, "only roughly"), (-np.inf, "poorly"))
 _MOST_REFITTED = 1500
 _WORTHWHILE = 0.75  # of the present error
 
 
-def verdict(
-    score: Accuracy, observed: Array, predicted: Array, std: Array, standardised: Array
-) -> str:
-    if np.isnan(score.q2):
-        return f"{score.output} never varies, so there is nothing to predict."
-    errors = (observed - predicted)[standardised != 0]
-    whole = (errors / standardised[standardised != 0]) ** 2
-    noise = (
-        float(np.mean(np.maximum(whole - std[standardised != 0] ** 2, 0))) if len(errors) else 0.0
-    )
-    # Noise is no fault of the model's, but its own variance is the least that it can be charged.
-    is_noisy = noise > 0.25 * score.rmse**2
-    misfit = max(score.rmse**2 - noise, float(np.mean(std**2))) if is_noisy else score.rmse**2
-    explained = max(score.q2, 1 - misfit / max(np.var(observed) - noise * is_noisy, 1e-300))
-    grade = next(words for least, words in _GRADES if explained >= least)
-    share = f"{np.floor(1000 * score.q2) / 10:g}% of" if score.q2 > 0 else "none of"
-    return (
-        f"The model predicts {score.output} {grade}: points left out are missed by about "
-        f"{score.rmse:.3g}, and it explains {share} their variation."
-        + (" Noise in the runs accounts for much of that error." if is_noisy else "")
-    )
-
-
-def _error_with(model: Model, output: int, **change: Any) -> float:
-    """The leave-one-out error with other settings; infinite if they do not apply."""
+def _error_with(model: Model, output: int, plan: Plan, **change: Any) -> float:
+    """The held-out error with other settings; infinite if they do not apply."""
     if (
         model._is_random()
         or len(model.X_) > _MOST_REFITTED
@@ -48,12 +26,12 @@ def _error_with(model: Model, output: int, **change: Any) -> float:
     ):
         return np.inf
     try:
-        return model._refit(slice(None), **change)._accuracy()[output].rmse
+        return plan.run(model._refit(slice(None), **change), output).rmse
     except ValueError:
         return np.inf
 
 
-def _remedies(model: Model, output: int, score: Accuracy) -> list[str]:
+def _remedies(model: Model, output: int, held: HeldOut, plan: Plan) -> list[str]:
     y, lines = model._observed(), []
     trials: list[tuple[str, dict[str, Any]]] = []
     if np.nanmin(y) > 0 and model._core.transform().is_identity():
@@ -65,15 +43,18 @@ def _remedies(model: Model, output: int, score: Accuracy) -> list[str]:
     if not model._fitted_settings().get("nugget") and not model._core.noise_variance().size:
         trials.append(('Allowing for noise (nugget="fit")', {"nugget": "fit"}))
     for words, change in trials:
-        if (error := _error_with(model, output, **change)) < _WORTHWHILE * score.rmse:
-            lines.append(f"{words} lowers the leave-one-out error to {error:.3g}.")
+        if (error := _error_with(model, output, plan, **change)) < _WORTHWHILE * held.rmse:
+            lines.append(f"{words} lowers the held-out error to {error:.3g}.")
     return lines
 
 
-def _outliers(model: Model, output: int, rows: Integers, standardised: Array) -> list[str]:
+def _outliers(model: Model, output: int, held: HeldOut) -> list[str]:
     """Those beyond what the largest of so many normal errors passes once in twenty tables."""
+    rows = held.rows
     limit = max(3, NormalDist().inv_cdf(1 - 0.025 / len(rows)))
-    sizes = np.abs(standardised) / model._widening(output)
+    sizes = np.abs(held.standardised) / model._widening(output)
+    if held.scheme != "points":  # a whole group is missed together, through no fault of one run
+        sizes[:] = 0
     # Among few points, a gross error inflates the variance enough to hide itself.
     y = model._core.transform().forward(model._observed()[rows, output])
     sizes[np.isin(y, remote_values(y, 10))] = np.inf
@@ -93,47 +74,74 @@ def _outliers(model: Model, output: int, rows: Integers, standardised: Array) ->
     ]
 
 
-def _gaps(model: Model, output: int, score: Accuracy) -> list[str]:
-    """On a grid or in a cluster, each point has close neighbours that most of the box lacks."""
-    low, high = model.X_.min(axis=0), model.X_.max(axis=0)
-    points = np.random.default_rng(0).uniform(low, high, (500, len(low)))
-    try:
-        _, std = model._core.predict_with_std(points, output, model._threads(), False)
-    except ValueError:  # a robust model's bound cannot be met somewhere
+def _design(model: Model, held: HeldOut) -> list[str]:
+    """Where further runs would show most."""
+    names = model._input_labels()
+    coarse = listed([names[j] for j in held.inputs_with_fewer_levels(FEWEST_LEVELS)], 4)
+    if held.scheme == "axes":
+        return ["Add runs that change several inputs at once, such as a Latin hypercube."]
+    if held.scheme == "levels" and (coarse or held.q2 < 0.99):
+        return [
+            "Add runs between the levels; a Latin hypercube of the same size would show more than "
+            "a grid does."
+        ]
+    lines = []
+    if coarse:
+        lines.append(f"The runs have few values of {coarse}; little is known between those.")
+    if held.scheme == "sweeps" and held.q2 < 0.99:
+        lines.append("More sweeps would help more than further steps along them.")
+    if held.scheme == "clusters" and held.q2 < 0.99:
+        lines.append("The clusters leave gaps; add runs between them.")
+    elif leaves_gaps(held) and held.box_deviation > 0.1 * np.std(held.observed):
+        lines.append(
+            f"Between the runs the model is far less sure, by about {held.box_deviation:.2g}. They "
+            "leave gaps that leaving some out cannot show; add runs there."
+        )
+    return lines
+
+
+def _narrow_intervals(held: HeldOut, level: float) -> list[str]:
+    coverage = float(np.mean(held.covered))
+    if coverage >= level - max(0.05, 2 * np.sqrt(level * (1 - level) / len(held.rows))):
         return []
-    typical = np.median(std) * model._widening(output)
-    if typical < max(4 * score.rmse, 0.1 * np.nanstd(model._observed()[:, output])):
-        return []
+    where = "test points" if held.scheme == "test" else "points left out"
     return [
-        f"Between the runs the model is far less sure, by about {typical:.2g}. They leave gaps "
-        "that leaving one out cannot show; add runs there."
+        f"The {level:.0%} intervals covered only {coverage:.0%} of the {where}, so read them as "
+        "too narrow."
     ]
 
 
-def advise(
-    model: Model, output: int, score: Accuracy, rows: Integers, standardised: Array
-) -> list[str]:
-    if np.isnan(score.q2):
+def advise(model: Model, output: int, held: HeldOut, plan: Plan) -> list[str]:
+    if np.isnan(held.q2):
         return []
-    lines = _outliers(model, output, rows, standardised) + _gaps(model, output, score)
-    if score.q2 < 0.99:
-        lines += _remedies(model, output, score)
-    points = len(distinct_points(model.X_[rows]))
+    lines = _outliers(model, output, held) + _design(model, held)
+    if held.q2 < 0.99 and not held.caveat:
+        lines += _remedies(model, output, held, plan)
+    points = len(distinct_points(model.X_[held.rows]))
     d = model.n_features_in_
-    if points < (10 if score.q2 < 0.9 else 3) * d + 2:
+    if points < (10 if held.q2 < 0.9 else 3) * d + 2:
         lines.append(
             f"{counted(points, 'point')} are few for {counted(d, 'input')}; aim for "
             f"{10 * d + 2} or more."
         )
-    elif score.q2 < 0.7 and not lines:
+    elif held.q2 < 0.7 and not lines:
         lines.append(
             "More runs should help, unless an input that matters is missing from the table."
         )
-    if score.coverage < score.level - max(
-        0.05, 2 * np.sqrt(score.level * (1 - score.level) / len(rows))
-    ):
+    is_textbook = model._fitted_settings().get("kernel", "auto") != "auto"
+    if is_textbook and held.scheme in ("levels", "sweeps", "axes"):
         lines.append(
-            f"The {score.level:.0%} intervals covered only {score.coverage:.0%} of the points "
-            "left out, so read them as too narrow."
+            "A named kernel has the textbook intervals, which can be far too narrow on such a "
+            'design; kernel="auto" widens them.'
         )
-    return lines
+    return lines + _narrow_intervals(held, plan.level)
+
+
+def advise_on_test(held: HeldOut, level: float, outside: NDArray[np.bool_]) -> list[str]:
+    lines = []
+    if outside.any():
+        lines.append(
+            f"{int(outside.sum())} of the {len(outside)} test runs lay outside what the fitted "
+            "runs support."
+        )
+    return lines + _narrow_intervals(held, level)

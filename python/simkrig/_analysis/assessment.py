@@ -1,12 +1,16 @@
 """Everything that `simkrig fit` says about one output."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from simkrig._analysis.folds import Plan
 from simkrig._analysis.sensitivity import Sensitivity, sobol_indices
-from simkrig._analysis.validation import Validation, validate
+from simkrig._analysis.validation import Validation, validate, validate_by
+from simkrig._models.accuracy import HeldOut
 from simkrig._models.model import Model
+from simkrig._models.summary import Summary
 from simkrig._support.text import as_flags
 
 MOST_OUTPUTS = 12
@@ -14,13 +18,15 @@ MOST_OUTPUTS = 12
 
 @dataclass(frozen=True)
 class Assessment:
-    """`validation` and `sensitivity` are None where they cannot be had."""
+    """Each of the last four is None where it cannot be had."""
 
     output: str
     verdict: str
     advice: list[str]
     validation: Validation | None
     sensitivity: Sensitivity | None
+    held_out: HeldOut | None
+    test: Validation | None
 
 
 def _sensitivity(model: Model, output: int, with_intervals: bool) -> Sensitivity | None:
@@ -37,23 +43,36 @@ def _sensitivity(model: Model, output: int, with_intervals: bool) -> Sensitivity
     )
 
 
-def assess(model: Model, with_intervals: bool) -> list[Assessment]:
-    """For the first outputs."""
+def assess(
+    model: Model, with_intervals: bool, groups: Any = None, test: tuple[Any, Any] | None = None
+) -> list[Assessment]:
+    """For the first outputs. A `test` that cannot be used raises `ValueError`."""
     results = []
     for g, name in enumerate(model._output_labels()[:MOST_OUTPUTS]):
         try:
-            checked = validate(model, output=g)
+            checked, held = validate_by(Plan(groups=groups), model, g)
             verdict = checked.verdict
             advice = list(map(as_flags, checked.advice))
         except ValueError as error:
-            checked = None
+            checked, held = None, None
             verdict = f"The accuracy for {name} cannot be judged: {error}."
             advice = []
+        is_tested = test is not None and not np.isnan(test[1][:, g]).all()
+        tested = validate(model, output=g, test=test) if is_tested else None
         try:
             indices = _sensitivity(model, g, with_intervals)
             advice += indices._cautions() if indices and g == 0 else []
         except ValueError as error:
             indices = None
             advice.append(f"The inputs are not ranked: {error}.")
-        results.append(Assessment(name, verdict, advice, checked, indices))
+        results.append(Assessment(name, verdict, advice, checked, indices, held, tested))
     return results
+
+
+def summary_with(model: Model, assessments: list[Assessment]) -> Summary:
+    """The model's summary, with the same validation."""
+    return model._summary({g: a.held_out for g, a in enumerate(assessments) if a.held_out})
+
+
+def verdict_on_test(test: Validation) -> str:
+    return f"{test.reason} {test.verdict} The 90% intervals hold {test.coverage:.0%} of them."

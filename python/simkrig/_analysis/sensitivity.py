@@ -15,6 +15,7 @@ COLUMNS = ["input", "alone", "with interactions"]
 _SCRAMBLES = 8
 _DRAWS, _DRAWN_ROWS = 200, 256
 _GRID, _AVERAGED = 21, 64
+_MOST_OUTSIDE = 0.2
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,9 @@ class Sensitivity:
     dependent : list of str
         Inputs that move together in the runs. Most of the box then lies far from any run, and the
         indices are not to be trusted.
+    outside : float
+        The share of the box that lies outside what the runs support, by `Model.extrapolation`.
+        From a fifth, the printed table says so.
     """
 
     inputs: list[str]
@@ -51,6 +55,7 @@ class Sensitivity:
     grid: Array
     main_effects: Array
     dependent: list[str]
+    outside: float = 0.0
 
     def ranking(self) -> list[int]:
         """The inputs' positions, from the greatest total index down.
@@ -85,12 +90,21 @@ class Sensitivity:
         ]
 
     def _cautions(self) -> list[str]:
-        if not self.dependent:
-            return []
-        return [
-            f"The inputs {listed(self.dependent)} move together in the runs, so their shares "
-            "cannot be told apart. If some of them are outputs, leave them out of the inputs."
-        ]
+        lines = []
+        if self.dependent:
+            lines.append(
+                f"The inputs {listed(self.dependent)} move together in the runs, so their shares "
+                "cannot be told apart. If some of them are outputs, leave them out of the inputs."
+            )
+        if self._is_extrapolated():
+            lines.append(
+                f"{self.outside:.0%} of the inputs' box lies outside what the runs support, so the "
+                "shares rest on extrapolation."
+            )
+        return lines
+
+    def _is_extrapolated(self) -> bool:
+        return self.outside >= _MOST_OUTSIDE
 
     def __str__(self) -> str:
         return "\n".join([text_table(COLUMNS, self._rows()), *self._cautions()])
@@ -256,4 +270,5 @@ def sobol_indices(
         grid=grid,
         main_effects=effects,
         dependent=_dependent_inputs(model),
+        outside=float(np.mean(model._core.extrapolation(a[:512], g, model._threads()) > 1)),
     )

@@ -1,35 +1,32 @@
-"""How far to trust a model, and which of several to prefer."""
+"""How far to trust a model."""
 
-from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from simkrig._analysis.advice import advise, verdict
-from simkrig._models.accuracy import Accuracy
+from simkrig._analysis.advice import advise, advise_on_test
+from simkrig._analysis.folds import SCHEMES, Plan, on_test_runs
+from simkrig._analysis.verdict import grade, verdict
+from simkrig._models.accuracy import Accuracy, HeldOut
 from simkrig._models.model import Model, check_model
-from simkrig._support.arrays import Array, Integers, RandomState, as_seed, share, whole_number
-from simkrig._support.errors import quietly
-from simkrig._support.grouping import number_points, point_means
-from simkrig._support.text import html_table, text_table
-
-_COLUMNS = ["model", "RMSE", "Q²", "coverage of 90%"]
+from simkrig._support.arrays import Array, Integers, RandomState, as_seed, one_of, share
 
 
 @dataclass(frozen=True)
 class Validation:
     """The result of `validate`, for one output. Print it for a report.
 
-    The arrays have an entry for each row of `X_` where the output was observed.
+    The arrays have an entry for each row of `X_`, or of the test, where the output was observed.
 
     Attributes
     ----------
     output : str
         The output's name.
     rmse, q2 : float
-        The root mean squared error, and 1 − squared error / variance of the observations. `q2` is
-        NaN for a constant output.
+        The root mean squared error to expect at new inputs, noise included, and 1 − its square /
+        variance of the observations. `q2` is NaN for a constant output. Where inputs have levels
+        the error is inferred, and is not that of the arrays.
     level : float
         The intervals' probability.
     coverage : float
@@ -39,11 +36,22 @@ class Validation:
     advice : list of str
         What to try, in plain words. There is none if nothing looks wrong.
     rows : ndarray of int
-        The row of `X_` that each entry belongs to.
+        The row that each entry belongs to.
     observed, predicted, std : ndarray
         The value in `y_`, its held-out prediction, and that prediction's deviation without noise.
+        On a grid, a run has the least certain of its predictions.
     standardised : ndarray
         Each error over its deviation, noise included; about standard normal if the model is right.
+    covered : ndarray of bool
+        Whether each observation lay inside its interval.
+    scheme : str
+        What was left out: "points", "clusters", "sweeps", "levels", "axes" (the points of a
+        one-at-a-time design), "groups" or "test".
+    reason : str
+        The same in plain words, with why, and whether the model was fitted afresh.
+    grade : str or None
+        "very well", "well", "only roughly" or "poorly". None where the runs cannot show the error;
+        `rmse` is then partly a guess.
     """
 
     output: str
@@ -58,23 +66,46 @@ class Validation:
     predicted: Array
     std: Array
     standardised: Array
+    # Pickles from release 0.1.0 lack these.
+    covered: NDArray[np.bool_] | None = None
+    scheme: str = "points"
+    reason: str = ""
+    grade: str | None = None
 
     def __str__(self) -> str:
         score = Accuracy(self.output, self.rmse, self.q2, self.level, self.coverage)
-        return "\n".join(
-            [f"{self.output}: {score}", self.verdict, *(f"- {line}" for line in self.advice)]
-        )
+        lines = [f"{self.output}: {score}", self.verdict, self.reason]
+        return "\n".join([*filter(None, lines), *(f"- {line}" for line in self.advice)])
 
 
-def _held_out(
-    model: Model, folds: int | None, random_state: RandomState
-) -> tuple[Array, Array, Array]:
-    if folds is None:
-        return model._held_out()
-    points, point = number_points(model.X_)
-    dealt = np.random.default_rng(as_seed(random_state)).permutation(len(points))
-    fold = dealt % whole_number("folds", folds, 2, max(len(points), 2))
-    return model._held_out(fold[point].tolist())
+def _in_words(
+    model: Model, output: int, held: HeldOut, level: float, advice: list[str]
+) -> Validation:
+    score = held.accuracy(model._output_labels()[output], level)
+    return Validation(
+        score.output,
+        score.rmse,
+        score.q2,
+        level,
+        score.coverage,
+        verdict(score.output, held),
+        advice,
+        # The model keeps the originals.
+        held.rows.copy(),
+        held.observed.copy(),
+        held.predicted.copy(),
+        held.std.copy(),
+        held.standardised.copy(),
+        held.covered.copy(),
+        held.scheme,
+        held.reason,
+        grade(held),
+    )
+
+
+def validate_by(plan: Plan, model: Model, output: int) -> tuple[Validation, HeldOut]:
+    held = plan.run(model, output)
+    return _in_words(model, output, held, plan.level, advise(model, output, held, plan)), held
 
 
 def validate(
@@ -84,24 +115,42 @@ def validate(
     output: int | str = 0,
     level: float = 0.9,
     random_state: RandomState = 0,
+    groups: ArrayLike | str | None = None,
+    test: tuple[ArrayLike, ArrayLike] | None = None,
+    scheme: str = "auto",
+    refit: bool | None = None,
 ) -> Validation:
-    """Predicts each point without its own runs, or without its whole fold.
+    """Estimates the error at new inputs, by leaving out whatever a new point would lack.
 
-    A point's replications and outputs are always left out together. The trend is estimated again,
-    and the covariance parameters stay, which flatters a model of very few points.
+    That is a whole level of a grid, a whole sweep or a whole cluster, and otherwise one point. A
+    point's replications and outputs always go together.
 
     Parameters
     ----------
     model : Model
         A fitted model.
     folds : int, optional
-        How many, from 2 to the number of distinct points. By default, one for each point.
+        Deals the points, or the `groups`, at random to so many folds, whatever the design. From 2
+        to their number.
     output : int or str, default 0
         The output's position or name.
     level : float, default 0.9
         The probability of the intervals whose coverage is measured.
     random_state : int, numpy.random.Generator or None, default 0
         Seeds the split into `folds`.
+    groups : array_like of shape (n,), or str or list of str, optional
+        Runs that are left out together: a label for each row of `X_`, or the names of the inputs
+        whose values they share. Until it is saved or pickled, a model that merged its runs also
+        takes a label for each run; a point then goes with its first run.
+    test : tuple of (X, y), optional
+        Runs that the model has not seen, to judge it on instead.
+    scheme : {"auto", "leave-one-out"}, default "auto"
+        "leave-one-out" is the plain one: a point at a time, with the parameters kept unless `refit`
+        is true.
+    refit : bool, optional
+        Whether to estimate the parameters, and make every automatic choice, again in each fold. By
+        default that is done where the runs are few enough for it to matter, in as many folds as
+        about a second allows. True fits once for each group, whatever that costs.
 
     Returns
     -------
@@ -118,133 +167,24 @@ def validate(
     >>> X = np.linspace(0, 3, 10)
     >>> model = sk.Kriging().fit(X, np.sin(X))
     >>> checked = sk.validate(model)
-    >>> checked.q2 > 0.99, checked.predicted.shape
-    (True, (10,))
+    >>> checked.q2 > 0.99, checked.scheme, checked.predicted.shape
+    (True, 'points', (10,))
+    >>> new = np.array([0.5, 1.5, 2.5])
+    >>> sk.validate(model, test=(new, np.sin(new))).rmse < 0.01
+    True
     """
-    held = _held_out(check_model(model), folds, random_state)
-    g = model._output_position(output)
-    score = model._accuracy(held, share("level", level))[g]
-    rows = np.flatnonzero(~np.isnan(model._observed()[:, g]))
-    observed, predicted, std, standardised = (
-        values[rows, g] for values in (model._observed(), *held)
-    )
-    return Validation(
-        score.output,
-        score.rmse,
-        score.q2,
-        level,
-        score.coverage,
-        verdict(score, observed, predicted, std, standardised),
-        advise(model, g, score, rows, standardised),
-        rows,
-        observed,
-        predicted,
-        std,
-        standardised,
-    )
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """The result of `compare`. Print it for a table.
-
-    Attributes
-    ----------
-    rows : list of tuple
-        (name, RMSE, Q², coverage of 90% intervals), the best first, by each distinct point's mean
-        error.
-    models : dict of str to Model
-        Those that were fitted, by name.
-    failures : dict of str to str
-        Why the others were not.
-    best : Model
-        The one in the first row.
-    """
-
-    rows: list[tuple[str, float, float, float]]
-    models: dict[str, Model]
-    failures: dict[str, str]
-
-    @property
-    def best(self) -> Model:
-        """The fitted model with the least RMSE."""
-        return self.models[self.rows[0][0]]
-
-    def __str__(self) -> str:
-        table = text_table(_COLUMNS, self.rows)
-        return "\n".join([table, *(f"{name} failed: {why}" for name, why in self.failures.items())])
-
-    def _repr_html_(self) -> str:
-        return html_table(_COLUMNS, [*self.rows, *self.failures.items()])
-
-
-def compare(
-    models: Mapping[str, Model] | Sequence[Model],
-    X: ArrayLike,
-    y: ArrayLike,
-    folds: int | None = None,
-    *,
-    output: int | str = 0,
-    random_state: RandomState = 0,
-) -> Comparison:
-    """Fits a copy of each model to one table, and validates them all on the same folds.
-
-    Parameters
-    ----------
-    models : mapping of str to Model, or sequence of Model
-        The candidates. Those in a sequence are named by their `repr`.
-    X : array_like of shape (n, d)
-        The inputs, a row a run; (n,) for one input. A data frame's column names are kept.
-    y : array_like of shape (n,) or (n, k)
-        The outputs. Only `MultiKriging` takes several.
-    folds : int, optional
-        How many, from 2 to the number of distinct points. By default, one for each point.
-    output : int or str, default 0
-        The output's position or name.
-    random_state : int, numpy.random.Generator or None, default 0
-        Seeds the split into `folds`.
-
-    Returns
-    -------
-    Comparison
-        The ranking and the fitted models, and why any could not be fitted or validated.
-
-    Raises
-    ------
-    ValueError
-        None of the models could be validated.
-
-    Examples
-    --------
-    >>> X = np.linspace(0, 3, 10)
-    >>> models = {"lines": sk.IntrinsicKriging(order=0), "smooth": sk.Kriging()}
-    >>> [name for name, *scores in sk.compare(models, X, np.sin(X)).rows]
-    ['smooth', 'lines']
-    """
-    named: dict[str, Model] = {}
-    if isinstance(models, Mapping):
-        named = dict(models)
-    elif isinstance(models, Iterable):
-        named = {repr(model): model for model in models}
-    if not named or not all(isinstance(model, Model) for model in named.values()):
-        raise ValueError("models must be a list or a mapping of simkrig models, and not empty")
-    seed, result = as_seed(random_state), Comparison([], {}, {})
-    for name, candidate in named.items():
-        try:
-            with quietly():
-                model = candidate.clone().fit(X, y)
-            g = model._output_position(output)
-            held = _held_out(model, folds, seed)
-        except ValueError as error:
-            result.failures[name] = str(error)
-            continue
-        seen = ~np.isnan(held[0][:, g])
-        pairs = np.column_stack([model._observed()[:, g], held[0][:, g]])
-        observed, predicted = point_means(model.X_[seen], pairs[seen])[1].T
-        score = Accuracy.measure(name, observed, predicted, np.ones(len(observed), dtype=bool), 0.9)
-        result.rows.append((name, score.rmse, score.q2, model._accuracy(held)[g].coverage))
-        result.models[name] = model
-    if not result.rows:
-        raise ValueError(f"no model could be validated: {next(iter(result.failures.values()))}")
-    result.rows.sort(key=lambda row: row[1])
-    return result
+    g, level = check_model(model)._output_position(output), share("level", level)
+    is_plain = one_of("scheme", scheme, SCHEMES) == "leave-one-out"
+    if refit is not None and not isinstance(refit, bool | np.bool_):
+        raise ValueError(f"refit must be True, False or None, not {refit!r:.60}")
+    is_split = folds is not None or groups is not None
+    if test is not None and (is_split or is_plain or refit is not None):
+        raise ValueError("test takes the place of folds, groups, scheme and refit")
+    if is_plain and is_split:
+        raise ValueError('scheme="leave-one-out" takes neither folds nor groups')
+    if test is not None:
+        held = on_test_runs(model, g, test, level)
+        outside = model._core.extrapolation(model._points(test[0]), g, model._threads()) > 1
+        return _in_words(model, g, held, level, advise_on_test(held, level, outside))
+    plan = Plan(folds, groups, scheme, refit, level, as_seed(random_state))
+    return validate_by(plan, model, g)[0]

@@ -6,7 +6,8 @@ example:
 
 import argparse
 
-from simkrig._analysis.validation import compare
+from simkrig._analysis.comparison import compare
+from simkrig._cli.checking import add_groups_argument, group_labels, label_columns
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.runs import read_runs
 from simkrig._models.loading import KINDS
@@ -15,7 +16,8 @@ from simkrig._models.model import Model
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_column_arguments(parser)
-    parser.add_argument("--folds", type=int, metavar="N", help="default: one for each point")
+    parser.add_argument("--folds", type=int, metavar="N", help="by default, the design decides")
+    add_groups_argument(parser)
     parser.add_argument(
         "--seed", type=int, default=0, metavar="N", help="deals the folds (default: 0)"
     )
@@ -23,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    runs = read_runs(options)
+    runs = read_runs(options, find_labels=label_columns)
     if len(runs.Y.columns) > 1:
         raise ValueError("models are compared on one output at a time")
     is_random = runs.has_replications()
@@ -39,4 +41,5 @@ def run(options: argparse.Namespace) -> None:
     models: dict[str, Model] = {"default": usual()}
     models |= {f"--{name} {value}": usual(**{name: value}) for name, value in changes}
     models |= {f"--model {kind}": KINDS[kind]() for kind in ("intrinsic", "variogram")}
-    print(compare(models, runs.X, runs.Y, options.folds, random_state=options.seed))
+    groups = group_labels(runs, options)
+    print(compare(models, runs.X, runs.Y, options.folds, random_state=options.seed, groups=groups))

@@ -5,6 +5,7 @@ A run that lacks an input or its output is reported and left out.
 examples:
   simkrig fit runs.csv --output cost -o model.json
   simkrig fit runs.csv --output cost --report report.html
+  simkrig fit runs.csv --output cost --groups batch --test later.csv
   simkrig fit runs.xlsx --output cost --inputs s Q --transform log --json
 """
 
@@ -15,8 +16,10 @@ import shlex
 import textwrap
 from typing import Any
 
-from simkrig._analysis.assessment import Assessment, assess
+from simkrig._analysis.assessment import Assessment, assess, summary_with, verdict_on_test
 from simkrig._analysis.sensitivity import COLUMNS
+from simkrig._analysis.validation import Validation
+from simkrig._cli.checking import add_groups_argument, group_labels, read_test_runs
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, print_json
@@ -32,14 +35,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--save", metavar="FILE", help="write the model here")
     parser.add_argument("--report", metavar="FILE", help="write a self-contained HTML page here")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
+    add_groups_argument(parser)
+    parser.add_argument("--test", metavar="FILE", help="other runs, to try the model on")
     add_model_arguments(parser)
     add_table_arguments(parser)
+
+
+def _figures(validations: list[Validation | None]) -> list[dict[str, Any]]:
+    names = ("output", "scheme", "reason", "grade", "rmse", "q2", "level", "coverage")
+    return [{name: getattr(found, name) for name in names} for found in validations if found]
 
 
 def _as_json(model: Model, reason: str, assessments: list[Assessment]) -> dict[str, Any]:
     accuracy = None
     with contextlib.suppress(ValueError):  # too few points to leave one out
-        accuracy = [dataclasses.asdict(score) for score in model._accuracy()]
+        accuracy = [
+            dataclasses.asdict(model._leave_one_out(g).accuracy(name))
+            for g, name in enumerate(model._output_labels())
+        ]
     return {
         "model": model._kind,
         "reason": reason,
@@ -47,6 +60,8 @@ def _as_json(model: Model, reason: str, assessments: list[Assessment]) -> dict[s
         "outputs": model._output_labels(),
         "points": len(model.X_),
         "parameters": model._parameters(),
+        "validation": _figures([found.validation for found in assessments]),
+        "test": _figures([found.test for found in assessments]),
         "leave_one_out": accuracy,
         "report": dataclasses.asdict(model.report_),
         "verdicts": {found.output: [found.verdict, *found.advice] for found in assessments},
@@ -62,31 +77,35 @@ def _print(found: Assessment) -> None:
     if found.sensitivity:
         table = text_table(COLUMNS, found.sensitivity._rows(), "  ")
         print(f"\nShares of the variance of {found.output}:\n{table}")
-    print(
-        "",
-        textwrap.fill(found.verdict, 100),
-        *(textwrap.fill(f"- {a}", 100, subsequent_indent="  ") for a in found.advice),
-        sep="\n",
-    )
+    reason = found.validation.reason if found.validation else ""
+    _print_verdict(f"{found.verdict} {reason}", found.advice)
+    if found.test:
+        _print_verdict(verdict_on_test(found.test), found.test.advice)
+
+
+def _print_verdict(verdict: str, advice: list[str]) -> None:
+    bullets = (textwrap.fill(f"- {line}", 100, subsequent_indent="  ") for line in advice)
+    print("", textwrap.fill(verdict, 100), *bullets, sep="\n")
 
 
 def run(options: argparse.Namespace) -> None:
-    check_targets([options.save, options.report], [options.table])
+    check_targets([options.save, options.report], [options.table, options.test])
     if options.report:
         require("matplotlib", "plot", "--report")
     runs = read_model_runs(options)
+    groups, test = group_labels(runs, options), read_test_runs(runs, options)
     with quietly():  # the summary lists the warnings
         model, reason = fit_model(runs, options)
     if options.save:
         model.save(options.save)
-    assessments = assess(model, with_intervals=bool(options.report))
+    assessments = assess(model, bool(options.report), groups, test)
     if options.report:
         command = shlex.join(["simkrig", *options.words])
         replace_file(options.report, render(model, assessments, runs.table, command))
     if options.json:
         print_json(_as_json(model, reason, assessments))
         return
-    print(f"Model: {model._kind} ({reason})\n\n{as_flags(model.summary())}")
+    print(f"Model: {model._kind} ({reason})\n\n{as_flags(summary_with(model, assessments).text())}")
     for found in assessments:
         _print(found)
     if written := [path for path in (options.save, options.report) if path]:

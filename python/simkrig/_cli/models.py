@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from simkrig import _core
+from simkrig._cli.checking import label_columns
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.runs import Runs, read_runs
 from simkrig._models.loading import KINDS
@@ -159,7 +160,8 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_model_runs(options: argparse.Namespace) -> Runs:
-    return read_runs(options, [getattr(options, name) for name in _COLUMNS])
+    labels = label_columns if "groups" in options else None
+    return read_runs(options, [getattr(options, name) for name in _COLUMNS], labels)
 
 
 def _choose(runs: Runs, options: argparse.Namespace, settings: dict[str, Any]) -> tuple[str, str]:

@@ -1,8 +1,9 @@
 """Predict at new points with a saved model.
 
 Writes CSV: the inputs, then for each output its prediction, NAME_std, NAME_lower and
-NAME_upper. Columns are matched by name, in any order. A row that lacks an input is
-reported and keeps its place, with empty results.
+NAME_upper, and last 'extrapolation', which is over 1 outside what the runs support.
+Columns are matched by name, in any order. A row that lacks an input is reported and
+keeps its place, with empty results.
 
 example:
   simkrig predict model.json points.csv --level 0.95 > predictions.csv
@@ -84,14 +85,17 @@ def run(options: argparse.Namespace) -> None:
             "warning",
             f"no prediction, for lack of an input, on lines {listed(table.lines[~whole])}",
         )
-    low, high = model.X_.min(axis=0), model.X_.max(axis=0)
-    far = np.any(np.abs(points - (low + high) / 2) > 0.75 * (high - low), axis=1)
-    if far.any():
-        say("warning", f"points lie well outside the runs, on lines {listed(table.lines[far])}")
-
     answers = _answers(model, points[whole], options)
     outputs = model._output_labels()
-    results = np.full((len(points), 4 * len(outputs)), np.nan)
-    results[whole] = np.stack(answers, axis=-1).reshape(-1, results.shape[1])
+    results = np.full((len(points), 4 * len(outputs) + 1), np.nan)
+    results[whole, :-1] = np.stack(answers, axis=-1).reshape(-1, 4 * len(outputs))
+    results[whole, -1] = model.extrapolation(points[whole]).reshape(-1, len(outputs)).max(axis=1)
+    if (far := results[:, -1] > 1).any():
+        say(
+            "warning",
+            "points lie outside the runs, where neither prediction nor interval can be relied on, "
+            f"on lines {listed(table.lines[far])}",
+        )
     header = [name + end for name in outputs for end in ("", "_std", "_lower", "_upper")]
-    write_csv(options.save, model._input_labels() + header, np.hstack([points, results]).tolist())
+    names = [*model._input_labels(), *header, "extrapolation"]
+    write_csv(options.save, names, np.hstack([points, results]).tolist())

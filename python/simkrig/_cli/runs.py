@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -88,10 +88,15 @@ def usable_runs(
     return Runs(table, rows, Columns(inputs, X[rows]), Columns(outputs, Y[rows]))
 
 
-def read_runs(options: argparse.Namespace, others: Sequence[str | None] = ()) -> Runs:
+def read_runs(
+    options: argparse.Namespace,
+    others: Sequence[str | None] = (),
+    find_labels: Callable[[Table, argparse.Namespace], list[str]] | None = None,
+) -> Runs:
     """`others` are columns with a role of their own; those with numbers must be filled."""
     table = open_table(options.table, options)
     taken = [table.find(name) for name in others if name]
-    outputs = choose_outputs(table, options.output, taken)
-    inputs = choose_inputs(table, options.inputs, outputs + taken)
+    labels = find_labels(table, options) if find_labels else []
+    outputs = choose_outputs(table, options.output, taken + labels)
+    inputs = choose_inputs(table, options.inputs, outputs + taken + labels)
     return usable_runs(table, inputs, outputs, [name for name in taken if table.is_numeric(name)])

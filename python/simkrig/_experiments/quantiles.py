@@ -184,7 +184,8 @@ def _own_problem(rng: np.random.Generator, name: str) -> list[float]:
 def defaults(study: Study) -> Findings:
     """Table 1's scenarios and three other problems, with QuantileKriging's defaults"""
     result = Findings(
-        notes="The default is quantile = ρ · mean + a process of its own, with smoothed noise. "
+        notes="The default is quantile = ρ · mean + a process of its own, with smoothed noise "
+        "and the sample quantiles' bias removed. "
         "The other problems have 200 runs a point: exponential noise, a mean unrelated to the "
         "quantile, and logistic noise in two inputs."
     )

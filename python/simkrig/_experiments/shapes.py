@@ -196,9 +196,9 @@ def polynomial(study: Study) -> Findings:
         notes="The thesis shows one sample; ours are means over 40 designs. The true optimum is "
         "218.953 at (24.44, 9.38). Noise has the inventory simulation's deviation at each point. "
         "The thesis multiplies that by √5000, having taken it for a standard error, so its data "
-        "are far noisier and its optimum far off. 'Count' is its rule; 'default' is strict. The "
-        "intervals carry the noise but not the interpolation error, so they may cover a little "
-        "less than 90%."
+        "are far noisier and its optimum far off. 'Count' is its rule; 'default' is strict, and "
+        "projects draws of the fitted process. The thesis's intervals carry the noise but not the "
+        "interpolation error, so they may cover less than 90%."
     )
     quantities: dict[str, Any] = {
         "convex points of the classic fit": 8.0,

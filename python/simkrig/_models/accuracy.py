@@ -1,11 +1,12 @@
 """Measures of how well held-out points were predicted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simkrig._support.arrays import Array
+from simkrig._support.arrays import Array, Integers
 
 
 @dataclass(frozen=True)
@@ -36,3 +37,34 @@ class Accuracy:
     def __str__(self) -> str:
         q2 = "" if np.isnan(self.q2) else f", Q² {self.q2:.4f}"
         return f"RMSE {self.rmse:.4g}{q2}, {self.level:.0%} intervals cover {self.coverage:.0%}"
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """One output's validation; include/simkrig/validation.hpp explains the fields."""
+
+    rows: Integers
+    observed: Array
+    predicted: Array
+    std: Array
+    standardised: Array
+    covered: NDArray[np.bool_]
+    rmse: float
+    q2: float
+    noise: float
+    scheme: str
+    reason: str
+    caveat: str = ""
+    refits: int = 0
+    box_deviation: float = 0.0
+    levels: list[int] = field(default_factory=list)
+
+    @classmethod
+    def from_core(cls, found: dict[str, Any]) -> "HeldOut":
+        return cls(*found.pop("held_out"), **found)
+
+    def inputs_with_fewer_levels(self, least: int) -> list[int]:
+        return [j for j, count in enumerate(self.levels) if 0 < count < least]
+
+    def accuracy(self, output: str, level: float = 0.9) -> Accuracy:
+        return Accuracy(output, self.rmse, self.q2, level, float(np.mean(self.covered)))

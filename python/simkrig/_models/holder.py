@@ -8,6 +8,7 @@ import numpy as np
 
 from simkrig import _core
 from simkrig._models import arguments
+from simkrig._models.accuracy import HeldOut
 from simkrig._models.estimator import Estimator
 from simkrig._models.posterior import Posterior
 from simkrig._models.results import FitReport
@@ -61,8 +62,10 @@ class CoreHolder(Estimator):
 
     _fitted: _core.Model | None = None
     _basis: arguments.Basis | None = None
-    # Leave-one-out results, which a summary, a validation and a plot all need.
-    _left_out: tuple[Array, Array, Array] | None = None
+    # Each output's default validation, which a summary and a verdict both need.
+    _validated: dict[int, HeldOut] | None = None
+    # The inputs that were given to the fit, if it merged their rows.
+    _run_inputs: Array | None = None
 
     def _fit(
         self: HolderT,
@@ -73,10 +76,13 @@ class CoreHolder(Estimator):
         replication: Array | None = None,
     ) -> HolderT:
         basis = arguments.find_basis(self.get_params())
+        settings = arguments.to_json(self._core_settings())
+        inputs, outputs = training_table(X, y)
         fitted = _core.fit(
             self._kind,
-            arguments.to_json(self._core_settings()),
-            *training_table(X, y),
+            settings,
+            inputs,
+            outputs,
             variance,
             count,
             replication,
@@ -84,7 +90,7 @@ class CoreHolder(Estimator):
             distinct_names("y", y),
             arguments.checked_basis(basis),
         )
-        return self._adopt(fitted, basis)._warn()
+        return self._adopt(fitted, basis, inputs)._warn()
 
     def _core_settings(self) -> dict[str, Any]:
         settings = self.get_params(deep=False)
@@ -117,10 +123,17 @@ class CoreHolder(Estimator):
             own["model"] = cls._inner._from_flags(rest, lambda _, name: refuse(cls._kind, name))
         return cls(**own)
 
-    def _adopt(self: HolderT, fitted: _core.Model, basis: arguments.Basis | None) -> HolderT:
+    def _adopt(
+        self: HolderT,
+        fitted: _core.Model,
+        basis: arguments.Basis | None,
+        inputs: Array | None = None,
+    ) -> HolderT:
         self._fitted = fitted
         self._basis = basis
-        self._left_out = None
+        self._validated = None
+        is_merged = inputs is not None and len(inputs) > len(fitted.y())
+        self._run_inputs = inputs if is_merged else None
         return self
 
     def _warn(self: HolderT) -> HolderT:
@@ -233,7 +246,8 @@ class CoreHolder(Estimator):
         return self._fitted is not None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | ({} if self._fitted is None else {"_fitted": self._fitted.to_json()})
+        kept = {k: v for k, v in vars(self).items() if k not in ("_validated", "_run_inputs")}
+        return kept | ({} if self._fitted is None else {"_fitted": self._fitted.to_json()})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

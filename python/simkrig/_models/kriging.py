@@ -206,13 +206,18 @@ class Kriging(StationaryModel):
         y : float or array_like of shape (m,)
             Their outputs.
         noise_variance : float or array_like of shape (m,), optional
-            Their known noise variance. Without it they have only the nugget's noise, whatever the
-            old runs had.
+            Their known noise variance. By default, the one that the old runs share; give 0 for
+            exact runs.
 
         Returns
         -------
         Kriging
-            This model, changed in place.
+            This model, changed in place. `report_.warnings` has those that hold for all the runs.
+
+        Raises
+        ------
+        ValueError
+            The old runs' `noise_variance` differs between them, and none is given.
 
         Examples
         --------

@@ -1,17 +1,17 @@
 """The queries that every fitted model answers."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import NormalDist
 from typing import Any, Literal, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig._models.accuracy import Accuracy
+from simkrig._models.accuracy import HeldOut
 from simkrig._models.holder import CoreHolder
 from simkrig._models.results import Robustness
-from simkrig._models.summary import Summary, summarise
+from simkrig._models.summary import Summary, accuracy_lines, summarise
 from simkrig._support.arrays import (
     Array,
     RandomState,
@@ -20,6 +20,7 @@ from simkrig._support.arrays import (
     share,
     whole_number,
 )
+from simkrig._support.grouping import number_points
 from simkrig._support.text import listed
 
 ModelT = TypeVar("ModelT", bound="Model")
@@ -103,7 +104,8 @@ class Model(CoreHolder):
         """The noise-free response, alone or with its standard deviation or its joint covariance.
 
         With `transform="log"` the prediction is the median exp(μ), and the spread is that of the
-        log-normal law. For an interval, use `predict_interval`.
+        log-normal law. With the automatic kernel the spread is widened by what held-out runs show,
+        and agrees with `predict_interval`; with a named kernel it is the textbook one.
 
         Parameters
         ----------
@@ -149,10 +151,10 @@ class Model(CoreHolder):
     ) -> tuple[Array, Array]:
         """An interval at each point, for the response or for one more run.
 
-        It is wider than mean ± z·std, because it allows for the parameters having been estimated.
-        The exceptions are `VariogramKriging`, which makes no such allowance, and `ShapeKriging`,
-        which gives percentiles. Each interval holds for its own point: together they are not a
-        simultaneous band.
+        It allows for the parameters having been estimated. With the automatic kernel it is
+        calibrated on held-out runs, levels and sweeps, and at 0.9 it is mean ± 1.645·std.
+        `ShapeKriging` gives percentiles. Each interval holds for its own point: together they are
+        not a simultaneous band.
 
         Parameters
         ----------
@@ -428,34 +430,68 @@ class Model(CoreHolder):
         draws = self._core.sample(points, count, as_seed(random_state), self._threads())
         return draws.reshape((*self._cells(len(points)), count))
 
-    def _held_out(self, fold: Sequence[int] | None = None) -> tuple[Array, Array, Array]:
-        """Mean, deviation and standardised error, each (n, k), NaN where nothing was observed."""
-        if fold is None and self._left_out:
-            return self._left_out
-        mean, std, standardised = np.full((3, *self._observed().shape), np.nan)
-        for g in range(mean.shape[1]):
-            rows, _, *parts = self._core.cross_validate(fold, g, self._threads())
-            mean[rows, g], std[rows, g], standardised[rows, g] = parts
-        if fold is None:
-            self._left_out = (mean, std, standardised)
-        return mean, std, standardised
+    def extrapolation(self, X: ArrayLike) -> Array:
+        """How far each point lies from the runs: over 1 is outside what they support.
 
-    def _accuracy(
-        self, held_out: tuple[Array, Array, Array] | None = None, level: float = 0.9
-    ) -> list[Accuracy]:
-        """For each output; by default, of leaving one point out."""
-        predicted, _, standardised = held_out or self._held_out()
-        observed = self._observed()
-        scores = []
-        for g, name in enumerate(self._output_labels()):
-            covered = np.abs(standardised[:, g]) <= self._core.interval_factor(level, g)
-            scores.append(Accuracy.measure(name, observed[:, g], predicted[:, g], covered, level))
-        return scores
+        Outside means past an input's range, in an empty corner of the runs' box, or in a hole among
+        them. Neither the prediction nor its interval can be relied on there.
+
+        Parameters
+        ----------
+        X : array_like of shape (m, d)
+            The points; (m,) for one input. A data frame's columns are matched by name if the model
+            was fitted to named columns.
+
+        Returns
+        -------
+        ndarray of shape (m,)
+            0 at a run, and at most 1000; (m, k) for `MultiKriging`.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> model = sk.Kriging().fit(X, np.sin(X))
+        >>> (model.extrapolation([1.5, 3.1, 5.0]) > 1).tolist()
+        [False, False, True]
+        """
+        return self._each_output(self._core.extrapolation, X)  # type: ignore[no-any-return]
+
+    def _validation(
+        self, output: int, groups: Sequence[int] = (), refit: bool | None = None, level: float = 0.9
+    ) -> HeldOut:
+        is_default = not groups and refit is None and level == 0.9
+        if is_default and self._validated and output in self._validated:
+            return self._validated[output]
+        found = HeldOut.from_core(
+            self._core.validate(output, self._threads(), groups, refit, level)
+        )
+        if is_default:
+            self._validated = (self._validated or {}) | {output: found}
+        return found
+
+    def _leave_one_out(self, output: int, level: float = 0.9) -> HeldOut:
+        """The plain one."""
+        return self._validation(output, number_points(self.X_)[1].tolist(), False, level)
+
+    def _test_runs(self, points: Array, y: Array, output: int) -> tuple[Array, Array, Array]:
+        """Other runs as this model sees them: points, values, and noise on the modelled scale."""
+        try:
+            return points, y, self._posterior(output).noise(points)
+        except ValueError:  # it has no model of the noise, so the runs must show their own
+            z = self._core.transform().forward(y)
+            distinct, point = number_points(points)
+            count = np.bincount(point)
+            mean = np.bincount(point, z) / count
+            variance = np.bincount(point, (z - mean[point]) ** 2) / np.maximum(count - 1, 1)
+            if count.max() == 1 and (known := self._core.noise_variance()).size:
+                variance[:] = known.mean()
+            return distinct, self._core.transform().inverse(mean), variance / count
 
     def leave_one_out(self) -> tuple[Array, Array]:
         """Predicts each row of `X_` without any run at that point.
 
-        In closed form: the trend is estimated again, and the covariance parameters stay.
+        In closed form: the trend is estimated again, and the covariance parameters stay. That
+        flatters a model of a grid, of sweeps or of few runs; `validate` does not.
 
         Returns
         -------
@@ -476,7 +512,10 @@ class Model(CoreHolder):
         >>> mean[1:3].round(3).tolist()  # halfway between the neighbours
         [1.5, 4.5]
         """
-        mean, std, _ = np.array(self._held_out())  # a copy
+        mean, std = np.full((2, *self._observed().shape), np.nan)
+        for g in range(mean.shape[1]):
+            rows, _, *moments, _ = self._core.leave_one_out(g, self._threads())
+            mean[rows, g], std[rows, g] = moments
         return (mean, std) if self._has_output_axis else (mean[:, 0], std[:, 0])
 
     def score(self, X: ArrayLike, y: ArrayLike) -> float:
@@ -512,7 +551,7 @@ class Model(CoreHolder):
         return float(np.mean(1 - unexplained))
 
     def summary(self) -> str:
-        """The model, its parameters, its leave-one-out accuracy and how the fit went.
+        """The model, its parameters, its validated accuracy and how the fit went.
 
         Returns
         -------
@@ -528,11 +567,13 @@ class Model(CoreHolder):
         """
         return self._summary().text()
 
-    def _summary(self) -> Summary:
+    def _summary(self, known: Mapping[int, HeldOut] | None = None) -> Summary:
+        """`known` has validations to show in place of the default ones."""
         subject = f"{type(self).__name__} of {listed(self._output_labels())}"
-        return summarise(
-            subject, self._core, self._input_labels(), self._describe(), self._accuracy
+        accuracy = accuracy_lines(
+            self._output_labels(), lambda g: (known or {}).get(g) or self._validation(g)
         )
+        return summarise(subject, self._core, self._input_labels(), self._describe(), accuracy)
 
     def _describe(self) -> list[tuple[str, str]]:
         """Lines of the summary that belong to this kind of model."""

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from simkrig import _core
@@ -9,6 +10,7 @@ from simkrig._models import arguments
 from simkrig._models.holder import FittedValue
 from simkrig._models.model import Model
 from simkrig._support.arrays import Array, RandomState, as_table, share, whole_number
+from simkrig._support.grouping import number_points
 from simkrig._support.text import number
 
 
@@ -84,7 +86,9 @@ class QuantileKriging(Model):
     sections : int, default 10
         The most groups into which each point's runs are dealt, at random, to estimate the noise.
     noise : {"smoothed", "sample"}, default "smoothed"
-        "smoothed" pools the noise estimates over the points; "sample" uses them as they are.
+        "smoothed" draws on all the points to remove the sample quantiles' bias, and to estimate
+        their noise. "sample" takes each point's `sectioning` as it is, as Wang and Ng do; with few
+        runs its intervals cover too seldom.
     mixing_bounds : tuple of float, optional
         (lower, upper) gives Wang and Ng's joint model instead, with all four entries of A free
         between these bounds. It needs `joint`.
@@ -131,7 +135,8 @@ class QuantileKriging(Model):
     log_likelihood_ : float
         At the fitted parameters. Restricted if the objective is "reml".
     X_, y_ : ndarray of shape (n, d) and (n,)
-        The distinct points as they first appear, and their sample quantiles.
+        The distinct points as they first appear, and their sample quantiles. With smoothed noise
+        those are interpolated between ranks.
     n_features_in_ : int
         The number of inputs, d.
     feature_names_in_ : ndarray of shape (d,)
@@ -214,3 +219,15 @@ class QuantileKriging(Model):
             "alone" if correlation is None else f"with the mean, correlation {number(correlation)}"
         )
         return [("quantile", f"{self._fitted_settings()['quantile']}, modelled {how}")]
+
+    def _test_runs(self, points: Array, y: Array, output: int) -> tuple[Array, Array, Array]:
+        settings = self._fitted_settings()
+        distinct, point = number_points(points)
+        shuffled = np.random.default_rng(0).permutation(len(y))
+        by_point = shuffled[np.argsort(point[shuffled], kind="stable")]
+        found = [
+            sectioning(runs, settings["quantile"], settings["sections"])
+            for runs in np.split(y[by_point], np.cumsum(np.bincount(point))[:-1])
+        ]
+        values, variances = np.array([(s.quantile, s.quantile_variance) for s in found]).T
+        return distinct, values, variances

@@ -54,10 +54,10 @@ def _draw(
 class ShapeKriging(Model):
     """The bootstrap models that have a known shape: their median, with percentile intervals.
 
-    `fit` takes a row a run, and resamples the replications at each point. Without replications, a
-    sample is a draw of the fitted process given the data. The shape is checked inside the runs'
-    bounding box. The median of monotone models is monotone; that of convex ones is nearly convex.
-    `sample` draws accepted models, and `leave_one_out` is that of the plain fit.
+    `fit` takes a row a run. A sample is a draw of the fitted process given the data; one that lacks
+    the shape is moved to the nearest that has it. The shape is checked inside the runs' bounding
+    box. The median of monotone models is monotone; that of convex ones is nearly convex. `sample`
+    draws accepted models, and `leave_one_out` is that of the plain fit.
 
     Parameters
     ----------
@@ -70,13 +70,13 @@ class ShapeKriging(Model):
         "strict" needs the shape at every point checked; "count" at no fewer of them than the plain
         fit has it, as in the thesis.
     smooth : bool, optional
-        Whether to allow for the replications' noise, or interpolate their means as the thesis does.
-        None interpolates, unless under 5% of the first 100 are accepted. Without replications it
-        instead narrows each draw until it has the shape.
+        True or None allows for the replications' noise, and projects each draw onto the shape.
+        False only rejects, and with replications is the thesis's bootstrap, which interpolates
+        resampled means. Its intervals are too short.
     n_accepted : int, default 100
         Rounds of 100 are drawn until this many are accepted, so more may be kept.
     max_samples : int, default 2000
-        Drawing also stops when this many have been tried.
+        Drawing also stops when this many have been tried, or when 300 projections give no model.
     n_checked : int, default 100
         Points checked besides the simulated ones.
     n_threads : int, optional
@@ -89,9 +89,10 @@ class ShapeKriging(Model):
     n_samples_, n_accepted_, n_failed_ : int
         The bootstrap models that were drawn, that were accepted, and that could not be fitted.
     acceptance_rate_ : float
-        The share accepted. A very low one is a sign that the data disagree with the shape.
+        The share accepted. A low one is a sign that the data disagree with the shape.
     method_ : str
-        "resampled", "resampled and smoothed", "parametric" or "parametric and narrowed".
+        "smoothed and projected" with replications, and "parametric and projected" without. With
+        `smooth=False`, "resampled" and "parametric".
     kernel_ : str
         The plain fit's kernel.
     theta_ : ndarray of shape (d,)
@@ -174,7 +175,8 @@ class ShapeKriging(Model):
         Warns
         -----
         FitWarning
-            Fewer than `n_accepted` are, or the plain fit deserves a look.
+            Fewer than `n_accepted` are, the runs go against the shape, or the plain fit deserves a
+            look.
 
         Examples
         --------
@@ -182,7 +184,7 @@ class ShapeKriging(Model):
         >>> y = np.random.default_rng(0).normal(2 * X, 0.1)
         >>> model = sk.ShapeKriging(random_state=0).fit(X, y)
         >>> model.method_, model.n_accepted_ >= 100
-        ('resampled', True)
+        ('smoothed and projected', True)
         """
         data = training_table(X, y)
         basis = arguments.find_basis(self.get_params())
@@ -197,7 +199,7 @@ class ShapeKriging(Model):
 
         names = distinct_names("X", X), distinct_names("y", y)
         fitted = _core.fit_shape(settings, *data, *names, arguments.checked_basis(basis), sampler)
-        return self._adopt(fitted, basis)._warn()
+        return self._adopt(fitted, basis, data[0])._warn()
 
     def members(self, X: ArrayLike) -> Array:
         """Every accepted model's predictions.
@@ -259,7 +261,7 @@ class ShapeKriging(Model):
         )
 
     def _is_random(self) -> bool:
-        return self.method_.startswith("resampled")
+        return self.method_.startswith(("resampled", "smoothed"))
 
     def _describe(self) -> list[tuple[str, str]]:
         accepted = (

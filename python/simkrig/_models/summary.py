@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from simkrig import _core
-from simkrig._models.accuracy import Accuracy
+from simkrig._models.accuracy import HeldOut
 from simkrig._models.results import FitReport
 from simkrig._support.text import counted, html_table, listed, number, text_table
 
@@ -22,6 +22,14 @@ _LINES = {
     "nugget": "nugget",
     "trend_coef": "trend coefficients",
     "log_likelihood": "log-likelihood",
+}
+_SCHEMES = {
+    "points": "leave-one-out",
+    "clusters": "clusters left out",
+    "sweeps": "sweeps left out",
+    "levels": "levels left out",
+    "axes": "off the axes",
+    "groups": "groups left out",
 }
 
 
@@ -42,13 +50,16 @@ class Summary:
         return f"<p><b>{html.escape(self.title)}</b></p>{tables}"
 
 
-def _accuracy_lines(accuracy: Callable[[], list[Accuracy]]) -> list[tuple[str, str]]:
-    try:
-        scores = accuracy()
-    except ValueError as error:
-        return [("leave-one-out", f"not available: {error}")]
-    several = len(scores) > 1
-    return [("leave-one-out", f"{s.output}: {s}" if several else str(s)) for s in scores]
+def accuracy_lines(outputs: list[str], validate: Callable[[int], HeldOut]) -> list[tuple[str, str]]:
+    lines = []
+    for g, name in enumerate(outputs):
+        try:
+            held = validate(g)
+        except ValueError as error:
+            return [("leave-one-out", f"not available: {error}")]
+        text = f"{held.accuracy(name)}{'; partly a guess' if held.caveat else ''}"
+        lines.append((_SCHEMES[held.scheme], f"{name}: {text}" if len(outputs) > 1 else text))
+    return lines
 
 
 def _search_lines(report: FitReport) -> list[tuple[str, str]]:
@@ -79,14 +90,14 @@ def summarise(
     fitted: _core.Model,
     inputs: list[str],
     own_lines: list[tuple[str, str]],
-    accuracy: Callable[[], list[Accuracy]],
+    accuracy: list[tuple[str, str]],
 ) -> Summary:
     """`subject` starts the title, and `own_lines` are those that only this kind of model has."""
     points, parameters = fitted.x(), json.loads(fitted.parameters())
     facts = [
         *own_lines,
         *_parameter_lines(parameters, fitted.transform()),
-        *_accuracy_lines(accuracy),
+        *accuracy,
         *_search_lines(FitReport(**fitted.report())),
     ]
     header = ["input", "from", "to"]

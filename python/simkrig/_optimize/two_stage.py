@@ -28,7 +28,7 @@ def allocated_runs(model: Model, settings: Settings, count: int) -> Array:
 
 def check_initial_fit(model: Model) -> None:
     """Warns of points whose mean lies more than three deviations from its leave-one-out prediction."""
-    if bad := int(np.sum(np.abs(model._held_out()[2]) > 3)):
+    if bad := int(np.sum(np.abs(model._leave_one_out(0).standardised) > 3)):
         warn(
             f"{bad} of the {len(model.X_)} initial points fail the leave-one-out check; more "
             "replications, more initial points or a log transform may help"

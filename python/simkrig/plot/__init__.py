@@ -4,7 +4,7 @@ Inputs and outputs are named by position or by column name. `at` is a point, or 
 inputs to values; the rest are at mid-range. The plots need the `plot` extra.
 """
 
-from simkrig.plot._judging import leave_one_out, main_effects, residuals, sensitivity
+from simkrig.plot._judging import leave_one_out, main_effects, residuals, sensitivity, validation
 from simkrig.plot._response import contour, noise, pareto, slice, variogram
 from simkrig.plot._runs import allocation, history
 
@@ -19,5 +19,6 @@ __all__ = [
     "residuals",
     "sensitivity",
     "slice",
+    "validation",
     "variogram",
 ]

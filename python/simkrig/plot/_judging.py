@@ -3,8 +3,10 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simkrig._analysis.sensitivity import Sensitivity
+from simkrig._analysis.validation import Validation
 from simkrig._models.model import Model, check_model
 from simkrig._support.arrays import Array, share, whole_number
 from simkrig.plot._drawing import (
@@ -18,20 +20,63 @@ from simkrig.plot._drawing import (
     with_legend,
 )
 
+_PREDICTED = {
+    "clusters": "predicted without its cluster",
+    "sweeps": "predicted without its sweep",
+    "levels": "predicted without its level",
+    "groups": "predicted without its group",
+    "test": "predicted",
+}
 
-def _mark_misses(ax: Any, model: Model, output: int, level: float, x: Array, y: Array) -> Any:
-    """A mark for each row of `X_`, coloured by whether its held-out interval covers it."""
+
+def _mark_misses(ax: Any, x: Array, y: Array, covered: NDArray[np.bool_], level: float) -> Any:
+    """A mark for each held-out run, coloured by whether its interval covers it."""
     shown = thinned(len(x))
-    missed = np.abs(model._held_out()[2][shown, output]) > model._core.interval_factor(
-        level, output
-    )
     for rows, colour, mark, where in (
-        (shown[~missed], BLUE, "o", "inside"),
-        (shown[missed], ORANGE, "x", "outside"),
+        (shown[covered[shown]], BLUE, "o", "inside"),
+        (shown[~covered[shown]], ORANGE, "x", "outside"),
     ):
         label = f"{where} its {level:.0%} interval"
         ax.scatter(x[rows], y[rows], s=14, c=colour, marker=mark, alpha=0.7, label=label)
     return ax
+
+
+def _against_observed(
+    ax: Any, observed: Array, predicted: Array, covered: NDArray[np.bool_], level: float
+) -> Any:
+    ax.plot(*[[observed.min(), observed.max()]] * 2, color=GREY, lw=0.8)
+    return with_legend(_mark_misses(ax, observed, predicted, covered, level))
+
+
+def validation(checked: Validation, *, ax: Any = None) -> Any:
+    """The held-out predictions of a validation, against what was simulated.
+
+    Parameters
+    ----------
+    checked : Validation
+        The result of `validate`. A point outside its interval is marked with a cross.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Examples
+    --------
+    >>> X = np.linspace(0, 3, 10)
+    >>> checked = sk.validate(sk.Kriging().fit(X, np.sin(X)))
+    >>> sk.plot.validation(checked).get_ylabel()
+    'predicted without it'
+    """
+    if not isinstance(checked, Validation) or checked.covered is None:
+        raise ValueError(f"checked must be a result of validate, not {checked!r:.60}")
+    label = _PREDICTED.get(checked.scheme, "predicted without it")
+    ax = labelled_axes(ax, f"simulated {checked.output}", label)
+    return _against_observed(
+        ax, checked.observed, checked.predicted, checked.covered, checked.level
+    )
 
 
 def leave_one_out(
@@ -66,9 +111,8 @@ def leave_one_out(
     g, level = check_model(model)._output_position(output), share("level", level)
     ax = labelled_axes(ax, f"simulated {model._output_labels()[g]}", "predicted without it")
     follow_transform(ax, model, g, "x", "y")
-    observed = model._observed()[:, g]
-    ax.plot(*[[np.nanmin(observed), np.nanmax(observed)]] * 2, color=GREY, lw=0.8)
-    return with_legend(_mark_misses(ax, model, g, level, observed, model._held_out()[0][:, g]))
+    held = model._leave_one_out(g, level)
+    return _against_observed(ax, held.observed, held.predicted, held.covered, level)
 
 
 def residuals(model: Model, *, output: int | str = 0, level: float = 0.9, ax: Any = None) -> Any:
@@ -102,14 +146,20 @@ def residuals(model: Model, *, output: int | str = 0, level: float = 0.9, ax: An
     follow_transform(ax, model, g, "x")
     limit = model._core.interval_factor(level, g)
     ax.axhspan(-limit, limit, color=BLUE, alpha=0.1, lw=0)
-    predicted, _, standardised = model._held_out()
-    return _mark_misses(ax, model, g, level, predicted[:, g], standardised[:, g])
+    held = model._leave_one_out(g, level)
+    return _mark_misses(ax, held.predicted, held.standardised, held.covered, level)
 
 
 def _leading(indices: Sensitivity, most: int) -> list[int]:
     if not isinstance(indices, Sensitivity):
         raise ValueError(f"indices must be the result of sobol_indices, not {indices!r:.60}")
     return indices.ranking()[: whole_number("most", most, 1)]
+
+
+def _mark_extrapolation(ax: Any, indices: Sensitivity) -> None:
+    if indices._is_extrapolated():
+        words = f"{indices.outside:.0%} of the box lies outside the runs"
+        ax.set_title(words, loc="right", fontsize="small", color=ORANGE)
 
 
 def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
@@ -150,6 +200,7 @@ def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
         )
     ax.set_yticks(places, [label_text(indices.inputs[j]) for j in order])
     ax.set_ylim(len(order) - 0.4, -0.6)
+    _mark_extrapolation(ax, indices)
     return with_legend(ax, loc="lower right")
 
 
@@ -180,5 +231,6 @@ def main_effects(indices: Sensitivity, *, most: int = 6, ax: Any = None) -> Any:
     order = _leading(indices, most)
     ax = labelled_axes(ax, "position in the input's range", f"mean {indices.output}")
     lines = ax.plot(np.linspace(0, 1, indices.grid.shape[1]), indices.main_effects[order].T)
+    _mark_extrapolation(ax, indices)
     # The space keeps a name that starts with an underscore from being hidden.
     return with_legend(ax, lines, [" " + label_text(indices.inputs[j]) for j in order])

@@ -23,6 +23,7 @@ from simkrig.plot._drawing import (
 )
 
 _Point: TypeAlias = ArrayLike | Mapping[str, float] | Mapping[int, float] | None
+_OUTSIDE = "outside the runs"
 
 
 def _centre(model: Model, at: Any) -> Array:
@@ -52,6 +53,23 @@ def _of_output(values: Array, output: int) -> Array:
     return values.reshape(len(values), -1)[:, output]
 
 
+def _hatch_outside(ax: Any, model: Model, points: Array, j: int, output: int) -> None:
+    if (outside := model._core.extrapolation(points, output, model._threads()) > 1).any():
+        ax.fill_between(
+            points[:, j],
+            0,
+            1,
+            where=outside,
+            transform=ax.get_xaxis_transform(),
+            label=_OUTSIDE,
+            facecolor="none",
+            edgecolor="#bbbbbb",
+            hatch="//",
+            lw=0,
+            zorder=0,
+        )
+
+
 def slice(
     model: Model,
     input: int | str = 0,
@@ -64,7 +82,7 @@ def slice(
     """The prediction and its interval along one input, with the others at `at` or mid-range.
 
     Points further from the slice are drawn fainter. If runs are noisy, dotted lines bound a new
-    one.
+    one. Stretches outside what the runs support are hatched.
 
     Parameters
     ----------
@@ -119,6 +137,7 @@ def slice(
     opacity = 0.12 + 0.8 * np.exp(-((np.minimum(distance[near], 9) / 0.2) ** 2))
     colours = np.column_stack([np.full((len(near), 3), 0.2), opacity])
     ax.scatter(X[near, j], model._observed()[near, g], s=12, c=colours, lw=0, label="simulated")
+    _hatch_outside(ax, model, points, j, g)
     follow_transform(ax, model, g, "y")
     return with_legend(ax)
 
@@ -133,6 +152,8 @@ def contour(
     ax: Any = None,
 ) -> Any:
     """Filled contours over two inputs, with the simulated points.
+
+    Regions outside what the runs support are hatched.
 
     Parameters
     ----------
@@ -182,6 +203,10 @@ def contour(
     points[:, i], points[:, j] = grid[0].ravel(), grid[1].ravel()
     filled = ax.contourf(*grid, _of_output(query(points), g).reshape(51, 51), 12)  # type: ignore[operator]
     ax.figure.colorbar(filled, ax=ax, label=label_text(label))
+    reach = model._core.extrapolation(points, g, model._threads()).reshape(51, 51)
+    if reach.max() > 1:
+        ax.contourf(*grid, reach, [1, reach.max() + 1], colors=[(1, 1, 1, 0.45)], hatches=["//"])
+        ax.set_title(f"hatched: {_OUTSIDE}", loc="right", fontsize="small", color=GREY)
     ax.scatter(
         *X[thinned(len(X))][:, [i, j]].T,
         s=14 if len(X) < 200 else 3,

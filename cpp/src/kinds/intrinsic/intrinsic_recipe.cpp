@@ -174,6 +174,12 @@ IntrinsicRecipe::IntrinsicRecipe(const IntrinsicOptions& options, Index n_inputs
   }
 }
 
+// A given order is to this kind what a named kernel is to the others.
+Widens IntrinsicRecipe::widens() const {
+  if (!options_.order.empty() || options_.variance) return Widens::nothing;
+  return options_.theta.empty() ? Widens::posterior : Widens::intervals;
+}
+
 Index IntrinsicRecipe::highest_order() const {
   if (options_.covariance == Generalised::integrated_brownian) return 2;
   if (options_.covariance != Generalised::polynomial) return 0;

@@ -16,6 +16,7 @@ class IntrinsicRecipe final : public FitRecipe {
   FitResult fit(Runs runs, bool has_nugget, Workers& workers) const override;
   SearchPlan plan(const Problem& problem, const ConditionedProcess& like) const override;
   Record parameters(const ConditionedProcess& fitted) const override;
+  Widens widens() const override;
 
  private:
   Index highest_order() const;

@@ -33,6 +33,9 @@ class IndependentGroups final : public Predictor {
   double output_scale(Index output) const override {
     return process(output).output_scale(inner(output));
   }
+  bool is_very_smooth(Index output) const override {
+    return process(output).is_very_smooth(inner(output));
+  }
   void predict(const View& x, Index output, double* mean, double* variance,
                Workers& workers) const override {
     process(output).predict(x, inner(output), mean, variance, workers);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "fitting/joint_plan.hpp"
+#include "fitting/recipe.hpp"
 #include "fitting/settings.hpp"
 #include "kinds/multi/structure_choice.hpp"
 #include "model/kind.hpp"
@@ -68,13 +69,28 @@ MultiOptions read_multi_options(const ModelInfo& info, const Basis& basis, Index
   return options;
 }
 
+Refit refit_outputs(const MultiOptions& options) {
+  return {[options](Runs runs, Workers& workers) {
+            for (Index g = 0; g < runs.y.cols(); ++g) {
+              if (runs.observed_rows({g}).empty()) fail("an output has no runs left");
+              runs.noise.col(g).setConstant(options.nugget[g].variance);
+            }
+            return std::make_shared<IndependentGroups>(runs,
+                                                       fit_outputs(runs, options, workers).groups);
+          },
+          options.trend};
+}
+
 class MultiState final : public ModelState {
  public:
-  MultiState(ModelInfo info, std::shared_ptr<const IndependentGroups> by_output,
-             Structure structure)
+  MultiState(ModelInfo info, MultiOptions options,
+             std::shared_ptr<const IndependentGroups> by_output, Structure structure)
       : ModelState(std::move(info), by_output),
+        options(std::move(options)),
         by_output(std::move(by_output)),
         structure(structure) {}
+
+  Refit refit() const override { return refit_outputs(options); }
 
   double nugget(Index output) const {
     const ConditionedProcess& fitted = by_output->process(output);
@@ -130,6 +146,7 @@ class MultiState final : public ModelState {
     return by_output->write().set("structure", write_choice(structure, structure_names()));
   }
 
+  const MultiOptions options;
   const std::shared_ptr<const IndependentGroups> by_output;
   const Structure structure;
 };
@@ -157,16 +174,19 @@ StatePtr fit_multi(ModelInfo info, const Table& table, Workers& workers) {
     static_cast<void>(Problem(runs, {Trend::known(0), InputMap::Rule::varying, has_nugget}));
   }
   const MultiFit fit = fit_outputs(runs, options, workers);
-  info.report = fit.report;
-  return std::make_shared<MultiState>(
-      std::move(info), std::make_shared<IndependentGroups>(runs, fit.groups), fit.structure);
+  const auto by_output = std::make_shared<IndependentGroups>(runs, fit.groups);
+  conclude_fit(info, fit.report, *by_output,
+               options.mixing.rows() > 0 ? Widens::nothing : widens_under(options),
+               refit_outputs(options), workers);
+  return std::make_shared<MultiState>(std::move(info), options, by_output, fit.structure);
 }
 
 StatePtr read_multi(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
   const auto by_output = IndependentGroups::read(state, basis, workers);
-  read_multi_options(info, basis, by_output->runs().x.cols(), by_output->runs().y.cols());
+  const MultiOptions options =
+      read_multi_options(info, basis, by_output->runs().x.cols(), by_output->runs().y.cols());
   return std::make_shared<MultiState>(
-      std::move(info), by_output,
+      std::move(info), options, by_output,
       static_cast<Structure>(state["structure"].choice(structure_names())));
 }
 

@@ -1,29 +1,27 @@
 #include "simkrig/quantile.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "fitting/joint_plan.hpp"
 #include "fitting/process_record.hpp"
 #include "fitting/settings.hpp"
 #include "fitting/stationary_plan.hpp"
+#include "kinds/quantile/estimates.hpp"
 #include "model/kind.hpp"
 #include "model/single_process.hpp"
 #include "support/checks.hpp"
-#include "support/random.hpp"
-#include "support/statistics.hpp"
 
 namespace simkrig {
 namespace detail {
 namespace {
 
-// Columns of the joint model's table.
-constexpr Index kOfQuantile = 0;
-constexpr Index kOfMean = 1;
-
 // In log-likelihood. The price is a likelihood-ratio test at about 0.5%.
 constexpr double kPriceOfCoupling = 4;
 constexpr double kSmoothHeadStart = 1;
+
+// Powers of the Student factor. The joint model has more ways to flatter itself.
+constexpr double kSingleWidening = 0.3;
+constexpr double kJointWidening = 0.75;
 
 Record write_quantile_options(const QuantileOptions& options) {
   check_share("quantile", options.quantile);
@@ -56,97 +54,6 @@ QuantileOptions read_quantile_options(const ModelInfo& info, const Basis& basis)
   }
   return options;
 }
-
-/// A row a point: the columns of `Sectioning`, then the count.
-Mat section_all(const Replications& replications, const QuantileOptions& options) {
-  const Indices rank = label_rows(replications.x);
-  Mat table(replications.x.rows(), 7);
-  for (Index i = 0; i < table.rows(); ++i) {
-    // Runs are dealt to sections at random, so a table sorted by its output does no harm.
-    const Vec sorted = to_vec(replications.runs[i]);
-    const Vec dealt = take_rows(sorted, Random(options.seed, rank[i]).permutation(sorted.size()));
-    try {
-      const Sectioning s = sectioning(dealt, options.quantile, options.sections);
-      table.row(i) << s.quantile, s.quantile_variance, replications.mean[i],
-          replications.variance[i] / replications.count[i], s.correlation,
-          static_cast<double>(s.sections), replications.count[i];
-    } catch (const Error& error) {
-      fail(error.what(), " as at ", point_label(replications.x.row(i)),
-           "; add runs, or ask for a quantile nearer the median");
-    }
-  }
-  return table;
-}
-
-/// The quantiles and the means, with a 2 × 2 block of noise at each point.
-Runs estimates_of(const Replications& replications, const QuantileOptions& options,
-                  Workers& workers) {
-  const Mat table = section_all(replications, options);
-  const Vec& count = replications.count;
-  Runs runs = Runs::exact(replications.x, take_block(table, sequence(table.rows()), {0, 2}));
-  runs.noise = take_block(table, sequence(table.rows()), {1, 3});
-  Vec correlation = table.col(4);
-  if (options.noise == NoiseEstimate::smoothed) {
-    // The runs' variance is known far better than the quantile's, and their ratio depends only on
-    // the distribution's shape, which tends to change slowly.
-    const Vec freedom = table.col(5).array() - 1;
-    const Eigen::Array<bool, Eigen::Dynamic, 1> varies = runs.noise.col(kOfMean).array() > 0;
-    const Vec ratio =
-        varies.select(runs.noise.col(kOfQuantile).cwiseQuotient(runs.noise.col(kOfMean)), 0.0);
-    const Vec smoothed =
-        NoiseModel::fit(runs.x, ratio, varies.select(freedom, 0.0), workers).at(runs.x, workers);
-    const Vec variance = NoiseModel::fit(runs.x, replications.variance, count.array() - 1, workers)
-                             .at(runs.x, workers);
-    runs.noise.col(kOfMean) = variance.cwiseQuotient(count);
-    runs.noise.col(kOfQuantile) = smoothed.cwiseProduct(runs.noise.col(kOfMean));
-    correlation.setConstant(correlation.dot(freedom) / freedom.sum());
-  }
-  for (Index i = 0; i < table.rows(); ++i) {
-    const double covariance =
-        std::clamp(correlation[i], -0.99, 0.99) * runs.noise.row(i).cwiseSqrt().prod();
-    if (covariance != 0) {
-      runs.noise_pairs.push_back({2 * i + kOfQuantile, 2 * i + kOfMean, covariance});
-    }
-  }
-  return runs;
-}
-
-class QuantileState final : public ModelState {
- public:
-  QuantileState(ModelInfo info, ProcessPtr fitted)
-      : ModelState(std::move(info), fitted), process(std::move(fitted)) {}
-
-  Index n_outputs() const override { return 1; }
-  bool is_joint() const { return process->runs().y.cols() > 1; }
-  Vec noise(const View& /*x*/, Index /*output*/, Workers& /*workers*/) const override {
-    fail("a quantile is not the output of one run; StochasticKriging models new runs");
-  }
-
-  Record parameters() const override {
-    const Runs& runs = process->runs();
-    const JointParameters joint = joint_parameters(*process);
-    const Mat covariance = process->output_covariance();
-    Vec correlation = Vec::Zero(runs.x.rows());
-    for (const NoisePair& pair : runs.noise_pairs) {
-      const Index i = pair.first / runs.y.cols();
-      correlation[i] = pair.covariance / runs.noise.row(i).cwiseSqrt().prod();
-    }
-    const auto if_joint = [this](const Record& value) { return is_joint() ? value : Record(); };
-    return Record::object(
-        {{"kernel", joint.kernel.front()},
-         {"theta", is_joint() ? Record(joint.theta) : Record(Vec(joint.theta.row(0)))},
-         {"variance", covariance(0, 0)},
-         {"mixing", if_joint(joint.mixing)},
-         {"cross_correlation", if_joint(correlation_from(covariance)(0, covariance.cols() - 1))},
-         {"noise_variance", Vec(runs.noise.col(kOfQuantile))},
-         {"noise_correlation", if_joint(correlation)},
-         {"trend_coef", process->trend_coefficients(kOfQuantile)},
-         {"log_likelihood", process->log_likelihood()}});
-  }
-  Record write() const override { return process->write(); }
-
-  const ProcessPtr process;
-};
 
 // The quantile as ρ · mean + a process of its own. Fitted freely, ρ follows chance likenesses and
 // lets the mean's wiggles into an unrelated quantile, so it must earn its place against ρ = 0.
@@ -183,35 +90,107 @@ SearchedPlan search_bounded(const Problem& problem, const QuantileOptions& optio
                   search_tolerance(data.size()), workers);
 }
 
-FitResult fit_joint(const Runs& runs, const QuantileOptions& options, const FitResult& single,
-                    Workers& workers) {
+ExactFitResult fit_joint(const Runs& runs, const QuantileOptions& options, const FitResult& single,
+                         Workers& workers) {
   const FitResult mean =
       StationaryRecipe(options, runs.x.cols()).fit(runs.select({kOfMean}), false, workers);
   const auto problem =
       std::make_shared<const Problem>(runs, problem_options(options, {false, false}));
   const auto search = options.mixing_bounds.empty() ? search_coupled : search_bounded;
-  FitResult fit =
+  ExactFitResult fit =
       fit_at_optimum(problem, search(*problem, options, {single.process, mean.process}, workers),
                      {options.names.inputs, {"quantile", "mean"}}, workers);
   fit.report.evaluations += single.report.evaluations + mean.report.evaluations;
   return fit;
 }
 
+// Student's factor takes all the error to scale with an estimated variance. Here much of it comes
+// from noise that is known.
+void temper_intervals(ExactProcess& process, double power) {
+  if (!process.problem().data().has_noise()) return;
+  const double student =
+      process.interval_width(kOfQuantile).factor(0.9) / IntervalWidth{}.factor(0.9);
+  process.set_interval_width({std::pow(student, power), 0});
+}
+
+/// `runs` has the quantiles, and for the joint model the means too.
+FitResult fit_estimates(const Runs& runs, const QuantileOptions& options, Workers& workers) {
+  ExactFitResult fit = StationaryRecipe(options, runs.x.cols())
+                           .fit_exactly(runs.select({kOfQuantile}), false, workers);
+  if (options.joint) fit = fit_joint(runs, options, fit, workers);
+  if (widens_under(options) == Widens::posterior && options.noise == NoiseEstimate::smoothed) {
+    temper_intervals(*fit.process, options.joint ? kJointWidening : kSingleWidening);
+  }
+  return fit;
+}
+
+Refit refit_estimates(const QuantileOptions& options) {
+  return {[options](const Runs& runs, Workers& workers) {
+            return fit_estimates(runs, options, workers).process;
+          },
+          options.trend};
+}
+
+class QuantileState final : public ModelState {
+ public:
+  QuantileState(ModelInfo info, QuantileOptions options, ProcessPtr fitted)
+      : ModelState(std::move(info), fitted),
+        options(std::move(options)),
+        process(std::move(fitted)) {}
+
+  Refit refit() const override { return refit_estimates(options); }
+  Index n_outputs() const override { return 1; }
+  bool is_joint() const { return process->runs().y.cols() > 1; }
+  Vec noise(const View& /*x*/, Index /*output*/, Workers& /*workers*/) const override {
+    fail("a quantile is not the output of one run; StochasticKriging models new runs");
+  }
+
+  Record parameters() const override {
+    const Runs& runs = process->runs();
+    const JointParameters joint = joint_parameters(*process);
+    const Mat covariance = process->output_covariance();
+    Vec correlation = Vec::Zero(runs.x.rows());
+    for (const NoisePair& pair : runs.noise_pairs) {
+      const Index i = pair.first / runs.y.cols();
+      correlation[i] = pair.covariance / runs.noise.row(i).cwiseSqrt().prod();
+    }
+    const auto if_joint = [this](const Record& value) { return is_joint() ? value : Record(); };
+    return Record::object(
+        {{"kernel", joint.kernel.front()},
+         {"theta", is_joint() ? Record(joint.theta) : Record(Vec(joint.theta.row(0)))},
+         {"variance", covariance(0, 0)},
+         {"mixing", if_joint(joint.mixing)},
+         {"cross_correlation", if_joint(correlation_from(covariance)(0, covariance.cols() - 1))},
+         {"noise_variance", Vec(runs.noise.col(kOfQuantile))},
+         {"noise_correlation", if_joint(correlation)},
+         {"trend_coef", process->trend_coefficients(kOfQuantile)},
+         {"log_likelihood", process->log_likelihood()}});
+  }
+  Record write() const override { return process->write(); }
+
+  const QuantileOptions options;
+  const ProcessPtr process;
+};
+
 StatePtr fit_quantile(ModelInfo info, const Table& table, Workers& workers) {
   check_runs_only(table, info.kind);
   const QuantileOptions options = read_quantile_options(info, table.basis);
   const Replications replications = Replications::from(table, *identity_transform(), false);
-  const StationaryRecipe recipe(options, table.x.cols());
-  const Runs runs = estimates_of(replications, options, workers);
-  FitResult fit = recipe.fit(runs.select({kOfQuantile}), false, workers);
-  if (options.joint) fit = fit_joint(runs, options, fit, workers);
-  info.report = fit.report;
-  return std::make_shared<QuantileState>(std::move(info), fit.process);
+  check_options(options, table.x.cols());
+  const FitResult fit =
+      fit_estimates(quantile_estimates(replications, options, workers), options, workers);
+  conclude_fit(info, fit.report, *fit.process, widens_under(options), refit_estimates(options),
+               workers);
+  return std::make_shared<QuantileState>(std::move(info), options, fit.process);
 }
 
 StatePtr read_quantile(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
-  read_quantile_options(info, basis);
-  return std::make_shared<QuantileState>(std::move(info), read_process(state, basis, workers));
+  const QuantileOptions options = read_quantile_options(info, basis);
+  const ProcessPtr process = read_process(state, basis, workers);
+  if (process->runs().y.cols() != (options.joint ? 2 : 1)) {
+    fail("the estimates do not match the settings");
+  }
+  return std::make_shared<QuantileState>(std::move(info), options, process);
 }
 
 }  // namespace
@@ -234,7 +213,7 @@ Prediction QuantileKriging::predict_mean(const View& x, const Control& control) 
   check_points(x, n_inputs());
   Workers workers(control);
   Prediction result{Vector(x.rows()), Vector(x.rows())};
-  state.process->predict(x, kOfMean, result.mean.data(), result.std.data(), workers);
+  state.predictor().predict(x, kOfMean, result.mean.data(), result.std.data(), workers);
   for (double& spread : result.std) spread = std::sqrt(spread);
   check_finite("the predicted mean", result.mean);
   return result;

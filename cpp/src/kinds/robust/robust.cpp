@@ -98,6 +98,19 @@ RobustWeights robust_weights(const RobustOptions& options, const ExactProcessPtr
   return {constrained, &constrained->trade_off()};
 }
 
+ExactFitResult fit_nominal(const Runs& runs, const RobustOptions& options, Workers& workers) {
+  return StationaryRecipe(options.model, runs.x.cols())
+      .fit_exactly(runs, estimates_rho(options) || options.model.nugget.fit, workers);
+}
+
+Refit refit_weights(const RobustOptions& options) {
+  return {[options](const Runs& runs, Workers& workers) {
+            return robust_weights(options, fit_nominal(runs, options, workers).process, workers)
+                .predictor;
+          },
+          options.model.trend};
+}
+
 class RobustState final : public ModelState {
  public:
   RobustState(ModelInfo info, RobustOptions options, ExactProcessPtr nominal,
@@ -106,6 +119,8 @@ class RobustState final : public ModelState {
         options(std::move(options)),
         nominal(std::move(nominal)),
         known_trade_off_(weights.trade_off) {}
+
+  Refit refit() const override { return refit_weights(options); }
 
   TradeOff trade_off(Workers& workers) const {
     if (known_trade_off_ != nullptr) return *known_trade_off_;
@@ -155,11 +170,12 @@ StatePtr fit_robust(ModelInfo info, const Table& table, Workers& workers) {
     runs.nugget_weight = runs.y.cwiseAbs2() / largest_penalty(runs.y, options.errors);
   }
   check_exact(options.model, "robust");
-  const ExactFitResult fit =
-      StationaryRecipe(options.model, table.x.cols())
-          .fit_exactly(runs, estimates_rho(options) || options.model.nugget.fit, workers);
-
-  info.report = fit.report;
+  const ExactFitResult fit = fit_nominal(runs, options, workers);
+  // A bound or a weight on the mean squared error is about the textbook one.
+  const Widens scope = widens_under(options.model);
+  conclude_fit(info, fit.report, *fit.process,
+               estimates_rho(options) ? scope : std::min(scope, Widens::intervals),
+               refit_weights(options), workers);
   const auto state = std::make_shared<RobustState>(std::move(info), options, fit.process,
                                                    robust_weights(options, fit.process, workers));
   if (options.max_rc) {  // a bound that fails at the runs themselves is refused now

@@ -11,6 +11,7 @@
 #include "fitting/stationary_plan.hpp"
 #include "support/checks.hpp"
 #include "support/statistics.hpp"
+#include "trust/calibration.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -18,11 +19,40 @@ namespace {
 // In units of the output's spread over the inputs' ranges: a flat direction is not a violation.
 constexpr double kFlat = 1e-6;
 constexpr Index kMostPointsBetween = 60;
-constexpr int kNarrowings = 12;
+constexpr Index kMostProjectedBetween = 150;
+// A projection's memory: its directions, and those times the values that it mends.
+constexpr Index kMostDirections = 200;
+constexpr Index kMostEffects = 10'000'000;
+// In deviations. A slope that is mended to exactly zero would dip beside the point.
+constexpr double kMargin = 0.05;
+// Known noise leaves less to the parameters, so it takes only this power of the Student factor.
+constexpr double kNoisyWidening = 0.3;
+// Exact runs are no draw of the process, and have chosen its kernel.
+constexpr double kExactAllowance = 1.4;
+// The scaled θ at which the exponential kernel joins the runs by straight lines.
+constexpr double kStraightTheta = 1e-6;
+constexpr Index kTrials = 8;
 
 bool is_about_curvature(const ShapeOptions& options) {
   return options.signs.empty() &&
          (options.shape == Shape::convex || options.shape == Shape::concave);
+}
+
+bool is_automatic(const KrigingOptions& model) { return has_theta_prior(model) && !model.variance; }
+
+// A response is often steepest where it is noisiest. Parameters that came from the quiet points
+// alone would smooth that part away, so they are estimated with no noise above the median.
+ExactFitResult fit_heeding_all(const StationaryRecipe& recipe, Runs runs, bool has_nugget,
+                               Workers& workers) {
+  const Vec noise = runs.noise;
+  runs.noise = noise.cwiseMin(order_statistic(to_vector(noise), 0.5));
+  ExactFitResult fit = recipe.fit_exactly(std::move(runs), has_nugget, workers);
+  const ExactProcess& capped = *fit.process;
+  fit.process = std::make_shared<ExactProcess>(
+      std::make_shared<const Problem>(capped.problem().with_noise(noise)), capped.hyperparameters(),
+      capped.method(), ExactProcess::Jitter::least, workers);
+  fit.process->diagnose(fit.report);
+  return fit;
 }
 
 }  // namespace
@@ -37,8 +67,7 @@ ShapeBootstrap::ShapeBootstrap(ShapeOptions options, const Table& table, bool sm
                                Workers& workers)
     : options_(std::move(options)),
       has_replications_(detail::has_replications(table.x, table.y)),
-      is_smooth_(smooth),
-      narrowings_(smooth && !has_replications_ ? kNarrowings : 0),
+      is_projected_(smooth),
       plain_(fit_plain(table, smooth, workers)),
       problem_(sampled_problem()),
       plan_(shape_plan(*problem_, options_.model, *plain_.process)) {
@@ -48,18 +77,76 @@ ShapeBootstrap::ShapeBootstrap(ShapeOptions options, const Table& table, bool sm
   if (options_.rule == ShapeRule::count) {
     allowed_ = violations(process.surface(), checked_.rows(), workers);
   }
-  if (has_replications_) return;
+  if (is_resampled()) return;
   const Mat& x = problem_->runs().x;
   centre_.resize(x.rows());
   process.predict(x, 0, centre_.data(), nullptr, workers);
   const Spectrum spectrum = eigendecompose(process.covariance(x, Indices(x.rows(), 0), workers));
-  root_ = spectrum.vectors * spectrum.values.cwiseMax(0.0).cwiseSqrt().asDiagonal() *
-          spectrum.vectors.transpose();
+  root_ = spectrum.vectors * spectrum.values.cwiseMax(0.0).cwiseSqrt().asDiagonal();
+  if (is_projected_) {
+    root_ *= widening(workers);
+    directions_ = root_.rightCols(std::min(root_.cols(), kMostDirections));
+  }
+  root_ *= spectrum.vectors.transpose();
+}
+
+ShapeBootstrap ShapeBootstrap::of(const ShapeOptions& options, const Table& table, bool smooth,
+                                  Workers& workers) {
+  ShapeBootstrap curved(options, table, smooth, workers);
+  const KrigingOptions& model = options.model;
+  const bool is_free =
+      is_automatic(model) && model.theta_lower.empty() && model.theta_upper.empty();
+  const InputMap& inputs = curved.problem_->inputs();
+  if (!smooth || !is_free || inputs.size() != 1 || is_about_curvature(options) ||
+      curved.has_noise()) {
+    return curved;
+  }
+  const auto mostly_works = [&](const ShapeBootstrap& bootstrap) {
+    return 2 * (bootstrap.draw(0, kTrials, workers).col(0).array() == kAccepted).count() > kTrials;
+  };
+  if (mostly_works(curved)) return curved;
+  // No smooth kernel can rise and then stay level through exact runs.
+  ShapeOptions lines = options;
+  lines.model.kernel = Kernel::exponential;
+  lines.model.theta.assign(inputs.n_inputs(), kStraightTheta / inputs[0].span / inputs[0].span);
+  ShapeBootstrap straight(lines, table, smooth, workers);
+  // The slope at an end run is half that of the extrapolation, so look just inside.
+  Mat& checked = straight.checked_;
+  const Index last = distinct_rows(straight.plain_.process->runs().x).rows() - 1;
+  const Mat inwards = 1e-4 * (checked.row(last) - checked.row(0));
+  checked.row(0) += inwards;
+  checked.row(last) -= inwards;
+  if (!mostly_works(straight)) return curved;
+  straight.plain_.report.warnings.emplace_back(
+      "no smooth curve through the runs had the shape, so the models are broken lines");
+  return straight;
+}
+
+bool ShapeBootstrap::has_noise() const {
+  const ExactProcess& process = *plain_.process;
+  return process.problem().data().has_noise() || process.nugget(0) > 0;
+}
+
+// Two draws lie about this far apart, so the true response is no further from any.
+double ShapeBootstrap::longest_step() const {
+  return std::sqrt(2 * static_cast<double>(directions_.cols()));
+}
+
+double ShapeBootstrap::widening(Workers& workers) const {
+  const Problem& problem = plain_.process->problem();
+  const IntervalWidth width =
+      EstimationMethod::of(shape_plan(problem, options_.model, *plain_.process), problem.data())
+          .interval_width;
+  const double student = width.factor(0.9) / IntervalWidth{}.factor(0.9);
+  if (has_noise()) return std::pow(student, kNoisyWidening);
+  if (!is_automatic(options_.model)) return student;
+  return std::max(kExactAllowance * std::sqrt(student),
+                  Appraisal::from(Evidence(*plain_.process, 0, workers)).factor);
 }
 
 const char* ShapeBootstrap::method() const {
-  if (has_replications_) return is_smooth_ ? "resampled and smoothed" : "resampled";
-  return is_smooth_ ? "parametric and narrowed" : "parametric";
+  if (has_replications_) return is_projected_ ? "smoothed and projected" : "resampled";
+  return is_projected_ ? "parametric and projected" : "parametric";
 }
 
 ExactFitResult ShapeBootstrap::fit_plain(const Table& table, bool smooth, Workers& workers) {
@@ -86,28 +173,37 @@ ExactFitResult ShapeBootstrap::fit_plain(const Table& table, bool smooth, Worker
   }
   runs.noise.array() += model.nugget.variance;
   const auto fit_with = [&](const KrigingOptions& own) {
-    return StationaryRecipe(own, table.x.cols()).fit_exactly(runs, model.nugget.fit, workers);
+    const StationaryRecipe recipe(own, table.x.cols());
+    return smooth && has_replications_ && is_automatic(model)
+               ? fit_heeding_all(recipe, runs, model.nugget.fit, workers)
+               : recipe.fit_exactly(runs, model.nugget.fit, workers);
   };
   check_exact(model, "shape-preserving");
   ExactFitResult fit = fit_with(model);
-  if (!is_about_curvature(options_) || !stationary_of(*fit.process).traits().has_kinks())
-    return fit;
+  const KernelTraits& chosen = stationary_of(*fit.process).traits();
+  // A draw has a curvature only if the process has one, which asks more than its mean does.
+  const bool is_rough =
+      smooth && model.kernel == Kernel::automatic ? chosen.smoothness() < 2 : chosen.has_kinks();
+  if (!is_about_curvature(options_) || !is_rough) return fit;
   KrigingOptions smoother = model;
-  smoother.kernel = Kernel::matern32;
+  smoother.kernel = smooth ? Kernel::matern52 : Kernel::matern32;
   return fit_with(smoother);
 }
 
 ProblemPtr ShapeBootstrap::sampled_problem() const {
-  if (has_replications_) return plain_.process->shared_problem();
+  if (is_resampled()) return plain_.process->shared_problem();
   const Mat points = distinct_rows(plain_.process->runs().x);
-  const Mat between = cell_centres(points, std::min(points.rows() + 5, kMostPointsBetween), 1);
+  const Index d = plain_.process->problem().inputs().size();
+  const Index count = is_projected_ ? std::min(2 * points.rows() + 10 * d, kMostProjectedBetween)
+                                    : std::min(points.rows() + 5, kMostPointsBetween);
+  const Mat between = cell_centres(points, count, 1);
   return std::make_shared<const Problem>(
       plain_.process->problem().with_points(distinct_rows(stack_rows(points, between))));
 }
 
-Mat ShapeBootstrap::resampled_means(Index sample, double spread) const {
+Vec ShapeBootstrap::drawn_values(Index sample) const {
   Random random(options_.seed, sample);
-  if (!has_replications_) return centre_ + spread * root_ * random.normals(root_.cols(), 1);
+  if (!is_resampled()) return centre_ + root_ * random.normals(root_.cols(), 1);
   Vec means(replications_.x.rows());
   for (const Indices& point : group_by(label_rows(replications_.x))) {
     const Vector& runs = replications_.runs[point.front()];
@@ -118,56 +214,107 @@ Mat ShapeBootstrap::resampled_means(Index sample, double spread) const {
   return means;
 }
 
-bool ShapeBootstrap::holds_at(const MeanSurface& surface, Index point, Workers& workers) const {
+Mat ShapeBootstrap::judged(const MeanSurface& surface, const View& x, Workers& workers) const {
   const InputMap& inputs = problem_->inputs();
-  const View x = View(checked_).middle_rows(point, 1);
   const bool is_reversed = options_.shape == Shape::decreasing || options_.shape == Shape::concave;
-  const double sign = (is_reversed ? -1.0 : 1.0) / problem_->scale(0);
-  if (is_about_curvature(options_)) {
-    const Mat hessian =
-        surface.hessian(x, 0, workers).reshaped(inputs.n_inputs(), inputs.n_inputs());
-    const Vec spans = inputs.spans();
-    Mat scaled = sign * spans.asDiagonal() *
-                 take_block(hessian, inputs.columns(), inputs.columns()) * spans.asDiagonal();
-    scaled.diagonal().array() += kFlat;
-    return solve_positive(scaled, Mat(scaled.rows(), 0)).has_value();
-  }
-  const Mat gradient = surface.gradient(x, 0, workers);
+  const double sign = is_reversed ? -1.0 : 1.0;
+  const bool is_curved = is_about_curvature(options_);
+  const Mat derivatives =
+      is_curved ? surface.hessian(x, 0, workers) : surface.gradient(x, 0, workers);
+  Mat values(inputs.size() * (is_curved ? inputs.size() : 1), x.rows());
+  Index row = 0;
   for (Index j = 0; j < inputs.size(); ++j) {
     const Index column = inputs[j].column;
-    const double own = options_.signs.empty()
-                           ? sign
-                           : static_cast<double>(options_.signs[column]) / problem_->scale(0);
-    if (!(own * gradient(0, column) * inputs[j].span >= -kFlat)) return false;
+    const double own = options_.signs.empty() ? sign : static_cast<double>(options_.signs[column]);
+    const double unit = own * inputs[j].span / problem_->scale(0);
+    if (!is_curved) values.row(row++) = unit * derivatives.col(column);
+    for (Index k = 0; is_curved && k < inputs.size(); ++k) {
+      values.row(row++) =
+          unit * derivatives.col(column * inputs.n_inputs() + inputs[k].column) * inputs[k].span;
+    }
   }
-  return true;
+  return values;
+}
+
+bool ShapeBootstrap::holds_at(const MeanSurface& surface, const View& point,
+                              Workers& workers) const {
+  const Mat values = judged(surface, point, workers);
+  if (!is_about_curvature(options_)) return (values.array() >= -kFlat).all();
+  const Index d = problem_->inputs().size();
+  return solve_positive(values.reshaped(d, d) + kFlat * Mat::Identity(d, d), Mat(d, 0)).has_value();
 }
 
 Index ShapeBootstrap::violations(const MeanSurface& surface, Index most, Workers& workers) const {
   Index count = 0;
   for (Index i = 0; i < checked_.rows() && count <= most; ++i) {
-    count += holds_at(surface, i, workers) ? 0 : 1;
+    count += holds_at(surface, View(checked_).middle_rows(i, 1), workers) ? 0 : 1;
   }
   return count;
+}
+
+ShapeBootstrap::Candidate ShapeBootstrap::through(const Vec& values, Workers& workers) const {
+  const auto drawn = std::make_shared<const Problem>(
+      problem_->with_observations(problem_->to_observations(values)));
+  // A draw of the process is already of the fitted parameters.
+  const Vec packed =
+      is_resampled() ? reestimate(drawn->data(), plan_, workers) : plan_.starts.front();
+  return {condition(drawn, plan_, packed, workers)->surface(), packed};
+}
+
+Mat ShapeBootstrap::points_to_mend(Workers& workers) const {
+  const Index d = std::max<Index>(problem_->inputs().size(), 1);
+  const Index most =
+      kMostEffects / (directions_.cols() * d * (is_about_curvature(options_) ? d : 1));
+  // Along one input it is cheap to leave no room for a dip.
+  const Mat x =
+      d > 1 ? checked_ : stack_rows(checked_, cell_centres(checked_, 4 * options_.n_checked));
+  Indices rows;
+  for (Index i = 0; i < x.rows() && length(rows) <= most; ++i) {
+    if (allowed_ == 0 || holds_at(plain_.process->surface(), View(x).middle_rows(i, 1), workers))
+      rows.push_back(i);
+  }
+  return take_rows(x, rows);
+}
+
+ShapeProjection ShapeBootstrap::projection_at(const Mat& x, Workers& workers) const {
+  const Index d = problem_->inputs().size();
+  const Index order = is_about_curvature(options_) ? std::max<Index>(d, 1) : 1;
+  Mat effects(x.rows() * d * order, directions_.cols());
+  for (Index j = 0; j < effects.cols(); ++j) {
+    workers.poll();
+    const Vec values = directions_.col(j).array() + problem_->shift(0);
+    effects.col(j) = judged(through(values, workers).surface, x, workers).reshaped();
+  }
+  return {effects, order, kFlat / 2};
 }
 
 Mat ShapeBootstrap::draw(Index first, Index count, Workers& workers) const {
   check_sample_range(first, count);
   check_result_size(count, row_size());
+  const Mat mended = is_projected_ ? points_to_mend(workers) : Mat();
+  const auto projection =
+      is_projected_ ? std::optional(projection_at(mended, workers)) : std::nullopt;
   Mat rows = Mat::Zero(count, row_size());
   rows.col(0).setConstant(kFailed);
   for_each_sample(*problem_, count, workers, [&](Index s, Workers& serial) {
-    for (int halvings = 0; halvings <= narrowings_ && rows(s, 0) != kAccepted; ++halvings) {
-      const auto drawn = std::make_shared<const Problem>(problem_->with_observations(
-          problem_->to_observations(resampled_means(first + s, std::ldexp(1.0, -halvings)))));
-      // A draw of the process is already of the fitted parameters.
-      const Vec packed =
-          has_replications_ ? reestimate(drawn->data(), plan_, serial) : plan_.starts.front();
-      const bool is_accepted = violations(condition(drawn, plan_, packed, serial)->surface(),
-                                          allowed_, serial) <= allowed_;
-      rows.row(s) << (is_accepted ? kAccepted : kRejected), drawn->data().y.transpose(),
-          packed.transpose();
+    const auto has_shape = [&](const Candidate& candidate) {
+      return violations(candidate.surface, allowed_, serial) <= allowed_;
+    };
+    const Vec values = drawn_values(first + s);
+    Candidate candidate = through(values, serial);
+    bool is_accepted = has_shape(candidate);
+    if (!is_accepted && projection) {
+      const Vec broken = judged(candidate.surface, mended, serial).reshaped();
+      for (const double margin : {kMargin, 0.0}) {
+        const std::optional<Vec> step = projection->step(broken, margin, longest_step());
+        if (!step) continue;
+        candidate = through(values + directions_ * *step, serial);
+        is_accepted = has_shape(candidate);
+        if (is_accepted) break;
+      }
     }
+    rows.row(s) << (is_accepted ? kAccepted : kRejected),
+        candidate.surface.problem->data().y.transpose(), candidate.packed.transpose();
   });
   return rows;
 }
@@ -177,7 +324,7 @@ std::string ShapeBootstrap::explain(Workers& workers) const {
   const Index count = violations(surface, checked_.rows(), workers);
   if (count == 0) return "the plain fit has the shape, but the data leave too much room for others";
   Index first = 0;
-  while (holds_at(surface, first, workers)) ++first;
+  while (holds_at(surface, View(checked_).middle_rows(first, 1), workers)) ++first;
   return concat("the plain fit goes against the shape at ", count, " of the ", checked_.rows(),
                 " points checked, such as ", point_label(checked_.row(first)));
 }

@@ -2,6 +2,7 @@
 
 #include "data/replications.hpp"
 #include "fitting/recipe.hpp"
+#include "kinds/shape/projection.hpp"
 #include "simkrig/shape.hpp"
 
 namespace simkrig::detail {
@@ -14,9 +15,9 @@ class ShapeBootstrap {
   static constexpr double kRejected = 0;
   static constexpr double kFailed = -1;
 
-  ShapeBootstrap(ShapeOptions options, const Table& table, bool smooth, Workers& workers);
+  static ShapeBootstrap of(const ShapeOptions& options, const Table& table, bool smooth,
+                           Workers& workers);
 
-  bool has_replications() const { return has_replications_; }
   /// As `method_` reports it.
   const char* method() const;
   const ExactFitResult& plain() const { return plain_; }
@@ -29,18 +30,37 @@ class ShapeBootstrap {
   std::string explain(Workers& workers) const;
 
  private:
+  struct Candidate {
+    MeanSurface surface;
+    Vec packed;
+  };
+
+  ShapeBootstrap(ShapeOptions options, const Table& table, bool smooth, Workers& workers);
+
+  bool has_noise() const;
+  /// The thesis's bootstrap of replications. Otherwise samples are draws of the fitted process.
+  bool is_resampled() const { return has_replications_ && !is_projected_; }
   ExactFitResult fit_plain(const Table& table, bool smooth, Workers& workers);
   ProblemPtr sampled_problem() const;
-  Mat resampled_means(Index sample, double spread) const;
-  bool holds_at(const MeanSurface& surface, Index point, Workers& workers) const;
+  /// What the draws' deviations are multiplied by, since the parameters are only estimates.
+  double widening(Workers& workers) const;
+  /// At the sampled problem's points.
+  Vec drawn_values(Index sample) const;
+  Candidate through(const Vec& values, Workers& workers) const;
+  /// A column a point: the slopes or the curvatures, scaled, and signed so as to be positive.
+  Mat judged(const MeanSurface& surface, const View& x, Workers& workers) const;
+  Mat points_to_mend(Workers& workers) const;
+  ShapeProjection projection_at(const Mat& x, Workers& workers) const;
+  /// In deviations. A draw that lies further from the shape is rejected.
+  double longest_step() const;
+  bool holds_at(const MeanSurface& surface, const View& point, Workers& workers) const;
   /// The points where the shape fails, counted until there are more than `most`.
   Index violations(const MeanSurface& surface, Index most, Workers& workers) const;
 
   ShapeOptions options_;
   bool has_replications_;
-  bool is_smooth_;
-  /// How often a rejected draw of the process is halved towards the plain fit.
-  int narrowings_;
+  /// Whether a draw that lacks the shape is moved to the nearest one that has it.
+  bool is_projected_;
   Replications replications_;
   /// Of one run, at points that have only one.
   Vec single_deviation_;
@@ -49,9 +69,11 @@ class ShapeBootstrap {
   SearchPlan plan_;
   Mat checked_;
   Index allowed_ = 0;
-  /// Without replications: the law of the process at the sampled problem's points.
+  /// Unless resampled: the law of the process at the sampled problem's points.
   Vec centre_;
   Mat root_;
+  /// Its main axes, each a deviation long.
+  Mat directions_;
 };
 
 /// The plan that the samples of this problem are estimated by.

@@ -19,7 +19,9 @@ namespace detail {
 namespace {
 
 constexpr Index kRound = 100;
-constexpr Index kFewestToInterpolate = 5;  // accepted in the first round
+// If no projection of so many works, more are not worth their cost.
+constexpr Index kMostInVain = 300;
+constexpr double kLeastDoubtedMisfit = 8;  // in χ²
 
 const std::vector<std::string>& shape_names() {
   static const std::vector<std::string> names{"increasing", "decreasing", "convex", "concave"};
@@ -110,9 +112,16 @@ MedianPtr median_of(const KrigingOptions& options, const Sampled& sampled, Worke
 
 class ShapeState final : public ModelState {
  public:
-  ShapeState(ModelInfo info, Sampled sampled, const MedianPtr& median)
-      : ModelState(std::move(info), median), median_(*median), sampled_(std::move(sampled)) {}
+  ShapeState(ModelInfo info, KrigingOptions plain, Sampled sampled, const MedianPtr& median)
+      : ModelState(std::move(info), median),
+        plain_(std::move(plain)),
+        median_(*median),
+        sampled_(std::move(sampled)) {}
 
+  Refit refit() const override {
+    const ConditionedProcess& plain = *sampled_.plain;
+    return refit_by(std::make_shared<StationaryRecipe>(plain_, plain.runs().x.cols()), plain);
+  }
   const MedianOfSurfaces& median() const { return median_; }
 
   Vec noise(const View& /*x*/, Index /*output*/, Workers& /*workers*/) const override {
@@ -141,15 +150,10 @@ class ShapeState final : public ModelState {
   }
 
  private:
+  KrigingOptions plain_;
   const MedianOfSurfaces& median_;
   Sampled sampled_;
 };
-
-StatePtr shape_state(ModelInfo info, const ShapeOptions& options, Sampled sampled,
-                     Workers& workers) {
-  const MedianPtr median = median_of(options.model, sampled, workers);
-  return std::make_shared<ShapeState>(std::move(info), std::move(sampled), median);
-}
 
 void draw_round(const ShapeBootstrap& bootstrap, bool smooth, const ShapeOptions& options,
                 const ShapeSampler& sampler, Sampled& sampled, Workers& workers) {
@@ -169,20 +173,36 @@ void draw_round(const ShapeBootstrap& bootstrap, bool smooth, const ShapeOptions
   sampled.tried += count;
 }
 
-/// `is_narrowed` says that the fit chose by itself to narrow the draws of a process.
-void warn_of_sampling(Report& report, const Sampled& sampled, Index wanted, bool is_narrowed) {
+void warn_of_sampling(Report& report, const Sampled& sampled, Index wanted) {
   if (sampled.accepted.rows() < wanted) {
     report.warnings.push_back(
         concat("only ", sampled.accepted.rows(), " of ", sampled.tried,
                " bootstrap models were accepted, so the intervals are rough; raise max_samples"));
   }
-  if (is_narrowed) {
-    report.warnings.emplace_back(
-        "few draws had the shape, so each was narrowed towards the plain fit until it did; the "
-        "intervals may be too short");
-  }
   if (sampled.failed > 0) {
     report.warnings.push_back(concat(sampled.failed, " of ", sampled.tried, " refits failed"));
+  }
+}
+
+/// Noisy runs let a projection impose a shape that they deny, at the price of a larger χ².
+void warn_of_misfit(Report& report, const ConditionedProcess& plain, const Predictor& shaped,
+                    Workers& workers) {
+  const Runs& runs = plain.runs();
+  const Vec noise = runs.noise.array() + plain.nugget(0);
+  // Next to no noise, the misfit is rounding error.
+  if (noise.minCoeff() <= std::pow(1e-5 * plain.output_scale(0), 2)) return;
+  const auto misfit = [&](const Predictor& predictor) {
+    Vec mean(runs.x.rows());
+    predictor.predict(runs.x, 0, mean.data(), nullptr, workers);
+    return Vec((mean - runs.y).cwiseAbs2().cwiseQuotient(noise));
+  };
+  const Vec added = misfit(shaped) - misfit(plain);
+  Index worst = 0;
+  added.maxCoeff(&worst);
+  if (added.sum() > kLeastDoubtedMisfit + 2 * std::sqrt(2 * static_cast<double>(added.size()))) {
+    report.warnings.push_back(
+        concat("the runs go against the shape by more than their noise, most of all at ",
+               point_label(runs.x.row(worst)), "; check the shape"));
   }
 }
 
@@ -191,29 +211,26 @@ StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sam
   check_runs_only(table, info.kind);
   check_one_output(table.x, table.y, table.names);
   const ShapeOptions options = read_shape_options(info.settings, info.names, table.basis);
-  for (bool smooth = options.smooth.value_or(false);; smooth = true) {
-    const ShapeBootstrap bootstrap(options, table, smooth, workers);
-    Sampled sampled{
-        bootstrap.plain().process, bootstrap.problem(), Mat(0, bootstrap.row_size() - 1), 0, 0,
-        bootstrap.method()};
+  const bool smooth = options.smooth.value_or(true);
+  const ShapeBootstrap bootstrap = ShapeBootstrap::of(options, table, smooth, workers);
+  Sampled sampled{
+      bootstrap.plain().process, bootstrap.problem(), Mat(0, bootstrap.row_size() - 1), 0, 0,
+      bootstrap.method()};
+  while (sampled.accepted.rows() < options.n_accepted && sampled.tried < options.max_samples) {
     draw_round(bootstrap, smooth, options, sampler, sampled, workers);
-    const bool is_hopeless =
-        sampled.accepted.rows() * kRound < kFewestToInterpolate * sampled.tried;
-    if (is_hopeless && !smooth && !options.smooth) continue;
-    while (sampled.accepted.rows() < options.n_accepted && sampled.tried < options.max_samples) {
-      draw_round(bootstrap, smooth, options, sampler, sampled, workers);
-    }
-    if (sampled.accepted.rows() == 0) {
-      fail("none of the ", sampled.tried, " bootstrap models was accepted (", sampled.failed,
-           " failed): ", bootstrap.explain(workers),
-           "; check the shape, add runs, allow for noise with a nugget, or use rule=\"count\"");
-    }
-    info.transform = transform_for(options.model.transform);
-    info.report = bootstrap.plain().report;
-    warn_of_sampling(info.report, sampled, options.n_accepted,
-                     smooth && !options.smooth && !bootstrap.has_replications());
-    return shape_state(std::move(info), options, std::move(sampled), workers);
+    if (smooth && sampled.accepted.rows() == 0 && sampled.tried >= kMostInVain) break;
   }
+  if (sampled.accepted.rows() == 0) {
+    fail("none of the ", sampled.tried, " bootstrap models was accepted (", sampled.failed,
+         " failed): ", bootstrap.explain(workers),
+         "; check the shape, add runs, allow for noise with a nugget, or use rule=\"count\"");
+  }
+  info.transform = transform_for(options.model.transform);
+  info.report = bootstrap.plain().report;
+  warn_of_sampling(info.report, sampled, options.n_accepted);
+  const MedianPtr median = median_of(options.model, sampled, workers);
+  if (smooth) warn_of_misfit(info.report, *sampled.plain, *median, workers);
+  return std::make_shared<ShapeState>(std::move(info), options.model, std::move(sampled), median);
 }
 
 StatePtr fit_on_own_threads(ModelInfo info, const Table& table, Workers& workers) {
@@ -228,7 +245,8 @@ StatePtr read_shape(ModelInfo info, const Record& state, const Basis& basis, Wor
                   state["failed"].integer(0, limits::kSamples),
                   state["method"].text()};
   const ShapeOptions options = read_shape_options(info.settings, info.names, basis);
-  return shape_state(std::move(info), options, std::move(sampled), workers);
+  const MedianPtr median = median_of(options.model, sampled, workers);
+  return std::make_shared<ShapeState>(std::move(info), options.model, std::move(sampled), median);
 }
 
 /// Undoes the transform in the last so many columns.
@@ -246,9 +264,9 @@ Matrix draw_shape_samples(const std::string& settings, const Table& table, bool 
                           Index count, const Control& control) {
   check_one_output(table.x, table.y, table.names);
   Workers workers(control);
-  const ShapeBootstrap bootstrap(
-      read_shape_options(parse_settings(settings), table.names, table.basis), table, smooth,
-      workers);
+  const ShapeBootstrap bootstrap =
+      ShapeBootstrap::of(read_shape_options(parse_settings(settings), table.names, table.basis),
+                         table, smooth, workers);
   return to_matrix(bootstrap.draw(first, count, workers));
 }
 

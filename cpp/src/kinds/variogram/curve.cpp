@@ -73,14 +73,17 @@ VariogramCurve fit_curve(const EmpiricalVariogram& empirical, const VariogramOpt
   }
   if (!is_linear && !options.range && longest > 0) {
     // Grids of log range, each around the last one's best.
-    double low = std::log(shortest / 2);
-    double high = std::log(10 * longest);
+    const double lowest = std::log(shortest / 2);
+    const double highest = std::log(10 * longest);
+    double low = lowest;
+    double high = highest;
     for (int refinement = 0; refinement < kRefinements; ++refinement) {
       const int count = refinement == 0 ? kRangesTried : 9;
       const Vec grid = Vec::LinSpaced(count, low, high);
       Index best = 0;
       grid.unaryExpr([&](double log_range) {
             curve.range = std::exp(log_range);
+            ++curve.evaluations;
             return linear.solve(curve);
           })
           .eval()
@@ -89,8 +92,11 @@ VariogramCurve fit_curve(const EmpiricalVariogram& empirical, const VariogramOpt
       high = grid[std::min<Index>(best + 1, count - 1)];
       curve.range = std::exp(grid[best]);
     }
+    if (low <= lowest) curve.range_bound = "lower";
+    if (high >= highest) curve.range_bound = "upper";
   }
   linear.solve(curve);
+  if (!linear.nugget || !linear.height) ++curve.evaluations;
   if (is_linear && curve.height == 0 && !linear.nugget && !linear.height) {
     // A falling line is made flat at its intercept, which estimates the noise without bias. At its
     // mean it would fit better but run 15% low, and the weights are the same either way.
@@ -131,12 +137,15 @@ VariogramCurve VariogramCurve::fit(const EmpiricalVariogram& empirical,
   if (given.partial_sill) *given.partial_sill /= square;
   if (given.slope) *given.slope = *given.slope / square * length;
   if (given.range) *given.range /= length;
-  const VariogramCurve curve = fit_curve(seen, given);
+  VariogramCurve curve = fit_curve(seen, given);
   const double height = curve.height * square / (is_linear ? length : 1.0);
   if (curve.height > 0 && !(height >= 1 / kSteepest && height <= kSteepest)) {
     fail("the variogram's slope or sill does not fit in a double; rescale X or y");
   }
-  return {curve.variogram, curve.nugget * square, height, is_linear ? 1.0 : curve.range * length};
+  curve.nugget *= square;
+  curve.height = height;
+  curve.range = is_linear ? 1.0 : curve.range * length;
+  return curve;
 }
 
 }  // namespace simkrig::detail

@@ -11,6 +11,10 @@ struct VariogramCurve {
   double nugget = 0;
   double height = 0;
   double range = 1;
+  /// The least-squares fits that it took to find.
+  Index evaluations = 0;
+  /// "lower" or "upper", if the range ended on that bound of its search.
+  std::string range_bound{};
 
   /// Least squares with no negative parameter. Exact lags count equally, as in van Beers and
   /// Kleijnen; a bin counts by its pairs over its squared lag, so the short lags that decide the

@@ -8,6 +8,7 @@
 #include "kinds/variogram/detrended.hpp"
 #include "model/kind.hpp"
 #include "support/checks.hpp"
+#include "trust/blind_spots.hpp"
 
 namespace simkrig {
 namespace detail {
@@ -109,95 +110,6 @@ struct Findings {
   Record empirical;
 };
 
-class VariogramState final : public ModelState {
- public:
-  /// `problem` has the trend, whether it is for detrending or for universal Kriging.
-  static StatePtr make(ModelInfo info, const ProblemPtr& problem, bool is_detrended,
-                       const Findings& findings, Workers& workers) {
-    const Hyperparameters hyperparameters = hyperparameters_for(*problem, findings);
-    const auto detrended = is_detrended
-                               ? std::make_shared<const Detrended>(
-                                     problem, hyperparameters, ExactProcess::Jitter::least, workers)
-                               : nullptr;
-    const auto process = is_detrended ? nullptr
-                                      : std::make_shared<const ExactProcess>(
-                                            problem, hyperparameters, EstimationMethod{},
-                                            ExactProcess::Jitter::least, workers);
-    (is_detrended ? detrended->residuals() : *process).diagnose(info.report);
-    const Vec coefficients =
-        is_detrended ? detrended->trend_coefficients() : process->trend_coefficients(0);
-    if (info.report.solver == "eigen" && info.report.warnings.empty()) {
-      info.report.warnings.emplace_back(
-          "this variogram is not valid for these points, so negative eigenvalues were raised");
-    }
-    return std::make_shared<VariogramState>(std::move(info),
-                                            is_detrended ? PredictorPtr(detrended) : process,
-                                            problem, findings, coefficients);
-  }
-
-  VariogramState(ModelInfo info, PredictorPtr predictor, ProblemPtr problem, Findings findings,
-                 Vec coefficients)
-      : ModelState(std::move(info), std::move(predictor)),
-        findings(std::move(findings)),
-        problem_(std::move(problem)),
-        coefficients_(std::move(coefficients)) {}
-
-  Vec noise(const View& x, Index /*output*/, Workers& /*workers*/) const override {
-    return Vec::Constant(x.rows(), findings.curve.nugget);
-  }
-
-  Record parameters() const override {
-    const VariogramCurve& curve = findings.curve;
-    const bool is_linear = curve.variogram == Variogram::linear;
-    const bool has_sill = !is_linear && curve.variogram != Variogram::nugget;
-    return Record::object({{"nugget", curve.nugget},
-                           {"slope", is_linear ? Record(curve.height) : Record()},
-                           {"partial_sill", has_sill ? Record(curve.height) : Record()},
-                           {"range", has_sill ? Record(curve.range) : Record()},
-                           {"input_scale", findings.divisors},
-                           {"empirical", findings.empirical},
-                           {"trend_coef", coefficients_}});
-  }
-
-  Record write() const override {
-    const VariogramCurve& curve = findings.curve;
-    return Record::object({{"problem", problem_->write()},
-                           {"curve", Vector{curve.nugget, curve.height, curve.range}},
-                           {"divisors", findings.divisors},
-                           {"empirical", findings.empirical}});
-  }
-
-  const Findings findings;
-
- private:
-  static Hyperparameters hyperparameters_for(const Problem& problem, const Findings& findings) {
-    const InputMap& inputs = problem.inputs();
-    const VariogramCurve& curve = findings.curve;
-    const RadialSlices slices(inputs.size());
-    Vec parameters = Vec::Zero(slices.all.size);
-    auto log_theta = slices.log_theta.of(parameters);
-    for (Index j = 0; j < inputs.size(); ++j) {
-      log_theta[j] =
-          2 * std::log(inputs[j].span / findings.divisors[inputs[j].column] / curve.range);
-    }
-    double height = curve.height;
-    if (curve.variogram == Variogram::linear && inputs.size() > 0) {
-      // The unit of length moves into the height.
-      const double longest = log_theta.maxCoeff();
-      log_theta.array() -= longest;
-      height *= std::exp(longest / 2);
-    }
-    const bool is_flat = height == 0 && curve.nugget > 0;
-    const double variance = (is_flat ? curve.nugget : height) / problem.scale(0) / problem.scale(0);
-    const auto profile = height > 0 ? curve.profile() : Radial::Profile::linear;
-    return {std::make_shared<Radial>(is_flat ? Radial::Profile::zero : profile, parameters),
-            std::max(variance, kLeastVariance), Vec::Zero(1)};
-  }
-
-  ProblemPtr problem_;
-  Vec coefficients_;
-};
-
 Findings examine(const Problem& problem, const VariogramOptions& options, Workers& workers) {
   const InputMap& inputs = problem.inputs();
   const Dataset& data = problem.data();
@@ -221,6 +133,7 @@ Findings examine(const Problem& problem, const VariogramOptions& options, Worker
     findings.curve = {Variogram::nugget,
                       options.nugget.value_or(residual.squaredNorm() /
                                               degrees_of_freedom(data, Objective::reml))};
+    findings.curve.evaluations = options.nugget ? 0 : 1;
     return findings;
   }
   findings.curve = VariogramCurve::fit(empirical, options);
@@ -233,29 +146,179 @@ Findings examine(const Problem& problem, const VariogramOptions& options, Worker
   return findings;
 }
 
+Hyperparameters hyperparameters_for(const Problem& problem, const Findings& findings) {
+  const InputMap& inputs = problem.inputs();
+  const VariogramCurve& curve = findings.curve;
+  const RadialSlices slices(inputs.size());
+  Vec parameters = Vec::Zero(slices.all.size);
+  auto log_theta = slices.log_theta.of(parameters);
+  for (Index j = 0; j < inputs.size(); ++j) {
+    log_theta[j] = 2 * std::log(inputs[j].span / findings.divisors[inputs[j].column] / curve.range);
+  }
+  double height = curve.height;
+  if (curve.variogram == Variogram::linear && inputs.size() > 0) {
+    // The unit of length moves into the height.
+    const double longest = log_theta.maxCoeff();
+    log_theta.array() -= longest;
+    height *= std::exp(longest / 2);
+  }
+  const bool is_flat = height == 0 && curve.nugget > 0;
+  const double variance = (is_flat ? curve.nugget : height) / problem.scale(0) / problem.scale(0);
+  const auto profile = height > 0 ? curve.profile() : Radial::Profile::linear;
+  return {std::make_shared<Radial>(is_flat ? Radial::Profile::zero : profile, parameters),
+          std::max(variance, kLeastVariance), Vec::Zero(1)};
+}
+
+/// The predictor for a variogram.
+struct Solved {
+  /// It has the trend, whether that is for detrending or for universal Kriging.
+  ProblemPtr problem;
+  Findings findings;
+  PredictorPtr predictor{};
+  Vec coefficients{};
+};
+
+/// Sets the report's solver, jitter and condition.
+Solved solve(const ProblemPtr& problem, const Findings& findings, const VariogramOptions& options,
+             Report& report, Workers& workers) {
+  const Hyperparameters hyperparameters = hyperparameters_for(*problem, findings);
+  const auto jitter = ExactProcess::Jitter::least;
+  if (options.detrend) {
+    const auto fitted =
+        std::make_shared<const Detrended>(problem, hyperparameters, jitter, workers);
+    fitted->residuals().diagnose(report);
+    return {problem, findings, fitted, fitted->trend_coefficients()};
+  }
+  const auto fitted = std::make_shared<const ExactProcess>(problem, hyperparameters,
+                                                           EstimationMethod{}, jitter, workers);
+  fitted->diagnose(report);
+  return {problem, findings, fitted, fitted->trend_coefficients(0)};
+}
+
+void report_search(const Findings& findings, const VariogramOptions& options, Report& report) {
+  const VariogramCurve& curve = findings.curve;
+  report.evaluations = curve.evaluations;
+  const bool has_pairs = !findings.empirical["lag"].items().empty();
+  report.stop_reason = has_pairs ? "fixed parameters" : "nothing to estimate";
+  if (curve.evaluations == 0) return;
+  report.stop_reason = "converged";
+  const bool is_linear = options.variogram == Variogram::linear;
+  const bool is_height_free =
+      !options.slope && !options.partial_sill && options.variogram != Variogram::nugget;
+  if (!options.nugget && curve.nugget == 0) {
+    report.active_bounds.emplace_back("nugget at its lower bound");
+  }
+  if (is_height_free && curve.height == 0) {
+    report.active_bounds.push_back(
+        concat(is_linear ? "slope" : "partial_sill", " at its lower bound"));
+    if (curve.nugget > 0) {
+      report.warnings.emplace_back(
+          "the variogram is flat: the runs look unrelated, so the model is only its trend");
+    }
+  } else if (!curve.range_bound.empty()) {
+    report.active_bounds.push_back(concat("range at its ", curve.range_bound, " bound"));
+  }
+}
+
+Solved fit_curve_to(const Mat& x, const Mat& y, const VariogramOptions& options, const Names& names,
+                    Report& report, Workers& workers) {
+  const auto rule = options.slope || options.range ? InputMap::Rule::all : InputMap::Rule::varying;
+  // Runs that only repeat each other are merged; runs that differ are all kept, as noise.
+  const ProblemOptions layout{options.detrend.value_or(options.trend),
+                              rule,
+                              {options.nugget.value_or(1) > 0 && has_replications(x, y)}};
+  const Problem exact(Runs::exact(x, y), layout);
+  const Findings findings = examine(exact, options, workers);
+  report.warnings = exact.warnings(names, layout.trend.basis == nullptr);
+  report_search(findings, options, report);
+  const auto problem = std::make_shared<const Problem>(
+      exact.with_noise(Vec::Constant(y.rows(), findings.curve.nugget)));
+  Solved solved = solve(problem, findings, options, report, workers);
+  if (report.solver == "eigen") {
+    report.warnings.emplace_back(
+        "this variogram is not valid for these points, so negative eigenvalues were raised");
+  }
+  return solved;
+}
+
+// A curve that finds little structure calls the rest a nugget. Without replications that may just
+// as well be the response, varying between the runs.
+void doubt_large_nugget(Widening& widening, const Solved& solved, Workers& workers) {
+  const Runs& runs = solved.problem->runs();
+  const double nugget = solved.findings.curve.nugget;
+  if (widening.outputs.empty() || nugget < std::pow(solved.problem->scale(0), 2) / 2 ||
+      has_replications(runs.x, runs.y)) {
+    return;
+  }
+  if (const std::optional<Gap> gap = gap_between_runs(runs.x, nugget, workers)) {
+    widening.outputs.front().gaps.push_back(*gap);
+  }
+}
+
+Refit refit_curve(const VariogramOptions& options) {
+  return {[options](const Runs& runs, Workers& workers) {
+            Report unused;
+            return fit_curve_to(runs.x, runs.y, options, {}, unused, workers).predictor;
+          },
+          options.detrend.value_or(options.trend)};
+}
+
+class VariogramState final : public ModelState {
+ public:
+  VariogramState(ModelInfo info, VariogramOptions options, Solved solved)
+      : ModelState(std::move(info), solved.predictor),
+        options(std::move(options)),
+        solved(std::move(solved)) {}
+
+  Refit refit() const override { return refit_curve(options); }
+  Vec noise(const View& x, Index /*output*/, Workers& /*workers*/) const override {
+    return Vec::Constant(x.rows(), solved.findings.curve.nugget);
+  }
+
+  Record parameters() const override {
+    const VariogramCurve& curve = solved.findings.curve;
+    const bool is_linear = curve.variogram == Variogram::linear;
+    const bool has_sill = !is_linear && curve.variogram != Variogram::nugget;
+    return Record::object({{"nugget", curve.nugget},
+                           {"slope", is_linear ? Record(curve.height) : Record()},
+                           {"partial_sill", has_sill ? Record(curve.height) : Record()},
+                           {"range", has_sill ? Record(curve.range) : Record()},
+                           {"input_scale", solved.findings.divisors},
+                           {"empirical", solved.findings.empirical},
+                           {"trend_coef", solved.coefficients}});
+  }
+
+  Record write() const override {
+    const VariogramCurve& curve = solved.findings.curve;
+    return Record::object({{"problem", solved.problem->write()},
+                           {"curve", Vector{curve.nugget, curve.height, curve.range}},
+                           {"divisors", solved.findings.divisors},
+                           {"empirical", solved.findings.empirical}});
+  }
+
+  const VariogramOptions options;
+  const Solved solved;
+};
+
 StatePtr fit_variogram(ModelInfo info, const Table& table, Workers& workers) {
   check_runs_only(table, info.kind);
   const VariogramOptions options = read_variogram_options(info, table.basis);
-  Runs runs = checked_runs(table, *identity_transform(), 0);
-  const auto rule = options.slope || options.range ? InputMap::Rule::all : InputMap::Rule::varying;
-  // Runs that only repeat each other are merged; runs that differ are all kept, as noise.
-  const ProblemOptions layout{
-      options.detrend.value_or(options.trend),
-      rule,
-      {options.nugget.value_or(1) > 0 && has_replications(table.x, table.y)}};
-  const Problem exact(runs, layout);
-  const Findings findings = examine(exact, options, workers);
-  info.report.stop_reason = "converged";
-  info.report.warnings = exact.warnings(info.names, layout.trend.basis == nullptr);
-  const auto problem = std::make_shared<const Problem>(
-      exact.with_noise(Vec::Constant(runs.y.rows(), findings.curve.nugget)));
-  return VariogramState::make(std::move(info), problem, options.detrend.has_value(), findings,
-                              workers);
+  const Runs runs = checked_runs(table, *identity_transform(), 0);
+  Report report;
+  const Solved solved = fit_curve_to(runs.x, runs.y, options, info.names, report, workers);
+  // The deviation stays the Kriging variance of the variogram, as the textbooks have it.
+  const bool is_given = options.slope || options.partial_sill;
+  conclude_fit(info, report, *solved.predictor, is_given ? Widens::nothing : Widens::intervals,
+               refit_curve(options), workers);
+  if (!options.nugget && options.variogram != Variogram::nugget) {
+    doubt_large_nugget(info.widening, solved, workers);
+  }
+  return std::make_shared<VariogramState>(std::move(info), options, solved);
 }
 
 StatePtr read_variogram(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
-  const Basis widened = basis ? with_constant(Trend::custom(basis)).basis : nullptr;
-  const auto problem = std::make_shared<const Problem>(Problem::read(state["problem"], widened));
+  const Basis whole = basis ? with_constant(Trend::custom(basis)).basis : nullptr;
+  const auto problem = std::make_shared<const Problem>(Problem::read(state["problem"], whole));
   const VariogramOptions options = read_variogram_options(info, basis);
   const Vec curve = state["curve"].numbers(3);
   const Findings findings{{options.variogram, curve[0], curve[1], curve[2]},
@@ -265,8 +328,8 @@ StatePtr read_variogram(ModelInfo info, const Record& state, const Basis& basis,
   if (problem->n_outputs() != 1 || problem->trend().size() == 0) {
     fail("a variogram model has one output and a trend");
   }
-  return VariogramState::make(std::move(info), problem, options.detrend.has_value(), findings,
-                              workers);
+  const Solved solved = solve(problem, findings, options, info.report, workers);
+  return std::make_shared<VariogramState>(std::move(info), options, solved);
 }
 
 }  // namespace
@@ -287,7 +350,7 @@ VariogramKriging VariogramKriging::fit(const View& x, const View& y,
 Vector VariogramKriging::semivariance(const View& lags) const {
   using namespace detail;
   check_non_negative("lags", lags);
-  const VariogramCurve& curve = state_of<VariogramState>(*this, kVariogram).findings.curve;
+  const VariogramCurve& curve = state_of<VariogramState>(*this, kVariogram).solved.findings.curve;
   const Vec at = checked_column("lags", lags, lags.rows());
   return to_vector(
       (at.array() > 0).select(curve.nugget + curve.height * curve.shape(at).array(), 0.0));

@@ -1,0 +1,75 @@
+#include "fitting/scrutiny.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "process/folds.hpp"
+#include "support/statistics.hpp"
+
+namespace simkrig::detail {
+namespace {
+
+// Outputs printed to three digits are missed by less than this, and are best left smoothed.
+constexpr double kLargestMiss = 2e-3;
+// Even with no run nearby, a sound model's deviation is about the spread.
+constexpr double kLargestSwing = 2;
+constexpr Index kSwingProbes = 2 * kTile;
+
+}  // namespace
+
+bool Excesses::misses_runs() const { return miss > kLargestMiss; }
+bool Excesses::swings() const { return swing > kLargestSwing; }
+
+Excesses measure_excesses(const Dataset& data, const Hyperparameters& hyperparameters,
+                          const System& system) {
+  const auto size = static_cast<double>(data.y.size());
+  // A known mean or a custom trend can leave y far from zero.
+  const double spread = std::max(data.y.norm() / std::sqrt(size), 1.0);
+  Excesses found{hyperparameters.jitter * system.alpha.norm() / std::sqrt(size) / spread};
+  if (data.size() < 2 || data.n_outputs > 1) return found;
+  const Panels probes(midpoints(data.sites.transpose(), kSwingProbes));
+  Panels cross = cross_covariance(*hyperparameters.covariance, probes, data.panels);
+  system.cholesky.whiten_rows(cross, {0, cross.row_tiles()});
+  const double left = 1 - cross.dense().squaredNorm() / kSwingProbes;
+  found.swing = std::sqrt(std::max(left, 0.0) * hyperparameters.variance) / spread;
+  return found;
+}
+
+Scrutiny::Scrutiny(const Dataset& data, const SearchPlan& plan, const Vec& packed, Workers& workers)
+    : data_(data), hyperparameters_(Hyperparameters::unpack(*plan.covariance, packed)) {
+  hyperparameters_.jitter = base_jitter(data.size());
+  is_factored_ = system_.factor_with_jitter(data, hyperparameters_, workers);
+  if (is_factored_ && plan.profiled) {
+    const double freedom = degrees_of_freedom(data, plan.objective);
+    hyperparameters_.variance = profiled_variance(system_.residual, freedom).diagonal().mean();
+  }
+}
+
+bool Scrutiny::has_run_away() const {
+  return !is_factored_ || measure_excesses(data_, hyperparameters_, system_).has_run_away();
+}
+
+double Scrutiny::held_out_error(const Layout& layout, Workers& workers) const {
+  if (!is_factored_) return HUGE_VAL;
+  const Panels precision = system_.precision(workers);
+  const auto mean_square = [&](const Grouping& grouping) {
+    const Indices fold = grouping.folds(grouping.count);
+    double total = 0;
+    Index count = 0;
+    for (const Indices& members : group_by(fold)) {
+      workers.poll();
+      const Mat basis = take_rows(data_.basis, members);
+      if (fold[members.front()] == kNeverLeftOut || carries_trend(basis)) continue;
+      total += (invert_fold(precision, members, basis) * take_rows(system_.alpha, members))
+                   .squaredNorm();
+      count += length(members);
+    }
+    return total / static_cast<double>(std::max<Index>(count, 1));
+  };
+  const bool has_sweeps = layout.design == Layout::Design::sweeps;
+  double square = mean_square(layout.wholes) * (has_sweeps ? 1 : kShareOfLevelError);
+  for (const Grouping& input : layout.levels) square += kShareOfLevelError * mean_square(input);
+  return std::isfinite(square) ? std::sqrt(square) : HUGE_VAL;
+}
+
+}  // namespace simkrig::detail

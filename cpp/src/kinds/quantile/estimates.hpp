@@ -1,0 +1,17 @@
+#pragma once
+
+#include "data/replications.hpp"
+#include "simkrig/quantile.hpp"
+
+namespace simkrig::detail {
+
+/// Columns of the joint model's table.
+constexpr Index kOfQuantile = 0;
+constexpr Index kOfMean = 1;
+
+/// The quantiles and the means, with a 2 × 2 block of noise at each point. Throws, naming the
+/// point, if one has too few runs.
+Runs quantile_estimates(const Replications& replications, const QuantileOptions& options,
+                        Workers& workers);
+
+}  // namespace simkrig::detail
