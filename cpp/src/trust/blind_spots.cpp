@@ -21,7 +21,7 @@ constexpr double kLargestRatio = 4;
 
 // Shares of a trial's misfit that a gap takes. Over many levels, a rough fit's error falls more
 // slowly than a gap's does. Sweeps flatter a fit whose parameters saw them.
-constexpr double kOfLevels = 0.8;
+constexpr double kOfLevels = 1.1;
 constexpr double kOfRoughLevels = 1.5;
 constexpr Index kManyLevels = 5;
 constexpr double kOfRefittedSweeps = 0.8;
@@ -29,10 +29,10 @@ constexpr double kOfSweeps = 2.2;
 
 // The guesses, as shares of an effect's variance.
 constexpr double kUnseenInterplay = 0.25;
-constexpr double kUnseenCurvature = 0.1;
+constexpr double kUnseenCurvature = 0.3;
 constexpr double kOffAxes = 0.015;
-constexpr double kOffAxesPairs = 0.03;
-constexpr double kOffAxesDrift = 0.1;
+constexpr double kOffAxesPairs = 0.035;
+constexpr double kOffAxesDrift = 0.2;
 // A wave between L levels: all of the bend for 3, and kWave · exp(−kWaveRate · (L² − 16)) of it for
 // more. A trial that misses by under kResolved of the bend lessens that in proportion.
 constexpr double kWave = 0.13;

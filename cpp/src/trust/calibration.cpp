@@ -136,8 +136,9 @@ Appraisal Appraisal::from(const Evidence& evidence, Refits* refits) {
   if (layout.design == Design::one_at_a_time) factor = std::min(factor, kLargestOffAxes);
   if (layout.design == Design::grid) {
     // In a hole of the grid every gap is closed, and the fit's own deviation must do.
+    const bool has_holes = layout.filled_share() < kFullGrid;
     const double least =
-        layout.filled_share() < kFullGrid ? root_mean_square(points.held_out.standardised) : 0;
+        has_holes ? kLargestOnGrid * root_mean_square(points.held_out.standardised) : 0;
     factor = std::min(factor, std::max(least, largest_on_grid(evidence, points, blind_spots)));
   }
   return {factor, std::move(blind_spots)};
