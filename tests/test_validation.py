@@ -22,6 +22,7 @@ SCHEMES = {
     "one input": (grid(30), "points"),
     "repeats": (np.repeat(design(20, 2), 3, axis=0), "points"),
     "a switch": (np.c_[design(40, 2), np.arange(40) % 2], "points"),
+    "whole numbers": (np.floor(10 * uniform(60, 4)), "points"),
     "grid": (grid(6, 5), "levels"),
     "grid with failed runs": (grid(5, 5, 5)[uniform(125, 1)[:, 0] > 0.1], "levels"),
     "measured grid": (grid(6, 6) + 1e-3 * uniform(36, 2), "levels"),
@@ -93,6 +94,9 @@ def test_plain_leave_one_out_keeps_its_name():
     assert plain.rmse == pytest.approx(rmse(plain.predicted, wave(X)))
     assert plain.reason == "Each point was left out. The parameters stayed as fitted."
     assert sk.validate(model).rmse > 10 * plain.rmse
+    for flattered in plain, sk.validate(model, 5):
+        assert flattered.grade is None
+        assert "says little of new ones: the runs lie on a grid" in flattered.verdict
 
 
 @pytest.mark.parametrize(

@@ -89,6 +89,7 @@ py::dict validation(const Model& model, Index output, int n_threads, std::vector
                   "box_deviation"_a = found.box_deviation, "held_out"_a = as_arrays(found.held_out),
                   "covered"_a = to_numpy(found.is_covered),
                   "scheme"_a = schemes.at(static_cast<std::size_t>(found.scheme)),
+                  "design"_a = schemes.at(static_cast<std::size_t>(found.design)),
                   "refits"_a = found.refits, "reason"_a = found.reason, "caveat"_a = found.caveat,
                   "levels"_a = found.levels);
 }

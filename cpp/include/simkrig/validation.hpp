@@ -58,6 +58,9 @@ struct Validation {
   std::vector<bool> is_covered;
 
   Scheme scheme = Scheme::points;
+  /// What the design calls for, whatever was given. Groups that split its sweeps, clusters or
+  /// levels flatter the model.
+  Scheme design = Scheme::points;
   /// The fits made; 0 if the parameters were kept.
   Index refits = 0;
   /// Sentences that say what was left out, and why.

@@ -18,6 +18,7 @@ using Design = Layout::Design;
 // Past so many groups for each input, refitting changes little.
 constexpr Index kManyGroupsAnInput = 25;
 constexpr Index kMostRefits = 40;
+constexpr Index kMostRefittedOutputs = 12;
 constexpr Index kMostApproximateFolds = 100;
 // In seconds. More is spent only where the closed form would mislead.
 constexpr double kBudget = 1;
@@ -77,7 +78,8 @@ class Validator {
 
   Validation run() && {
     const bool is_given = !options_.groups.empty();
-    result_.scheme = is_given ? Scheme::groups : scheme_of(layout_.design);
+    result_.design = scheme_of(layout_.design);
+    result_.scheme = is_given ? Scheme::groups : result_.design;
     Grouping grouping = is_given ? given_groups() : layout_.wholes;
     Index folds = count_folds(grouping);
     const Trial trial = leave_out_what_can_be(grouping, folds);
@@ -87,6 +89,11 @@ class Validator {
     double square = errors.cwiseAbs2().mean();
     result_.noise = std::sqrt(noise_in(plain).cwiseProduct(slopes_squared(plain)).mean());
     if (!is_given) {
+      // Where refits are needed but too dear, the deviations that the fit calibrated stand in.
+      const bool is_flattered = result_.refits == 0 && state_.info().report.evaluations > 0 &&
+                                !layout_.is_regular() && !options_.refit &&
+                                are_few(grouping.count, length(layout_.varying));
+      if (is_flattered) square = std::max(square, expected_square(judged.held_out));
       square += hidden_square(trial, square, judged);
       if (result_.caveat.empty()) result_.caveat = caveat_for(layout_, state_.info().names);
     }
@@ -126,9 +133,9 @@ class Validator {
   Index affordable_refits(Index groups) const {
     const Index d = length(layout_.varying);
     if (groups < 2 || groups > kManyGroupsAnInput * (d + 1)) return 0;
+    if (state_.n_outputs() > kMostRefittedOutputs) return 0;
     // Each output is validated in turn.
-    const double seconds =
-        seconds_to_fit(runs()) * static_cast<double>(std::min<Index>(state_.n_outputs(), 12));
+    const double seconds = seconds_to_fit(runs()) * static_cast<double>(state_.n_outputs());
     const Index fewest = std::min(groups, kFewestRefits);
     const auto affordable = static_cast<Index>(kBudget / seconds);
     if (affordable >= fewest) return std::min({affordable, groups, kMostRefits});
@@ -160,7 +167,7 @@ class Validator {
         grouping = layout_.points;
         result_.scheme = Scheme::points;
         result_.caveat =
-            concat("they come in groups, which cannot be left out (", error.what(), ")");
+            concat("the runs come in groups, which cannot be left out (", error.what(), ")");
       }
     }
     folds = grouping.count;
@@ -189,6 +196,11 @@ class Validator {
     return to_vec(held_out.observed).unaryExpr([&](double z) {
       return std::pow(state_.transform().slopes(z).first, 2);
     });
+  }
+
+  double expected_square(const HeldOut& held_out) const {
+    const Vec variance = to_vec(held_out.std).cwiseAbs2() + noise_in(held_out);
+    return variance.cwiseProduct(slopes_squared(held_out)).mean();
   }
 
   /// The mean over the box; nothing if a robust model's bound fails somewhere in it.

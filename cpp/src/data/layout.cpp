@@ -17,6 +17,9 @@ constexpr double kLevelContrast = 5;
 constexpr Index kMostLevels = 400;
 // Dropping a swept input divides the number of distinct points by at least this.
 constexpr double kLeastSweepLength = 1.8;
+// A central composite design has up to five levels, and is as sparse.
+constexpr Index kFewestLatticeLevels = 6;
+constexpr double kLatticeShare = 0.05;
 constexpr double kMostOffAxisShare = 0.1;
 // A cluster's radius, as a share of a new point's distance from the runs.
 constexpr double kClusterRadius = 0.3;
@@ -106,7 +109,14 @@ bool keeps_step(const Grouping& one, const Grouping& other) {
 }
 
 bool determines(const Grouping& one, const Grouping& other) {
-  return one.count == other.count && combined({one, other}).count == one.count;
+  if (one.count != other.count) return false;
+  Indices partner(one.count, -1);
+  for (Index i = 0; i < length(one.label); ++i) {
+    Index& known = partner[one.label[i]];
+    if (known >= 0 && known != other.label[i]) return false;
+    known = other.label[i];
+  }
+  return true;
 }
 
 /// Without the input whose lines are the most complete, and any that merely follow it. The
@@ -183,10 +193,21 @@ std::optional<Grouping> find_clusters(const Mat& unit, const Indices& columns) {
   return grouping_of(columns, std::move(label));
 }
 
+/// Points picked from a vast number of combinations share no rows or columns to speak of.
+bool is_sampled_lattice(const std::vector<Grouping>& inputs, Index points) {
+  auto share = static_cast<double>(points);
+  for (const Grouping& input : inputs) {
+    if (input.count < kFewestLatticeLevels) return false;
+    share /= static_cast<double>(input.count);
+  }
+  return share < kLatticeShare;
+}
+
 /// Fills in a layout whose rows are the distinct points.
 void recognise(const Mat& unit, Layout& layout) {
   const Index n = unit.rows();
   std::vector<Grouping> inputs;
+  inputs.reserve(unit.cols());
   for (Index j = 0; j < unit.cols(); ++j) {
     inputs.push_back(values_of(unit.col(j), layout.varying[j]));
   }
@@ -208,7 +229,7 @@ void recognise(const Mat& unit, Layout& layout) {
   if (std::optional<Grouping> sweeps = find_sweeps(levels, has_others)) {
     layout.design = Layout::Design::sweeps;
     layout.wholes = std::move(*sweeps);
-  } else if (!has_others) {
+  } else if (!has_others && !is_sampled_lattice(levels, n)) {
     layout.design = Layout::Design::grid;
   } else if (std::optional<Grouping> clusters = find_clusters(unit, layout.varying)) {
     layout.design = Layout::Design::clusters;

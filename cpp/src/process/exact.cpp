@@ -272,8 +272,23 @@ HeldOut ExactProcess::cross_validate(const Indices& fold, Index output, Workers&
 
 HeldOut ExactProcess::hold_out(const Indices& fold, Index output, bool alone,
                                Workers& workers) const {
-  const Dataset& data = problem_->data();
+  return hold_out(system_.precision(workers), fold, output, alone, workers);
+}
+
+std::vector<HeldOut> ExactProcess::sample_held_out(const std::vector<Indices>& foldings,
+                                                   Index output, Workers& workers) const {
   const Panels precision = system_.precision(workers);
+  std::vector<HeldOut> all;
+  all.reserve(foldings.size());
+  for (const Indices& fold : foldings) {
+    all.push_back(entries_left_out(hold_out(precision, fold, output, false, workers), fold));
+  }
+  return all;
+}
+
+HeldOut ExactProcess::hold_out(const Panels& precision, const Indices& fold, Index output,
+                               bool alone, Workers& workers) const {
+  const Dataset& data = problem_->data();
   const auto is_other = [&](Index o) { return data.output(o) != problem_->site_output(output); };
   // Another output's only observation has no bearing on this one, and cannot be predicted.
   const auto stays = [&](Index o) {

@@ -32,6 +32,8 @@ class ExactProcess final : public ConditionedProcess {
   Mat variance_gradient(const View& x, Index output, Workers& workers) const override;
   Mat hessian(const View& x, Index output, Workers& workers) const override;
   HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const override;
+  std::vector<HeldOut> sample_held_out(const std::vector<Indices>& foldings, Index output,
+                                       Workers& workers) const override;
 
   const System* whole_system() const override { return &system_; }
   ProcessPtr extended(const Runs& more, Workers& workers) const override;
@@ -44,6 +46,8 @@ class ExactProcess final : public ConditionedProcess {
 
  private:
   void factor(Jitter jitter, Workers& workers, const System* smaller);
+  HeldOut hold_out(const Panels& precision, const Indices& fold, Index output, bool alone,
+                   Workers& workers) const;
   /// Turns covariances k into v = L⁻¹k, and returns t = T⁻ᵀq − white_basisᵀv, a row a point. The
   /// error variance is then k(x, x) − vᵀv + tᵀt.
   Mat whiten(Panels& cross, const Eigen::Ref<const Mat>& trend) const;

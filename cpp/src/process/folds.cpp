@@ -58,6 +58,10 @@ HeldOut entries_where(const HeldOut& held_out, const std::function<bool(Index ro
   return kept;
 }
 
+HeldOut entries_left_out(const HeldOut& held_out, const Indices& fold) {
+  return entries_where(held_out, [&](Index row) { return fold[row] != kNeverLeftOut; });
+}
+
 void FoldErrors::set(const Indices& members, const Vec& own_errors, const Vec& own_variances) {
   for (Index a = 0; a < length(members); ++a) {
     errors[members[a]] = own_errors[a];

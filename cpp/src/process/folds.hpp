@@ -20,6 +20,7 @@ Vec noise_in(const HeldOut& held_out);
 /// Sets the standardised errors from the other entries, and this noise.
 void standardise(HeldOut& held_out, const Vec& noise);
 HeldOut entries_where(const HeldOut& held_out, const std::function<bool(Index row)>& is_kept);
+HeldOut entries_left_out(const HeldOut& held_out, const Indices& fold);
 
 /// Scaled, for each observation.
 struct FoldErrors {

@@ -60,9 +60,14 @@ HeldOut Predictor::cross_validate(const Indices& /*fold*/, Index /*output*/,
   refuse("cross-validation in closed form");
 }
 
-HeldOut Predictor::sample_held_out(const Indices& fold, Index output, Workers& workers) const {
-  return entries_where(cross_validate(fold, output, workers),
-                       [&](Index row) { return fold[row] != kNeverLeftOut; });
+std::vector<HeldOut> Predictor::sample_held_out(const std::vector<Indices>& foldings, Index output,
+                                                Workers& workers) const {
+  std::vector<HeldOut> all;
+  all.reserve(foldings.size());
+  for (const Indices& fold : foldings) {
+    all.push_back(entries_left_out(cross_validate(fold, output, workers), fold));
+  }
+  return all;
 }
 
 Mat Predictor::members(const View& /*x*/, Workers& /*workers*/) const { refuse("members"); }

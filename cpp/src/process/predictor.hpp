@@ -48,8 +48,10 @@ class Predictor {
   virtual Mat hessian(const View& x, Index output, Workers& workers) const;
   /// A row labelled `kNeverLeftOut` keeps its entry, which means nothing.
   virtual HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const;
-  /// The entries of the rows that are left out. An approximate predictor gives a sample of them.
-  virtual HeldOut sample_held_out(const Indices& fold, Index output, Workers& workers) const;
+  /// For each of several ways to fold the rows, the entries of those that are left out. An
+  /// approximate predictor gives a sample of them.
+  virtual std::vector<HeldOut> sample_held_out(const std::vector<Indices>& foldings, Index output,
+                                               Workers& workers) const;
   /// What this predictor makes of the held-out deviations of the fit that it stands on.
   virtual HeldOut widen(HeldOut held_out, const Indices& /*fold*/, Index /*output*/,
                         Workers& /*workers*/) const {

@@ -74,9 +74,12 @@ class Finder {
     const bool is_star = layout_.design == Design::one_at_a_time;
     if (is_star) add_interactions();
     if (layout_.design == Design::sweeps) add_sweeps();
-    for (const Grouping& input : layout_.levels) {
-      // Leaving out the base's level would leave out all the other axes.
-      if (!is_star || input.count == 2) add_levels(input);
+    // Leaving out the base's level would leave out all the other axes.
+    std::vector<Trial> trials = is_star ? std::vector<Trial>(layout_.levels.size())
+                                        : evidence_.leave_out_each(layout_.levels);
+    for (Index j = 0; j < length(trials); ++j) {
+      const Grouping& input = layout_.levels[j];
+      if (!is_star || input.count == 2) add_levels(input, std::move(trials[j]));
     }
     if (leans_on_others()) add_own_runs();
     return std::move(spots_);
@@ -145,9 +148,8 @@ class Finder {
     return kUnseenInterplay * effect.interplay + kUnseenCurvature * (effect.whole() + share);
   }
 
-  void add_levels(const Grouping& input) {
+  void add_levels(const Grouping& input, Trial trial) {
     const Effect effect = effect_of(input.columns.front());
-    Trial trial = evidence_.leave_out(input);
     if (trial.is_empty()) {
       add(Place::between_levels, input.columns, {}, 0, unseen_curvature(effect));
       return;

@@ -144,6 +144,14 @@ Appraisal Appraisal::from(const Evidence& evidence, Refits* refits) {
   return {factor, std::move(blind_spots)};
 }
 
+std::vector<Gap> Appraisal::gaps() const {
+  std::vector<Gap> sized;
+  for (const BlindSpot& spot : blind_spots) {
+    if (spot.gap.deviation > 0) sized.push_back(spot.gap);
+  }
+  return sized;
+}
+
 Widening calibrate(const Predictor& fitted, Widens scope, const Refit& refit, Workers& workers) {
   Widening widening{scope};
   if (scope == Widens::nothing) return widening;
@@ -151,10 +159,7 @@ Widening calibrate(const Predictor& fitted, Widens scope, const Refit& refit, Wo
   for (Index output = 0; output < fitted.runs().y.cols(); ++output) {
     const Evidence evidence(fitted, output, workers);
     const Appraisal appraisal = Appraisal::from(evidence, refit ? &refits : nullptr);
-    OutputWidening own{appraisal.factor};
-    for (const BlindSpot& spot : appraisal.blind_spots) {
-      if (spot.gap.deviation > 0) own.gaps.push_back(spot.gap);
-    }
+    OutputWidening own{appraisal.factor, appraisal.gaps()};
     const double freedom = fitted.interval_width(output).degrees_of_freedom;
     own.width.degrees_of_freedom = freedom == 0 ? 0 : std::max(freedom, kLeastFreedom);
     own.width.scale = normal_factor() / own.width.factor(kMatchedLevel);

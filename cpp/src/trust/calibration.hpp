@@ -22,6 +22,8 @@ struct Appraisal {
 
   /// Without `refits`, the parameters stay as fitted.
   static Appraisal from(const Evidence& evidence, Refits* refits = nullptr);
+  /// Those of the blind spots that have any size.
+  std::vector<Gap> gaps() const;
 };
 
 Widening calibrate(const Predictor& fitted, Widens scope, const Refit& refit, Workers& workers);

@@ -34,20 +34,35 @@ Indices Evidence::table_fold(const Indices& own) const {
   return take(of_point, point);
 }
 
-Trial Evidence::leave_out(const Grouping& grouping) const {
-  if (grouping.count < (grouping.has_ends ? 3 : 2)) return {};
+Indices Evidence::folds_of(const Grouping& grouping) const {
   const bool is_sampled = fitted_.is_approximate() && grouping.count < layout_.points.count;
-  Trial trial;
-  trial.fold = table_fold(is_sampled ? grouping.one_fold(1 + grouping.inner_count() / kSampledShare)
-                                     : grouping.folds(grouping.count));
+  return table_fold(is_sampled ? grouping.one_fold(1 + grouping.inner_count() / kSampledShare)
+                               : grouping.folds(grouping.count));
+}
+
+std::vector<Trial> Evidence::leave_out_each(const std::vector<Grouping>& groupings) const {
+  std::vector<Trial> trials(groupings.size());
+  Indices tried;
+  std::vector<Indices> foldings;
+  for (Index i = 0; i < length(groupings); ++i) {
+    if (groupings[i].count < (groupings[i].has_ends ? 3 : 2)) continue;
+    tried.push_back(i);
+    foldings.push_back(folds_of(groupings[i]));
+  }
+  if (tried.empty()) return trials;
   try {
-    trial.held_out = fitted_.sample_held_out(trial.fold, output_, workers_);
+    const std::vector<HeldOut> all = fitted_.sample_held_out(foldings, output_, workers_);
+    for (Index i = 0; i < length(tried); ++i) {
+      if (errors_in(all[i]).allFinite()) trials[tried[i]] = {all[i], foldings[i]};
+    }
   } catch (const Cancelled&) {
     throw;
   } catch (const Error&) {
-    return {};
+    // One of them failed, and the others may not.
+    if (tried.size() == 1) return trials;
+    for (const Index i : tried) trials[i] = leave_out(groupings[i]);
   }
-  return errors_in(trial.held_out).allFinite() ? trial : Trial{};
+  return trials;
 }
 
 }  // namespace simkrig::detail

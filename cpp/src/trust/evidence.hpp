@@ -34,9 +34,13 @@ class Evidence {
   /// From a label for each of `rows()`. Any other row goes with those at its point, or else stays.
   Indices table_fold(const Indices& own) const;
   /// Each group in turn, or a sample for an approximate fit. Empty if the trend needs a group.
-  Trial leave_out(const Grouping& grouping) const;
+  Trial leave_out(const Grouping& grouping) const { return leave_out_each({grouping}).front(); }
+  /// The same for several groupings, which share most of the work.
+  std::vector<Trial> leave_out_each(const std::vector<Grouping>& groupings) const;
 
  private:
+  Indices folds_of(const Grouping& grouping) const;
+
   const Predictor& fitted_;
   Index output_;
   Workers& workers_;

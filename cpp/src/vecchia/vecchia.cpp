@@ -215,7 +215,15 @@ bool VecchiaProcess::is_pointwise(const Indices& fold) const {
   return true;
 }
 
-HeldOut VecchiaProcess::sample_held_out(const Indices& fold, Index output, Workers& workers) const {
+std::vector<HeldOut> VecchiaProcess::sample_held_out(const std::vector<Indices>& foldings,
+                                                     Index output, Workers& workers) const {
+  std::vector<HeldOut> all;
+  all.reserve(foldings.size());
+  for (const Indices& fold : foldings) all.push_back(sample_of(fold, output, workers));
+  return all;
+}
+
+HeldOut VecchiaProcess::sample_of(const Indices& fold, Index output, Workers& workers) const {
   Indices chosen;
   const FoldErrors held = is_pointwise(fold) ? leave_out_later(kSampled, chosen, workers)
                                              : hold_out_folds(problem_->observations_by_fold(fold),

@@ -21,7 +21,8 @@ class VecchiaProcess final : public ConditionedProcess {
   Mat variance_gradient(const View& x, Index output, Workers& workers) const override;
   Mat hessian(const View& x, Index output, Workers& workers) const override;
   HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const override;
-  HeldOut sample_held_out(const Indices& fold, Index output, Workers& workers) const override;
+  std::vector<HeldOut> sample_held_out(const std::vector<Indices>& foldings, Index output,
+                                       Workers& workers) const override;
   bool is_approximate() const override { return true; }
 
   ProcessPtr extended(const Runs& more, Workers& workers) const override;
@@ -45,6 +46,7 @@ class VecchiaProcess final : public ConditionedProcess {
   /// of its observations. Those are listed in `chosen`.
   FoldErrors hold_out_folds(const std::vector<Indices>& folds, Index most, Indices& chosen,
                             Workers& workers) const;
+  HeldOut sample_of(const Indices& fold, Index output, Workers& workers) const;
   /// Whether no fold has two points.
   bool is_pointwise(const Indices& fold) const;
 

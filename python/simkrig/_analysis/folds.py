@@ -13,6 +13,13 @@ from simkrig._support.grouping import number_points
 from simkrig._support.text import counted
 
 SCHEMES = ("auto", "leave-one-out")
+# Designs on which a single point is given away by its neighbours.
+_FLATTERING = {
+    "clusters": "the runs lie in tight clusters",
+    "sweeps": "the runs are sweeps",
+    "levels": "the runs lie on a grid",
+    "axes": "the runs move one input at a time",
+}
 
 
 def _is_missing(label: Any) -> bool:
@@ -78,7 +85,8 @@ class Plan:
             what = f"Each of {folds} folds of {'groups' if is_grouped else 'random points'}"
         held = model._validation(output, labels.tolist(), refit, self.level)
         rest = held.reason.partition(". ")[2]
-        return replace(held, scheme=scheme, reason=f"{what} was left out. {rest}")
+        caveat = "" if is_grouped else _FLATTERING.get(held.design, "")
+        return replace(held, scheme=scheme, reason=f"{what} was left out. {rest}", caveat=caveat)
 
 
 def on_test_runs(model: Model, output: int, test: Any, level: float) -> HeldOut:

@@ -66,13 +66,20 @@ def grade(held: HeldOut) -> str | None:
 
 
 def verdict(output: str, held: HeldOut) -> str:
-    if held.caveat and (held.scheme == "test" or not np.isnan(held.q2)):
-        figure = "They are missed by about" if held.scheme == "test" else "A rough guess is"
-        return (
-            f"The runs cannot show the error in {output}: {held.caveat}. {figure} {held.rmse:.2g}."
-        )
+    if held.caveat and held.scheme == "test":
+        return f"The test cannot judge {output}: {held.caveat}. Its error is {held.rmse:.3g}."
     if np.isnan(held.q2):
         return f"{output} never varies, so there is nothing to predict."
+    if held.caveat and held.scheme == "points":
+        return (
+            f"Points left out miss {output} by about {held.rmse:.3g}, but that says little of new "
+            f"ones: {held.caveat}."
+        )
+    if held.caveat:
+        return (
+            f"The runs cannot show the error in {output}: {held.caveat}. A rough guess is "
+            f"{held.rmse:.2g}."
+        )
     share = f"{np.floor(1000 * held.q2) / 10:g}% of" if held.q2 > 0 else "none of"
     verb = "should be" if held.scheme == "levels" else "are"
     return (

@@ -14,6 +14,8 @@ namespace simkrig {
 namespace detail {
 namespace {
 
+constexpr Index kMostRefittedJointly = 6;
+
 const std::vector<std::string>& structure_names() {
   static const std::vector<std::string> names{"auto", "lmc", "separable", "independent",
                                               "autoregressive"};
@@ -69,7 +71,9 @@ MultiOptions read_multi_options(const ModelInfo& info, const Basis& basis, Index
   return options;
 }
 
-Refit refit_outputs(const MultiOptions& options) {
+// Many outputs are refitted apart, which is far quicker and errs on the cautious side.
+Refit refit_outputs(MultiOptions options) {
+  if (length(options.nugget) > kMostRefittedJointly) options.structure = Structure::independent;
   return {[options](Runs runs, Workers& workers) {
             for (Index g = 0; g < runs.y.cols(); ++g) {
               if (runs.observed_rows({g}).empty()) fail("an output has no runs left");

@@ -81,12 +81,11 @@ ShapeBootstrap::ShapeBootstrap(ShapeOptions options, const Table& table, bool sm
   const Mat& x = problem_->runs().x;
   centre_.resize(x.rows());
   process.predict(x, 0, centre_.data(), nullptr, workers);
-  const Spectrum spectrum = eigendecompose(process.covariance(x, Indices(x.rows(), 0), workers));
+  const PredictorPtr law =
+      is_projected_ ? widened(plain_.process, widening(workers)) : plain_.process;
+  const Spectrum spectrum = eigendecompose(law->covariance(x, Indices(x.rows(), 0), workers));
   root_ = spectrum.vectors * spectrum.values.cwiseMax(0.0).cwiseSqrt().asDiagonal();
-  if (is_projected_) {
-    root_ *= widening(workers);
-    directions_ = root_.rightCols(std::min(root_.cols(), kMostDirections));
-  }
+  if (is_projected_) directions_ = root_.rightCols(std::min(root_.cols(), kMostDirections));
   root_ *= spectrum.vectors.transpose();
 }
 
@@ -132,16 +131,19 @@ double ShapeBootstrap::longest_step() const {
   return std::sqrt(2 * static_cast<double>(directions_.cols()));
 }
 
-double ShapeBootstrap::widening(Workers& workers) const {
+Widening ShapeBootstrap::widening(Workers& workers) const {
   const Problem& problem = plain_.process->problem();
   const IntervalWidth width =
       EstimationMethod::of(shape_plan(problem, options_.model, *plain_.process), problem.data())
           .interval_width;
   const double student = width.factor(0.9) / IntervalWidth{}.factor(0.9);
-  if (has_noise()) return std::pow(student, kNoisyWidening);
-  if (!is_automatic(options_.model)) return student;
-  return std::max(kExactAllowance * std::sqrt(student),
-                  Appraisal::from(Evidence(*plain_.process, 0, workers)).factor);
+  OutputWidening own{has_noise() ? std::pow(student, kNoisyWidening) : student};
+  if (is_automatic(options_.model)) {
+    const Appraisal appraisal = Appraisal::from(Evidence(*plain_.process, 0, workers));
+    if (!has_noise()) own.factor = std::max(kExactAllowance * std::sqrt(student), appraisal.factor);
+    own.gaps = appraisal.gaps();
+  }
+  return {Widens::posterior, {own}};
 }
 
 const char* ShapeBootstrap::method() const {

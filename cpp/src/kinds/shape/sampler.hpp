@@ -42,8 +42,8 @@ class ShapeBootstrap {
   bool is_resampled() const { return has_replications_ && !is_projected_; }
   ExactFitResult fit_plain(const Table& table, bool smooth, Workers& workers);
   ProblemPtr sampled_problem() const;
-  /// What the draws' deviations are multiplied by, since the parameters are only estimates.
-  double widening(Workers& workers) const;
+  /// Of the draws, since the parameters are only estimates.
+  Widening widening(Workers& workers) const;
   /// At the sampled problem's points.
   Vec drawn_values(Index sample) const;
   Candidate through(const Vec& values, Workers& workers) const;

@@ -14,7 +14,7 @@ struct VariogramCurve {
   /// The least-squares fits that it took to find.
   Index evaluations = 0;
   /// "lower" or "upper", if the range ended on that bound of its search.
-  std::string range_bound{};
+  const char* range_bound = nullptr;
 
   /// Least squares with no negative parameter. Exact lags count equally, as in van Beers and
   /// Kleijnen; a bin counts by its pairs over its squared lag, so the short lags that decide the

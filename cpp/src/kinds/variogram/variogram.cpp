@@ -215,7 +215,7 @@ void report_search(const Findings& findings, const VariogramOptions& options, Re
       report.warnings.emplace_back(
           "the variogram is flat: the runs look unrelated, so the model is only its trend");
     }
-  } else if (!curve.range_bound.empty()) {
+  } else if (curve.range_bound != nullptr) {
     report.active_bounds.push_back(concat("range at its ", curve.range_bound, " bound"));
   }
 }
