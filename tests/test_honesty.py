@@ -223,8 +223,8 @@ def test_an_update_keeps_the_noise():
     assert std > 0.02
     close(std, told.update([0.51], [1.0], 0.04).predict([0.51], return_std=True)[1])
     assert told.update([0.3], [1.0], 0).predict([0.3]) == pytest.approx(1)
-    with pytest.raises(ValueError, match="give it for the new ones"):
-        told.update([0.7], [0.0])
+    with pytest.warns(sk.FitWarning, match="old runs' mean noise_variance"):
+        assert told.update([0.7], [0.0]).predict([0.7], return_std=True)[1] > 0.02
 
 
 def test_an_update_drops_the_warnings_that_no_longer_hold():

@@ -59,9 +59,9 @@ class SIMKRIG_API Kriging : public Model {
 
   /// A new model with these runs added and the same covariance parameters; this one is unchanged.
   /// The trend is estimated again. An exact fit takes O(n²) a run. The arguments are as in
-  /// `fit_noisy`, for the new runs only: with no `noise_variance` they have the one that the
-  /// old runs share. Throws as a fit does, if a run moves an ignored input, and if the old runs'
-  /// noise differs and none is given. The report's warnings are those that hold for all the runs.
+  /// `fit_noisy`, for the new runs only: with no `noise_variance` they have the old runs' mean one,
+  /// with a warning if those differ. The report's other warnings are those that hold for all the
+  /// runs. Throws as a fit does, and if a run moves an ignored input.
   Kriging update(const View& x, const View& y, const View& noise_variance = {},
                  const Control& control = {}) const;
   /// The fitted parameters. For a Vecchia fit, the kernel's are those of its exact subset.

@@ -11,6 +11,7 @@ from simkrig._models.estimator import OptionalSetting
 from simkrig._models.holder import FittedValue
 from simkrig._models.model import Model
 from simkrig._support.arrays import Array, RandomState, as_optional
+from simkrig._support.errors import warn
 
 
 class StationaryModel(Model):
@@ -206,18 +207,17 @@ class Kriging(StationaryModel):
         y : float or array_like of shape (m,)
             Their outputs.
         noise_variance : float or array_like of shape (m,), optional
-            Their known noise variance. By default, the one that the old runs share; give 0 for
-            exact runs.
+            Their known noise variance. By default, the old runs' mean one; give 0 for exact runs.
 
         Returns
         -------
         Kriging
             This model, changed in place. `report_.warnings` has those that hold for all the runs.
 
-        Raises
-        ------
-        ValueError
-            The old runs' `noise_variance` differs between them, and none is given.
+        Warns
+        -----
+        FitWarning
+            There is a new warning, as when the old runs' noise differs and none is given.
 
         Examples
         --------
@@ -228,4 +228,9 @@ class Kriging(StationaryModel):
         outputs: Any = np.atleast_1d(y) if np.isscalar(y) else y
         noise = as_optional("noise_variance", noise_variance)
         larger = _core.update(self._core, *self._new_runs(X, outputs), noise, self._threads())
-        return self._adopt(larger, self._basis)
+        known = self._core.warnings()
+        self._adopt(larger, self._basis)
+        for message in larger.warnings():
+            if message not in known:
+                warn(message)
+        return self

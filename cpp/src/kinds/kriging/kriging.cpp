@@ -58,18 +58,18 @@ Kriging Kriging::update(const View& x, const View& y, const View& noise_variance
   check_points(x, n_inputs());
   Workers workers(control);
   ModelInfo info = state().info();
-  const Vec given = state().given_noise();
-  Vector noise;
-  if (noise_variance.empty() && given.size() > 0) {
-    if (given.maxCoeff() - given.minCoeff() > 1e-12 * given.maxCoeff()) {
-      fail("noise_variance differs between the old runs, so give it for the new ones; 0 is exact");
-    }
-    noise = {given[0]};
-  }
-  const Runs more = checked_runs({x, y, noise.empty() ? noise_variance : View(noise)},
-                                 *info.transform, parts.fixed_nugget);
+  Runs more = checked_runs({x, y, noise_variance}, *info.transform, parts.fixed_nugget);
+  const Mat& old = parts.process->runs().noise;
+  const bool is_uneven = noise_variance.empty() && old.minCoeff() < old.maxCoeff();
+  // Even noise must stay exactly even, for `predict_noise`.
+  if (noise_variance.empty()) more.noise.setConstant(is_uneven ? old.mean() : old(0, 0));
   parts.process = parts.process->extended(more, workers);
   diagnose(*parts.process, info.names, info.report);
+  if (is_uneven) {
+    info.report.warnings.emplace_back(
+        "the new runs were given the old runs' mean noise_variance; give their own, or 0 if they "
+        "are exact");
+  }
   parts.runs.reset();
   return Kriging(Model(single_process_state(std::move(info), std::move(parts))));
 }
