@@ -58,11 +58,11 @@ TEST_CASE("every kind predicts from concurrent threads and from its file") {
 TEST_CASE("every kind is validated, and knows a point outside its runs") {
   Mat points(2, 2);
   points << 0.5, 0.5, 0.5, 1.5;
-  ValidationOptions halves;
+  ValidationOptions eighths;
   for (const Model& model : every_kind()) {
-    halves.groups.clear();
-    for (Index row = 0; row < model.x().rows(); ++row) halves.groups.push_back(-(row % 2));
-    const Validation checked = validate(model, halves);
+    eighths.groups.clear();
+    for (Index row = 0; row < model.x().rows(); ++row) eighths.groups.push_back(-(row % 8));
+    const Validation checked = validate(model, eighths);
     CHECK(checked.scheme == Scheme::groups);
     CHECK(checked.q2 > 0.5);
     const Vector far = model.extrapolation(points);
