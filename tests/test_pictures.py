@@ -199,7 +199,7 @@ def test_every_kind_of_model_has_a_report(cli, tmp_path, name):
         (
             "crm_wing.csv",
             "--inputs alpha_deg mach --output cd cl",
-            r"predicts cl well.* lie on a grid",
+            r"predicts cl well: points between the levels",
         ),
         ("crm_wing.csv", "", r"move together"),
         ("mcycle.csv", "", r"predicts accel well.* Noise in the runs"),

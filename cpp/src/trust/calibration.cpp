@@ -87,6 +87,14 @@ double largest_on_grid(const Evidence& evidence, const Trial& points,
                                      : by_errors;
 }
 
+/// In a hole of a grid every gap is closed, and the fit's own deviation must match the errors of
+/// points left out. Noise hides much of those, so it adds a margin.
+double least_in_holes(const Trial& points) {
+  if (points.is_empty()) return 0;
+  const bool is_noisy = noise_in(points.held_out).mean() > 1e-3 * points.variance();
+  return (is_noisy ? kLargestOnGrid : 1) * root_mean_square(points.held_out.standardised);
+}
+
 bool needs_refits(const Evidence& evidence) {
   const Layout& layout = evidence.layout();
   return !layout.is_regular() && layout.wholes.count >= kFewestRefits &&
@@ -135,10 +143,7 @@ Appraisal Appraisal::from(const Evidence& evidence, Refits* refits) {
   std::vector<BlindSpot> blind_spots = find_blind_spots(evidence, wholes, factor);
   if (layout.design == Design::one_at_a_time) factor = std::min(factor, kLargestOffAxes);
   if (layout.design == Design::grid) {
-    // In a hole of the grid every gap is closed, and the fit's own deviation must do.
-    const bool has_holes = layout.filled_share() < kFullGrid;
-    const double least =
-        has_holes ? kLargestOnGrid * root_mean_square(points.held_out.standardised) : 0;
+    const double least = layout.filled_share() < kFullGrid ? least_in_holes(points) : 0;
     factor = std::min(factor, std::max(least, largest_on_grid(evidence, points, blind_spots)));
   }
   return {factor, std::move(blind_spots)};
