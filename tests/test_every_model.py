@@ -169,6 +169,7 @@ def test_the_queries_agree_with_each_other(case):
     assert "RMSE" in model.summary()
 
 
+@pytest.mark.slow
 def test_saving_pickling_and_copying_keep_everything(case, tmp_path):
     X, y = case.data()
     model = case.model(**case.unusual).fit(X, y + 20)

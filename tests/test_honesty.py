@@ -78,6 +78,7 @@ def test_the_search_reaches_the_rough_kernels():
     assert sk.Kriging().fit(x, walk).kernel_.startswith("exponential")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "d"), [(30, 40), (60, 20), (20, 10)])
 def test_pure_noise_is_not_predicted(n, d):
     covered = []
@@ -90,6 +91,7 @@ def test_pure_noise_is_not_predicted(n, d):
     assert np.mean(covered) > 0.85
 
 
+@pytest.mark.slow
 def test_many_outputs_of_pure_noise_are_not_predicted():
     model = sk.MultiKriging().fit(uniform(20, 10), np.random.default_rng(0).normal(size=(20, 15)))
     assert max(sk.validate(model, output=g).q2 for g in range(15)) < 0.25

@@ -91,6 +91,7 @@ def test_folds_equal_refits_and_keep_replications_together():
         assert found.coverage == np.mean(np.abs(found.standardised) < 1.6449)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_every_model_is_judged(name):
     model = CASES[name].fitted()

@@ -56,6 +56,7 @@ def test_sample_noise_keeps_the_papers_estimate():
 LAWS = {"normal": stats.norm(), "exponential": stats.expon(), "lognormal": stats.lognorm(0.8)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize(("level", "count"), [(0.1, 20), (0.5, 20), (0.9, 20), (0.95, 50)])
 def test_the_estimates_have_no_bias_and_the_stated_noise(law, level, count):
@@ -88,6 +89,7 @@ def test_few_runs_at_many_points_cover_the_quantile():
     assert np.mean(covered) >= 0.8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("joint", [False, True])
 @pytest.mark.parametrize(("n", "d"), [(10, 1), (40, 2)])
 def test_the_intervals_cover_over_laws_and_levels(joint, n, d):

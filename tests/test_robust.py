@@ -65,6 +65,7 @@ def test_rho_is_estimated_as_the_errors_variance(errors):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bounded", ["max_rc", "max_mse"])
 @pytest.mark.parametrize("errors", ["additive", "multiplicative", "a zero output"])
 @pytest.mark.parametrize("trend", [0.5, "constant", "linear"])

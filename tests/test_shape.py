@@ -76,6 +76,7 @@ def test_a_convex_model_and_its_optimum(shape, sign):
     assert abs(best.fun) < 0.01
 
 
+@pytest.mark.slow
 def test_the_intervals_for_the_optimum_cover_it():
     X, covered = np.repeat(design(25, 2), 8, axis=0), []
     for seed in range(20):
@@ -145,6 +146,7 @@ def test_the_intervals_cover_the_response(replications):
     assert 0.85 < np.mean(covered) < 0.96
 
 
+@pytest.mark.slow
 def test_a_steep_and_noisy_end_is_not_smoothed_away():
     rng, x = np.random.default_rng(0), np.repeat(np.linspace(0.1, 0.9, 9), 5)
     wait = x / (1 - x)

@@ -34,6 +34,7 @@ SCHEMES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SCHEMES)
 @given(seed=st.integers(0, 1000))
 def test_a_design_is_recognised_in_any_order_and_units(name, seed):

@@ -110,6 +110,7 @@ def test_a_constant_output():
         )
 
 
+@pytest.mark.slow
 def test_large_random_data_switch_and_say_so():
     X = np.repeat(design(5200, 3), 4, axis=0)
     y = np.random.default_rng(0).normal(kinked(X), 0.1 + 0.1 * X[:, 0])
