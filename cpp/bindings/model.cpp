@@ -90,8 +90,7 @@ py::dict validation(const Model& model, Index output, int n_threads, std::vector
                   "covered"_a = to_numpy(found.is_covered),
                   "scheme"_a = schemes.at(static_cast<std::size_t>(found.scheme)),
                   "design"_a = schemes.at(static_cast<std::size_t>(found.design)),
-                  "refits"_a = found.refits, "reason"_a = found.reason, "caveat"_a = found.caveat,
-                  "levels"_a = found.levels);
+                  "reason"_a = found.reason, "caveat"_a = found.caveat, "levels"_a = found.levels);
 }
 
 py::tuple robustness(const Model& model, const Array& x, Index output, int n_threads,

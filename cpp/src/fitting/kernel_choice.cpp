@@ -36,11 +36,8 @@ struct Entry : SearchedPlan {
 /// Tries kernels in the rounds that their table gives, each started from the best so far.
 class Race {
  public:
-  Race(const Problem& problem, ProcessOptions options, Workers& workers)
-      : problem_(problem),
-        options_(std::move(options)),
-        workers_(workers),
-        d_(problem.inputs().size()) {}
+  Race(const Problem& problem, const ProcessOptions& options, Workers& workers)
+      : problem_(problem), options_(options), workers_(workers), d_(problem.inputs().size()) {}
 
   void run(const Dataset& data) {
     const Layout layout = Layout::of(data.sites.topRows(d_).transpose());
@@ -190,7 +187,6 @@ class Race {
   }
 
   void attempt(const Dataset& data, Kernel kernel) {
-    if (options_.interaction && !traits_of(kernel).has_interaction()) return;
     SearchPlan plan = plan_for(kernel);
     if (entries_.empty()) {
       opening_smoothness_ = traits_of(kernel).smoothness();
@@ -240,7 +236,7 @@ class Race {
   }
 
   const Problem& problem_;
-  ProcessOptions options_;
+  const ProcessOptions& options_;
   Workers& workers_;
   Index d_;
   Vec most_log_theta_ = Vec::Constant(d_, HUGE_VAL);

@@ -56,7 +56,6 @@ class HeldOut:
     reason: str
     caveat: str = ""
     design: str = "points"
-    refits: int = 0
     box_deviation: float = 0.0
     levels: list[int] = field(default_factory=list)
 
