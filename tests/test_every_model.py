@@ -95,6 +95,7 @@ def test_none_stands_for_a_settings_default(case):
     unset = {
         name: None for name in case.model().get_params(deep=False) if name not in case.settings
     }
+    unset.pop("warp", None)  # for which it means none
     assert case.fitted(**unset).summary() == case.fitted().summary()
 
 
@@ -186,7 +187,7 @@ def test_saving_pickling_and_copying_keep_everything(case, tmp_path):
     assert np.array_equal(answers(model.clone().fit(X, y + 20)), answers(model))
 
 
-@pytest.mark.parametrize("version", ["1", "2"])
+@pytest.mark.parametrize("version", ["1", "2", "3"])
 @pytest.mark.parametrize("name", CASES)
 def test_files_of_every_format_version_open(name, version):
     folder = ROOT / "tests" / "saved" / version
@@ -301,7 +302,7 @@ def test_bad_values_are_named_with_their_row(case):
         ((X, outputs), "y holds inf in row 4"),
         ((X, y[1:]), f"X has {len(X)} rows but y has {len(X) - 1}"),
         ((X[:0], y[:0]), "no rows"),
-        (([[1, "a"]], [1]), "not 'a' in row 0, column 1"),
+        (([[1, "a"], [2, 3]], [1, 2]), "not 'a' in row 0, column 1"),
         (([[1, 2], [3]], [1, 2]), "differ in length"),
         ((X + 1j, y), "Complex"),
     ):

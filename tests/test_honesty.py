@@ -108,7 +108,7 @@ DESIGNS = {
 @pytest.mark.parametrize("name", DESIGNS)
 def test_every_answer_of_the_default_agrees_with_its_intervals(name):
     X, points = DESIGNS[name], uniform(6, 3)
-    model = sk.Kriging().fit(X, creased(X))
+    model = sk.Kriging(warp=None).fit(X, creased(X))
     mean, std = model.predict(points, return_std=True)
     close(
         np.array(model.predict_interval(points)), mean + np.outer(stats.norm.ppf([0.05, 0.95]), std)

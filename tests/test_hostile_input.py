@@ -103,7 +103,9 @@ def mangled(content, rng):
 
 
 @pytest.mark.parametrize(
-    "path", sorted((ROOT / "tests/saved/1").glob("*.json")), ids=lambda path: path.stem
+    "path",
+    sorted((ROOT / "tests/saved").glob("[13]/*.json")),
+    ids=lambda path: f"{path.parent.name}-{path.stem}",
 )
 @pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
 def test_an_altered_model_with_a_valid_checksum_is_refused_or_finite(path, tmp_path):

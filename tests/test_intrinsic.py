@@ -135,3 +135,16 @@ def test_replications_get_a_noise_model_and_an_allocation():
 def test_an_order_that_cannot_work_is_refused(settings, message):
     with pytest.raises(ValueError, match=message):
         sk.IntrinsicKriging(**settings).fit(X, Y)
+
+
+def test_shares_that_sum_to_one_do_not_hold_the_order_down():
+    def blend(v):
+        return 3 * v[:, 0] + 8 * v[:, 1] * v[:, 2] + np.sin(3 * v[:, 0])
+
+    X, test = (np.random.default_rng(s).dirichlet([1, 1, 1], n) for s, n in ((0, 40), (1, 1000)))
+    with pytest.warns(sk.FitWarning, match="trend terms"):
+        full = sk.IntrinsicKriging().fit(X, blend(X))
+    dropped = sk.IntrinsicKriging().fit(X[:, :2], blend(X))
+    assert rmse(full.predict(test), blend(test)) < 3 * rmse(
+        dropped.predict(test[:, :2]), blend(test)
+    )

@@ -101,14 +101,14 @@ def test_every_model_is_judged(name):
 
 
 def test_advice():
-    def advice(X, y):
-        return " ".join(sk.validate(sk.Kriging().fit(X, y)).advice)
+    def advice(X, y, **settings):
+        return " ".join(sk.validate(sk.Kriging(**settings).fit(X, y)).advice)
 
     X, y = runs(50)
     assert advice(X, y) == ""
     assert f"x1 = {X[7, 0]:.4g}" in advice(X, y + 2 * (np.arange(50) == 7))
     assert f"x1 = {X[7, 0]:.4g}" in advice(X[:12], y[:12] - 500 * (np.arange(12) == 7))
-    assert 'transform="log"' in advice(X, np.exp(4 * y))
+    assert 'transform="log"' in advice(X, np.exp(4 * y), warp=None)
     assert "few for 6 inputs" in advice(*runs(12, 6))
     clusters = np.r_[np.linspace(0, 0.1, 25), np.linspace(0.9, 1, 25)]
     assert "leave gaps" in advice(clusters, np.sin(90 * clusters))
@@ -143,7 +143,8 @@ def test_the_commands(cli, tmp_path):
     assert (
         np.argmax(json.loads(cli("fit", table, "--json").out)["sobol_indices"]["y"]["total"]) == 2
     )
-    assert cli("compare", table).out.splitlines()[1].startswith("--transform log")
+    leaders = cli("compare", table).out.splitlines()[1:3]  # the default learns the logarithm
+    assert {line.split("  ")[0] for line in leaders} == {"default", "--transform log"}
 
 
 def test_inputs_that_move_together_are_named(cli, tmp_path):

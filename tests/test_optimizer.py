@@ -300,8 +300,9 @@ def test_a_saved_or_pickled_optimizer_continues_the_same(tmp_path):
     assert all(np.array_equal(copy.ask(5), expected) for copy in copies)
 
 
-def test_the_saved_sample_opens_whole(tmp_path):
-    path = ROOT / "tests/saved/optimizer/1.json"
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_saved_sample_opens_whole(tmp_path, version):
+    path = ROOT / f"tests/saved/optimizer/{version}.json"
     optimizer = sk.Optimizer.load(path)
     assert (len(optimizer.y), len(optimizer.pending), list(optimizer.result().failures)) == (
         19,
@@ -309,10 +310,11 @@ def test_the_saved_sample_opens_whole(tmp_path):
         [4],
     )
     optimizer.save(tmp_path / "again")
-    assert (
-        json.loads((tmp_path / "again").read_text())["state"]
-        == json.loads(path.read_text())["state"]
-    )
+    saved, again = (json.loads(own.read_text())["state"] for own in (path, tmp_path / "again"))
+    settings = saved["problem"]["model"]["settings"]  # later releases have more
+    assert again["problem"]["model"]["settings"].items() >= settings.items()
+    again["problem"]["model"]["settings"] = settings
+    assert again == saved
     assert optimizer.ask(4).shape == (4, 2)
 
 
@@ -320,7 +322,7 @@ def test_the_saved_sample_opens_whole(tmp_path):
     ("change", "cause"),
     [
         (lambda text: text[:200], "cannot load"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer release"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "newer release"),
         (lambda text: text.replace('"budget": 60', '"budget": 61'), "checksum"),
         (lambda text: "[" * 10**6, "cannot load"),
         (lambda text: "{}", "not a simkrig optimiser"),

@@ -134,7 +134,7 @@ def test_outputs_over_many_decades_stay_positive_with_the_log_transform():
         ({"theta_bounds": 3}, "must be a pair"),
         ({"variance": 0}, "variance must be positive"),
         ({"nugget": -1}, "nugget holds -1"),
-        ({"nugget": "auto"}, 'a variance or "fit"'),
+        ({"nugget": "guess"}, 'a variance or "fit"'),
         ({"power": 1.5}, "power_exponential kernel only"),
         ({"kernel": "power_exponential", "power": 3}, r"\(0, 2\]"),
         ({"transform": "sqrt"}, "transform must be one of"),

@@ -83,7 +83,7 @@ def test_other_threads_run_during_a_fit():
     sys.setswitchinterval(1000)  # so this thread resumes only if the fit lets go of the GIL
     try:
         worker = threading.Thread(target=sk._core.fit, args=(
-            "kriging", '{"n_threads": 1}', X, y, None, None, None, [], [], None))  # fmt: skip
+            "kriging", '{"n_threads": 1}', X, y, None, None, None, ([], [], []), None))  # fmt: skip
         worker.start()
         was_running = worker.is_alive()
     finally:

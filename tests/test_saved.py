@@ -65,3 +65,13 @@ def test_a_study_folder_resumes_and_keeps_its_runs(cli, tmp_path):
     after = (study / "runs.csv").read_text()
     assert after.startswith(before)
     assert [line.split(",")[0] for line in after.removeprefix(before).splitlines()] == ["9", "10"]
+
+
+@pytest.mark.parametrize("name", ["warps", "levels", "wild", "chance", "transforms"])
+def test_what_version_3_added_opens_with_its_answers(name):
+    model = sk.load(SAVED / "3" / f"{name}.json")
+    points = model.X_[:7].copy()
+    points[:, 0] = np.linspace(-0.4, 1.4, 7)  # a warp's tails are part of the format
+    found = np.array([*model.predict(points, return_std=True), *model.predict_interval(points)])
+    close(found.reshape(4, -1), np.loadtxt(SAVED / "3" / f"{name}.txt"), 1e-6)
+    assert model.reason_ or name == "transforms"

@@ -7,7 +7,8 @@ from scipy.spatial.distance import cdist, pdist
 
 import oracle
 import simkrig as sk
-from helpers import close, design, outside_data, runs
+from designs import grid
+from helpers import close, design, outside_data, rmse, runs
 
 SHAPES = {
     "linear": lambda r: r,
@@ -196,3 +197,25 @@ def test_the_report_says_how_the_curve_was_found():
         )
     with pytest.warns(sk.FitWarning, match="one distinct point"):
         assert sk.VariogramKriging().fit([1], [2]).report_.stop_reason == "nothing to estimate"
+
+
+@pytest.mark.parametrize("levels", [(20, 20), (120,)])
+def test_on_a_fine_grid_the_curve_follows_the_short_lags(levels):
+    def ripples(X):
+        return np.sin(7 * X[:, 0]) * np.cos(6 * X[:, -1])
+
+    test = np.random.default_rng(0).random((1000, len(levels)))
+    model = sk.VariogramKriging().fit(grid(*levels), ripples(grid(*levels)))
+    assert rmse(model.predict(test), ripples(test)) < 0.05 * ripples(test).std()
+
+
+def test_map_coordinates_keep_their_own_distance():
+    sites = np.random.default_rng(0).random((700, 2)) * [20_000, 1_000]
+    covariance = np.exp(-np.linalg.norm(sites[:, None] - sites, axis=-1) / 800)
+    z = np.linalg.cholesky(covariance) @ np.random.default_rng(1).normal(size=700)
+    default, plain = (
+        sk.VariogramKriging(variogram="exponential", distance=distance).fit(sites[:200], z[:200])
+        for distance in ("auto", "euclidean")
+    )
+    assert default.score(sites[200:], z[200:]) > plain.score(sites[200:], z[200:]) - 0.03
+    assert default.reason_ == "distances are in the inputs' own units"

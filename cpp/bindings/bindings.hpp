@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <chrono>
 #include <optional>
+#include <tuple>
 
 #include "data/output_transform.hpp"
 #include "simkrig/simkrig.hpp"
@@ -45,6 +46,13 @@ inline Array to_numpy(Matrix matrix) {
 struct HeldTransform {
   detail::TransformPtr held;
 };
+
+/// The inputs' names, the outputs', and those of each input's levels.
+using NameLists = std::tuple<std::vector<std::string>, std::vector<std::string>,
+                             std::vector<std::vector<std::string>>>;
+inline Names to_names(const NameLists& lists) {
+  return {std::get<0>(lists), std::get<1>(lists), std::get<2>(lists)};
+}
 
 /// A Python callable as a trend basis; None gives none.
 Basis to_basis(const py::object& function);

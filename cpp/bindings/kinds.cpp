@@ -4,14 +4,11 @@
 namespace simkrig::python {
 namespace {
 
-using Texts = std::vector<std::string>;
-
 Model fit_table(const std::string& kind, const std::string& settings, const Array& x,
                 const Array& y, const MaybeArray& variance, const MaybeArray& count,
-                const MaybeArray& replication, const Texts& inputs, const Texts& outputs,
-                const py::object& basis) {
-  const Table table{view(x),           view(y),           view(variance), view(count),
-                    view(replication), {inputs, outputs}, to_basis(basis)};
+                const MaybeArray& replication, const NameLists& names, const py::object& basis) {
+  const Table table{view(x),           view(y),         view(variance), view(count),
+                    view(replication), to_names(names), to_basis(basis)};
   return interruptible(0, 0, [&](const Query& query) { return fit(kind, settings, table, query); });
 }
 

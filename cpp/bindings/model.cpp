@@ -128,7 +128,13 @@ void bind_model(py::module_& module) {
       .def("noise_variance", [](const Model& model) { return to_numpy(model.noise_variance()); })
       .def("posterior", detail::posterior_of)
       .def("transform",
-           [](const Model& model) { return HeldTransform{detail::transform_of(model)}; })
+           [](const Model& model, Index output) {
+             return HeldTransform{detail::transform_of(model, output)};
+           })
+      .def("levels", &Model::levels)
+      .def("level_names", [](const Model& model) { return model.names().levels; })
+      .def("choices", [](const Model& model) { return model.report().choices; })
+      .def("outliers", [](const Model& model) { return to_numpy(model.report().outliers); })
       .def("settings", &Model::settings)
       .def("parameters", &Model::parameters)
       .def("report", report)

@@ -16,18 +16,18 @@ py::tuple refits(const Model& model, const Array& x, std::uint64_t seed, Index f
 }
 
 Array shape_samples(const std::string& settings, const Array& x, const Array& y,
-                    const py::object& basis, bool smooth, Index first, Index count) {
-  const Table table{view(x), view(y), {}, {}, {}, {}, to_basis(basis)};
+                    const NameLists& names, const py::object& basis, bool smooth, Index first,
+                    Index count) {
+  const Table table{view(x), view(y), {}, {}, {}, to_names(names), to_basis(basis)};
   return to_numpy(interruptible(1, 0, [&](const Query& query) {
     return detail::draw_shape_samples(settings, table, smooth, first, count, query);
   }));
 }
 
 Model fit_with_sampler(const std::string& settings, const Array& x, const Array& y,
-                       const std::vector<std::string>& inputs,
-                       const std::vector<std::string>& outputs, const py::object& basis,
+                       const NameLists& names, const py::object& basis,
                        const py::function& sampler) {
-  const Table table{view(x), view(y), {}, {}, {}, {inputs, outputs}, to_basis(basis)};
+  const Table table{view(x), view(y), {}, {}, {}, to_names(names), to_basis(basis)};
   const detail::ShapeSampler ask = [&sampler](bool smooth, Index first, Index count) {
     const py::gil_scoped_acquire gil;
     const auto rows = sampler(smooth, first, count).cast<Array>();

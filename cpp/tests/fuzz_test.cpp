@@ -70,12 +70,17 @@ class Mutator {
 
 /// Each query answers, or throws an `Error`.
 void ask_everything(const Model& model) {
-  const Mat x = uniform_points(3, model.n_inputs());
+  Mat x = uniform_points(3, model.n_inputs());
+  for (Index j = 0; j < x.cols(); ++j) {
+    if (!model.levels(j).empty()) x.col(j).setConstant(model.levels(j).back());
+  }
   const Mat one = x.topRows(1);
   const std::vector<std::function<void()>> queries{
       [&] { CHECK(to_vec(model.predict_interval(x).upper).allFinite()); },
       [&] { PointPredictor(model, model.n_outputs() - 1).predict_with_std(one.data()); },
       [&] { model.predict_noise(x); },
+      [&] { model.covariance(x); },
+      [&] { model.extrapolation(x); },
       [&] { model.sample(x, 2, 0); },
       [&] { model.variance_gradient(x); },
       [&] { model.hessian(x); },
@@ -97,7 +102,7 @@ void ask_everything(const Model& model) {
 
 TEST_CASE("an altered model is refused or answers") {
   std::map<std::string, Json> samples;
-  for (const auto& entry : std::filesystem::directory_iterator(SIMKRIG_SAMPLES "/1")) {
+  for (const auto& entry : std::filesystem::directory_iterator(SIMKRIG_SAMPLES "/3")) {
     if (entry.path().extension() != ".json" || entry.file_size() > 20'000) continue;
     samples[entry.path().stem()] = Json::parse(read_file(entry.path()))["model"];
   }
@@ -112,7 +117,7 @@ TEST_CASE("an altered model is refused or answers") {
       Json model = sample.second;
       for (long changes = 0; changes <= round % 2; ++changes) mutator.alter(model);
       refusal([&] {
-        ask_everything(Model(read_model(Record::parse(model.dump()), nullptr, workers)));
+        ask_everything(Model(read_model(Record::parse(model.dump()), 3, nullptr, workers)));
         ++opened;
       });
     }

@@ -5,7 +5,7 @@
 #include "covariance/radial.hpp"
 #include "data/problem.hpp"
 #include "fitting/theta_prior.hpp"
-#include "likelihood/objective.hpp"
+#include "likelihood/scale_objective.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -52,6 +52,34 @@ TEST_CASE("stationary kernels") {
     for (const Trend& trend : {Trend::known(0.5), Trend::polynomial(1)}) {
       check_objective(covariance, wave_runs(21, 3), {trend},
                       {Objective::ml, Objective::reml, Objective::loo});
+    }
+  }
+}
+
+TEST_CASE("bends and the positions of levels") {
+  Workers workers(Control{});
+  Runs runs = wave_runs(37, 3);
+  runs.x.col(1) = (4 * runs.x.col(1)).array().floor();
+  runs.kinds = InputKinds(runs.x, {}, {1}, {});
+  const Problem plain(runs, ProblemOptions());
+  const Problem problem = plain.rescaled(
+      plain.inputs().with(3, column_map(runs.kinds, 1, 0, 1, Eigen::Vector4d(0, 0.8, 1, 0.3))),
+      nullptr);
+  const FreeBends free{{0, 1}, true, runs.y.minCoeff(), runs.y.maxCoeff() - runs.y.minCoeff()};
+  for (const Kernel chosen : named_kernels()) {
+    CAPTURE(traits_of(chosen).name);
+    const KernelSlices slices(chosen, 4);
+    Vec parameters = Vec::LinSpaced(slices.all.size, 1.9, 1.2);
+    slices.log_interaction.of(parameters).setConstant(-0.4);
+    const auto covariance =
+        std::make_shared<Stationary>(chosen, 4, parameters, Vec(), problem.inputs().nominal());
+    ScaleObjective landscape(problem, free, covariance, Objective::reml, true, workers);
+    Vec at = landscape.start(Hyperparameters{covariance, 1, Vec::Constant(1, 0.03)}.pack());
+    check_gradient(landscape, at);
+    landscape.slices().input_bends.of(at) << 2.5, -1;
+    for (const double bend : {-3.0, 4.0}) {
+      at[landscape.slices().output_bend[0]] = bend;
+      check_gradient(landscape, at);
     }
   }
 }

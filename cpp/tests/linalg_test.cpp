@@ -141,7 +141,7 @@ Vec exercise(const simd::Routines& loops) {
   loops.weigh_tiles(a.data(), 3, b.data(), fresh());
   loops.apply_tiles(a.data(), 3, b.data(), fresh());
   loops.apply_transposed_tiles(a.data(), 3, b.data(), fresh());
-  const simd::CorrelationArguments arguments{a.data(), b.data(), 0.6, 3, kTile};
+  const simd::CorrelationArguments arguments{a.data(), b.data(), 0.6, 3, kTile, 0, 0};
   for (const Kernel named : named_kernels()) {
     const simd::CorrelationRoutines& kernel = traits_of(named).loops(loops);
     double* values = fresh();

@@ -84,6 +84,41 @@ TEST_CASE("a grid is validated by its levels") {
   CHECK(error < 3 * checked.rmse);
 }
 
+TEST_CASE("named levels go from c++ through a file to c") {
+  Mat x = uniform_points(36, 2);
+  x.col(1) = (3 * x.col(1)).array().floor();
+  KrigingOptions options;
+  options.names = {{"width", "alloy"}, {"stress"}, {{}, {"steel", "brass", "tin"}}};
+  const Kriging model = Kriging::fit(x, wave(x), options);
+  CHECK(model.levels(1) == Vector{0, 1, 2});
+  CHECK(refusal([&] { model.level(1, "gold"); }) ==
+        "input 'alloy' has no level 'gold'; it has 'steel', 'brass' and 'tin'");
+  const auto path = std::filesystem::temp_directory_path() / "simkrig-levels.json";
+  model.save(path);
+  simkrig_model* loaded = simkrig_load(path.c_str());
+  std::filesystem::remove(path);
+  double point[] = {0.4, -1};
+  double mean = 0;
+  CHECK(simkrig_predict(loaded, point, 1, 0, &mean, nullptr) == 1);
+  CHECK(simkrig_level(loaded, 1, "tin", &point[1]) == 0);
+  CHECK(simkrig_predict(loaded, point, 1, 0, &mean, nullptr) == 0);
+  CHECK(std::abs(mean - wave(Mat(Eigen::RowVector2d(0.4, 2)))[0]) < 1e-2);
+  CHECK(std::string(simkrig_level_name(loaded, 1, 1)) == "brass");
+  CHECK(simkrig_level_name(loaded, 1, 3) == nullptr);
+  simkrig_free(loaded);
+}
+
+TEST_CASE("the kind auto leaves out failed and wild runs") {
+  const Mat x = uniform_points(40, 2);
+  Vec y = wave(x);
+  y[3] = std::nan("");
+  y[12] = 90;
+  const Model model = fit("auto", "{}", {x, y});
+  CHECK(model.kind() == "kriging");
+  CHECK(model.report().outliers == Indices{12});
+  CHECK(model.x().rows() == 38);
+}
+
 TEST_CASE("the saved samples open from c") {
   int opened = 0;
   for (const auto& entry : std::filesystem::directory_iterator(SIMKRIG_SAMPLES "/1")) {

@@ -3,6 +3,7 @@
 
 #include "check.hpp"
 #include "covariance/stationary.hpp"
+#include "data/bend.hpp"
 #include "data/output_transform.hpp"
 #include "kinds/variogram/detrended.hpp"
 #include "vecchia/vecchia.hpp"
@@ -96,11 +97,11 @@ double covariance_by_quadrature(const OutputTransform& transform, Normal a, Norm
 }
 
 TEST_CASE("every transform's derivatives and moments follow from its inverse") {
-  std::vector<std::string> names = transform_names();
-  names.emplace_back();
-  for (const std::string& name : names) {
-    CAPTURE(name);
-    const TransformPtr transform = transform_named(name);
+  std::vector<TransformPtr> transforms{identity_transform(), learnt_warp(-8, 16, 3),
+                                       learnt_warp(-8, 16, -2)};
+  for (const std::string& name : transform_names()) transforms.push_back(read_transform(name));
+  for (const TransformPtr& transform : transforms) {
+    CAPTURE(transform_to_json(*transform));
     const auto near = [](double value) { return doctest::Approx(value).epsilon(1e-8); };
     const auto slope_of = [](const auto& function, double at) {
       return central_differences([&](const Vec& x) { return function(x[0]); },
@@ -109,7 +110,7 @@ TEST_CASE("every transform's derivatives and moments follow from its inverse") {
     const Normal a{0.3, 0.25};
     const Normal b{-0.6, 0.49};
     const double y = transform->inverse(a.mean);
-    CHECK(transform_for(transform->setting())->words().name == name);
+    CHECK(read_transform(transform->write())->forward(y) == transform->forward(y));
     CHECK(transform->forward(y) == near(a.mean));
     CHECK(std::isnan(transform->forward(std::nan(""))));
     CHECK(transform->slopes(a.mean).first ==
@@ -121,8 +122,11 @@ TEST_CASE("every transform's derivatives and moments follow from its inverse") {
 
     const auto variance = [&](Normal law) { return std::pow(transform->deviation(law), 2); };
     CHECK(variance(a) == near(covariance_by_quadrature(*transform, a, a, a.variance)));
-    CHECK(transform->covariance(a, b, -0.2) ==
-          near(covariance_by_quadrature(*transform, a, b, -0.2)));
+    const Vec terms = to_vec(transform->expansion(a)).cwiseProduct(to_vec(transform->expansion(b)));
+    double series = 0;
+    for (Index k = 0; k < terms.size(); ++k) series += terms[k] * std::pow(-0.2 / 0.35, k + 1);
+    CHECK(series == near(covariance_by_quadrature(*transform, a, b, -0.2)));
+    CHECK(transform->covariance(a, b, -0.2).value_or(series) == near(series));
     const OutputTransform::VarianceSlopes slopes = transform->variance_slopes(a);
     CHECK(slopes.by_mean ==
           near(slope_of([&](double at) { return variance({at, a.variance}); }, a.mean)));
@@ -131,8 +135,29 @@ TEST_CASE("every transform's derivatives and moments follow from its inverse") {
   }
 }
 
+TEST_CASE("a bend is smooth, rising and invertible, beyond its ends too") {
+  for (const double a : {-20.0, -3.0, -1e-7, 0.0, 0.4, 6.0, 20.0}) {
+    CAPTURE(a);
+    const Bend bend(a);
+    CHECK(std::abs(bend.at(0)) + std::abs(bend.at(1) - 1) < 1e-12);
+    for (int step = -150; step <= 250; ++step) {
+      const double w = step / 100.0 + 0.003;
+      const auto slope_of = [w](const auto& function) {
+        return (function(w + 1e-5) - function(w - 1e-5)) / 2e-5;
+      };
+      const auto [first, second] = bend.inverse_slopes(w);
+      CHECK(first > 0);
+      CHECK(std::abs(bend.at(bend.inverse(w)) - w) < 1e-6);
+      CHECK(first == doctest::Approx(slope_of([&](double at) { return bend.inverse(at); })));
+      CHECK(second == doctest::Approx(slope_of([&](double at) {
+                        return bend.inverse_slopes(at).first;
+                      })).epsilon(1e-3));
+    }
+  }
+}
+
 /// The square root of a linear map's result.
-class BentColumn final : public ColumnMap {
+class RootColumn final : public ColumnMap {
  public:
   using ColumnMap::ColumnMap;
   double at(double x) const override { return std::sqrt((x - origin) / span); }
@@ -166,7 +191,7 @@ TEST_CASE("a bent input reaches every predictor's derivatives") {
   Workers workers({});
   const Mat x = 1 + 3 * uniform_points(30, 2).array();
   const InputMap bent(
-      2, {std::make_shared<BentColumn>(0, 0.5, 3.5), std::make_shared<BentColumn>(1, 0.0, 4.0)});
+      2, {std::make_shared<RootColumn>(0, 0.5, 3.5), std::make_shared<RootColumn>(1, 0.0, 4.0)});
   const Hyperparameters fixed{
       std::make_shared<Stationary>(Kernel::matern52, 2, Vec::Constant(2, 3.0)), 1, Vec::Zero(1)};
   const Basis custom = [](const View& points) {

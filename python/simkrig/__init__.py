@@ -1,8 +1,8 @@
 """Kriging metamodels for expensive simulations.
 
-Choose runs with `design`, fit a model such as `Kriging` (deterministic output) or
-`StochasticKriging` (random output), judge it with `validate` and `plot`, and ask it what `Model`
-lists. `minimize` and `Optimizer` search for a simulation's best inputs.
+Choose runs with `design`, and `fit` a model to them; or name one, such as `Kriging` (deterministic
+output) or `StochasticKriging` (random output). Judge it with `validate` and `plot`, and ask it what
+`Model` lists. `minimize` and `Optimizer` search for a simulation's best inputs.
 
 Shapes are written with n runs, d inputs, k outputs and m points to predict. Bad input raises
 `ValueError`. Every example takes `import numpy as np` and `import simkrig as sk` as given.
@@ -10,7 +10,7 @@ Shapes are written with n runs, d inputs, k outputs and m points to predict. Bad
 Examples
 --------
 >>> X = sk.design.maximin_latin_hypercube(20, [(0, 1), (0, 1)], random_state=0)
->>> model = sk.Kriging().fit(X, np.sin(3 * X[:, 0]) + X[:, 1] ** 2)
+>>> model = sk.fit(X, np.sin(3 * X[:, 0]) + X[:, 1] ** 2)
 >>> model.predict([[0.5, 0.5]]).round(2).tolist()  # sin 1.5 + 0.25
 [1.25]
 >>> sk.validate(model).q2 > 0.99
@@ -26,6 +26,7 @@ from simkrig._analysis.simulating import two_stage
 from simkrig._analysis.validation import Validation, validate
 from simkrig._core import FormatError, simd_path, simd_paths
 from simkrig._experiments import Reproduction, experiments, reproduce
+from simkrig._models.automatic import fit
 from simkrig._models.intrinsic import IntrinsicKriging
 from simkrig._models.kriging import Kriging
 from simkrig._models.loading import load
@@ -39,6 +40,7 @@ from simkrig._models.stochastic import StochasticKriging
 from simkrig._models.variogram import VariogramKriging, empirical_variogram
 from simkrig._optimize import Optimizer, minimize
 from simkrig._support.errors import FitWarning, NotFittedError, TableError
+from simkrig._support.space import Choice
 from simkrig._tables import Table, read_table
 
 __version__ = _core.version()
@@ -46,6 +48,7 @@ _moved.register_former_modules()
 
 __all__ = [
     "Bootstrap",
+    "Choice",
     "Comparison",
     "FitReport",
     "FitWarning",
@@ -71,6 +74,7 @@ __all__ = [
     "design",
     "empirical_variogram",
     "experiments",
+    "fit",
     "laboratory",
     "load",
     "minimize",

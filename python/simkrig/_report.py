@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 
 from simkrig import _core, plot
-from simkrig._analysis.assessment import Assessment, summary_with, verdict_on_test
+from simkrig._analysis.assessment import Assessment, Reword, summary_with, verdict_on_test
 from simkrig._analysis.sensitivity import COLUMNS, Sensitivity
 from simkrig._analysis.validation import Validation
 from simkrig._models.model import Model
 from simkrig._models.robust import RobustKriging
 from simkrig._models.variogram import VariogramKriging
 from simkrig._support.errors import require
-from simkrig._support.text import as_flags, counted, html_table, listed, number
+from simkrig._support.text import counted, html_table, listed, number
 from simkrig._tables import Table
 from simkrig.plot._drawing import follow_transform
 
@@ -132,6 +132,8 @@ def _slices(model: Model, g: int, order: list[int]) -> str:
         "The leading inputs, each with the others at mid-range. Faint points were simulated away "
         "from the slice, so they need not lie on it."
     )
+    if model._categories():
+        note += " A categorical input is held at its commonest level."
     return _text(note) + _grid(*cells)
 
 
@@ -167,7 +169,7 @@ def _output(model: Model, g: int, found: Assessment, tag: str) -> str:
     return "".join(_text(title, tag) + body for title, body in parts.items() if body)
 
 
-def _details(model: Model, assessments: list[Assessment]) -> str:
+def _details(model: Model, assessments: list[Assessment], reword: Reword) -> str:
     pictures = []
     if isinstance(model, VariogramKriging):
         pictures.append(_picture(partial(plot.variogram, model), "The variogram"))
@@ -176,16 +178,19 @@ def _details(model: Model, assessments: list[Assessment]) -> str:
             pictures.append(
                 _picture(partial(plot.pareto, model), "Error against rc-value at mid-range")
             )
-    return summary_with(model, assessments).html() + _grid(*pictures)
+    return summary_with(model, assessments, reword).html() + _grid(*pictures)
 
 
-def render(model: Model, assessments: list[Assessment], table: Table, command: str) -> str:
+def render(
+    model: Model, assessments: list[Assessment], table: Table, command: str, reword: Reword
+) -> str:
+    """`reword` puts the library's messages in the terms of the table's file."""
     outputs, several = model._output_labels(), len(assessments) > 1
     quantile = model._fitted_settings().get("quantile")
     title = (
         f"Metamodel of {f'the {quantile:g} quantile of ' if quantile else ''}{listed(outputs, 6)}"
     )
-    notes = [as_flags(warning) for warning in model.report_.warnings] + table.notes
+    notes = [reword(warning) for warning in model.report_.warnings] + table.notes
     if len(assessments) < len(outputs):
         notes.append(f"only the first {len(assessments)} of the {len(outputs)} outputs are shown")
     source = f"{os.path.basename(table.source)}: {counted(len(table), 'run')}"
@@ -201,7 +206,7 @@ def render(model: Model, assessments: list[Assessment], table: Table, command: s
             for g, found in enumerate(assessments)
         ),
         _text("Warnings and notes", "h2") + (_bullets(notes) or _text("None.")),
-        _text("The model", "h2") + _details(model, assessments),
+        _text("The model", "h2") + _details(model, assessments, reword),
         _text("How this was made", "h2")
         + _text(command, "pre")
         + _text(f"simkrig {_core.version()}"),

@@ -1,8 +1,8 @@
 """Space-filling designs.
 
-Each function returns `n` points, (n, d), inside `bounds`: a (lower, upper) pair for each input, or
-a mapping of names to such pairs, whose order gives the columns. With `existing` points it returns
-`n` further ones, which fill the gaps.
+Each function returns `n` points, (n, d), inside `bounds`: a (lower, upper) pair or a `Choice` for
+each input, or a mapping of names to those, whose order gives the columns. A `Choice`'s levels get
+equal shares of the points. With `existing` points it returns `n` further ones, which fill the gaps.
 """
 
 import warnings
@@ -23,6 +23,16 @@ def _arguments(n: int, bounds: Bounds, existing: ArrayLike | None) -> tuple[int,
     space = Space(bounds)
     old = np.empty((0, len(space))) if existing is None else space.points(existing, "existing")
     return whole_number("n", n, 1, _MOST_VALUES // len(space)), space, space.to_unit(old)
+
+
+def _points(space: Space, unit: Array, old: Array) -> Array:
+    """The new points go to the levels that have the fewest, in the order of their unit values."""
+    for j, values in space.values.items():
+        counts = np.bincount((old[:, j] * len(values)).astype(int), minlength=len(values))
+        turns = counts + np.arange(len(unit))[:, None]
+        levels = np.sort(np.argsort(turns, axis=None, kind="stable")[: len(unit)] % len(values))
+        unit[np.argsort(unit[:, j], kind="stable"), j] = (levels + 0.5) / len(values)
+    return space.shown(space.from_unit(unit))
 
 
 def _free_cells(n: int, old: Array, rng: np.random.Generator, centred: bool) -> Array:
@@ -57,8 +67,8 @@ def latin_hypercube(
     n : int
         The number of new points.
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
-        columns.
+        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
+        gives the columns.
     random_state : int or numpy.random.Generator, optional
         Seeds the draws. By default they differ from call to call.
     existing : array_like of shape (m, d), optional
@@ -76,7 +86,8 @@ def latin_hypercube(
     ((4, 2), [0, 1, 2, 3])
     """
     n, space, old = _arguments(n, bounds, existing)
-    return space.from_unit(_free_cells(n, old, np.random.default_rng(as_seed(random_state)), False))
+    rng = np.random.default_rng(as_seed(random_state))
+    return _points(space, _free_cells(n, old, rng, False), old)
 
 
 def maximin_latin_hypercube(
@@ -89,8 +100,8 @@ def maximin_latin_hypercube(
     n : int
         The number of new points.
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
-        columns.
+        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
+        gives the columns.
     random_state : int or numpy.random.Generator, optional
         Seeds the draws. By default they differ from call to call.
     existing : array_like of shape (m, d), optional
@@ -108,7 +119,7 @@ def maximin_latin_hypercube(
     [1.0, 3.0, 5.0, 7.0]
     """
     n, space, old = _arguments(n, bounds, existing)
-    return space.from_unit(_spread(n, old, random_state))
+    return _points(space, _spread(n, old, random_state), old)
 
 
 def maximin(
@@ -121,8 +132,8 @@ def maximin(
     n : int
         The number of new points.
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
-        columns.
+        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
+        gives the columns.
     random_state : int or numpy.random.Generator, optional
         Seeds the draws. By default they differ from call to call.
     existing : array_like of shape (m, d), optional
@@ -145,7 +156,7 @@ def maximin(
     starts = [_spread(n, old, rng)]
     starts += [rng.random((n, len(space))) for _ in range(min(12, 200 // (n + len(old))))]
     designs = [_core.maximin_by_moves(start, old) for start in starts]
-    return space.from_unit(max(designs, key=lambda new: _least_distance(new, old)))
+    return _points(space, max(designs, key=lambda new: _least_distance(new, old)), old)
 
 
 def sobol(
@@ -158,8 +169,8 @@ def sobol(
     n : int
         The number of new points.
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
-        columns.
+        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
+        gives the columns.
     random_state : int or numpy.random.Generator, optional
         Seeds the draws. By default they differ from call to call.
     existing : array_like of shape (m, d), optional
@@ -184,4 +195,4 @@ def sobol(
     sequence = qmc.Sobol(len(space), seed=as_seed(random_state))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The balance properties")
-        return space.from_unit(sequence.random(len(old) + n)[len(old) :])
+        return space.shown(space.from_unit(sequence.random(len(old) + n)[len(old) :]))

@@ -34,6 +34,12 @@ struct Table {
 /// arguments that the Python class takes, or "{}" for the defaults. Its "n_threads" counts only if
 /// `control.n_threads` is 0. Throws `Error` for an unknown kind or key, for settings that cannot be
 /// parsed, and wherever the kind's own `fit` does.
+///
+/// The kind "auto" picks one from the table: "multi" for several outputs; "stochastic" for passes
+/// and fails, or if a fifth of the runs repeat a point and give other outputs; or else "kriging".
+/// It sets "nugget" and "outliers" to "auto", unless the settings have them, or name a kernel or
+/// fix a parameter. `Report::choices` starts with the reason. A run with no finite output has
+/// failed, and is left out with a warning.
 SIMKRIG_API Model fit(const std::string& kind, const std::string& settings, const Table& table,
                       const Control& control = {});
 

@@ -19,14 +19,18 @@ struct KrigingOptions : ProcessOptions {
   /// With `log`, the mean, variance, nugget and noise are those of ln y.
   Transform transform = Transform::none;
   Approximation approximation = Approximation::automatic;
+  /// Robust and shape models throw unless this is `keep`.
+  Outliers outliers = Outliers::keep;
 };
 
 /// The parameters of one stationary process, whether estimated or fixed, in the user's units. Under
-/// `Transform::log` they describe ln y.
+/// `Transform::log` they describe ln y. A learnt warp maps its range onto itself, so they keep
+/// their units, but describe the warped values.
 struct ProcessParameters {
   /// The kernel in use; never `automatic`.
   Kernel kernel = Kernel::gaussian;
-  /// d values, as in `Kernel`. 0 for an input that never varied, unless θ was fixed.
+  /// d values, as in `Kernel`. 0 for an input that never varied, unless θ was fixed. For a
+  /// categorical input, the mean r² between two of its levels.
   Vector theta;
   /// d exponents if the kernel is `power_exponential`, and otherwise empty.
   Vector power;
@@ -38,7 +42,8 @@ struct ProcessParameters {
   double nugget = 0.0;
   /// Of 1, x₁ … x_d, then xᵢxⱼ for i ≤ j, and so on; or of the custom columns; or the known mean.
   Vector trend_coefficients;
-  /// At these parameters, without any prior. Restricted if the objective is `reml`.
+  /// At these parameters, without any prior. Restricted if the objective is `reml`. It has a learnt
+  /// warp's Jacobian, so it can be compared with a plain fit's.
   double log_likelihood = 0.0;
 };
 

@@ -8,6 +8,8 @@ namespace simkrig::limits {
 
 /// Columns of x.
 inline constexpr Index kInputs = 1000;
+/// Levels of one categorical input.
+inline constexpr Index kLevels = 1000;
 /// Columns of y.
 inline constexpr Index kOutputs = 1000;
 /// Outputs that share one covariance matrix, and those of a `GaussianProcess`. Independent models

@@ -101,14 +101,16 @@ struct Query : Control {
 /// constructor converts it back. A model that was moved from may only be assigned to or destroyed.
 ///
 /// In every query `x` is m × d, and a `Vector` result has m values. A query throws `Error` if `x`
-/// has another number of columns, or a value that is NaN, infinite or over 1e150 in size; if the
-/// output does not exist; if the result would pass `limits::kResultValues`, or overflows far from
-/// the runs; or if this kind of model cannot answer it, as noted below.
+/// has another number of columns, or a value that is NaN, infinite or over 1e150 in size; if a
+/// level is unknown, or a log input is not positive; if the output does not exist; if the result
+/// would pass `limits::kResultValues`, or overflows far from the runs; or if this kind of model
+/// cannot answer it, as noted below.
 ///
 /// With `Transform::log`, ln y is predicted to be normal with mean μ. The `mean` of a result is the
 /// median exp(μ), and `gradient` and `hessian` are its derivatives. Deviations and covariances are
 /// those of the log-normal law, intervals and draws are exponentiated, and weights apply to the
-/// logarithms.
+/// logarithms. The logit and a learnt warp work in the same way, with two differences for a learnt
+/// warp: its weights apply to y itself, and with a nugget its response is still the expected run.
 class SIMKRIG_API Model {
  public:
   /// Reads a model of any kind, saved from any of the interfaces. The parameters are not estimated
@@ -133,14 +135,22 @@ class SIMKRIG_API Model {
   Index n_inputs() const;
   /// k, which is 1 for every kind but "multi".
   Index n_outputs() const;
-  /// The transform of y that the model was fitted with.
+  /// The transform of y that the model was given; that of the first output, if they differ.
   Transform transform() const;
+  /// The same for any output. Throws if there is no such output.
+  Transform transform_of(Index output) const;
+  /// The values that x may hold for a categorical input, rising; empty for any other input. Throws
+  /// if there is no such input.
+  Vector levels(Index input) const;
+  /// The value that stands for this level in `Names::levels`. Throws, naming those that the input
+  /// has, for any other.
+  double level(Index input, const std::string& name) const;
   /// The names given to the fit. The reference is valid while this model holds the same fit.
   const Names& names() const;
   /// How the fit went, with its warnings. The reference is valid for as long.
   const Report& report() const;
   /// The points that the model was fitted to, a row each. A model of replications has a row for
-  /// each distinct point, not for each run.
+  /// each distinct point, not for each run. Runs that were left out as wild have none.
   Matrix x() const;
   /// Its observations there, untransformed, with a column for each output (NaN where there is
   /// none). A joint quantile model has two columns.
@@ -162,7 +172,7 @@ class SIMKRIG_API Model {
   /// An interval meant to hold `query.target` with probability `level`, which must lie strictly
   /// between 0 and 1. It allows for the parameters having been estimated. With
   /// `Kernel::automatic` it is calibrated on held-out runs, levels and sweeps, and at 0.9 it is
-  /// mean ± 1.645·std.
+  /// mean ± 1.645·std, but for the skew of a transform or a warp.
   Interval predict_interval(const View& x, double level = 0.9, const Query& query = {}) const;
   /// The multiple of the response's deviation that `predict_interval` uses, before any transform is
   /// undone. A shape model's intervals are percentiles, and do not use it. Between the levels or

@@ -39,6 +39,10 @@ struct MultiOptions : ProcessOptions {
   Matrix mixing;
   /// Applies to every output.
   Transform transform = Transform::none;
+  /// Instead of that, one for each output. Any other length but 0 throws.
+  std::vector<Transform> transforms;
+  /// A wild value is left out for its own output only.
+  Outliers outliers = Outliers::keep;
 };
 
 /// Kriging of several outputs. Ask for one with `Query::output`; `covariance` and `sample` cover

@@ -1,8 +1,8 @@
 // Settings shared by the models: threads and cancellation, kernels, trends, and how parameters are
 // estimated. The structs are plain values, which are checked by the call that takes them.
 //
-// Every value is in the user's units, so there is no need to scale x or y. Under `Transform::log`,
-// a setting or a parameter that has the units of y or y² refers to ln y instead.
+// Every value is in the user's units, so there is no need to scale x or y. Under a `Transform`, a
+// setting or a parameter that has the units of y or y² refers to ln y, or to the logit, instead.
 #pragma once
 
 #include <cstdint>
@@ -71,9 +71,28 @@ enum class Objective { ml, reml, loo };
 /// - `gradient`: bounded Newton steps, from analytic gradients.
 /// - `hooke_jeeves`: a pattern search, which uses no gradients.
 enum class Optimizer { gradient, hooke_jeeves };
-/// What is modelled: y itself, or with `log` its natural logarithm, which needs every y > 0. Pass y
-/// untransformed either way; `Model` says how results are converted back.
-enum class Transform { none, log };
+/// What is modelled. Pass y untransformed either way; `Model` says how results are converted back.
+/// - `none`: y itself, or a warp of it that the fit learns.
+/// - `log`: its natural logarithm, which needs every y > 0.
+/// - `logit`: ln(y / (1 − y)), for shares strictly between 0 and 1. If every y is 0 or 1, the runs
+///   are passes and fails, and the response is the chance of a 1.
+enum class Transform { none, log, logit };
+
+/// Whether a fit may learn the scales of its inputs and its output.
+enum class Warp {
+  /// Each may be bent towards a logarithm, where that clearly predicts better. This needs the
+  /// automatic kernel, a constant trend, a likelihood, and no fixed θ, bounds or variance. The
+  /// output is not bent under a `Transform`, with known noise, or for replications.
+  automatic,
+  none,
+};
+
+/// What a fit does with a run that lies far from what all the others predict.
+enum class Outliers {
+  keep,
+  /// Leaves it out, unless its neighbours bear it out. `Report::outliers` and a warning name it.
+  automatic,
+};
 
 /// How a fit of many points is computed.
 enum class Approximation {
@@ -119,6 +138,11 @@ struct Trend {
 struct Names {
   std::vector<std::string> inputs;
   std::vector<std::string> outputs;
+  /// Empty, or a list for each input. An input with a list that is not empty is categorical: x
+  /// holds 0 for its first level, 1 for the next, and so on. The names must differ. If they are all
+  /// numbers they must rise, and x holds those numbers. {"False", "True"} is a switch: a number
+  /// like any other, except that nothing is taken to lie between 0 and 1.
+  std::vector<std::vector<std::string>> levels{};
 };
 
 /// What every model with a stationary kernel is told. A vector holds one value for all inputs, or
@@ -144,6 +168,15 @@ struct ProcessOptions {
   /// Picks the search's extra starts. The same data, options and seed give the same fit.
   std::uint64_t seed = 0;
   Names names;
+  Warp warp = Warp::automatic;
+  /// Inputs whose values are levels without an order, besides those in `Names::levels`. The levels
+  /// are the distinct values in x, at most `limits::kLevels`; a query throws for any other. Unless
+  /// θ is fixed or bounded, the fit learns which levels are alike, if there are runs enough. They
+  /// have no part in a polynomial trend, and derivatives in them are 0.
+  std::vector<Index> categorical;
+  /// Inputs that are modelled by their logarithms, to which θ and a polynomial trend then refer.
+  /// They must be positive, in queries too.
+  std::vector<Index> log_inputs;
 };
 
 /// The variance of independent errors that are the same size at every point. With one, a model
@@ -153,11 +186,16 @@ struct Nugget {
   double variance = 0.0;
   /// Estimate the variance along with the other parameters.
   bool fit = false;
+  /// With `fit`: keep it only if the runs show noise, and otherwise interpolate them. Intrinsic and
+  /// variogram models throw for this.
+  bool is_optional = false;
 
   /// A known variance.
   static Nugget fixed(double variance) { return {variance, false}; }
   /// An estimated one.
   static Nugget fitted() { return {0.0, true}; }
+  /// An estimated one or none, as the data decide.
+  static Nugget automatic() { return {0.0, true, true}; }
 };
 
 /// The instruction set in use: "baseline", "avx2", "avx512" or "neon". Results can differ between

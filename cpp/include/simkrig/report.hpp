@@ -32,6 +32,10 @@ struct Report {
   bool collapsed = false;
   /// Sentences for a person to read; empty if all is well. Nothing is printed, so look here.
   std::vector<std::string> warnings;
+  /// What the fit decided from the data, a phrase each, such as "reynolds acts on a log scale".
+  std::vector<std::string> choices{};
+  /// The rows of the fit's table that were left out as wild, in rising order.
+  std::vector<Index> outliers{};
 };
 
 }  // namespace simkrig

@@ -38,9 +38,11 @@ typedef struct simkrig_model simkrig_model;
 /* Fits a new model to `x` (n_runs by n_inputs) and `y` (n_runs by n_outputs).
  *
  * `kind` is "kriging", "stochastic", "multi", "quantile", "robust", "variogram", "intrinsic" or
- * "shape". `settings` is a JSON object of the Python class's keyword arguments, such as
+ * "shape"; or "auto", which picks the kind, and looks for noise and wild runs. `settings` is a JSON
+ * object of the Python class's keyword arguments, such as
  * {"kernel": "matern52", "n_threads": 1}, or NULL for the defaults. Only "multi" takes more than
  * one output, or NaN in `y` for a value not observed. Replications are rows with equal inputs.
+ * {"categorical": [2]} makes the distinct values of input 2 levels without an order.
  *
  * Fails for an unknown kind, a bad setting or bad data. */
 SIMKRIG_C_API simkrig_model* simkrig_fit(const char* kind, const char* settings, const double* x,
@@ -61,16 +63,27 @@ SIMKRIG_C_API void simkrig_free(simkrig_model* model);
 SIMKRIG_C_API size_t simkrig_n_inputs(const simkrig_model* model);
 SIMKRIG_C_API size_t simkrig_n_outputs(const simkrig_model* model);
 
+/* The name of an input's level of this number, from 0; NULL past the last, or if the levels have no
+ * names. The text belongs to the model and lives as long as it does. */
+SIMKRIG_C_API const char* simkrig_level_name(const simkrig_model* model, size_t input,
+                                             size_t number);
+
+/* Writes the value that stands for a named level, such as "steel", in a point. Fails, naming the
+ * levels that the input has, for any other. */
+SIMKRIG_C_API int simkrig_level(const simkrig_model* model, size_t input, const char* name,
+                                double* value);
+
 /* The fit's warning of this number, from 0; NULL past the last, or for a NULL model. The text
  * belongs to the model and lives as long as it does. */
 SIMKRIG_C_API const char* simkrig_warning(const simkrig_model* model, size_t number);
 
 /* Predicts one output, counted from 0, at `x` (n_points by n_inputs). Writes `n_points` values of
  * the noise-free response to `mean`, and of its standard deviation to `deviation`, which may be
- * NULL to save time. Under a log transform, `mean` is the median.
+ * NULL to save time. Under a transform or a warp, `mean` is the median.
  *
  * Fails if the output does not exist, if `x` has a value that is not finite or is over 1e150 in
- * size, or if the model cannot predict at a point. After a failure, do not use the results. */
+ * size, or if the model cannot predict at a point, as for an unknown level. After a failure, do not
+ * use the results. */
 SIMKRIG_C_API int simkrig_predict(const simkrig_model* model, const double* x, size_t n_points,
                                   size_t output, double* mean, double* deviation);
 

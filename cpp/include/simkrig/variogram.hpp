@@ -62,7 +62,8 @@ SIMKRIG_API EmpiricalVariogram empirical_variogram(const View& x, const View& y,
 
 /// How a model measures lags. Its `slope`, `range` and `max_lag` are in this measure too.
 enum class Distance {
-  /// Scaled, unless only one input varies or a slope, range or largest lag is given.
+  /// Scaled, unless only one input varies, a slope, range or largest lag is given, or Euclidean
+  /// distance predicts held-out runs clearly better, as it does for map coordinates.
   automatic,
   /// In the inputs' own units, which should then be comparable.
   euclidean,

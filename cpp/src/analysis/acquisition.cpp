@@ -2,6 +2,7 @@
 
 #include "analysis/gains.hpp"
 #include "linalg/decompositions.hpp"
+#include "model/queries.hpp"
 #include "model/single_process.hpp"
 #include "process/exact.hpp"
 #include "support/checks.hpp"
@@ -39,7 +40,7 @@ PredictorPtr believed_process(const Model& model, const AcquisitionOptions& opti
       single_process_of(model, "a pending point or the modified gain").process;
   Mat pending(0, fitted->runs().x.cols());
   if (count > 0) {
-    check_points(options.pending, pending.cols());
+    check_points(options.pending, model);
     pending = distinct_rows(to_mat(options.pending));
   }
   if (ignores_noise) {
@@ -70,9 +71,9 @@ PredictorPtr spread_of(const Model& model, const AcquisitionOptions& options, Wo
 Term objective_term(const Model& model, double goal, const AcquisitionOptions& options,
                     Workers& workers) {
   const double sign = options.maximize ? -1 : 1;
-  const double target = sign * model.state().transform().forward(goal);
+  const double target = sign * model.state().transform(0).forward(goal);
   if (!std::isfinite(target)) {
-    const OutputTransform::Words words = model.state().transform().words();
+    const OutputTransform::Words words = model.state().transform(0).words();
     fail("the target must be finite, and one that the model can predict: ", words.domain);
   }
   check_share("level", options.level);
@@ -90,7 +91,7 @@ Term objective_term(const Model& model, double goal, const AcquisitionOptions& o
 }
 
 Term constraint_term(const OutputConstraint& constraint) {
-  const OutputTransform& transform = constraint.model.state().transform();
+  const OutputTransform& transform = constraint.model.state().transform(0);
   const double lower = transform.forward(constraint.lower);
   const double upper = transform.forward(constraint.upper);
   if (!(constraint.lower < constraint.upper && lower < upper)) {
@@ -106,7 +107,10 @@ Term constraint_term(const OutputConstraint& constraint) {
 
 class Acquisition::Terms {
  public:
-  Index n_inputs = 0;
+  explicit Terms(const Model& model) : model(model) {}
+
+  /// The objective's, which says what points can be asked about.
+  Model model;
   std::vector<detail::Term> all;
 
   /// Adds the gradients too, unless `gradients` is null.
@@ -188,8 +192,7 @@ Acquisition::Acquisition(const Model& model, const AcquisitionOptions& options,
     fail("noise_variance must be finite and not negative");
   }
   Workers workers(control);
-  auto terms = std::make_shared<Terms>();
-  terms->n_inputs = model.n_inputs();
+  auto terms = std::make_shared<Terms>(model);
   if (options.target) {
     terms->all.push_back(objective_term(model, *options.target, options, workers));
   }
@@ -204,14 +207,14 @@ Acquisition::Acquisition(const Model& model, const AcquisitionOptions& options,
 
 Vector Acquisition::value(const View& x, const Control& control) const {
   using namespace detail;
-  check_points(x, terms_->n_inputs);
+  check_points(x, terms_->model);
   Workers workers(control);
   return to_vector(terms_->evaluate(x, nullptr, workers));
 }
 
 Matrix Acquisition::gradient(const View& x, const Control& control) const {
   using namespace detail;
-  check_points(x, terms_->n_inputs);
+  check_points(x, terms_->model);
   Workers workers(control);
   Mat gradients = Mat::Zero(x.rows(), x.cols());
   terms_->evaluate(x, &gradients, workers);
@@ -221,15 +224,17 @@ Matrix Acquisition::gradient(const View& x, const Control& control) const {
 Matrix Acquisition::climb(const View& starts, const Vector& lower, const Vector& upper,
                           const Control& control) const {
   using namespace detail;
-  const Index d = terms_->n_inputs;
-  check_points(starts, d);
+  const Index d = terms_->model.n_inputs();
+  check_points(starts, terms_->model);
   if (length(lower) != d || length(upper) != d) {
     fail("there must be bounds for each of the ", d, " inputs");
   }
-  const Vec step = (to_vec(upper) - to_vec(lower)) / kBoxWidth;
+  Vec step = (to_vec(upper) - to_vec(lower)) / kBoxWidth;
   if (!step.allFinite() || step.minCoeff() < 0) {
     fail("the bounds must be finite, with lower ≤ upper");
   }
+  const InputKinds& kinds = terms_->model.state().fitted().runs().kinds;
+  for (const Index j : kinds.categories()) step[j] = 0;  // a start keeps its levels
   Workers workers(control);
   Mat peaks = to_mat(starts);
   for (auto&& peak : peaks.rowwise()) {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "fitting/refit.hpp"
+#include "model/queries.hpp"
 #include "model/single_process.hpp"
 #include "support/checks.hpp"
 #include "support/random.hpp"
@@ -18,7 +19,7 @@ Refits bootstrap_refits(const Model& model, const View& x, std::uint64_t seed, I
     fail("the Vecchia approximation cannot be bootstrapped; fit with approximation=\"exact\"");
   }
   check_sample_range(first, count);
-  check_points(x, model.n_inputs());
+  check_points(x, model);
   check_result_size(x.rows(), count);
   Workers workers(control);
   const Problem& problem = truth.problem();
@@ -30,7 +31,8 @@ Refits bootstrap_refits(const Model& model, const View& x, std::uint64_t seed, I
       Matrix(m, count, std::nan("")), Matrix(m, count, std::nan("")), {}, {Vector(m), Vector(m)}};
   truth.predict(x, 0, refits.original.mean.data(), refits.original.std.data(), workers);
   for (double& spread : refits.original.std) spread = std::sqrt(spread);
-  const Index estimated = length(plan.free_parameters()) + (plan.profiled ? 1 : 0);
+  const Index estimated =
+      length(plan.free_parameters()) + plan.learnt_before + (plan.profiled ? 1 : 0);
   refits.degrees_of_freedom =
       static_cast<double>(std::max<Index>(data.size() - data.basis.cols() - estimated, 1));
 

@@ -9,14 +9,10 @@ namespace {
 
 constexpr Index kMostNamed = 4;
 
-std::string listed(const Indices& columns, const Names& names) {
-  std::string text;
-  const Index shown = std::min(length(columns), kMostNamed);
-  for (Index i = 0; i < shown; ++i) {
-    if (i > 0) text += i + 1 == length(columns) ? " and " : ", ";
-    text += names.inputs.empty() ? concat("x", columns[i] + 1) : names.inputs[columns[i]];
-  }
-  return shown < length(columns) ? concat(text, " and ", length(columns) - shown, " more") : text;
+std::string named(const Indices& columns, const Names& names) {
+  std::vector<std::string> each;
+  for (const Index column : columns) each.push_back(input_name(names, column));
+  return listed(each, kMostNamed);
 }
 
 Indices inputs_with(const Layout& layout, Index fewest, Index most) {
@@ -33,11 +29,15 @@ std::string what_was_left_out(Scheme scheme, const Layout& layout, Index groups,
     case Scheme::groups:
       return concat("Each of the ", groups, " given groups was left out.");
     case Scheme::clusters:
+      if (layout.is_crossed) {
+        return concat("Each of ", groups, " settings of ", named(layout.wholes.columns, names),
+                      " was left out, at all the levels that it was run with.");
+      }
       return concat("The points lie in ", groups,
                     " tight clusters, so whole clusters were left out.");
     case Scheme::sweeps:
       return concat("The runs are ", groups, " sweeps, each at one setting of ",
-                    listed(layout.wholes.columns, names), ", so whole sweeps were left out.");
+                    named(layout.wholes.columns, names), ", so whole sweeps were left out.");
     case Scheme::levels:
       return "The runs lie on a grid, where a point's row and column give it away, so whole levels "
              "were left out, and their errors scaled to the narrower gaps of the full grid.";
@@ -63,7 +63,7 @@ std::string reason_for(const Validation& validation, const Layout& layout, Index
   const Indices stepped = inputs_with(layout, 3, length(layout.points.label));
   if (validation.scheme != Scheme::groups && validation.scheme != Scheme::axes &&
       !stepped.empty()) {
-    reason += concat(" Whole levels of ", listed(stepped, names), " were left out too.");
+    reason += concat(" Whole levels of ", named(stepped, names), " were left out too.");
   }
   return reason;
 }
@@ -76,7 +76,7 @@ std::string caveat_for(const Layout& layout, const Names& names) {
   }
   if (layout.design != Layout::Design::grid) return "";
   const auto have = [&](const Indices& columns) {
-    return concat(listed(columns, names), columns.size() == 1 ? " has" : " have");
+    return concat(named(columns, names), columns.size() == 1 ? " has" : " have");
   };
   if (const Indices columns = inputs_with(layout, 2, 2); !columns.empty()) {
     return concat(have(columns), " only two levels, so nothing is known of the curvature between");

@@ -74,7 +74,7 @@ class Validator {
         workers_(workers),
         evidence_(state.fitted(), output, workers),
         layout_(evidence_.layout()),
-        box_(points_in_box(evidence_.x(), kBoxPoints)) {}
+        box_(points_in_box(evidence_.x(), evidence_.kinds(), kBoxPoints)) {}
 
   Validation run() && {
     const bool is_given = !options_.groups.empty();
@@ -85,7 +85,7 @@ class Validator {
     const Trial trial = leave_out_what_can_be(grouping, folds);
     Judged judged = judge(trial);
     const HeldOut& plain = trial.held_out;
-    const Vec errors = errors_in(on_user_scale(plain, state_.transform()));
+    const Vec errors = errors_in(on_user_scale(plain, state_, output_));
     double square = errors.cwiseAbs2().mean();
     result_.noise = std::sqrt(noise_in(plain).cwiseProduct(slopes_squared(plain)).mean());
     if (!is_given) {
@@ -193,9 +193,10 @@ class Validator {
 
   /// What takes a small variance from the modelled scale to the user's, at each observation.
   Vec slopes_squared(const HeldOut& held_out) const {
-    return to_vec(held_out.observed).unaryExpr([&](double z) {
-      return std::pow(state_.transform().slopes(z).first, 2);
-    });
+    const OutputTransform& transform = state_.transform(output_);
+    // A pass or a fail has no place of its own on the modelled scale.
+    return to_vec(transform.is_of_chance() ? held_out.mean : held_out.observed)
+        .unaryExpr([&](double z) { return std::pow(transform.slopes(z).first, 2); });
   }
 
   double expected_square(const HeldOut& held_out) const {
@@ -254,7 +255,7 @@ class Validator {
     result_.box_deviation = of_intervals.interval_width(output_).factor(0.9) /
                             IntervalWidth{}.factor(0.9) * std::sqrt(box_variance(of_intervals)) *
                             std::sqrt(slopes_squared(judged.held_out).mean());
-    result_.held_out = on_user_scale(judged.held_out, state_.transform());
+    result_.held_out = on_user_scale(judged.held_out, state_, output_);
     result_.is_covered = judged.is_covered;
     const Vec observed = to_vec(result_.held_out.observed);
     const double spread = (observed.array() - observed.mean()).square().mean();

@@ -91,6 +91,20 @@ size_t simkrig_n_outputs(const simkrig_model* model) {
   return model != nullptr ? model->model.n_outputs() : 0;
 }
 
+const char* simkrig_level_name(const simkrig_model* model, size_t input, size_t number) {
+  if (model == nullptr) return nullptr;
+  const auto& levels = model->model.names().levels;
+  return input < levels.size() && number < levels[input].size() ? levels[input][number].c_str()
+                                                                : nullptr;
+}
+
+int simkrig_level(const simkrig_model* model, size_t input, const char* name, double* value) {
+  return guarded([&] {
+    *given("value", value) =
+        given("model", model)->model.level(counted("input", input), given("name", name));
+  });
+}
+
 const char* simkrig_warning(const simkrig_model* model, size_t number) {
   if (model == nullptr || number >= model->model.report().warnings.size()) return nullptr;
   return model->model.report().warnings[number].c_str();

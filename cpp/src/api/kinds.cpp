@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "api/kind_choice.hpp"
 #include "fitting/settings.hpp"
 
 namespace simkrig {
@@ -24,10 +25,12 @@ const Kind& find_kind(const Record& name) {
 Model fit(const std::string& kind, const std::string& settings, const Table& table,
           const Control& control) {
   using detail::Record;
-  const detail::Kind& found = detail::find_kind(Record::object({{"kind", kind}})["kind"]);
+  const detail::Kind* found =
+      kind == "auto" ? nullptr : &detail::find_kind(Record::object({{"kind", kind}})["kind"]);
   const Record parsed = detail::parse_settings(settings);
   detail::Workers workers(detail::with_threads(control, parsed));
-  return Model(found.fit({kind, parsed, table.names}, table, workers));
+  return Model(found == nullptr ? detail::fit_chosen_kind(parsed, table, workers)
+                                : found->fit({kind, parsed, table.names}, table, workers));
 }
 
 }  // namespace simkrig

@@ -15,7 +15,7 @@ using detail::fail;
 using detail::Record;
 
 constexpr const char* kFormat = "simkrig-model";
-constexpr Index kFormatVersion = 2;
+constexpr Index kFormatVersion = 3;
 
 std::string checksum_of(const Record& record) {
   std::array<char, 16> digits{};
@@ -39,7 +39,7 @@ Record open_envelope(const std::string& text) {
   if (file["checksum"].text() != checksum_of(file["model"])) {
     fail("its checksum does not match, so it was edited or damaged");
   }
-  return file["model"];
+  return file;
 }
 
 Model parse_model(const std::string& text, const std::string& source, const Basis& basis,
@@ -47,7 +47,9 @@ Model parse_model(const std::string& text, const std::string& source, const Basi
   detail::Workers workers(control);
   simd_path();  // A bad SIMKRIG_SIMD is no fault of the file.
   try {
-    return Model(detail::read_model(open_envelope(text), basis, workers));
+    const Record file = open_envelope(text);
+    const Index found = file["version"].integer(1, kFormatVersion);
+    return Model(detail::read_model(file["model"], found, basis, workers));
   } catch (const Cancelled&) {
     throw;
   } catch (const Error& error) {

@@ -5,6 +5,6 @@
 namespace simkrig::detail {
 
 Record write_model(const ModelState& state);
-StatePtr read_model(const Record& record, const Basis& basis, Workers& workers);
+StatePtr read_model(const Record& record, Index version, const Basis& basis, Workers& workers);
 
 }  // namespace simkrig::detail

@@ -39,13 +39,15 @@ KernelSlices::KernelSlices(Kernel kernel, Index inputs, Index first)
       log_interaction(power.then(traits_of(kernel).has_interaction() ? 1 : 0)),
       all{first, log_interaction.end() - first} {}
 
-Stationary::Stationary(Kernel kernel, Index inputs, const Vec& parameters, Vec log_unit)
+Stationary::Stationary(Kernel kernel, Index inputs, const Vec& parameters, Vec log_unit,
+                       Slice nominal)
     : Covariance(inputs, parameters),
       kernel_(kernel),
       traits_(traits_of(kernel)),
       slices_(kernel, inputs),
       loops_(traits_.loops(simd::routines())),
       log_unit_(std::move(log_unit)),
+      nominal_(nominal),
       theta_(slices_.log_theta.of(parameters).unaryExpr(&exp_or_zero)),
       power_(slices_.power.of(parameters)) {
   for (Index j = 0; j < log_unit_.size(); ++j) theta_[j] *= std::exp(power_[j] * log_unit_[j]);
@@ -67,19 +69,27 @@ std::shared_ptr<const Stationary> Stationary::read(const Record& record, Index i
   const Kernel kernel = read_kernel(record["kernel"]);
   const Vec parameters = record["parameters"].numbers(KernelSlices(kernel, inputs).all.size);
   const bool has_unit = record.has("log_unit") && traits_of(kernel).has_powers();
-  return std::make_shared<Stationary>(kernel, inputs, parameters,
-                                      has_unit ? record["log_unit"].numbers(inputs) : Vec());
+  Slice nominal;
+  if (record.has("nominal")) {
+    nominal.first = record["nominal"]["first"].integer(0, inputs);
+    nominal.size = record["nominal"]["size"].integer(0, inputs - nominal.first);
+  }
+  return std::make_shared<Stationary>(
+      kernel, inputs, parameters, has_unit ? record["log_unit"].numbers(inputs) : Vec(), nominal);
 }
 
 Record Stationary::write() const {
   Record record = Record::object(
       {{"type", "stationary"}, {"kernel", traits_.name}, {"parameters", parameters()}});
   if (log_unit_.size() > 0) record.set("log_unit", log_unit_);
+  if (!nominal_.empty()) {
+    record.set("nominal", Record::object({{"first", nominal_.first}, {"size", nominal_.size}}));
+  }
   return record;
 }
 
 std::shared_ptr<const Stationary> Stationary::kernel_with(const Vec& parameters) const {
-  return std::make_shared<Stationary>(kernel_, inputs(), parameters, log_unit_);
+  return std::make_shared<Stationary>(kernel_, inputs(), parameters, log_unit_, nominal_);
 }
 
 ParameterName Stationary::parameter_name(Index parameter) const {
@@ -89,7 +99,13 @@ ParameterName Stationary::parameter_name(Index parameter) const {
 }
 
 simd::CorrelationArguments Stationary::arguments() const {
-  return {weight_.data(), power_.data(), interaction_, inputs(), padded(inputs() + 1)};
+  return {weight_.data(),       power_.data(),  interaction_,  inputs(),
+          padded(inputs() + 1), nominal_.first, nominal_.end()};
+}
+
+double Stationary::distance(const double* site, const double* other, Index input) const {
+  const double h = site[input] - other[input];
+  return nominal_.holds(input) ? std::min(std::abs(h), 1.0) : h;
 }
 
 void Stationary::evaluate(const double* points, const double* others, Index count,
@@ -117,7 +133,7 @@ void Stationary::add_input_derivatives(const double* site, const double* other, 
   if (traits_.form == KernelForm::radial) {
     double q = 0;
     for (Index j = 0; j < d; ++j) {
-      const double h = site[j] - other[j];
+      const double h = distance(site, other, j);
       q += theta_[j] * h * h;
       a[j] = 2 * theta_[j] * h;
       b[j] = 2 * theta_[j];
@@ -126,7 +142,7 @@ void Stationary::add_input_derivatives(const double* site, const double* other, 
   } else {
     for (Index j = 0; j < d; ++j) {
       const double shape = traits_.has_powers() ? power_[j] : interaction_;
-      const Decay own = factor_at(traits_, theta_[j], shape, site[j] - other[j]);
+      const Decay own = factor_at(traits_, theta_[j], shape, distance(site, other, j));
       total.factor *= own.factor;
       total.exponent += own.exponent;
       a[j] = own.slope;

@@ -20,8 +20,10 @@ struct KernelSlices {
 class Stationary final : public Covariance {
  public:
   /// θⱼ of `power_exponential` is in units of (scaled input · e^log_unitⱼ)^−pⱼ, which lets a θ in
-  /// the user's units stay fixed while its power is estimated. Empty means zeros.
-  Stationary(Kernel kernel, Index inputs, const Vec& parameters, Vec log_unit = {});
+  /// the user's units stay fixed while its power is estimated. Empty means zeros. The `nominal`
+  /// inputs hold the numbers of levels, any two of which are 1 apart.
+  Stationary(Kernel kernel, Index inputs, const Vec& parameters, Vec log_unit = {},
+             Slice nominal = {});
   static std::shared_ptr<const Stationary> read(const Record& record, Index inputs);
 
   Kernel kernel() const { return kernel_; }
@@ -48,6 +50,7 @@ class Stationary final : public Covariance {
   Record write() const override;
 
  private:
+  double distance(const double* site, const double* other, Index input) const;
   simd::CorrelationArguments arguments() const;
 
   Kernel kernel_;
@@ -55,6 +58,7 @@ class Stationary final : public Covariance {
   KernelSlices slices_;
   simd::CorrelationRoutines loops_;
   Vec log_unit_;
+  Slice nominal_;
   Vec theta_;
   Vec power_;
   double interaction_ = 1;

@@ -22,6 +22,7 @@ Dataset Dataset::subset(const Indices& rows) const {
   part.noise = take_rows(noise, rows);
   part.nugget_weight = take_rows(nugget_weight, rows);
   part.n_outputs = n_outputs;
+  part.numbers = numbers;
   Indices position(size(), -1);
   for (Index i = 0; i < length(rows); ++i) position[rows[i]] = i;
   for (const NoisePair& pair : noise_pairs) {

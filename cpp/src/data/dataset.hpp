@@ -25,6 +25,8 @@ struct Dataset {
   /// Observation i has its output's nugget times this.
   Vec nugget_weight;
   Index n_outputs = 1;
+  /// The scaled inputs that are numbers. Those after them stand for levels.
+  Index numbers = 0;
 
   Index size() const { return y.rows(); }
   Index inputs() const { return sites.rows() - 1; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "simkrig/limits.hpp"
 #include "support/checks.hpp"
 
 namespace simkrig::detail {
@@ -12,54 +13,79 @@ constexpr double kRoundingSpread = 8 * kEpsilon;
 // So that θ, which scales with 1 / span², fits in a double.
 constexpr double kLeastSpan = 1e-140;
 
-class LinearColumn final : public ColumnMap {
- public:
-  using ColumnMap::ColumnMap;
-  double at(double x) const override { return (x - origin) / span; }
-  Slopes slopes(double /*x*/) const override { return {span, 0}; }
-};
-
 }  // namespace
 
 InputMap::InputMap(Index n_inputs, std::vector<ColumnMapPtr> maps)
     : n_inputs_(n_inputs), maps_(std::move(maps)) {
-  for (const ColumnMapPtr& map : maps_) columns_.push_back(map->column);
+  for (const ColumnMapPtr& map : maps_) {
+    columns_.push_back(map->column);
+    numbers_.size += map->role() == ColumnMap::Role::number ? 1 : 0;
+    nominal_.size += map->role() == ColumnMap::Role::nominal ? 1 : 0;
+  }
+  nominal_.first = numbers_.end();
 }
 
-InputMap InputMap::fit(const Mat& x, Rule rule) {
-  const Vec least = x.colwise().minCoeff();
-  const Vec spread = x.colwise().maxCoeff().transpose() - least;
+InputMap InputMap::fit(const Mat& x, const InputKinds& kinds, Rule rule) {
+  const Mat ends = kinds.straightened(stack_rows(x.colwise().minCoeff(), x.colwise().maxCoeff()));
   std::vector<ColumnMapPtr> maps;
   for (Index j = 0; j < x.cols(); ++j) {
-    const bool varies = spread[j] > kRoundingSpread * std::abs(least[j]);
-    if (varies && spread[j] < kLeastSpan) {
-      fail("column ", j, " of X spans only ", spread[j], "; rescale it to span at least 1e-140");
+    const double spread = ends(1, j) - ends(0, j);
+    const bool varies = spread > kRoundingSpread * std::abs(ends(0, j));
+    if (varies && spread < kLeastSpan) {
+      fail("column ", j, " of X spans only ", spread, "; rescale it to span at least 1e-140");
     }
     if (!varies && rule == Rule::varying) continue;
-    maps.push_back(std::make_shared<LinearColumn>(j, least[j], varies ? spread[j] : 1.0));
+    maps.push_back(column_map(kinds, j, ends(0, j), varies ? spread : 1.0));
   }
+  std::stable_sort(maps.begin(), maps.end(),
+                   [](const auto& a, const auto& b) { return a->role() < b->role(); });
   return {x.cols(), std::move(maps)};
 }
 
-InputMap InputMap::read(const Record& record, Index n_inputs) {
+InputMap InputMap::read(const Record& record, const InputKinds& kinds, Index n_inputs) {
   const Indices columns = record["columns"].integers(0, n_inputs - 1);
-  if (std::adjacent_find(columns.begin(), columns.end(), std::greater_equal<>()) != columns.end()) {
-    fail("the input columns must increase");
-  }
+  if (length(columns) > limits::kInputs) fail("there are too many scaled inputs");
   const Vec origins = record["offset"].numbers(length(columns));
   const Vec spans = record["range"].numbers(length(columns));
+  const std::vector<Record> learnt =
+      record.has("learnt") ? record["learnt"].items() : std::vector(columns.size(), Record::list());
+  if (learnt.size() != columns.size()) fail("learnt needs a list for each scaled input");
   std::vector<ColumnMapPtr> maps;
   for (Index j = 0; j < length(columns); ++j) {
-    check_positive("an input's range", spans[j]);
-    maps.push_back(std::make_shared<LinearColumn>(columns[j], origins[j], spans[j]));
+    maps.push_back(column_map(kinds, columns[j], origins[j], spans[j], learnt[j].numbers()));
+  }
+  const auto is_out_of_order = [](const ColumnMapPtr& a, const ColumnMapPtr& b) {
+    if (a->role() != b->role()) return a->role() > b->role();
+    return a->role() != ColumnMap::Role::position && a->column >= b->column;
+  };
+  if (std::adjacent_find(maps.begin(), maps.end(), is_out_of_order) != maps.end()) {
+    fail("the input columns must increase");
   }
   return {n_inputs, std::move(maps)};
 }
 
 Record InputMap::write() const {
   Vec origins(size());
-  for (Index j = 0; j < size(); ++j) origins[j] = maps_[j]->origin;
-  return Record::object({{"columns", columns_}, {"offset", origins}, {"range", spans()}});
+  std::vector<Vec> learnt;
+  for (Index j = 0; j < size(); ++j) {
+    origins[j] = maps_[j]->origin;
+    learnt.push_back(maps_[j]->learnt());
+  }
+  Record record = Record::object({{"columns", columns_}, {"offset", origins}, {"range", spans()}});
+  return n_learnt() > 0 ? record.set("learnt", learnt) : record;
+}
+
+InputMap InputMap::with(Index scaled, ColumnMapPtr map) const {
+  std::vector<ColumnMapPtr> maps = maps_;
+  maps.resize(std::max(size(), scaled + 1));
+  maps[scaled] = std::move(map);
+  return {n_inputs_, std::move(maps)};
+}
+
+Index InputMap::n_learnt() const {
+  Index count = -2 * positions().size;  // two levels fix an axis
+  for (const ColumnMapPtr& map : maps_) count += map->learnt().size();
+  return count;
 }
 
 Vec InputMap::spans() const {
@@ -69,7 +95,7 @@ Vec InputMap::spans() const {
 }
 
 bool InputMap::uses(Index column) const {
-  return std::binary_search(columns_.begin(), columns_.end(), column);
+  return std::find(columns_.begin(), columns_.end(), column) != columns_.end();
 }
 
 void InputMap::site(const View& x, Index row, Index output, double* out, Index stride) const {

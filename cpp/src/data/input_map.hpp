@@ -1,38 +1,11 @@
 // From the user's inputs to the scaled ones that covariances and trends see, and derivatives back.
 #pragma once
 
-#include <memory>
-
+#include "data/column_map.hpp"
 #include "linalg/panels.hpp"
-#include "support/record.hpp"
+#include "search/slice.hpp"
 
 namespace simkrig::detail {
-
-/// One scaled input u, as a function of one of the user's columns. It takes `origin` to 0 and
-/// `origin + span` to 1, so θ and the trend's coefficients have the user's units whatever it does
-/// in between.
-class ColumnMap {
- public:
-  struct Slopes {
-    /// dx/du.
-    double stretch;
-    /// d²u/dx².
-    double curvature;
-  };
-
-  ColumnMap(Index column, double origin, double span)
-      : column(column), origin(origin), span(span) {}
-  virtual ~ColumnMap() = default;
-
-  virtual double at(double x) const = 0;
-  virtual Slopes slopes(double x) const = 0;
-
-  const Index column;
-  const double origin;
-  const double span;
-};
-
-using ColumnMapPtr = std::shared_ptr<const ColumnMap>;
 
 /// Maps a point to a site: its scaled inputs, then the number of an output.
 class InputMap {
@@ -43,17 +16,25 @@ class InputMap {
   };
 
   InputMap() = default;
-  /// `maps` are in the order of their columns.
+  /// `maps` are in the order of their roles.
   InputMap(Index n_inputs, std::vector<ColumnMapPtr> maps);
-  /// Linear maps of the points' bounding box.
-  static InputMap fit(const Mat& x, Rule rule);
-  static InputMap read(const Record& record, Index n_inputs);
+  /// Maps of the points' bounding box, with nothing learnt.
+  static InputMap fit(const Mat& x, const InputKinds& kinds, Rule rule);
+  static InputMap read(const Record& record, const InputKinds& kinds, Index n_inputs);
   Record write() const;
+  /// With this in place of a scaled input; or after the last, if `scaled` is size().
+  InputMap with(Index scaled, ColumnMapPtr map) const;
 
   /// The user's inputs, and the scaled ones.
   Index n_inputs() const { return n_inputs_; }
   Index size() const { return length(maps_); }
   const ColumnMap& operator[](Index scaled) const { return *maps_[scaled]; }
+  /// The scaled inputs of each role.
+  Slice numbers() const { return numbers_; }
+  Slice nominal() const { return nominal_; }
+  Slice positions() const { return nominal_.then(size() - nominal_.end()); }
+  /// The parameters that were estimated for the bends and the positions.
+  Index n_learnt() const;
   /// Of each scaled input.
   const Indices& columns() const { return columns_; }
   Vec spans() const;
@@ -74,6 +55,8 @@ class InputMap {
   Index n_inputs_ = 0;
   std::vector<ColumnMapPtr> maps_;
   Indices columns_;
+  Slice numbers_;
+  Slice nominal_;
 };
 
 }  // namespace simkrig::detail

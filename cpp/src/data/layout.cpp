@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <limits>
 
 #include "support/random.hpp"
@@ -27,6 +28,8 @@ constexpr double kClustersPerPoint = 0.6;
 constexpr Index kFewestToCluster = 12;
 constexpr Index kMostToCluster = 6000;
 constexpr Index kClusterProbes = 64;
+// With fewer settings of the numbers than this, leaving one out is extrapolation.
+constexpr Index kFewestCrossedSettings = 5;
 
 Grouping grouping_of(Indices columns, Indices label) {
   const Index count = 1 + *std::max_element(label.begin(), label.end());
@@ -171,7 +174,7 @@ std::optional<Grouping> find_clusters(const Mat& unit, const Indices& columns) {
   const Index n = unit.rows();
   if (n < kFewestToCluster || n > kMostToCluster) return std::nullopt;
   const Mat points = unit.transpose();
-  const Mat probes = midpoints(unit, kClusterProbes).transpose();
+  const Mat probes = midpoints(unit, kClusterProbes, unit.cols()).transpose();
   Vector squares;
   for (const auto& probe : probes.colwise()) {
     squares.push_back((points.colwise() - probe).colwise().squaredNorm().minCoeff());
@@ -245,6 +248,20 @@ void recognise(const Mat& unit, Layout& layout) {
   }
 }
 
+/// That of these columns, all of which vary.
+Layout layout_in(const Mat& x, const Indices& columns) {
+  Layout layout;
+  layout.varying = columns;
+  const Indices point = columns.empty() ? Indices(x.rows(), 0)
+                                        : label_rows(take_block(x, sequence(x.rows()), columns));
+  const Index count = 1 + *std::max_element(point.begin(), point.end());
+  Indices rows(count);
+  for (Index i = 0; i < x.rows(); ++i) rows[point[i]] = i;
+  layout.wholes = layout.points = {columns, sequence(count), count};
+  if (!columns.empty()) recognise(unit_columns(take_rows(x, rows), columns), layout);
+  return layout.of_rows(point);
+}
+
 }  // namespace
 
 Indices Grouping::folds(Index most) const {
@@ -290,7 +307,7 @@ Mat unit_columns(const Mat& x, const Indices& columns) {
   return unit;
 }
 
-Mat midpoints(const Mat& points, Index count) {
+Mat midpoints(const Mat& points, Index count, Index numbers) {
   Random random(0);
   const Index n = points.rows();
   Mat between(count, points.cols());
@@ -298,30 +315,41 @@ Mat midpoints(const Mat& points, Index count) {
     const Index first = random.below(n);
     // Not quite halfway, where an even grid would have another run.
     row = 0.54 * points.row(first) + 0.46 * points.row((first + 1 + random.below(n - 1)) % n);
+    row.tail(row.size() - numbers) = points.row(first).tail(row.size() - numbers);
   }
   return between;
 }
 
-Layout Layout::of(const Mat& x) {
-  Layout layout;
-  layout.varying = varying_columns(x);
-  const Indices point = label_rows(x);
-  const Index count = 1 + *std::max_element(point.begin(), point.end());
-  Indices rows(count);
-  for (Index i = 0; i < x.rows(); ++i) rows[point[i]] = i;
-  layout.wholes = layout.points = {layout.varying, sequence(count), count};
-  if (!layout.varying.empty()) recognise(unit_columns(take_rows(x, rows), layout.varying), layout);
-  return layout.of_rows(point);
+Layout Layout::of(const Mat& x, const Indices& categories) {
+  const Indices varying = varying_columns(x);
+  Indices numbers;
+  std::set_difference(varying.begin(), varying.end(), categories.begin(), categories.end(),
+                      std::back_inserter(numbers));
+  Layout layout = layout_in(x, numbers);
+  if (numbers.size() == varying.size()) return layout;
+  const Grouping settings = layout.points;
+  layout.varying = varying;
+  layout.points = grouping_of(varying, label_rows(x));
+  if (layout.design != Design::scattered) return layout;
+  layout.is_crossed =
+      settings.count >= kFewestCrossedSettings && 4 * settings.count <= 3 * layout.points.count;
+  if (layout.is_crossed) layout.design = Design::clusters;
+  layout.wholes = layout.is_crossed ? settings : layout.points;
+  if (numbers.size() == 1 && settings.count < kFewestCrossedSettings) {
+    layout.levels.push_back({numbers, settings.label, settings.count, true});
+  }
+  return layout;
 }
 
 double Layout::filled_share() const {
-  auto share = static_cast<double>(points.count);
+  auto share = static_cast<double>(wholes.count);
   for (const Grouping& input : levels) share /= static_cast<double>(input.count);
   return share;
 }
 
 Layout Layout::of_rows(const Indices& rows) const {
-  Layout part{design, varying, points.of_rows(rows), wholes.of_rows(rows), {}, off_axis};
+  Layout part{design,   varying,   points.of_rows(rows), wholes.of_rows(rows), {},
+              off_axis, is_crossed};
   for (const Grouping& input : levels) part.levels.push_back(input.of_rows(rows));
   return part;
 }

@@ -42,15 +42,16 @@ struct Layout {
     one_at_a_time,  ///< nearly all points differ from a base point in one input only
   };
 
-  /// `x` has a row a run, in any units and any order; a point may repeat.
-  static Layout of(const Mat& x);
+  /// `x` has a row a run, in any units and any order; a point may repeat. Nothing lies between the
+  /// levels of `categories`, so the design is that of the other columns.
+  static Layout of(const Mat& x, const Indices& categories = {});
   /// The same design, for some of the rows.
   Layout of_rows(const Indices& rows) const;
   /// Whether runs repeat each other's values in a way that misleads the likelihood.
   bool is_structured() const { return design == Design::sweeps || design == Design::grid; }
   /// Whether a point left out has far better neighbours than a new one would.
   bool is_regular() const { return design == Design::grid || design == Design::one_at_a_time; }
-  /// The points, as a share of all the combinations of the levels.
+  /// A grid's cells that were run, as a share of all the combinations of the levels.
   double filled_share() const;
 
   Design design = Design::scattered;
@@ -64,13 +65,16 @@ struct Layout {
   std::vector<Grouping> levels;
   /// Of a one-at-a-time design, the points that differ from the base in several inputs.
   Index off_axis = 0;
+  /// The clusters are one setting of the numbers each, run for several categories.
+  bool is_crossed = false;
 };
 
 Indices varying_columns(const Mat& x);
 /// Each of these columns, scaled to [0, 1] over the rows.
 Mat unit_columns(const Mat& x, const Indices& columns);
 /// Halfway between so many pairs of rows, picked at random but always the same way: points that
-/// are new, and yet among the runs however their inputs are tied.
-Mat midpoints(const Mat& points, Index count);
+/// are new, and yet among the runs however their inputs are tied. Columns after the first
+/// `numbers` are those of one of the two.
+Mat midpoints(const Mat& points, Index count, Index numbers);
 
 }  // namespace simkrig::detail

@@ -18,7 +18,7 @@ class LogTransform final : public OutputTransform {
   double deviation(Normal z) const override {
     return expected(z) * std::sqrt(std::expm1(z.variance));
   }
-  double covariance(Normal z, Normal other, double between) const override {
+  std::optional<double> covariance(Normal z, Normal other, double between) const override {
     return expected({z.mean + other.mean, z.variance + other.variance}) * std::expm1(between);
   }
   // The variance is e^(2μ + v) (e^v − 1).

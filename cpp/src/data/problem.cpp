@@ -34,44 +34,10 @@ bool is_constant(const Vec& values) {
 
 }  // namespace
 
-Runs Runs::exact(Mat x, Mat y) {
-  Mat noise = Mat::Zero(y.rows(), y.cols());
-  return {std::move(x), std::move(y), std::move(noise), {}, {}};
-}
-
-Indices Runs::observed_rows(const Indices& outputs) const {
-  Indices rows;
-  for (Index i = 0; i < y.rows(); ++i) {
-    const auto is_observed = [&](Index g) { return !std::isnan(y(i, g)); };
-    if (std::any_of(outputs.begin(), outputs.end(), is_observed)) rows.push_back(i);
-  }
-  return rows;
-}
-
-Runs Runs::select(const Indices& outputs) const {
-  const Indices rows = observed_rows(outputs);
-  return {
-      take_rows(x, rows), take_block(y, rows, outputs), take_block(noise, rows, outputs), {}, {}};
-}
-
-Runs Runs::with_rows(const Indices& rows) const {
-  Runs part{take_rows(x, rows), take_rows(y, rows), take_rows(noise, rows), {}, {}};
-  if (nugget_weight.size() > 0) part.nugget_weight = take_rows(nugget_weight, rows);
-  const Index k = y.cols();
-  Indices place(x.rows(), -1);
-  for (Index i = 0; i < length(rows); ++i) place[rows[i]] = i;
-  for (const auto& [first, second, covariance] : noise_pairs) {
-    if (place[first / k] < 0 || place[second / k] < 0) continue;
-    part.noise_pairs.push_back(
-        {place[first / k] * k + first % k, place[second / k] * k + second % k, covariance});
-  }
-  return part;
-}
-
 Problem::Problem(Runs runs, ProblemOptions options)
     : runs_(std::move(runs)),
       options_(std::move(options)),
-      inputs_(InputMap::fit(runs_.x, options_.inputs)),
+      inputs_(InputMap::fit(runs_.x, runs_.kinds, options_.inputs)),
       sorted_rows_(runs_.x.rows()) {
   scale_outputs();
   build();
@@ -151,14 +117,18 @@ Indices Problem::arrange_cells() {
       Index& twin = exact_observation[point[i] * k + g];
       if (twin < 0) twin = found;
       found = twin;
+    } else if (options_.merges_copies && found > 0 && kept.back() % k == g &&
+               point[kept.back() / k] == point[i] && runs_.y(kept.back() / k, g) == runs_.y(i, g)) {
+      --found;
     }
     if (found == length(kept)) kept.push_back(cell);
     const Index first = kept[found] / k;
     for (Index column = g; column < g + columns; ++column) {
       observation_[i * k + column] = found;
-      if (std::abs(runs_.y(i, column) - runs_.y(first, column)) <= kSameOutput * scale_[column]) {
-        continue;
-      }
+      // A warp can magnify the rounding.
+      const Mat& given = runs_.given_y();
+      const double slack = kSameOutput * scale_[column] * (runs_.warps.empty() ? 1 : 100);
+      if (std::abs(given(i, column) - given(first, column)) <= slack) continue;
       fail("rows ", std::min(first, i), " and ", std::max(first, i),
            " have the same inputs but different outputs, which a model without noise cannot "
            "interpolate; use StochasticKriging or nugget=\"fit\"");
@@ -173,6 +143,7 @@ void Problem::build() {
   const Index size = length(cells);
   Indices rows(size);
   Indices outputs(size);
+  data_.numbers = inputs_.numbers().size;
   data_.n_outputs = options_.separable ? 1 : k;
   data_.sites.resize(inputs_.size() + 1, size);
   data_.noise.resize(size);
@@ -197,6 +168,14 @@ void Problem::build() {
   trend_ = TrendBasis(options_.trend, inputs_, take_rows(runs_.x, rows), outputs, data_.n_outputs,
                       data_.basis);
   data_.y = to_observations(runs_.y);
+}
+
+Indices Problem::rows_of_observations() const {
+  Indices rows(data_.size());
+  for (Index cell = 0; cell < length(observation_); ++cell) {
+    if (observation_[cell] >= 0) rows[observation_[cell]] = cell / n_outputs();
+  }
+  return rows;
 }
 
 Mat Problem::to_observations(const Mat& y) const {
@@ -236,19 +215,14 @@ Problem Problem::extended(const Runs& more) const {
     }
   }
   Problem larger = *this;
-  larger.runs_.x = stack_rows(runs_.x, more.x);
-  larger.runs_.y = stack_rows(runs_.y, more.y);
-  larger.runs_.noise = stack_rows(runs_.noise, more.noise);
-  if (runs_.nugget_weight.size() > 0) {
-    larger.runs_.nugget_weight = stack_rows(runs_.nugget_weight, Vec::Ones(more.x.rows()));
-  }
+  larger.runs_ = runs_.followed_by(more);
   larger.build();
   return larger;
 }
 
 Problem Problem::with_points(const Mat& x) const {
   Problem other = *this;
-  other.runs_ = Runs::exact(x, Vec::Zero(x.rows()));
+  other.runs_ = Runs::exact(x, Vec::Zero(x.rows()), runs_.kinds);
   other.options_.has_nugget = {false};
   other.sorted_rows_ = x.rows();
   other.build();
@@ -261,6 +235,32 @@ Problem Problem::with_rows(const Indices& rows) const {
   other.sorted_rows_ = length(rows);
   other.build();
   return other;
+}
+
+Problem Problem::rescaled(InputMap inputs, const TransformPtr& warp) const {
+  Problem other = *this;
+  other.inputs_ = std::move(inputs);
+  if (warp) {
+    other.runs_.set_warp(0, warp);
+    other.scale_outputs();
+  }
+  other.build();
+  return other;
+}
+
+Index Problem::n_learnt() const {
+  const auto is_learnt = [](const TransformPtr& warp) { return warp->bend() != 0; };
+  return inputs_.n_learnt() + std::count_if(runs_.warps.begin(), runs_.warps.end(), is_learnt);
+}
+
+Vec Problem::log_jacobians() const {
+  const TransformPtr warp = runs_.warp(0);
+  Vec each = Vec::Zero(data_.size());
+  if (warp->bend() == 0) return each;
+  for (const Index i : runs_.observed_rows({0})) {
+    each[observation(i, 0)] = warp->log_jacobian(runs_.unwarped(i, 0));
+  }
+  return each;
 }
 
 Problem Problem::with_trend(const Trend& trend) const {

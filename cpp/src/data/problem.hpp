@@ -1,34 +1,13 @@
 // From the user's table to the scaled observations, and back.
 #pragma once
 
-#include "data/dataset.hpp"
+#include "data/runs.hpp"
 #include "data/trend_basis.hpp"
 
 namespace simkrig::detail {
 
 /// The label of a row that no fold leaves out.
 inline constexpr Index kNeverLeftOut = -1;
-
-/// A table in the user's units. Cell (i, g) is number i·k + g.
-struct Runs {
-  Mat x;
-  /// n × k; NaN where an output was not observed.
-  Mat y;
-  /// n × k known variances, and covariances between cells.
-  Mat noise;
-  std::vector<NoisePair> noise_pairs;
-  /// Empty, or the multiple of the nugget that each row has.
-  Vec nugget_weight;
-
-  /// Without noise.
-  static Runs exact(Mat x, Mat y);
-  /// The rows where any of these outputs was observed; and that part of the table, less any noise
-  /// covariances.
-  Indices observed_rows(const Indices& outputs) const;
-  Runs select(const Indices& outputs) const;
-  /// These rows, with the noise covariances among them.
-  Runs with_rows(const Indices& rows) const;
-};
 
 struct ProblemOptions {
   Trend trend;
@@ -39,6 +18,8 @@ struct ProblemOptions {
   bool separable = false;
   /// Repeats are merged as if the known noise were zero: it was added only after that was decided.
   bool merges_noisy_repeats = false;
+  /// In spite of a nugget, a run that repeats the one before it in every digit counts once.
+  bool merges_copies = false;
 };
 
 /// Observations are sorted, so that a fit cannot depend on the order of the rows. Repeats of a
@@ -60,6 +41,9 @@ class Problem {
   Problem with_noise(const Vec& noise) const;
   /// Scaled as before, with only these rows.
   Problem with_rows(const Indices& rows) const;
+  /// With the same observations in the same order, on other scales. A null `warp` keeps the
+  /// output's; any other is for the only output, as it was given.
+  Problem rescaled(InputMap inputs, const TransformPtr& warp) const;
   /// With other scaled observations.
   Problem with_observations(const Mat& y) const;
 
@@ -68,6 +52,10 @@ class Problem {
   const InputMap& inputs() const { return inputs_; }
   const TrendBasis& trend() const { return trend_; }
   const Dataset& data() const { return data_; }
+  /// The parameters that were estimated for the scales of the inputs and the outputs.
+  Index n_learnt() const;
+  /// ln dz/dy at each observation of the first output, for a learnt warp; or else 0.
+  Vec log_jacobians() const;
   Index n_outputs() const { return runs_.y.cols(); }
   double shift(Index output) const { return shift_[output]; }
   double scale(Index output) const { return scale_[output]; }
@@ -79,6 +67,8 @@ class Problem {
   Index observation(Index row, Index output) const {
     return observation_[row * n_outputs() + output];
   }
+  /// For each observation, a row that holds it.
+  Indices rows_of_observations() const;
 
   /// A table's values (n × k) as scaled observations.
   Mat to_observations(const Mat& y) const;

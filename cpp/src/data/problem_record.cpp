@@ -38,6 +38,16 @@ Runs read_runs(const Record& record) {
   const Mat x = record["x"].rows();
   Runs runs = Runs::exact(x, record["y"].rows(x.rows(), -1, true));
   check_table(runs.x, runs.y, {});
+  if (record.has("kinds")) runs.kinds = InputKinds::read(record["kinds"], x.cols());
+  runs.kinds.check(x, {});
+  if (record.has("warps")) {
+    for (const Record& item : record["warps"].items()) runs.warps.push_back(read_transform(item));
+    if (length(runs.warps) != runs.y.cols()) fail("warps needs an entry for each output");
+    runs.unwarped = record["unwarped"].rows(x.rows(), runs.y.cols(), true);
+    if ((runs.unwarped.array().isNaN() != runs.y.array().isNaN()).any()) {
+      fail("the unwarped outputs have other gaps");
+    }
+  }
   if (record.has("noise")) runs.noise = record["noise"].rows(x.rows(), runs.y.cols());
   check_variances("noise", runs.noise);
   if (record.has("nugget_weight")) runs.nugget_weight = record["nugget_weight"].numbers(x.rows());
@@ -57,6 +67,12 @@ Runs read_runs(const Record& record) {
 
 Record write_runs(const Runs& runs) {
   Record record = Record::object({{"x", runs.x}, {"y", runs.y}});
+  if (!runs.kinds.is_plain()) record.set("kinds", runs.kinds.write());
+  if (!runs.warps.empty()) {
+    Record warps = Record::list();
+    for (const TransformPtr& warp : runs.warps) warps.append(warp->write());
+    record.set("warps", warps).set("unwarped", runs.unwarped);
+  }
   if (runs.noise.maxCoeff() > 0) record.set("noise", runs.noise);
   if (runs.nugget_weight.size() > 0) record.set("nugget_weight", runs.nugget_weight);
   if (runs.noise_pairs.empty()) return record;
@@ -82,6 +98,7 @@ Problem Problem::read(const Record& record, const Basis& basis) {
   problem.options_.trend = read_fitted_trend(record["trend"], basis, runs.x);
   problem.options_.separable = record["separable"].flag();
   problem.options_.merges_noisy_repeats = record["merges_noisy_repeats"].flag();
+  problem.options_.merges_copies = record.has("merges_copies") && record["merges_copies"].flag();
   problem.options_.has_nugget.clear();
   for (const Record& item : record["has_nugget"].items()) {
     problem.options_.has_nugget.push_back(item.flag());
@@ -89,7 +106,7 @@ Problem Problem::read(const Record& record, const Basis& basis) {
   if (length(problem.options_.has_nugget) != runs.y.cols()) {
     fail("has_nugget needs a flag an output");
   }
-  problem.inputs_ = InputMap::read(record["inputs"], runs.x.cols());
+  problem.inputs_ = InputMap::read(record["inputs"], runs.kinds, runs.x.cols());
   problem.shift_ = record["shift"].numbers(runs.y.cols());
   problem.scale_ = record["scale"].numbers(runs.y.cols());
   for (Index g = 0; g < runs.y.cols(); ++g) {
@@ -110,6 +127,7 @@ Record Problem::write() const {
       .set("trend", write_fitted_trend(options_.trend, runs_.x))
       .set("separable", options_.separable)
       .set("merges_noisy_repeats", options_.merges_noisy_repeats)
+      .set("merges_copies", options_.merges_copies)
       .set("has_nugget", options_.has_nugget)
       .set("inputs", inputs_.write())
       .set("shift", shift_)

@@ -139,18 +139,19 @@ bool has_replications(const View& x, const View& y) {
   return false;
 }
 
-Replications Replications::from(const Table& table, const OutputTransform& transform, bool shrink) {
+Replications Replications::from(const Table& table, const InputKinds& kinds,
+                                const TransformPtr& transform, bool shrink) {
   check_one_output(table.x, table.y, table.names);
   const bool is_summary = !table.count.empty();
   if (is_summary == table.variance.empty()) fail("a summary needs both variance and count");
-  if (is_summary && (!transform.is_identity() || !table.replication.empty())) {
+  if (is_summary && (!transform->is_identity() || !table.replication.empty())) {
     fail("a transform and common random numbers need the runs themselves, not their summary");
   }
-  const Vec y = transformed(table.y, transform);
+  const Vec y = transformed(table.y, {transform});
   const std::vector<Part> parts = parts_of(table, y);
   std::vector<Indices> points = rows_by_point(table.x);
   const Index m = length(points);
-  Replications result{Mat(m, table.x.cols()), Vec(m), Vec(m), Vec(m), {}, {}};
+  Replications result{Mat(m, table.x.cols()), Vec(m), Vec(m), Vec(m), {}, {}, kinds};
   for (Index i = 0; i < m; ++i) {
     Indices& rows = points[i];
     std::sort(rows.begin(), rows.end(),
@@ -168,8 +169,18 @@ Replications Replications::from(const Table& table, const OutputTransform& trans
   return result;
 }
 
+// A summary shows it by Σ y² = Σ y.
+bool Replications::are_passes_and_fails() const {
+  const auto is_whole = [](const Vector& own) { return is_pass_or_fail(own); };
+  if (!runs.empty()) return std::all_of(runs.begin(), runs.end(), is_whole);
+  const Eigen::ArrayXd passes = mean.cwiseProduct(count);
+  const Eigen::ArrayXd squares = variance.array() * (count.array() - 1);
+  return ((squares - passes * (1 - mean.array())).abs() <= 1e-9 * count.array()).all() &&
+         ((passes - passes.round()).abs() <= 1e-9 * count.array()).all();
+}
+
 Runs Replications::means(const Vec& noise) const {
-  Runs table{x, mean, noise.cwiseQuotient(count), {}, {}};
+  Runs table{x, mean, noise.cwiseQuotient(count), {}, {}, kinds};
   const Vec deviation = table.noise.cwiseSqrt();
   for (Index i = 0; i < correlation.rows(); ++i) {
     for (Index j = 0; j < i; ++j) {

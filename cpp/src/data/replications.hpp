@@ -21,11 +21,15 @@ struct Replications {
   std::vector<Vector> runs;
   /// With common random numbers: the correlation between the errors of the points' means.
   Mat correlation;
+  InputKinds kinds;
 
   /// Takes runs, or means with variances and counts. `shrink` pulls the correlations between
   /// common runs towards their average, by as much as they are uncertain.
-  static Replications from(const Table& table, const OutputTransform& transform, bool shrink);
+  static Replications from(const Table& table, const InputKinds& kinds,
+                           const TransformPtr& transform, bool shrink);
 
+  /// Whether every run was 0 or 1, so that the means are shares.
+  bool are_passes_and_fails() const;
   /// The means, given the variance of one run at each point.
   Runs means(const Vec& noise) const;
 };

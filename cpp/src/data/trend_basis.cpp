@@ -42,10 +42,10 @@ double product_without(const Indices& monomial, const double* site, Index first,
   return product;
 }
 
-/// Rows 2j and 2j + 1 are `x` moved up and down along scaled input j.
+/// Rows 2j and 2j + 1 are `x` moved up and down along scaled input j, unless it is a level.
 Mat stencil(const InputMap& inputs, const View& x, double step) {
   Mat moved = to_mat(x).replicate(2 * inputs.size(), 1);
-  for (Index j = 0; j < inputs.size(); ++j) {
+  for (Index j = 0; j < inputs.numbers().size; ++j) {
     const Index column = inputs[j].column;
     const double move = step * inputs[j].slopes(x(0, column)).stretch;
     moved(2 * j, column) += move;
@@ -61,7 +61,7 @@ TrendBasis::TrendBasis(const Trend& trend, const InputMap& inputs, const Mat& x,
     : trend_(trend), inputs_(inputs) {
   if (!trend.known_mean && !trend.basis) {
     list_monomials(inputs.n_inputs(), trend.degree);  // the limit holds for the reported terms too
-    monomials_ = list_monomials(inputs.size(), trend.degree);
+    monomials_ = list_monomials(inputs.numbers().size, trend.degree);
   }
   n_terms_ = trend.basis ? -1 : length(monomials_);
   const Mat terms = terms_at(x);

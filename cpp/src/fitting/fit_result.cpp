@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
+#include "fitting/scale_words.hpp"
 #include "fitting/scrutiny.hpp"
 #include "support/checks.hpp"
 
@@ -83,6 +85,7 @@ Report make_report(const ConditionedProcess& fitted, const SearchedPlan& candida
                                             " at its ", is_low ? "lower" : "upper", " bound"));
     }
   }
+  report.choices = describe_scales(fitted.problem(), names);
   diagnose(fitted, names, report);
   const Indices free = candidate.plan.free_parameters();
   if (!free.empty() && !candidate.plan.slices.covariance.holds(free.front())) {
@@ -130,6 +133,11 @@ void merge_report(Report& whole, const Report& part, const std::string& label) {
   for (const std::string& bound : part.active_bounds) {
     whole.active_bounds.push_back(labelled(bound));
   }
+  for (const std::string& choice : part.choices) whole.choices.push_back(labelled(choice));
+  Indices outliers;
+  std::set_union(whole.outliers.begin(), whole.outliers.end(), part.outliers.begin(),
+                 part.outliers.end(), std::back_inserter(outliers));
+  whole.outliers = outliers;
   for (const std::string& warning : part.warnings) {
     const bool is_about_inputs = warning.rfind("input ", 0) == 0;
     const std::string text =

@@ -74,6 +74,7 @@ class JointPlanner {
     plan.objective = spec_.options.front().objective;
     plan.optimizer = spec_.options.front().optimizer;
     plan.is_warm = true;
+    plan.learnt_before = problem_.n_learnt();
     plan.prior = prior(slices);
     add_starts(plan, slices, observed_correlation(problem_.runs(), separate_, workers));
     return plan;

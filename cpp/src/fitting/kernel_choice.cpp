@@ -23,6 +23,20 @@ constexpr double kMostThetaAStep = 0.6;
 
 const Stationary& kernel_of(const SearchPlan& plan) { return sole_kernel(*plan.covariance); }
 
+/// An estimate as a start for another kernel's plan, with log θ moved by `step`.
+Vec carried_over(const SearchedPlan& source, const SearchPlan& plan, double step) {
+  const Vec& old = source.outcome.packed;
+  const PackedSlices& from = source.plan.slices;
+  const KernelSlices& theirs = kernel_of(source.plan).slices();
+  const KernelSlices& own = kernel_of(plan).slices();
+  Vec start = plan.starts.front();
+  own.log_theta.of(start) = theirs.log_theta.of(old).array() + step;
+  own.log_interaction.of(start).setConstant(theirs.log_interaction.of(old).sum());
+  plan.slices.log_variance.of(start) = from.log_variance.of(old);
+  plan.slices.log_nugget.of(start) = from.log_nugget.of(old);
+  return plan.box.clamp(start);
+}
+
 struct Entry : SearchedPlan {
   bool has_run_away = false;
   /// Only on a structured design, where it decides.
@@ -40,19 +54,20 @@ class Race {
       : problem_(problem), options_(options), workers_(workers), d_(problem.inputs().size()) {}
 
   void run(const Dataset& data) {
-    const Layout layout = Layout::of(data.sites.topRows(d_).transpose());
-    const bool is_free =
-        options_.theta.empty() && options_.theta_lower.empty() && options_.theta_upper.empty();
-    if (is_free && layout.is_structured()) limit_ranges(data, layout);
+    const Layout layout = layout_of(data);
+    if (has_free_theta(options_) && layout.is_structured()) limit_ranges(data, layout);
     run(data, layout);
   }
+
+  /// Its ranges take the place of the opening kernel's random starts.
+  void follow(const SearchedPlan& earlier) { earlier_ = &earlier; }
 
   SearchedPlan winner(const Dataset& data, double tolerance) {
     SearchedPlan best = entries_.front();
     if (leader().traits().has_interaction() && interaction() >= 1 - 1e-9) {
       if (const std::optional<Kernel> plain = at_full_interaction(leader().kernel())) {
         best.plan = plan_for(*plain);
-        best.outcome.packed = carried_over(best.plan, 0);
+        best.outcome.packed = carried_over(entries_.front(), best.plan, 0);
       }
     }
     if (tolerance < kRaceTolerance) {
@@ -173,28 +188,20 @@ class Race {
     return outcome;
   }
 
-  /// The leader's estimate as a start for another kernel's plan, with log θ moved by `step`.
-  Vec carried_over(const SearchPlan& plan, double step) const {
-    const Vec& old = lead().packed;
-    const PackedSlices& from = entries_.front().plan.slices;
-    const KernelSlices& own = kernel_of(plan).slices();
-    Vec start = plan.starts.front();
-    own.log_theta.of(start) = leader().slices().log_theta.of(old).array() + step;
-    own.log_interaction.of(start).setConstant(std::log(interaction()));
-    plan.slices.log_variance.of(start) = from.log_variance.of(old);
-    plan.slices.log_nugget.of(start) = from.log_nugget.of(old);
-    return plan.box.clamp(start);
-  }
-
   void attempt(const Dataset& data, Kernel kernel) {
     SearchPlan plan = plan_for(kernel);
     if (entries_.empty()) {
       opening_smoothness_ = traits_of(kernel).smoothness();
+      if (earlier_ != nullptr) {
+        plan.starts = {carried_over(*earlier_, plan, 0), carried_over(*earlier_, plan, -1.5)};
+        plan.extra_starts.clear();
+      }
     } else {
       const RacePlace& place = traits_of(kernel).race;
       const bool is_from_smoother = leader().traits().smoothness() > opening_smoothness_;
       const double step = is_from_smoother ? place.step_from_smoother : place.step;
-      plan.starts = {carried_over(plan, step / 3), carried_over(plan, step)};
+      plan.starts = {carried_over(entries_.front(), plan, step / 3),
+                     carried_over(entries_.front(), plan, step)};
       plan.extra_starts.clear();
     }
     enter(data, std::move(plan));
@@ -240,6 +247,7 @@ class Race {
   Workers& workers_;
   Index d_;
   Vec most_log_theta_ = Vec::Constant(d_, HUGE_VAL);
+  const SearchedPlan* earlier_ = nullptr;
   double opening_smoothness_ = 0;
   /// The best first.
   std::vector<Entry> entries_;
@@ -260,6 +268,14 @@ SearchedPlan search_kernels(const Problem& problem, const Dataset& data,
   }
   const Kernel kernel = is_automatic ? Kernel::matern52 : options.kernel;
   return run_plan(problem, data, stationary_plan(problem, options, kernel), tolerance, workers);
+}
+
+SearchedPlan search_kernels_again(const Problem& problem, const ProcessOptions& options,
+                                  const SearchedPlan& earlier, Workers& workers) {
+  Race race(problem, options, workers);
+  race.follow(earlier);
+  race.run(problem.data());
+  return race.winner(problem.data(), kRaceTolerance);
 }
 
 SearchedPlan search_kernels(const Problem& problem, const ProcessOptions& options,

@@ -11,5 +11,9 @@ SearchedPlan search_kernels(const Problem& problem, const ProcessOptions& option
 /// The same on some of the problem's observations, to the given tolerance.
 SearchedPlan search_kernels(const Problem& problem, const Dataset& data,
                             const ProcessOptions& options, double tolerance, Workers& workers);
+/// The automatic choice once more, for a problem whose scales have moved since `earlier` won it.
+/// It starts from that estimate, and is only as precise as comparing kernels needs.
+SearchedPlan search_kernels_again(const Problem& problem, const ProcessOptions& options,
+                                  const SearchedPlan& earlier, Workers& workers);
 
 }  // namespace simkrig::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fitting/stationary_plan.hpp"
 #include "support/random.hpp"
 
 namespace simkrig::detail {
@@ -70,9 +71,7 @@ KernelSpace kernel_space(const Problem& problem, const ProcessOptions& options, 
   const KernelSlices slices(kernel, d);
   const Vec log_span = inputs.spans().array().log();
   // With a power, θ's unit moves during the search, so a user's θ is searched in the user's units.
-  const bool says_theta =
-      !options.theta.empty() || !options.theta_lower.empty() || !options.theta_upper.empty();
-  const bool in_user_units = traits_of(kernel).has_powers() && says_theta;
+  const bool in_user_units = traits_of(kernel).has_powers() && !has_free_theta(options);
   const Vec shift = in_user_units ? Vec(-2 * log_span) : Vec::Zero(d);
 
   KernelSpace space;
@@ -97,8 +96,8 @@ KernelSpace kernel_space(const Problem& problem, const ProcessOptions& options, 
   for (Index i = 0; i < (d > 1 ? kExtraStarts : 3); ++i) {
     space.extra_starts.push_back(start_at((2 * random.normals(d, 1)).array() + std::log(6.0)));
   }
-  space.prototype = std::make_shared<Stationary>(kernel, d, space.starts.front(),
-                                                 in_user_units ? log_span : Vec());
+  space.prototype = std::make_shared<Stationary>(
+      kernel, d, space.starts.front(), in_user_units ? log_span : Vec(), inputs.nominal());
   return space;
 }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "fitting/kernel_choice.hpp"
 #include "fitting/stationary_plan.hpp"
 #include "support/checks.hpp"
 #include "support/random.hpp"
@@ -18,19 +17,6 @@ namespace {
 constexpr Index kPilotPoints = 1000;
 constexpr Index kSearchTerms = 1500;
 constexpr double kTolerance = 0.5;
-
-/// The exact layer's parameters, from a subset.
-SearchedPlan search_pilot(const Problem& problem, const ProcessOptions& options,
-                          const ConditionedProcess* like, Workers& workers) {
-  const Dataset& data = problem.data();
-  Indices rows = Random(1).permutation(data.size());
-  rows.resize(
-      std::min(data.size(), std::max(kPilotPoints, 5 * (data.basis.cols() + data.inputs()))));
-  const Dataset pilot = data.subset(rows);
-  if (like == nullptr) return search_kernels(problem, pilot, options, kTolerance, workers);
-  const SearchPlan plan = stationary_plan(problem, options, stationary_of(*like).kernel());
-  return run_plan(problem, pilot, plan.from(like->hyperparameters().pack()), kTolerance, workers);
-}
 
 /// The residual has the same kernel, with shorter ranges.
 Hyperparameters search_residual(const Problem& problem, const Layers& layers, Index& evaluations,
@@ -64,10 +50,21 @@ Hyperparameters search_residual(const Problem& problem, const Layers& layers, In
 
 }  // namespace
 
-FitResult fit_vecchia(const ProblemPtr& problem, const ProcessOptions& options,
-                      const ConditionedProcess* like, Workers& workers) {
+Indices pilot_of(const Dataset& data) {
+  Indices rows = Random(1).permutation(data.size());
+  rows.resize(
+      std::min(data.size(), std::max(kPilotPoints, 5 * (data.basis.cols() + data.inputs()))));
+  return rows;
+}
+
+SearchedPlan search_pilot(const Problem& problem, const SearchPlan& start, Workers& workers) {
+  const Dataset& data = problem.data();
+  return run_plan(problem, data.subset(pilot_of(data)), start, kTolerance, workers);
+}
+
+FitResult fit_vecchia(const ProblemPtr& problem, SearchedPlan pilot, const ProcessOptions& options,
+                      Workers& workers) {
   const Dataset& data = problem->data();
-  SearchedPlan pilot = search_pilot(*problem, options, like, workers);
   const bool is_estimated = !options.variance && pilot.outcome.evaluations > 0;
   Layers layers(*problem, Hyperparameters::unpack(*pilot.plan.covariance, pilot.outcome.packed),
                 EstimationMethod::of(pilot.plan, data), workers);

@@ -5,8 +5,13 @@
 
 namespace simkrig::detail {
 
-/// Starts from an exact fit to a subset; or from `like`, keeping its kernel, unless that is null.
-FitResult fit_vecchia(const ProblemPtr& problem, const ProcessOptions& options,
-                      const ConditionedProcess* like, Workers& workers);
+/// The observations on which the exact layer's parameters are searched.
+Indices pilot_of(const Dataset& data);
+/// Searches those from `start`.
+SearchedPlan search_pilot(const Problem& problem, const SearchPlan& start, Workers& workers);
+
+/// `pilot` has the exact layer's parameters.
+FitResult fit_vecchia(const ProblemPtr& problem, SearchedPlan pilot, const ProcessOptions& options,
+                      Workers& workers);
 
 }  // namespace simkrig::detail

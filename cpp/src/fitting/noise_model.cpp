@@ -19,7 +19,8 @@ constexpr double kLeastInformation = 0.02;
 // A variance function is smooth enough to be learnt from this many points.
 constexpr Index kMostPoints = 2000;
 
-Runs pick(const Mat& x, const Vec& values, const Vec& noise, Indices rows) {
+Runs pick(const Mat& x, const InputKinds& kinds, const Vec& values, const Vec& noise,
+          Indices rows) {
   if (length(rows) > kMostPoints) {
     const Indices place = label_rows(take_rows(x, rows));  // whatever order the rows came in
     const Indices draw = Random(0).permutation(length(rows));
@@ -29,14 +30,14 @@ Runs pick(const Mat& x, const Vec& values, const Vec& noise, Indices rows) {
     }
     rows = kept;
   }
-  return {take_rows(x, rows), take_rows(values, rows), take_rows(noise, rows), {}, {}};
+  return {take_rows(x, rows), take_rows(values, rows), take_rows(noise, rows), {}, {}, kinds};
 }
 
 }  // namespace
 
 // For normal runs, ln s² has mean ln V + ψ(ν/2) − ln(ν/2) and variance ψ′(ν/2).
-NoiseModel NoiseModel::fit(const Mat& x, const Vec& variance, const Vec& freedom,
-                           Workers& workers) {
+NoiseModel NoiseModel::fit(const Mat& x, const InputKinds& kinds, const Vec& variance,
+                           const Vec& freedom, Workers& workers) {
   Vector positive;
   Indices rows;
   for (Index i = 0; i < x.rows(); ++i) {
@@ -54,11 +55,17 @@ NoiseModel NoiseModel::fit(const Mat& x, const Vec& variance, const Vec& freedom
     logarithm[i] = std::log(seen) - digamma(half) + std::log(half);
     uncertainty[i] = trigamma(half);
   }
-  return NoiseModel().smoothing(pick(x, logarithm, uncertainty, rows), workers);
+  return NoiseModel().smoothing(pick(x, kinds, logarithm, uncertainty, rows), workers);
 }
 
-NoiseModel NoiseModel::rescored(const Mat& x, const Vec& score, const Vec& information,
-                                Workers& workers) const {
+NoiseModel NoiseModel::of_chance(ProcessPtr logit) {
+  NoiseModel model;
+  model.logit_ = std::move(logit);
+  return model;
+}
+
+NoiseModel NoiseModel::rescored(const Mat& x, const InputKinds& kinds, const Vec& score,
+                                const Vec& information, Workers& workers) const {
   const Vec step = score.cwiseQuotient(information).cwiseMin(kLongestStep).cwiseMax(-kLongestStep);
   const Vec target = at(x, workers).array().log() + step.array();
   Indices rows;
@@ -66,12 +73,14 @@ NoiseModel NoiseModel::rescored(const Mat& x, const Vec& score, const Vec& infor
     if (information[i] > kLeastInformation && std::isfinite(target[i])) rows.push_back(i);
   }
   if (rows.empty()) return *this;
-  return smoothing(pick(x, target, information.cwiseInverse(), rows), workers);
+  return smoothing(pick(x, kinds, target, information.cwiseInverse(), rows), workers);
 }
 
 NoiseModel NoiseModel::smoothing(const Runs& log_variances, Workers& workers) const {
+  ProcessOptions plain;
+  plain.warp = Warp::none;
   const FitResult fit =
-      StationaryRecipe({}, log_variances.x.cols()).fit(log_variances, false, workers);
+      StationaryRecipe(plain, log_variances.x.cols()).fit(log_variances, false, workers);
   NoiseModel model;
   model.logarithm_ = fit.process;
   model.evaluations_ = evaluations_ + fit.report.evaluations;
@@ -79,8 +88,12 @@ NoiseModel NoiseModel::smoothing(const Runs& log_variances, Workers& workers) co
 }
 
 Vec NoiseModel::at(const View& x, Workers& workers) const {
-  if (!logarithm_) return Vec::Constant(x.rows(), constant_);
+  if (!logarithm_ && !logit_) return Vec::Constant(x.rows(), constant_);
   Vec values(x.rows());
+  if (logit_) {
+    logit_->predict(x, 0, values.data(), nullptr, workers);
+    return 2 + 2 * values.cwiseAbs().cwiseMin(kFarthestLogit).array().cosh();
+  }
   logarithm_->predict(x, 0, values.data(), nullptr, workers);
   // Far from the runs a smooth model can swing wildly, and exp would magnify that.
   const Mat& seen = logarithm_->runs().y;

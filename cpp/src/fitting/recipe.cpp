@@ -1,15 +1,44 @@
 #include "fitting/recipe.hpp"
 
-#include "fitting/kernel_choice.hpp"
+#include <cmath>
+
+#include "data/replications.hpp"
 #include "fitting/large_fit.hpp"
+#include "fitting/scale_choice.hpp"
+#include "fitting/scrutiny.hpp"
 #include "fitting/stationary_plan.hpp"
+#include "fitting/wild_runs.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
 
 namespace simkrig::detail {
+namespace {
+
+// With more runs than this, noise is plain at any price.
+constexpr Index kLargestTestedNugget = 1000;
+
+ProblemPtr problem_like(Runs runs, const ConditionedProcess& like) {
+  return std::make_shared<const Problem>(std::move(runs), like.problem().options(),
+                                         like.problem().inputs());
+}
+
+/// In log-likelihood. A slight nugget mostly stands in for a rougher kernel, and little is lost
+/// without it. A large one is hard to tell from a short range, and much is lost without it.
+double price_of_nugget(const Candidate& noisy, Workers& workers) {
+  const Dataset& data = noisy.problem->data();
+  const SearchedPlan& searched = noisy.searched;
+  const double share_of_spread =
+      data.size() > kLargestTestedNugget
+          ? 0
+          : std::sqrt(Scrutiny(data, searched.plan, searched.outcome.packed, workers).nugget());
+  if (share_of_spread < 0.01) return 8;
+  return share_of_spread < 0.15 ? 1.5 : 0.5;
+}
+
+}  // namespace
 
 FitResult FitRecipe::refit(Runs runs, const ConditionedProcess& like, Workers& workers) const {
-  const auto problem = std::make_shared<const Problem>(std::move(runs), like.problem().options());
+  const ProblemPtr problem = problem_like(std::move(runs), like);
   const Dataset& data = problem->data();
   const SearchPlan warm = plan(*problem, like).from(like.hyperparameters().pack());
   return fit_at_optimum(problem,
@@ -18,31 +47,77 @@ FitResult FitRecipe::refit(Runs runs, const ConditionedProcess& like, Workers& w
 }
 
 StationaryRecipe::StationaryRecipe(const ProcessOptions& options, Index n_inputs,
-                                   Approximation approximation)
-    : FitRecipe(options.names), options_(options), approximation_(approximation) {
+                                   Approximation approximation, const Discretion& discretion)
+    : FitRecipe(options.names),
+      options_(options),
+      approximation_(approximation),
+      discretion_(discretion) {
   check_options(options, n_inputs);
 }
 
-ProblemPtr StationaryRecipe::problem_of(Runs runs, bool has_nugget) const {
-  return std::make_shared<const Problem>(std::move(runs), problem_options(options_, {has_nugget}));
+bool StationaryRecipe::is_approximated(const Problem& problem) const {
+  return approximation_ == Approximation::vecchia ||
+         (approximation_ == Approximation::automatic &&
+          problem.data().size() > limits::kAutomaticExactPoints);
 }
 
-FitResult StationaryRecipe::fit(Runs runs, bool has_nugget, Workers& workers) const {
-  const ProblemPtr problem = problem_of(std::move(runs), has_nugget);
-  const bool is_large = approximation_ == Approximation::automatic &&
-                        problem->data().size() > limits::kAutomaticExactPoints;
-  if (is_large || approximation_ == Approximation::vecchia) {
-    return approximate(problem, nullptr, workers);
+StationaryRecipe::Choice StationaryRecipe::choose(const Runs& runs, bool has_nugget, bool is_exact,
+                                                  Workers& workers) const {
+  const auto candidate = [&](bool with_nugget, bool merges_copies) {
+    ProblemOptions layout = problem_options(options_, {with_nugget});
+    layout.merges_copies = merges_copies;
+    const auto problem = std::make_shared<const Problem>(runs, layout);
+    const Indices pilot =
+        !is_exact && is_approximated(*problem) ? pilot_of(problem->data()) : Indices();
+    return choose_scales(problem, options_, discretion_.bends_output, pilot, workers);
+  };
+  if (!discretion_.chooses_nugget) return {candidate(has_nugget, false)};
+  const bool has_known_noise = runs.noise.maxCoeff() > 0;
+  if (!has_known_noise && has_replications(runs.x, runs.y)) {
+    return {candidate(true, false), "a point has two different results, so the runs are noisy"};
   }
-  return solve(problem, workers);
+  Candidate exact = candidate(false, false);
+  if (!has_something_to_estimate(*exact.problem)) return {exact};
+  Candidate noisy = candidate(true, !has_known_noise);
+  exact.searched.outcome.evaluations = noisy.searched.outcome.evaluations +=
+      exact.searched.outcome.evaluations;
+  if (noisy.score() + price_of_nugget(noisy, workers) < exact.score()) {
+    return {noisy, "the runs look noisy or rough, so the model smooths them"};
+  }
+  return {exact, has_known_noise ? "the runs show no more noise than was given"
+                                 : "the runs show no noise, so the model passes through them"};
 }
 
-ExactFitResult StationaryRecipe::fit_exactly(Runs runs, bool has_nugget, Workers& workers) const {
-  return solve(problem_of(std::move(runs), has_nugget), workers);
+FitResult StationaryRecipe::fit_all(const Runs& runs, bool has_nugget, Workers& workers) const {
+  const Choice choice = choose(runs, has_nugget, false, workers);
+  const Candidate& chosen = choice.candidate;
+  FitResult fit = is_approximated(*chosen.problem)
+                      ? approximate(chosen.problem, chosen.searched, workers)
+                      : fit_at_optimum(chosen.problem, chosen.searched, names(), workers);
+  choice.add_to(fit.report);
+  return fit;
 }
 
-ExactFitResult StationaryRecipe::solve(const ProblemPtr& problem, Workers& workers) const {
-  return fit_at_optimum(problem, search_kernels(*problem, options_, workers), names(), workers);
+FitResult StationaryRecipe::fit(const Runs& runs, bool has_nugget, Workers& workers) const {
+  if (!discretion_.finds_wild_runs) return fit_all(runs, has_nugget, workers);
+  // Conflicting repeats are reported here, where the rows still have the user's numbers.
+  static_cast<void>(Problem(runs, problem_options(options_, {has_nugget})));
+  ProcessOptions quick;
+  quick.kernel = Kernel::matern52;
+  quick.warp = Warp::none;
+  const StationaryRecipe screen(quick, runs.x.cols(), approximation_);
+  return fit_without_wild_runs(
+      runs, [&](const Runs& some) { return screen.fit_all(some, true, workers); },
+      [&](const Runs& some) { return fit_all(some, has_nugget, workers); }, workers);
+}
+
+ExactFitResult StationaryRecipe::fit_exactly(const Runs& runs, bool has_nugget,
+                                             Workers& workers) const {
+  const Choice choice = choose(runs, has_nugget, true, workers);
+  ExactFitResult fit =
+      fit_at_optimum(choice.candidate.problem, choice.candidate.searched, names(), workers);
+  choice.add_to(fit.report);
+  return fit;
 }
 
 Widens widens_under(const ProcessOptions& options) {
@@ -64,13 +139,14 @@ FitResult StationaryRecipe::refit(Runs runs, const ConditionedProcess& like,
   if (like.whole_system() != nullptr) {
     return FitRecipe::refit(std::move(runs), like, workers);
   }
-  return approximate(std::make_shared<const Problem>(std::move(runs), like.problem().options()),
-                     &like, workers);
+  const ProblemPtr problem = problem_like(std::move(runs), like);
+  const SearchPlan warm = plan(*problem, like).from(like.hyperparameters().pack());
+  return approximate(problem, search_pilot(*problem, warm, workers), workers);
 }
 
-FitResult StationaryRecipe::approximate(const ProblemPtr& problem, const ConditionedProcess* like,
+FitResult StationaryRecipe::approximate(const ProblemPtr& problem, const SearchedPlan& pilot,
                                         Workers& workers) const {
-  FitResult fit = fit_vecchia(problem, options_, like, workers);
+  FitResult fit = fit_vecchia(problem, pilot, options_, workers);
   if (approximation_ == Approximation::automatic) {
     fit.report.warnings.push_back(
         concat("with over ", limits::kAutomaticExactPoints,

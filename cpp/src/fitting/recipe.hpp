@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fitting/fit_result.hpp"
+#include "fitting/candidate.hpp"
 #include "trust/refit.hpp"
 #include "trust/widening.hpp"
 
@@ -11,14 +11,14 @@ class FitRecipe {
  public:
   virtual ~FitRecipe() = default;
 
-  virtual FitResult fit(Runs runs, bool has_nugget, Workers& workers) const = 0;
+  virtual FitResult fit(const Runs& runs, bool has_nugget, Workers& workers) const = 0;
   /// The plan with the same choices of kernel or order as `like`.
   virtual SearchPlan plan(const Problem& problem, const ConditionedProcess& like) const = 0;
   /// In the user's units, under the Python attributes' names.
   virtual Record parameters(const ConditionedProcess& fitted) const = 0;
   virtual Widens widens() const = 0;
 
-  /// At the same points, with the same choices, starting from the estimate of `like`.
+  /// At the same points, with the same choices and scales, starting from the estimate of `like`.
   virtual FitResult refit(Runs runs, const ConditionedProcess& like, Workers& workers) const;
 
  protected:
@@ -35,29 +35,54 @@ using RecipePtr = std::shared_ptr<const FitRecipe>;
 Widens widens_under(const ProcessOptions& options);
 Refit refit_by(const RecipePtr& recipe, const ConditionedProcess& like);
 
+/// What a fit decides besides its kernel and the scales of its inputs.
+struct Discretion {
+  bool bends_output = false;
+  /// Whether there is a nugget, whatever `has_nugget` says.
+  bool chooses_nugget = false;
+  bool finds_wild_runs = false;
+
+  static Discretion under(Transform transform, const Nugget& nugget, Outliers outliers) {
+    return {transform == Transform::none, nugget.is_optional, outliers == Outliers::automatic};
+  }
+};
+
 /// One stationary kernel, named or chosen from the data.
 class StationaryRecipe final : public FitRecipe {
  public:
   StationaryRecipe(const ProcessOptions& options, Index n_inputs,
-                   Approximation approximation = Approximation::exact);
+                   Approximation approximation = Approximation::exact,
+                   const Discretion& discretion = {});
 
-  FitResult fit(Runs runs, bool has_nugget, Workers& workers) const override;
+  FitResult fit(const Runs& runs, bool has_nugget, Workers& workers) const override;
   SearchPlan plan(const Problem& problem, const ConditionedProcess& like) const override;
   Record parameters(const ConditionedProcess& fitted) const override;
   Widens widens() const override { return widens_under(options_); }
   FitResult refit(Runs runs, const ConditionedProcess& like, Workers& workers) const override;
 
-  /// Whatever the approximation.
-  ExactFitResult fit_exactly(Runs runs, bool has_nugget, Workers& workers) const;
+  /// Whatever the approximation, and with all the runs.
+  ExactFitResult fit_exactly(const Runs& runs, bool has_nugget, Workers& workers) const;
 
  private:
-  ProblemPtr problem_of(Runs runs, bool has_nugget) const;
-  ExactFitResult solve(const ProblemPtr& problem, Workers& workers) const;
-  FitResult approximate(const ProblemPtr& problem, const ConditionedProcess* like,
+  /// A candidate, and why it has a nugget or none if that was a choice.
+  struct Choice {
+    Candidate candidate;
+    std::string of_noise{};
+
+    void add_to(Report& report) const {
+      if (!of_noise.empty()) report.choices.insert(report.choices.begin(), of_noise);
+    }
+  };
+
+  bool is_approximated(const Problem& problem) const;
+  Choice choose(const Runs& runs, bool has_nugget, bool is_exact, Workers& workers) const;
+  FitResult fit_all(const Runs& runs, bool has_nugget, Workers& workers) const;
+  FitResult approximate(const ProblemPtr& problem, const SearchedPlan& pilot,
                         Workers& workers) const;
 
   ProcessOptions options_;
   Approximation approximation_;
+  Discretion discretion_;
 };
 
 }  // namespace simkrig::detail

@@ -27,12 +27,18 @@ Excesses measure_excesses(const Dataset& data, const Hyperparameters& hyperparam
   const double spread = std::max(data.y.norm() / std::sqrt(size), 1.0);
   Excesses found{hyperparameters.jitter * system.alpha.norm() / std::sqrt(size) / spread};
   if (data.size() < 2 || data.n_outputs > 1) return found;
-  const Panels probes(midpoints(data.sites.transpose(), kSwingProbes));
+  const Panels probes(midpoints(data.sites.transpose(), kSwingProbes, data.numbers));
   Panels cross = cross_covariance(*hyperparameters.covariance, probes, data.panels);
   system.cholesky.whiten_rows(cross, {0, cross.row_tiles()});
   const double left = 1 - cross.dense().squaredNorm() / kSwingProbes;
   found.swing = std::sqrt(std::max(left, 0.0) * hyperparameters.variance) / spread;
   return found;
+}
+
+Layout layout_of(const Dataset& data) {
+  Indices levels = sequence(data.inputs());
+  levels.erase(levels.begin(), levels.begin() + data.numbers);
+  return Layout::of(data.sites.topRows(data.inputs()).transpose(), levels);
 }
 
 Scrutiny::Scrutiny(const Dataset& data, const SearchPlan& plan, const Vec& packed, Workers& workers)
@@ -49,9 +55,13 @@ bool Scrutiny::has_run_away() const {
   return !is_factored_ || measure_excesses(data_, hyperparameters_, system_).has_run_away();
 }
 
-double Scrutiny::held_out_error(const Layout& layout, Workers& workers) const {
+double Scrutiny::held_out_error(const Layout& layout, Workers& workers,
+                                const Problem* problem) const {
   if (!is_factored_) return HUGE_VAL;
   const Panels precision = system_.precision(workers);
+  const bool has_units = problem != nullptr && data_.y.cols() == 1;
+  const TransformPtr warp = has_units ? problem->runs().warp(0) : nullptr;
+  const double spread = has_units ? problem->scale(0) : 1;  // keeps the squares in range
   const auto mean_square = [&](const Grouping& grouping) {
     const Indices fold = grouping.folds(grouping.count);
     double total = 0;
@@ -60,8 +70,14 @@ double Scrutiny::held_out_error(const Layout& layout, Workers& workers) const {
       workers.poll();
       const Mat basis = take_rows(data_.basis, members);
       if (fold[members.front()] == kNeverLeftOut || carries_trend(basis)) continue;
-      total += (invert_fold(precision, members, basis) * take_rows(system_.alpha, members))
-                   .squaredNorm();
+      Mat errors = invert_fold(precision, members, basis) * take_rows(system_.alpha, members);
+      for (Index m = 0; m < errors.rows() && warp; ++m) {
+        const double z = problem->shift(0) + problem->scale(0) * data_.y(members[m], 0);
+        errors(m, 0) = warp->inverse(z - warp->run_offset()) -
+                       warp->inverse(z - problem->scale(0) * errors(m, 0));
+        errors(m, 0) /= spread;
+      }
+      total += errors.squaredNorm();
       count += length(members);
     }
     return total / static_cast<double>(std::max<Index>(count, 1));
@@ -69,7 +85,7 @@ double Scrutiny::held_out_error(const Layout& layout, Workers& workers) const {
   const bool has_sweeps = layout.design == Layout::Design::sweeps;
   double square = mean_square(layout.wholes) * (has_sweeps ? 1 : kShareOfLevelError);
   for (const Grouping& input : layout.levels) square += kShareOfLevelError * mean_square(input);
-  return std::isfinite(square) ? std::sqrt(square) : HUGE_VAL;
+  return std::isfinite(square) ? spread * std::sqrt(square) : HUGE_VAL;
 }
 
 }  // namespace simkrig::detail

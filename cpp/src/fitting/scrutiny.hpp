@@ -23,6 +23,9 @@ struct Excesses {
 Excesses measure_excesses(const Dataset& data, const Hyperparameters& hyperparameters,
                           const System& system);
 
+/// The layout of the observations.
+Layout layout_of(const Dataset& data);
+
 /// One candidate of a search, factored once.
 class Scrutiny {
  public:
@@ -30,8 +33,12 @@ class Scrutiny {
 
   bool has_run_away() const;
   /// Roughly its error at new points, from leaving out whole sweeps and levels at these parameters.
-  /// The layout's rows are the observations.
-  double held_out_error(const Layout& layout, Workers& workers) const;
+  /// The layout's rows are the observations. With a `problem` of these data, the errors are in the
+  /// units that its output had before any warp.
+  double held_out_error(const Layout& layout, Workers& workers,
+                        const Problem* problem = nullptr) const;
+  /// That of the first output, on the scaled observations.
+  double nugget() const { return hyperparameters_.nugget[0] * hyperparameters_.variance; }
 
  private:
   const Dataset& data_;

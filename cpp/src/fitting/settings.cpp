@@ -13,6 +13,25 @@ const std::vector<std::string>& trend_names() {
   return names;
 }
 
+Record write_columns(const Indices& columns) {
+  return columns.empty() ? Record() : Record(columns);
+}
+
+/// One input or a list of them, each by its name or its position.
+Indices read_columns(const Record& settings, const char* key, const Names& names) {
+  Indices columns;
+  if (!settings.has(key)) return columns;
+  for (const Record& item :
+       settings[key].is_list() ? settings[key].items() : std::vector{settings[key]}) {
+    if (item.is_text() && names.inputs.empty()) {
+      fail(key, " names ", item.dump(), ", but the inputs have no names; give its position");
+    }
+    columns.push_back(item.is_text() ? item.choice(names.inputs)
+                                     : item.integer(0, limits::kInputs));
+  }
+  return columns;
+}
+
 }  // namespace
 
 const std::vector<std::string>& objective_names() {
@@ -31,9 +50,9 @@ const std::vector<std::string>& noise_names() {
 }
 
 std::vector<std::string> process_keys(std::initializer_list<const char*> others) {
-  std::vector<std::string> keys{"kernel",   "trend",        "objective",   "optimizer",
-                                "theta",    "theta_bounds", "power",       "interaction",
-                                "variance", "n_threads",    "random_state"};
+  std::vector<std::string> keys{"kernel",       "trend", "objective",   "optimizer", "theta",
+                                "theta_bounds", "power", "interaction", "variance",  "n_threads",
+                                "random_state", "warp",  "categorical", "log_inputs"};
   keys.insert(keys.end(), others.begin(), others.end());
   return keys;
 }
@@ -51,7 +70,10 @@ Record write_process_options(const ProcessOptions& options) {
                          {"power", write_list(options.power)},
                          {"interaction", write_optional(options.interaction)},
                          {"variance", write_optional(options.variance)},
-                         {"random_state", options.seed}});
+                         {"random_state", options.seed},
+                         {"warp", options.warp == Warp::automatic ? Record("auto") : Record()},
+                         {"categorical", write_columns(options.categorical)},
+                         {"log_inputs", write_columns(options.log_inputs)}});
 }
 
 void read_process_options(const Record& settings, const Basis& basis, const Names& names,
@@ -73,6 +95,10 @@ void read_process_options(const Record& settings, const Basis& basis, const Name
   options.variance = read_optional(settings, "variance");
   options.seed = read_seed(settings);
   options.names = names;
+  if (settings.has("warp")) settings["warp"].choice({"auto"});
+  if (settings.mentions("warp")) options.warp = settings.has("warp") ? Warp::automatic : Warp::none;
+  options.categorical = read_columns(settings, "categorical", names);
+  options.log_inputs = read_columns(settings, "log_inputs", names);
 }
 
 const std::vector<std::string>& approximation_names() {
@@ -84,22 +110,27 @@ void check_exact(const KrigingOptions& options, const char* kind) {
   if (options.approximation == Approximation::vecchia) {
     fail("a ", kind, " model cannot use the Vecchia approximation");
   }
+  if (options.outliers != Outliers::keep) {
+    fail("a ", kind, " model keeps all its runs; find the wild ones with Kriging, and remove them");
+  }
 }
 
 Record write_kriging_options(const KrigingOptions& options) {
   return write_process_options(options)
       .set("nugget", write_nugget(options.nugget))
+      .set("outliers", write_outliers(options.outliers))
       .set("transform", write_transform(options.transform))
       .set("approximation", write_choice(options.approximation, approximation_names()));
 }
 
 KrigingOptions read_kriging_options(const Record& settings, const Names& names,
                                     const Basis& basis) {
-  settings.allow_only(process_keys({"nugget", "transform", "approximation"}));
+  settings.allow_only(process_keys({"nugget", "outliers", "transform", "approximation"}));
   KrigingOptions options;
   read_process_options(settings, basis, names, options);
   if (settings.has("nugget")) options.nugget = read_nugget(settings["nugget"]);
-  options.transform = read_transform(settings);
+  options.outliers = read_outliers(settings);
+  options.transform = read_transform_setting(settings);
   options.approximation =
       read_choice(settings, "approximation", approximation_names(), options.approximation);
   return options;
@@ -123,7 +154,7 @@ Trend read_trend(const Record& setting, const Basis& basis) {
 
 Record write_nugget(const Nugget& nugget) {
   check_non_negative("nugget", Vector{nugget.variance});
-  return nugget.fit ? Record("fit") : Record(nugget.variance);
+  return nugget.fit ? Record(nugget.is_optional ? "auto" : "fit") : Record(nugget.variance);
 }
 
 Nugget read_nugget(const Record& setting) {
@@ -131,19 +162,34 @@ Nugget read_nugget(const Record& setting) {
     check_non_negative("nugget", Vector{setting.number()});
     return Nugget::fixed(setting.number());
   }
-  if (setting.text() != "fit") fail("nugget must be a variance or \"fit\", not ", setting.dump());
-  return Nugget::fitted();
+  if (setting.text() == "auto") return Nugget::automatic();
+  if (setting.text() == "fit") return Nugget::fitted();
+  fail(R"(nugget must be a variance or "fit", or "auto" to let the data decide, not )",
+       setting.dump());
 }
 
-Record write_transform(Transform transform) {
-  const TransformPtr own = transform_for(transform);
-  return own->is_identity() ? Record() : Record(own->words().name);
+Nugget read_definite_nugget(const Record& setting) {
+  const Nugget nugget = read_nugget(setting);
+  if (nugget.is_optional) fail(R"(nugget must be a variance or "fit" for this kind of model)");
+  return nugget;
 }
 
-Transform read_transform(const Record& settings) {
+Record write_outliers(Outliers outliers) {
+  return outliers == Outliers::automatic ? Record("auto") : Record();
+}
+
+Outliers read_outliers(const Record& settings) {
+  if (!settings.has("outliers")) return Outliers::keep;
+  settings["outliers"].choice({"auto"});
+  return Outliers::automatic;
+}
+
+Record write_transform(Transform transform) { return transform_for(transform)->write(); }
+
+Transform read_transform_setting(const Record& settings) {
   if (!settings.has("transform")) return Transform::none;
-  const std::vector<std::string> names = transform_names();
-  return transform_named(names[settings["transform"].choice(names)])->setting();
+  settings["transform"].choice(transform_names());
+  return read_transform(settings["transform"])->setting();
 }
 
 Record parse_settings(const std::string& text) {

@@ -1,5 +1,5 @@
 // Options as JSON, spelled as the Python keyword arguments are. An absent or null key is the
-// default.
+// default, except that a null "warp" is none.
 #pragma once
 
 #include "simkrig/kriging.hpp"
@@ -14,7 +14,7 @@ void read_process_options(const Record& settings, const Basis& basis, const Name
                           ProcessOptions& options);
 
 const std::vector<std::string>& approximation_names();
-/// For the kinds that are built on a Kriging model's whole factorisation.
+/// For the kinds that are built on the whole factorisation of a Kriging model of all the runs.
 void check_exact(const KrigingOptions& options, const char* kind);
 
 Record write_kriging_options(const KrigingOptions& options);
@@ -24,8 +24,12 @@ Record write_trend(const Trend& trend);
 Trend read_trend(const Record& setting, const Basis& basis);
 Record write_nugget(const Nugget& nugget);
 Nugget read_nugget(const Record& setting);
+/// For the kinds that cannot choose whether to have one.
+Nugget read_definite_nugget(const Record& setting);
+Record write_outliers(Outliers outliers);
+Outliers read_outliers(const Record& settings);
 Record write_transform(Transform transform);
-Transform read_transform(const Record& settings);
+Transform read_transform_setting(const Record& settings);
 Record parse_settings(const std::string& text);
 /// With the settings' n_threads, unless it has its own.
 Control with_threads(Control control, const Record& settings);

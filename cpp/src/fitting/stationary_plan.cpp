@@ -52,6 +52,14 @@ bool has_theta_prior(const ProcessOptions& options) {
   return options.kernel == Kernel::automatic && options.theta.empty();
 }
 
+bool has_free_theta(const ProcessOptions& options) {
+  return options.theta.empty() && options.theta_lower.empty() && options.theta_upper.empty();
+}
+
+bool is_left_to_data(const ProcessOptions& options) {
+  return options.kernel == Kernel::automatic && has_free_theta(options) && !options.variance;
+}
+
 SearchPlan stationary_plan(const Problem& problem, const ProcessOptions& options, Kernel kernel) {
   const KernelSpace space = kernel_space(problem, options, kernel);
   const Dataset& data = problem.data();
@@ -61,6 +69,7 @@ SearchPlan stationary_plan(const Problem& problem, const ProcessOptions& options
       SearchPlan(data, space.prototype, space.box, space.extra_starts, variance).starts;
   plan.objective = options.objective;
   plan.optimizer = options.optimizer;
+  plan.learnt_before = problem.n_learnt();
   if (has_theta_prior(options)) {
     plan.prior = theta_prior(space.prototype->slices());
     plan.extra_starts.resize(plan.extra_starts.size() / 2);
@@ -73,7 +82,8 @@ Vector user_theta(const Stationary& kernel, const InputMap& inputs) {
   Vector theta(inputs.n_inputs(), 0.0);
   for (Index j = 0; j < inputs.size(); ++j) {
     const double power = kernel.traits().has_powers() ? kernel.power()[j] : 2.0;
-    theta[inputs[j].column] = kernel.theta()[j] / std::pow(inputs[j].span, power);
+    theta[inputs[j].column] +=
+        kernel.theta()[j] * inputs[j].mean_square() / std::pow(inputs[j].span, power);
   }
   return theta;
 }

@@ -12,6 +12,10 @@ ProblemOptions problem_options(const ProcessOptions& options, std::vector<bool> 
 
 /// Only an automatic kernel has one; a named kernel is the textbook estimate.
 bool has_theta_prior(const ProcessOptions& options);
+/// Neither fixed nor bounded.
+bool has_free_theta(const ProcessOptions& options);
+/// No kernel is named, and no parameter of it is fixed or bounded.
+bool is_left_to_data(const ProcessOptions& options);
 
 /// `kernel` is the one to plan for; if the options' is automatic, the plan has a prior.
 SearchPlan stationary_plan(const Problem& problem, const ProcessOptions& options, Kernel kernel);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "covariance/stationary.hpp"
 #include "linalg/decompositions.hpp"
 
 namespace simkrig::detail {
@@ -105,9 +106,25 @@ ExactObjective::Pull ExactObjective::leave_one_out_pull(const Mat& right) {
   return {weight, errors.squaredNorm(), pad_rows(left)};
 }
 
-Mat ExactObjective::sum_over_panels(const Mat& right, Index last_panel, Index step) const {
+// A kernel sees θⱼ|hⱼ|^p, so ∂k/∂hⱼ is p/hⱼ times ∂k/∂ln θⱼ.
+void ExactObjective::add_moved_tiles(const Motions& motions, Index panel, Index other,
+                                     Mat& derivatives) const {
+  const auto& kernel = static_cast<const Stationary&>(*hyperparameters_.covariance);
+  for (Index m = 0; m < length(motions.inputs); ++m) {
+    const Index j = motions.inputs[m];
+    simd::routines().scale_by_secants(
+        &derivatives(0, kernel.slices().log_theta[j]),
+        kernel.traits().has_powers() ? kernel.power()[j] : 2,
+        data_.panels.tile(panel, 0) + j * kTile, data_.panels.tile(other, 0) + j * kTile,
+        &motions.of_sites(panel * kTile, m), &motions.of_sites(other * kTile, m),
+        &derivatives(0, slices_.covariance.size + m));
+  }
+}
+
+Mat ExactObjective::sum_over_panels(const Mat& right, const Motions& motions, Index last_panel,
+                                    Index step) const {
   const simd::Routines& loops = simd::routines();
-  const Index count = slices_.covariance.size;
+  const Index count = slices_.covariance.size + length(motions.inputs);
   const Index panels = data_.panels.row_tiles();
   Mat sums = Mat::Zero(count * kTile, right.cols() * panels + 2);
   const auto column = [&sums](Index c) { return sums.data() + c * sums.rows(); };
@@ -117,6 +134,7 @@ Mat ExactObjective::sum_over_panels(const Mat& right, Index last_panel, Index st
     for (Index j = 0; j <= i; ++j) {
       hyperparameters_.covariance->differentiate(data_.panels.tile(i, 0), data_.panels.tile(j, 0),
                                                  value, derivatives.data());
+      if (!motions.inputs.empty()) add_moved_tiles(motions, i, j, derivatives);
       for (Index r = 0; i == j && r < kTile; ++r) {
         derivatives.row(r * (kTile + 1)) *= 1 + hyperparameters_.jitter;
       }
@@ -133,26 +151,30 @@ Mat ExactObjective::sum_over_panels(const Mat& right, Index last_panel, Index st
   return sums;
 }
 
-ExactObjective::Products ExactObjective::covariance_products(const Mat& right) const {
-  const Index count = slices_.covariance.size;
+ExactObjective::Products ExactObjective::covariance_products(const Mat& right,
+                                                             const Motions& motions) const {
+  const Index own_count = slices_.covariance.size;
+  const Index count = own_count + length(motions.inputs);
   const Index panels = data_.panels.row_tiles();
   const Index tasks = std::clamp<Index>(panels / 4, 1, kMostTasks);
   std::vector<Mat> sums(tasks);
   const auto flops = static_cast<double>(data_.size() * data_.size() * (40 + 12 * count));
-  workers_.run(tasks, flops,
-               [&](Index task) { sums[task] = sum_over_panels(right, panels - 1 - task, tasks); });
+  workers_.run(tasks, flops, [&](Index task) {
+    sums[task] = sum_over_panels(right, motions, panels - 1 - task, tasks);
+  });
   for (Index task = 1; task < tasks; ++task) sums[0] += sums[task];
 
-  const Index total = slices_.all.size;
+  const Index total = slices_.all.size + length(motions.inputs) + motions.of_output.cols();
   const Index width = sums[0].cols();
   Products products{Vec::Zero(total),
                     std::vector<Mat>(right.cols(), Mat::Zero(right.rows(), total))};
   for (Index j = 0; j < count; ++j) {
     const auto own = sums[0].middleRows<kTile>(j * kTile);
-    products.traces[j] = own.col(width - 2).sum() + 2 * own.col(width - 1).sum();
+    const Index at = j < own_count ? j : slices_.all.size + j - own_count;
+    products.traces[at] = own.col(width - 2).sum() + 2 * own.col(width - 1).sum();
     for (Index c = 0; c < right.cols(); ++c) {
       for (Index i = 0; i < data_.size(); ++i) {
-        products.applied[c](i, j) = own(i % kTile, c * panels + i / kTile);
+        products.applied[c](i, at) = own(i % kTile, c * panels + i / kTile);
       }
     }
   }
@@ -182,7 +204,8 @@ void ExactObjective::add_noise_products(const Mat& right, const Mat& unit, doubl
       data_.apply_noise(right.topRows(n)) / hyperparameters_.variance;
 }
 
-Slope ExactObjective::slope() {
+Slope ExactObjective::slope_with(const Motions& motions) {
+  if (!motions.inputs.empty()) sole_kernel(*prototype_);  // refuses any other covariance
   const Mat unit = inverse_root(variance_);
   const Mat right = system_.alpha * unit;
   const double freedom = degrees_of_freedom(data_, objective_);
@@ -196,8 +219,12 @@ Slope ExactObjective::slope() {
   const Pull pull = by_likelihood
                         ? Pull{0.5 * static_cast<double>(right.cols()), freedom, 0.5 * right}
                         : leave_one_out_pull(right);
-  Products products = covariance_products(right);
+  Products products = covariance_products(right, motions);
   add_noise_products(right, unit, pull.trace, products);
+  // Moving y by ẏ changes the value as a ∂C would that has ∂C α = −2ẏ, and no trace.
+  if (const Mat& rates = motions.of_output; rates.size() > 0) {
+    products.applied[0].topRightCorner(rates.rows(), rates.cols()) = -2 * unit(0, 0) * rates;
+  }
 
   slope.gradient = pull.weight * products.traces;
   slope.curvature = Mat::Zero(products.traces.size(), products.traces.size());

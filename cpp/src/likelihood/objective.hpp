@@ -18,6 +18,16 @@ Mat profiled_variance(const Mat& residual, double degrees_of_freedom);
 double negative_log_likelihood(const Mat& residual, const Mat& variance, double log_determinant,
                                double degrees_of_freedom);
 
+/// How the observations move with further parameters, a column each.
+struct Motions {
+  /// The scaled input that each column of `of_sites` moves. The covariance must be one kernel.
+  Indices inputs;
+  /// Padded.
+  Mat of_sites;
+  /// Only for a likelihood of one column.
+  Mat of_output;
+};
+
 /// The negative log-likelihood, or (N/2) ln of the mean squared leave-one-out error, of packed
 /// `Hyperparameters`. The curvature is the average information, ½ (∂ᵢC α)ᵀ P (∂ⱼC α), which needs
 /// no product of N × N matrices.
@@ -30,7 +40,9 @@ class ExactObjective final : public Landscape {
                  Workers& workers);
 
   double value(const Vec& packed) override;
-  Slope slope() override;
+  Slope slope() override { return slope_with({}); }
+  /// In the packed parameters, then those that move the sites, then those that move the output.
+  Slope slope_with(const Motions& motions);
 
   /// The profiled variance at the last point valued.
   const Mat& variance() const { return variance_; }
@@ -53,8 +65,10 @@ class ExactObjective final : public Landscape {
   Pull leave_one_out_pull(const Mat& right);
   /// Row 8j + r of column c·panels + i: row r of panel i of ∂ⱼC times column c of `right`. Two more
   /// columns gather the traces, on and below the diagonal. It sums over every `step`-th panel.
-  Mat sum_over_panels(const Mat& right, Index last_panel, Index step) const;
-  Products covariance_products(const Mat& right) const;
+  Mat sum_over_panels(const Mat& right, const Motions& motions, Index last_panel, Index step) const;
+  /// Appends the motions' tiles to those of the covariance's own parameters.
+  void add_moved_tiles(const Motions& motions, Index panel, Index other, Mat& derivatives) const;
+  Products covariance_products(const Mat& right, const Motions& motions) const;
   void add_noise_products(const Mat& right, const Mat& unit, double trace,
                           Products& products) const;
 

@@ -36,6 +36,8 @@ struct SearchPlan {
   bool is_warm = false;
   /// A search that has crept is finished with `polish`.
   bool has_flat_ridges = false;
+  /// Parameters of the problem's scales, which were estimated from the same data.
+  Index learnt_before = 0;
   bool profiled;
   Objective objective = Objective::reml;
   Optimizer optimizer = Optimizer::gradient;

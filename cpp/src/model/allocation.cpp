@@ -2,7 +2,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/cell_centres.hpp"
+#include "data/cell_centres.hpp"
+#include "model/queries.hpp"
 #include "model/single_process.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
@@ -23,7 +24,9 @@ Vec imspe_shares(const ConditionedProcess& fitted, const Mat& x, const Vec& vari
   hyperparameters.by_eigenvalues = false;
   const ExactProcess exact(problem, hyperparameters, {}, ExactProcess::Jitter::least, workers);
   const Vec integral =
-      exact.weights(cell_centres(x, kIntegrationPoints), 0, workers).colwise().squaredNorm();
+      exact.weights(cell_centres(x, problem->runs().kinds, kIntegrationPoints), 0, workers)
+          .colwise()
+          .squaredNorm();
   return variance.cwiseProduct(integral).cwiseSqrt();
 }
 
@@ -120,7 +123,7 @@ std::vector<Index> ReplicatedModel::allocate(Index budget, const View& proposed,
   if (options.min_runs < 0 || options.min_runs > limits::kBudget) {
     fail("min_runs cannot be ", options.min_runs);
   }
-  if (count > 0) check_points(proposed, n_inputs());
+  if (count > 0) check_points(proposed, *this);
   const Index left = budget - count * options.min_runs;
   if (left < 0) {
     fail("a budget of ", budget, " cannot give ", options.min_runs, " runs (min_runs) to each of ",

@@ -8,13 +8,46 @@ namespace simkrig {
 namespace detail {
 namespace {
 
-/// How far each cell's modelled value moves for an error of one, in the order of the weights.
+/// How far each cell's weighted value moves for an error of one, in the order of the weights.
 Vec error_sizes(const ModelState& state, Errors errors) {
-  Vec sizes = state.predictor().runs().y.transpose().reshaped();
+  Mat sizes = state.fitted().runs().given_y();
   if (errors == Errors::additive) return Vec::Ones(sizes.size());
-  const OutputTransform& transform = state.transform();
-  for (double& z : sizes) z = std::isnan(z) ? 0 : transform.inverse(z) / transform.slopes(z).first;
-  return sizes;
+  for (Index g = 0; g < sizes.cols(); ++g) {
+    const OutputTransform& named = *state.info().transform(g);
+    for (double& z : sizes.col(g)) z = std::isnan(z) ? 0 : named.inverse(z) / named.slopes(z).first;
+  }
+  return sizes.transpose().reshaped();
+}
+
+/// Under a learnt warp, they apply to y itself. As Σ wᵢ (zᵢ − μ) = 0, each weight times the warp's
+/// secant slope from the prediction to its run does the same for y.
+Mat weights_at(const ModelState& state, const View& x, Index output, Workers& workers) {
+  Mat weights = state.predictor().weights(x, output, workers);
+  const OutputTransform& warp = state.transform(output);
+  if (warp.bend() == 0) return weights;
+  const Runs& runs = state.fitted().runs();
+  const Indices rows = runs.observed_rows({output});
+  const Vec z = take_block(runs.y, rows, {output});
+  const Vec y = take_block(runs.unwarped, rows, {output});
+  const Vec undone = z.unaryExpr([&](double value) { return warp.inverse(value); });
+  const Vec centred = y.array() - y.mean();
+  const double rounding = 1e-7 * (z.maxCoeff() - z.minCoeff());
+  const Vector means = modelled_mean(state, x, output, workers);
+  Vec own(z.size());
+  for (Index p = 0; p < x.rows(); ++p) {
+    const double predicted = warp.inverse(means[p]);
+    for (Index r = 0; r < own.size(); ++r) {
+      const double step = z[r] - means[p];
+      const double secant =
+          std::abs(step) > rounding ? (undone[r] - predicted) / step : warp.slopes(means[p]).first;
+      own[r] = weights(p, rows[r] * runs.y.cols() + output) / secant;
+    }
+    own /= own.sum();
+    // With noise the prediction lies a little apart, and all the runs share the difference.
+    if (warp.run_offset() != 0) own += (predicted - own.dot(y)) / centred.squaredNorm() * centred;
+    for (Index r = 0; r < own.size(); ++r) weights(p, rows[r] * runs.y.cols() + output) = own[r];
+  }
+  return weights;
 }
 
 }  // namespace
@@ -25,7 +58,8 @@ Matrix Model::gradient(const View& x, const Query& query) const {
   check_query(*this, x, query, n_inputs());
   Workers workers(query);
   Mat gradients = state_->predictor().gradient(x, query.output, workers);
-  if (const OutputTransform& transform = state_->transform(); !transform.is_identity()) {
+  if (const OutputTransform& transform = state_->transform(query.output);
+      !transform.is_identity()) {
     const Vector mean = modelled_mean(*state_, x, query.output, workers);
     for (Index i = 0; i < x.rows(); ++i) gradients.row(i) *= transform.slopes(mean[i]).first;
   }
@@ -38,7 +72,8 @@ Matrix Model::variance_gradient(const View& x, const Query& query) const {
   check_query(*this, x, query, n_inputs());
   Workers workers(query);
   Mat gradients = state_->predictor().variance_gradient(x, query.output, workers);
-  if (const OutputTransform& transform = state_->transform(); !transform.is_identity()) {
+  if (const OutputTransform& transform = state_->transform(query.output);
+      !transform.is_identity()) {
     const Moments moments = modelled_moments(*state_, x, query, workers);
     const Mat of_mean = state_->predictor().gradient(x, query.output, workers);
     for (Index i = 0; i < x.rows(); ++i) {
@@ -54,7 +89,8 @@ Matrix Model::hessian(const View& x, const Query& query) const {
   check_query(*this, x, query, n_inputs() * n_inputs());
   Workers workers(query);
   Mat hessians = state_->predictor().hessian(x, query.output, workers);
-  if (const OutputTransform& transform = state_->transform(); !transform.is_identity()) {
+  if (const OutputTransform& transform = state_->transform(query.output);
+      !transform.is_identity()) {
     const Vector mean = modelled_mean(*state_, x, query.output, workers);
     const Mat gradients = state_->predictor().gradient(x, query.output, workers);
     for (Index i = 0; i < x.rows(); ++i) {
@@ -70,7 +106,7 @@ Matrix Model::weights(const View& x, const Query& query) const {
   using namespace detail;
   check_query(*this, x, query, state_->predictor().runs().y.size());
   Workers workers(query);
-  return checked_result(to_matrix(state_->predictor().weights(x, query.output, workers)));
+  return checked_result(to_matrix(weights_at(*state_, x, query.output, workers)));
 }
 
 Robustness Model::robustness(const View& x, Errors errors, const Query& query) const {
@@ -82,8 +118,7 @@ Robustness Model::robustness(const View& x, Errors errors, const Query& query) c
   const Index chunk = std::max<Index>(64, 4'000'000 / sizes.size());
   for (Index first = 0; first < x.rows(); first += chunk) {
     const View part = x.middle_rows(first, std::min(chunk, x.rows() - first));
-    const Mat weights =
-        state_->predictor().weights(part, query.output, workers) * sizes.asDiagonal();
+    const Mat weights = weights_at(*state_, part, query.output, workers) * sizes.asDiagonal();
     const Vec squares = weights.rowwise().squaredNorm();
     const Vec largest = weights.cwiseAbs().rowwise().maxCoeff();
     const Vec total = weights.cwiseAbs().rowwise().sum();

@@ -1,4 +1,7 @@
 // A model's covariances and draws over many points together.
+#include <algorithm>
+#include <cmath>
+
 #include "linalg/sampling.hpp"
 #include "model/queries.hpp"
 #include "support/random.hpp"
@@ -17,7 +20,7 @@ JointLaw joint_law(const Model& model, const View& x, const Indices& wanted, Wor
   const Index k = length(wanted);
   const Index size = x.rows() * k;
   check_joint_size(size);
-  check_points(x, model.n_inputs());
+  check_points(x, model);
   const Predictor& predictor = model.state().predictor();
   Mat means(x.rows(), k);
   Mat repeated(size, x.cols());
@@ -31,6 +34,40 @@ JointLaw joint_law(const Model& model, const View& x, const Indices& wanted, Wor
   }
   return {means.transpose().reshaped(),
           checked_result(predictor.covariance(repeated, outputs, workers))};
+}
+
+/// From the modelled values of all the outputs to the user's.
+void undo_transforms(const ModelState& state, JointLaw& law) {
+  const Index k = state.n_outputs();
+  const Vec variance = law.covariance.diagonal();
+  const auto at = [&](Index cell) { return Normal{law.mean[cell], variance[cell]}; };
+  std::vector<Vector> expansions(variance.size());
+  const auto expansion = [&](Index cell) -> const Vector& {
+    if (expansions[cell].empty()) expansions[cell] = state.transform(cell % k).expansion(at(cell));
+    return expansions[cell];
+  };
+  const auto by_series = [&](Index i, Index j) {
+    if (i == j) return std::pow(state.transform(i % k).deviation(at(i)), 2);
+    const double both = std::sqrt(variance[i]) * std::sqrt(variance[j]);
+    const double rho = both > 0 ? std::clamp(law.covariance(i, j) / both, -1.0, 1.0) : 0;
+    const Vector& first = expansion(i);
+    const Vector& second = expansion(j);
+    double sum = 0;
+    for (Index term = length(first) - 1; term >= 0; --term) {
+      sum = (sum + first[term] * second[term]) * rho;
+    }
+    return sum;
+  };
+  for (Index j = 0; j < variance.size(); ++j) {
+    for (Index i = j; i < variance.size(); ++i) {
+      const OutputTransform& own = state.transform(i % k);
+      const OutputTransform& other = state.transform(j % k);
+      const bool are_alike = own.setting() == other.setting() && own.bend() == other.bend();
+      const std::optional<double> exact =
+          are_alike ? own.covariance(at(i), at(j), law.covariance(i, j)) : std::nullopt;
+      law.covariance(j, i) = law.covariance(i, j) = exact ? *exact : by_series(i, j);
+    }
+  }
 }
 
 Matrix draw_from(const Model& model, const View& x, const Indices& outputs, Index n_samples,
@@ -49,7 +86,11 @@ Matrix draw_from(const Model& model, const View& x, const Indices& outputs, Inde
     const auto [mean, covariance] = joint_law(model, x, outputs, workers);
     draws = draw_normal(mean, covariance, n_samples, seed, workers);
   }
-  model.state().transform().undo(draws.data(), draws.size());
+  for (Index cell = 0; cell < draws.rows(); ++cell) {
+    const OutputTransform& transform = model.state().transform(outputs[cell % length(outputs)]);
+    if (transform.is_identity()) continue;
+    for (double& value : draws.row(cell)) value = transform.inverse(value);
+  }
   return checked_result(to_matrix(draws));
 }
 
@@ -59,17 +100,11 @@ Matrix draw_from(const Model& model, const View& x, const Indices& outputs, Inde
 Matrix Model::covariance(const View& x, const Control& control) const {
   using namespace detail;
   Workers workers(control);
-  auto [mean, covariance] = joint_law(*this, x, sequence(n_outputs()), workers);
-  if (const OutputTransform& transform = state_->transform(); !transform.is_identity()) {
-    const Vec variance = covariance.diagonal();
-    for (Index j = 0; j < mean.size(); ++j) {
-      for (Index i = j; i < mean.size(); ++i) {
-        covariance(j, i) = covariance(i, j) =
-            transform.covariance({mean[i], variance[i]}, {mean[j], variance[j]}, covariance(i, j));
-      }
-    }
-  }
-  return checked_result(to_matrix(covariance));
+  const Indices outputs = sequence(n_outputs());
+  JointLaw law = joint_law(*this, x, outputs, workers);
+  const auto is_plain = [this](Index g) { return state_->transform(g).is_identity(); };
+  if (!std::all_of(outputs.begin(), outputs.end(), is_plain)) undo_transforms(*state_, law);
+  return checked_result(to_matrix(law.covariance));
 }
 
 Matrix Model::sample(const View& x, Index n_samples, std::uint64_t seed,

@@ -1,7 +1,6 @@
 #include "model/posterior.hpp"
 
-#include "model/state.hpp"
-#include "support/checks.hpp"
+#include "model/queries.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -9,8 +8,8 @@ namespace {
 class PosteriorState final : public ModelState {
  public:
   explicit PosteriorState(const Model& model)
-      : ModelState({"posterior", Record::object(), model.names()},
-                   model.state().shared_predictor()),
+      : ModelState({"posterior", Record::object(), model.names()}, model.state().shared_predictor(),
+                   false),
         model_(model) {}
 
   Index n_outputs() const override { return model_.n_outputs(); }
@@ -28,6 +27,9 @@ class PosteriorState final : public ModelState {
 
 Model posterior_of(const Model& model) { return Model(std::make_shared<PosteriorState>(model)); }
 
-TransformPtr transform_of(const Model& model) { return model.state().info().transform; }
+TransformPtr transform_of(const Model& model, Index output) {
+  check_output(model, output);
+  return model.state().shared_transform(output);
+}
 
 }  // namespace simkrig::detail

@@ -12,6 +12,6 @@ namespace simkrig::detail {
 /// for the queries of `Model`.
 SIMKRIG_API Model posterior_of(const Model& model);
 /// Whose `inverse` takes those results to the user's scale.
-SIMKRIG_API TransformPtr transform_of(const Model& model);
+SIMKRIG_API TransformPtr transform_of(const Model& model, Index output);
 
 }  // namespace simkrig::detail

@@ -24,10 +24,15 @@ void check_output(const Model& model, Index output) {
   }
 }
 
+void check_points(const View& x, const Model& model) {
+  check_points(x, model.n_inputs());
+  model.state().fitted().runs().kinds.check(x, model.names());
+}
+
 void check_query(const Model& model, const View& x, const Query& query, Index values_a_point) {
   check_output(model, query.output);
   check_result_size(x.rows(), values_a_point);
-  check_points(x, model.n_inputs());
+  check_points(x, model);
 }
 
 void check_response(const Query& query) {
@@ -77,11 +82,13 @@ Indices checked_labels(const char* name, const Indices& labels, Index rows) {
   return numbers;
 }
 
-HeldOut on_user_scale(HeldOut held_out, const OutputTransform& transform) {
+HeldOut on_user_scale(HeldOut held_out, const ModelState& state, Index output) {
+  const OutputTransform& transform = state.transform(output);
+  const Mat& given = state.fitted().runs().given_y();
   for (Index i = 0; i < length(held_out.row); ++i) {
     held_out.std[i] = transform.deviation({held_out.mean[i], held_out.std[i] * held_out.std[i]});
     held_out.mean[i] = transform.inverse(held_out.mean[i]);
-    held_out.observed[i] = transform.inverse(held_out.observed[i]);
+    held_out.observed[i] = state.info().transform(output)->inverse(given(held_out.row[i], output));
   }
   check_finite("the held-out prediction", held_out.mean);
   return held_out;

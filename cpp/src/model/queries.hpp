@@ -8,6 +8,8 @@
 namespace simkrig::detail {
 
 void check_output(const Model& model, Index output);
+/// Points that this model can be asked about.
+void check_points(const View& x, const Model& model);
 void check_query(const Model& model, const View& x, const Query& query, Index values_a_point = 1);
 /// Refuses `Target::new_run`.
 void check_response(const Query& query);
@@ -38,6 +40,6 @@ Moments modelled_moments(const ModelState& state, const View& x, const Query& qu
 
 /// A user's label for each of so many rows, numbered from 0 in their order.
 Indices checked_labels(const char* name, const Indices& labels, Index rows);
-HeldOut on_user_scale(HeldOut held_out, const OutputTransform& transform);
+HeldOut on_user_scale(HeldOut held_out, const ModelState& state, Index output);
 
 }  // namespace simkrig::detail

@@ -28,7 +28,7 @@ NoiseModel rescore(const NoiseModel& model, const Replications& replications,
       information[i] += share * share / 2;
     }
   }
-  return model.rescored(replications.x, score, information, workers);
+  return model.rescored(replications.x, replications.kinds, score, information, workers);
 }
 
 }  // namespace
@@ -37,11 +37,12 @@ StatePtr fit_replications(ModelInfo info, const RecipePtr& recipe, const Replica
                           NoiseEstimate estimate, Workers& workers) {
   const Vec freedom = replications.count.array() - 1;
   const double singles = (freedom.array() == 0).cast<double>().mean();
-  NoiseModel model = NoiseModel::fit(replications.x, replications.variance, freedom, workers);
+  NoiseModel model =
+      NoiseModel::fit(replications.x, replications.kinds, replications.variance, freedom, workers);
   Index evaluations = 0;
   if (singles == 1) {
-    const FitResult even =
-        recipe->fit(Runs::exact(replications.x, replications.mean), true, workers);
+    const FitResult even = recipe->fit(
+        Runs::exact(replications.x, replications.mean, replications.kinds), true, workers);
     model = NoiseModel(even.process->nugget(0));
     evaluations += even.report.evaluations;
   }

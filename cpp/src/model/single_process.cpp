@@ -1,9 +1,14 @@
 #include "model/single_process.hpp"
 
+#include "fitting/wild_runs.hpp"
 #include "support/checks.hpp"
 
 namespace simkrig::detail {
 namespace {
+
+bool is_of_chance(const ConditionedProcess& process) {
+  return process.runs().warp(0)->is_of_chance();
+}
 
 class SingleProcessState final : public ModelState {
  public:
@@ -25,7 +30,11 @@ class SingleProcessState final : public ModelState {
   }
 
   Vec given_noise() const override {
-    const Vec noise = process().runs().noise.array() - parts_.fixed_nugget;
+    const Runs& runs = process().runs();
+    Vec noise = runs.noise.array() - parts_.fixed_nugget;
+    for (Index i = 0; i < noise.size(); ++i) {
+      noise[i] *= std::pow(runs.warp(0)->slopes(runs.y(i, 0)).first, 2);
+    }
     return parts_.runs || noise.maxCoeff() <= 0 ? Vec() : noise;
   }
 
@@ -33,8 +42,10 @@ class SingleProcessState final : public ModelState {
     Record record = parts_.recipe->parameters(process());
     record.set("nugget", process().nugget(0) + parts_.fixed_nugget);
     if (const std::optional<RunNoise>& runs = parts_.runs) {
+      // The variance of a pass or a fail is p (1 − p), and the reciprocal of that for its logit.
       record.set("count", Indices(runs->count.begin(), runs->count.end()))
-          .set("noise_variance", runs->variance);
+          .set("noise_variance",
+               is_of_chance(process()) ? runs->variance.cwiseInverse() : runs->variance);
     }
     return record;
   }
@@ -77,18 +88,30 @@ StatePtr read_single_process(ModelInfo info, RecipePtr recipe, const ProcessPtr&
   if (state.has("runs")) {
     const Record own = state["runs"];
     runs = {own["count"].numbers(x.rows()), own["variance"].numbers(x.rows()),
-            NoiseModel::read(own["model"], x.cols(), workers)};
+            is_of_chance(*process) ? NoiseModel::of_chance(process)
+                                   : NoiseModel::read(own["model"], x.cols(), workers)};
     own["count"].integers(1, Record::kLargestInteger);
     check_variances("the variance of a run", runs->variance);
+    if (is_of_chance(*process) && runs->variance.minCoeff() < 1) {
+      fail("the variance of a pass or a fail is out of range");
+    }
   }
   return single_process_state(std::move(info),
                               {std::move(recipe), process, runs, state["fixed_nugget"].number()});
 }
 
-StatePtr fit_runs(ModelInfo info, const RecipePtr& recipe, const Table& table, const Nugget& nugget,
-                  Workers& workers) {
-  const FitResult fit =
-      recipe->fit(checked_runs(table, *info.transform, nugget.variance), nugget.fit, workers);
+StatePtr fit_runs(ModelInfo info, const RecipePtr& recipe, const Table& table,
+                  const InputKinds& kinds, const Nugget& nugget, Workers& workers) {
+  if (info.transform()->setting() == Transform::logit && is_pass_or_fail(table.y)) {
+    if (!table.variance.empty() || nugget.variance > 0) {
+      fail("passes and fails bring their own noise, so they take no other");
+    }
+    return fit_chance(std::move(info), recipe,
+                      Replications::from(table, kinds, identity_transform(), false), workers);
+  }
+  FitResult fit = recipe->fit(checked_runs(table, kinds, info.transform(), nugget.variance),
+                              nugget.fit, workers);
+  report_wild_runs(fit.report.outliers, fit.report);
   conclude_fit(info, fit.report, *fit.process, recipe->widens(), refit_by(recipe, *fit.process),
                workers);
   return single_process_state(std::move(info),

@@ -34,10 +34,13 @@ StatePtr read_single_process(ModelInfo info, RecipePtr recipe, const ProcessPtr&
                              const Record& state, Workers& workers);
 
 /// Fits a row a run, under the transform in `info`, and sets the report there.
-StatePtr fit_runs(ModelInfo info, const RecipePtr& recipe, const Table& table, const Nugget& nugget,
-                  Workers& workers);
+StatePtr fit_runs(ModelInfo info, const RecipePtr& recipe, const Table& table,
+                  const InputKinds& kinds, const Nugget& nugget, Workers& workers);
 /// Fits the means of replications, and a model of their noise. Sets the report in `info`.
 StatePtr fit_replications(ModelInfo info, const RecipePtr& recipe, const Replications& replications,
                           NoiseEstimate estimate, Workers& workers);
+/// Fits the logit of the chance of a 1, to replications that are all 0 or 1.
+StatePtr fit_chance(ModelInfo info, const RecipePtr& recipe, const Replications& replications,
+                    Workers& workers);
 
 }  // namespace simkrig::detail

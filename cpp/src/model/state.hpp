@@ -13,26 +13,39 @@ struct ModelInfo {
   std::string kind;
   Record settings;
   Names names;
-  TransformPtr transform = identity_transform();
+  /// Those that the settings name: one for all the outputs, or one for each.
+  std::vector<TransformPtr> transforms{identity_transform()};
   Report report{};
   Widening widening{};
+  /// During a fit: the user's number of each row of the table, if some rows were set aside.
+  Indices table_rows{};
+
+  const TransformPtr& transform(Index output = 0) const {
+    return transforms.at(transforms.size() == 1 ? 0 : output);
+  }
 };
 
-/// Sets the report, and the widening that held-out runs call for, if anything was estimated.
+/// With `rows[i]` in place of each "row i", and the same in "rows i and j".
+std::string renumbered(const std::string& message, const Indices& rows);
+
+/// Sets the report, after any choices and warnings that `info` has; and the widening that held-out
+/// runs call for, if anything was estimated.
 void conclude_fit(ModelInfo& info, const Report& report, const Predictor& fitted, Widens scope,
                   const Refit& refit, Workers& workers);
 
 /// What stands behind a `Model`. Each kind of model derives from it.
 class ModelState {
  public:
-  ModelState(ModelInfo info, PredictorPtr fitted)
-      : info_(std::move(info)),
-        fitted_(std::move(fitted)),
-        widened_(widened(fitted_, info_.widening)) {}
+  /// Without `undoes_warps`, results stay on the modelled scale.
+  ModelState(ModelInfo info, PredictorPtr fitted, bool undoes_warps = true);
   virtual ~ModelState() = default;
 
   const ModelInfo& info() const { return info_; }
-  const OutputTransform& transform() const { return *info_.transform; }
+  /// The one that was named, or else the one that the fit chose.
+  const OutputTransform& transform(Index output) const { return *transforms_[output]; }
+  const TransformPtr& shared_transform(Index output) const { return transforms_[output]; }
+  /// The observations of all the predictor's outputs, as the user gave them.
+  Mat given_y() const;
   /// The textbook posterior, on the modelled scale.
   const Predictor& fitted() const { return *fitted_; }
   /// The one that answers queries: that, or its widened form.
@@ -62,6 +75,7 @@ class ModelState {
   ModelInfo info_;
   PredictorPtr fitted_;
   PredictorPtr widened_;
+  std::vector<TransformPtr> transforms_;
 };
 
 using StatePtr = std::shared_ptr<const ModelState>;

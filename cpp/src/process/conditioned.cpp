@@ -9,7 +9,7 @@
 namespace simkrig::detail {
 
 EstimationMethod EstimationMethod::of(const SearchPlan& plan, const Dataset& data) {
-  const auto estimated = static_cast<double>(plan.free_parameters().size());
+  const auto estimated = static_cast<double>(length(plan.free_parameters()) + plan.learnt_before);
   EstimationMethod method{plan.objective, plan.profiled, {}};
   if (estimated == 0 && !plan.profiled) return method;
   // With only the variance estimated this is the exact Student interval. Each further parameter
@@ -69,7 +69,7 @@ double ConditionedProcess::log_likelihood() const {
   for (Index g = 0; g < problem_->n_outputs(); ++g) {
     total -= free[problem_->site_output(g)] * std::log(problem_->scale(g));
   }
-  return total;
+  return total + free[0] * problem_->log_jacobians().mean();
 }
 
 Vec ConditionedProcess::trend_coefficients(Index output) const {

@@ -28,6 +28,7 @@ class ConditionedProcess : public Predictor {
   IntervalWidth interval_width(Index /*output*/) const override { return method_.interval_width; }
   double output_scale(Index output) const override { return problem_->scale(output); }
   bool is_very_smooth(Index output) const override;
+  Index n_learnt(Index /*output*/) const override { return problem_->n_learnt(); }
   void set_interval_width(const IntervalWidth& width) { method_.interval_width = width; }
 
   /// In the user's units.

@@ -29,6 +29,8 @@ class Predictor {
   virtual double output_scale(Index output) const = 0;
   /// Whether the output's kernel is among the smoothest, which are the surest of themselves.
   virtual bool is_very_smooth(Index /*output*/) const { return false; }
+  /// The parameters that went into the scales of its inputs and of this output.
+  virtual Index n_learnt(Index /*output*/) const { return 0; }
   /// Too large to factor, so that each fold of several points costs a fit of its own.
   virtual bool is_approximate() const { return false; }
 

@@ -125,9 +125,11 @@ void correlate_columns(const CorrelationArguments& arguments, const double* poin
   for (Index j = 0; j < inputs; ++j) {
     const double weight = arguments.weight[j];
     const double shape = Form::kHasPower ? arguments.power[j] : arguments.share;
+    const bool is_nominal = j >= arguments.first_nominal && j < arguments.end_nominal;
     for (Index c = 0; c < Columns; ++c) {
       for (Index p = 0; p < kParts; ++p) {
-        const Lanes h = load(points + j * kTile + p * kLanes) - others[j * kTile + c];
+        Lanes h = load(points + j * kTile + p * kLanes) - others[j * kTile + c];
+        if (__builtin_expect(is_nominal, 0)) h = smaller(absolute(h), splat(1));
         const Lanes term = Form::template add<Differentiate>(running[c][p], h, weight, shape);
         if constexpr (Differentiate) {
           double* target = derivatives + j * kTileSize + c * kTile + p * kLanes;

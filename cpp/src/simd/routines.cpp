@@ -21,6 +21,7 @@ const Routines kRoutines{
     weigh_tiles,
     apply_tiles,
     apply_transposed_tiles,
+    scale_by_secants,
     correlations_of(Profiles()),
 };
 

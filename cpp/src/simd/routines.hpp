@@ -27,6 +27,9 @@ struct CorrelationArguments {
   Index inputs;
   /// Columns in a panel of points; at least `inputs`.
   Index width;
+  /// In these inputs, any two different values are 1 apart.
+  Index first_nominal;
+  Index end_nominal;
 };
 
 struct CorrelationRoutines {
@@ -76,6 +79,11 @@ struct Routines {
   /// sums[8j …] += tiles[j] v, and the same with tiles[j]ᵀ.
   void (*apply_tiles)(const double* tiles, Index count, const double* v, double* sums);
   void (*apply_transposed_tiles)(const double* tiles, Index count, const double* v, double* sums);
+  /// out = factor · tile ∘ (rates − other_rates) / (values − other_values), or 0 where those values
+  /// are equal. The 8 values and rates belong to the tile's rows, and the others to its columns.
+  void (*scale_by_secants)(const double* tile, double factor, const double* values,
+                           const double* other_values, const double* rates,
+                           const double* other_rates, double* out);
 
   Correlations correlations;
 };

@@ -206,5 +206,18 @@ inline void apply_transposed_tiles(const double* tiles, Index count, const doubl
   }
 }
 
+inline void scale_by_secants(const double* tile, double factor, const double* values,
+                             const double* other_values, const double* rates,
+                             const double* other_rates, double* out) {
+  for (Index c = 0; c < kTile; ++c) {
+    for (Index p = 0; p < kTile; p += kLanes) {
+      const Lanes h = load(values + p) - other_values[c];
+      const Lanes is_apart = where_less(Lanes{}, absolute(h), splat(1));
+      const Lanes secant = is_apart * (load(rates + p) - other_rates[c]) / (h + (1 - is_apart));
+      store(out + c * kTile + p, factor * secant * load(tile + c * kTile + p));
+    }
+  }
+}
+
 }  // namespace
 }  // namespace simkrig::simd

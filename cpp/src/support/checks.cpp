@@ -95,6 +95,9 @@ void check_table(const View& x, const View& y, const Names& names) {
   }
   check_names("inputs", names.inputs, x.cols());
   check_names("outputs", names.outputs, y.cols());
+  if (!names.levels.empty() && length(names.levels) != x.cols()) {
+    fail("there are lists of levels for ", names.levels.size(), " inputs, not for all ", x.cols());
+  }
   check_finite("X", x);
 }
 
@@ -144,6 +147,20 @@ std::string point_label(const View& point) {
 
 std::string column_label(const std::vector<std::string>& names, Index column) {
   return names.empty() ? concat("column ", column) : concat("'", names[column], "'");
+}
+
+std::string input_name(const Names& names, Index column) {
+  return names.inputs.empty() ? concat("x", column + 1) : names.inputs[column];
+}
+
+std::string listed(const std::vector<std::string>& items, Index most) {
+  std::string text;
+  const Index shown = std::min(length(items), most);
+  for (Index i = 0; i < shown; ++i) {
+    if (i > 0) text += i + 1 == length(items) ? " and " : ", ";
+    text += items[i];
+  }
+  return shown < length(items) ? concat(text, " and ", length(items) - shown, " more") : text;
 }
 
 }  // namespace simkrig::detail

@@ -50,5 +50,9 @@ Vec checked_column(const char* name, const View& values, Index rows);
 std::string point_label(const View& point);
 /// "'pressure'", or "column 2" where there are no names.
 std::string column_label(const std::vector<std::string>& names, Index column);
+/// An input in a sentence: "pressure", or "x3" where there are no names.
+std::string input_name(const Names& names, Index column);
+/// "a, b and c"; past `most`, "a, b and 3 more".
+std::string listed(const std::vector<std::string>& items, Index most);
 
 }  // namespace simkrig::detail

@@ -140,14 +140,26 @@ std::uint64_t Record::checksum() const {
 }
 
 Record& Record::set(const std::string& key, const Record& value) {
+  if (!value_->is_object() && !value_->is_null()) refuse("an object");
   (*value_)[key] = *value.value_;
   return *this;
+}
+
+Record Record::without(const std::string& key) const {
+  if (!value_->is_object()) refuse("an object");
+  Record copy(std::make_shared<Json>(*value_), name_);
+  copy.value_->erase(key);
+  return copy;
 }
 
 void Record::append(const Record& value) { value_->push_back(*value.value_); }
 
 void Record::refuse(const std::string& expected) const {
   fail(name_, " must be ", expected, ", not ", excerpt(*value_));
+}
+
+bool Record::mentions(const std::string& key) const {
+  return value_->is_object() && value_->contains(key);
 }
 
 bool Record::has(const std::string& key) const {

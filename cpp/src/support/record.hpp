@@ -43,10 +43,14 @@ class Record {
   std::uint64_t checksum() const;
 
   Record& set(const std::string& key, const Record& value);
+  /// A copy of an object, less this key.
+  Record without(const std::string& key) const;
   void append(const Record& value);
 
   /// Present and not null.
   bool has(const std::string& key) const;
+  /// Present, even if null.
+  bool mentions(const std::string& key) const;
   Record operator[](const std::string& key) const;
   /// Refuses any other key.
   void allow_only(const std::vector<std::string>& keys) const;

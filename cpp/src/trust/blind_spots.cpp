@@ -68,7 +68,7 @@ class Finder {
         layout_(evidence.layout()),
         wholes_(wholes),
         square_(factor * factor),
-        box_(points_in_box(evidence.x(), kBoxPoints)) {}
+        box_(points_in_box(evidence.x(), evidence.kinds(), kBoxPoints)) {}
 
   std::vector<BlindSpot> find() && {
     const bool is_star = layout_.design == Design::one_at_a_time;
@@ -114,6 +114,7 @@ class Finder {
     }
     table.colwise() -= table.rowwise().mean().eval();
     const double main = table.colwise().mean().cwiseAbs2().mean();
+    line = evidence_.kinds().select({column}).straightened(line);
     line = Vec(line.array() - line.mean()).stableNormalized();
     const double curved = (table - table * line * line.transpose()).cwiseAbs2().mean();
     return {main, std::max(table.cwiseAbs2().mean() - main, 0.0), curved};
@@ -122,9 +123,9 @@ class Finder {
   /// The gap is as large as it takes to explain `misfit` in the trial, plus `guess` over the box.
   /// False if the runs leave no room for it.
   bool add(Place place, const Indices& columns, Trial trial, double misfit, double guess) {
-    Gap gap = Gap::over(evidence_.x(), columns);
+    Gap gap = Gap::over(evidence_.x(), evidence_.kinds(), columns);
     if (!gap.suits(evidence_.x())) return false;
-    const GapProcess unit(gap, evidence_.x(), evidence_.workers());
+    const GapProcess unit(gap, evidence_.x(), evidence_.kinds(), evidence_.workers());
     const double in_box = unit.variance(box_, evidence_.workers()).mean();
     if (!(in_box > 0)) return false;
     double variance = guess;
@@ -209,9 +210,7 @@ class Finder {
   std::vector<BlindSpot> spots_;
 };
 
-}  // namespace
-
-Mat points_in_box(const Mat& x, Index count) {
+Mat jittered_hypercube(const Mat& x, Index count) {
   Random random(0);
   Mat points(count, x.cols());
   for (Index j = 0; j < x.cols(); ++j) {
@@ -225,12 +224,20 @@ Mat points_in_box(const Mat& x, Index count) {
   return points;
 }
 
-std::optional<Gap> gap_between_runs(const Mat& x, double variance, Workers& workers) {
+}  // namespace
+
+Mat points_in_box(const Mat& x, const InputKinds& kinds, Index count) {
+  return kinds.spread_over(x, [count](const Mat& box) { return jittered_hypercube(box, count); });
+}
+
+std::optional<Gap> gap_between_runs(const Runs& runs, double variance, Workers& workers) {
+  const Mat& x = runs.x;
   const Indices varying = varying_columns(x);
   if (varying.empty()) return std::nullopt;
-  Gap gap = Gap::over(x, varying);
+  Gap gap = Gap::over(x, runs.kinds, varying);
   if (!gap.suits(x)) return std::nullopt;
-  const Vec unit = GapProcess(gap, x, workers).variance(points_in_box(x, kBoxPoints), workers);
+  const Vec unit = GapProcess(gap, x, runs.kinds, workers)
+                       .variance(points_in_box(x, runs.kinds, kBoxPoints), workers);
   gap.deviation = std::sqrt(variance / unit.mean());
   return std::isfinite(gap.deviation * gap.deviation) ? std::optional(gap) : std::nullopt;
 }

@@ -31,9 +31,9 @@ std::vector<BlindSpot> find_blind_spots(const Evidence& evidence, const Trial& w
 
 /// A gap over all the inputs that vary, with this mean variance over their box; if the runs leave
 /// room for one.
-std::optional<Gap> gap_between_runs(const Mat& x, double variance, Workers& workers);
+std::optional<Gap> gap_between_runs(const Runs& runs, double variance, Workers& workers);
 
 /// Points spread over the box of `x`, always in the same way.
-Mat points_in_box(const Mat& x, Index count);
+Mat points_in_box(const Mat& x, const InputKinds& kinds, Index count);
 
 }  // namespace simkrig::detail

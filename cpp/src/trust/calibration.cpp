@@ -19,6 +19,8 @@ constexpr double kLeastFreedom = 8;
 constexpr Index kFewestToCalibrate = 9;
 constexpr double kAllowance = 0.6;
 constexpr double kSmoothAllowance = 1.3;
+// Learnt scales were fitted to the held-out runs too: this, times their parameters for each run.
+constexpr double kAllowanceForScales = 4;
 constexpr double kLargestOffAxes = 1.2;
 constexpr Index kGridProbes = 64;
 constexpr double kLargestOnGrid = 1.5;
@@ -55,12 +57,14 @@ double factor_from(const Evidence& evidence, const Trial& trial) {
   const double by_square = root_mean_square(sizes);
   const double allowance =
       evidence.fitted().is_very_smooth(evidence.output()) ? kSmoothAllowance : kAllowance;
+  const auto learnt = static_cast<double>(evidence.fitted().n_learnt(evidence.output()));
   const double typical = std::sqrt(by_tail * by_square);
   // A few tiny deviations can make it huge, so a large one must show in the mean squares too.
   const double overall =
       std::sqrt(std::max(trial.misfit(), 0.0) / std::max(trial.variance(), 1e-300));
   const double seen = std::clamp(typical, 0.4, std::max(3.0, overall)) *
-                      std::exp(allowance * std::sqrt(10 / count));
+                      std::exp(allowance * std::sqrt(10 / count)) *
+                      (1 + kAllowanceForScales * learnt / count);
   const Vec own = to_vec(held_out.std).cwiseAbs2();
   const Vec noise = noise_in(held_out);
   const double signal = (noise.array() > 0).select(own.cwiseQuotient(own + noise), 1.0).mean();
@@ -79,7 +83,7 @@ double largest_on_grid(const Evidence& evidence, const Trial& points,
   }
   const double by_errors =
       kLargestOnGrid * (worst > 0 ? std::clamp(worst, kLeastShareOnGrid, 1.0) : 1.0);
-  const Mat box = points_in_box(evidence.x(), kGridProbes);
+  const Mat box = points_in_box(evidence.x(), evidence.kinds(), kGridProbes);
   Vec mean(box.rows());
   Vec own(box.rows());
   evidence.fitted().predict(box, evidence.output(), mean.data(), own.data(), evidence.workers());

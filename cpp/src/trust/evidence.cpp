@@ -23,7 +23,7 @@ Evidence::Evidence(const Predictor& fitted, Index output, Workers& workers)
       workers_(workers),
       rows_(fitted.runs().observed_rows({output})),
       x_(take_rows(fitted.runs().x, rows_)),
-      layout_(Layout::of(x_)) {}
+      layout_(Layout::of(kinds().straightened(x_), kinds().categories())) {}
 
 Indices Evidence::table_fold(const Indices& own) const {
   const Mat& x = fitted_.runs().x;

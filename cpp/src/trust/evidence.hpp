@@ -29,6 +29,7 @@ class Evidence {
   /// Those of the table where the output was observed. `x()` and the layout have only these.
   const Indices& rows() const { return rows_; }
   const Mat& x() const { return x_; }
+  const InputKinds& kinds() const { return fitted_.runs().kinds; }
   const Layout& layout() const { return layout_; }
 
   /// From a label for each of `rows()`. Any other row goes with those at its point, or else stays.

@@ -17,9 +17,10 @@ constexpr Index kMostSites = 1500;
 
 }  // namespace
 
-Gap Gap::over(const Mat& x, const Indices& columns) {
-  const Mat own = take_block(x, sequence(x.rows()), columns);
-  const Vec range = own.colwise().maxCoeff() - own.colwise().minCoeff();
+Gap Gap::over(const Mat& x, const InputKinds& kinds, const Indices& columns) {
+  const Mat own = kinds.select(columns).straightened(take_block(x, sequence(x.rows()), columns));
+  Vec range = own.colwise().maxCoeff() - own.colwise().minCoeff();
+  for (const Index j : kinds.select(columns).categories()) range[j] = 1;
   return {columns, range * std::sqrt(range.size())};
 }
 
@@ -43,17 +44,21 @@ Record Gap::write() const {
   return Record::object({{"columns", columns}, {"length", length}, {"deviation", deviation}});
 }
 
-GapProcess::GapProcess(Gap gap, const Mat& x, Workers& workers) : gap_(std::move(gap)) {
+GapProcess::GapProcess(Gap gap, const Mat& x, const InputKinds& kinds, Workers& workers)
+    : gap_(std::move(gap)) {
   const Mat own = own_columns(x);
   place_ = label_rows(own);
   const Mat sites = distinct_rows(own);
-  const auto problem =
-      std::make_shared<const Problem>(Runs::exact(sites, Vec::Zero(sites.rows())),
-                                      ProblemOptions{Trend::known(0), InputMap::Rule::all});
-  const Vec log_theta = 2 * (problem->inputs().spans().array().log() - gap_.length.array().log());
+  const auto problem = std::make_shared<const Problem>(
+      Runs::exact(sites, Vec::Zero(sites.rows()), kinds.select(gap_.columns)),
+      ProblemOptions{Trend::known(0), InputMap::Rule::all});
+  const InputMap& inputs = problem->inputs();
+  const Vec lengths = take_rows(gap_.length, inputs.columns());
+  const Vec log_theta = 2 * (inputs.spans().array().log() - lengths.array().log());
   const Hyperparameters hyperparameters{
-      std::make_shared<Stationary>(Kernel::matern32, sites.cols(), log_theta.cwiseMin(100)), 1,
-      Vec::Zero(1)};
+      std::make_shared<Stationary>(Kernel::matern32, sites.cols(), log_theta.cwiseMin(100), Vec(),
+                                   inputs.nominal()),
+      1, Vec::Zero(1)};
   process_ = std::make_shared<ExactProcess>(problem, hyperparameters, EstimationMethod{},
                                             ExactProcess::Jitter::least, workers);
 }

@@ -10,13 +10,13 @@ namespace simkrig::detail {
 /// fits, it does not vanish between the levels as their own deviation does.
 struct Gap {
   Indices columns;
-  /// For each of those, in the user's units: θⱼ is 1 / lengthⱼ².
+  /// For each of those, in the user's units or their logarithms: θⱼ is 1 / lengthⱼ².
   Vec length;
   /// Before conditioning, on the modelled scale.
   double deviation = 1;
 
   /// Of unit deviation, with lengths to suit the range of `x`.
-  static Gap over(const Mat& x, const Indices& columns);
+  static Gap over(const Mat& x, const InputKinds& kinds, const Indices& columns);
   /// Whether these runs have few enough values in its inputs to leave room for it.
   bool suits(const Mat& x) const;
   static Gap read(const Record& record);
@@ -26,7 +26,7 @@ struct Gap {
 /// A `Gap`, conditioned on some runs. Points have all the user's inputs.
 class GapProcess {
  public:
-  GapProcess(Gap gap, const Mat& x, Workers& workers);
+  GapProcess(Gap gap, const Mat& x, const InputKinds& kinds, Workers& workers);
 
   Vec variance(const View& x, Workers& workers) const;
   /// One point, in `scratch_size()` values of the caller's.

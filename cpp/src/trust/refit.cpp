@@ -28,12 +28,16 @@ Mat Refit::held_out_means(const Runs& runs, const Indices& fold, Workers& worker
     Workers serial(workers.nested());
     try {
       serial.poll();
-      const PredictorPtr fitted = fit_(runs.with_rows(others), serial);
+      const PredictorPtr fitted = fit_(runs.with_rows(others).without_learnt_warps(), serial);
       const Mat x = take_rows(runs.x, members);
       Vec mean(x.rows());
       for (Index g = 0; g < means.cols(); ++g) {
         fitted->predict(x, g, mean.data(), nullptr, serial);
-        for (Index i = 0; i < mean.size(); ++i) means(members[i], g) = mean[i];
+        const TransformPtr own = fitted->runs().warp(g);
+        const TransformPtr whole = runs.warp(g);
+        for (Index i = 0; i < mean.size(); ++i) {
+          means(members[i], g) = own == whole ? mean[i] : whole->forward(own->inverse(mean[i]));
+        }
       }
     } catch (const Cancelled&) {
       throw;

@@ -18,7 +18,8 @@ class Refit {
 
   explicit operator bool() const { return fit_ != nullptr; }
   /// Each output at each row, predicted without that row's fold. NaN where the other rows cannot be
-  /// fitted, and for `kNeverLeftOut`.
+  /// fitted, and for `kNeverLeftOut`. Each fit learns its own warps, but the results are on the
+  /// modelled scale of `runs`.
   Mat held_out_means(const Runs& runs, const Indices& fold, Workers& workers) const;
 
  private:

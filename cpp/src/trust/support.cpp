@@ -48,7 +48,16 @@ double half_diagonal(const Mat& unit, const Layout& layout) {
 
 }  // namespace
 
-Support::Support(const Mat& x) : low_(x.colwise().minCoeff()), high_(x.colwise().maxCoeff()) {
+Mat Support::numbers_of(const Mat& x) const {
+  Mat numbers = kinds_.straightened(x);
+  for (const Index column : kinds_.categories()) numbers.col(column).setZero();
+  return numbers;
+}
+
+Support::Support(const Mat& runs, const InputKinds& kinds) : kinds_(kinds) {
+  const Mat x = numbers_of(runs);
+  low_ = x.colwise().minCoeff();
+  high_ = x.colwise().maxCoeff();
   const Mat points = thinned_points(x);
   const Layout layout = Layout::of(points);
   varying_ = layout.varying;
@@ -109,7 +118,8 @@ double Support::distance(const Vec& unit, Index skipped) const {
   return std::sqrt(least);
 }
 
-double Support::extrapolation(const Vec& point) const {
+double Support::extrapolation(const Vec& given) const {
+  const Vec point = numbers_of(given.transpose()).transpose();
   Vec unit(length(varying_));
   double beyond = 0;
   for (Index j = 0, own = 0; j < point.size(); ++j) {

@@ -2,24 +2,27 @@
 // deviation can be small exactly where it has no right to be.
 #pragma once
 
-#include "support/dense.hpp"
+#include "data/input_kinds.hpp"
 
 namespace simkrig::detail {
 
 /// Each of its three tests is scaled by how far the runs lie from each other in the same way.
 class Support {
  public:
-  explicit Support(const Mat& x);
+  /// Only the numbers count, since nothing lies between levels.
+  Support(const Mat& runs, const InputKinds& kinds);
 
   /// 0 at a run, and over 1 outside what the runs support.
-  double extrapolation(const Vec& point) const;
+  double extrapolation(const Vec& given) const;
 
  private:
+  Mat numbers_of(const Mat& x) const;
   /// How far a whitened point lies beyond every run, seen from their centre, and how far a unit one
   /// lies from the nearest. Runs with the label `skipped` do not count.
   double overshoot(const Vec& white, Index skipped) const;
   double distance(const Vec& unit, Index skipped) const;
 
+  InputKinds kinds_;
   Vec low_;
   Vec high_;
   Indices varying_;

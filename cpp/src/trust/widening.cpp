@@ -24,7 +24,7 @@ class Widened final : public Predictor {
       const Mat x = take_rows(runs().x, output.rows);
       for (const Gap& gap : own.gaps) {
         if (!gap.suits(x)) continue;  // runs were added since
-        output.gaps.emplace_back(gap, x, workers);
+        output.gaps.emplace_back(gap, x, runs().kinds, workers);
         gap_scratch_ = std::max(gap_scratch_, output.gaps.back().scratch_size());
       }
       outputs_.push_back(std::move(output));

@@ -19,14 +19,13 @@ Layers::Layers(const Problem& problem, const Hyperparameters& hyperparameters,
                const EstimationMethod& method, Workers& workers)
     : rank(Random(0).permutation(problem.data().size())),
       anchors(std::min(kMostAnchors, 3 * problem.data().size() / 4)),
-      row(rank.size()),
+      row(problem.rows_of_observations()),
       rest(problem.data()) {
   if (problem.n_outputs() != 1 || !rest.noise_pairs.empty() || rest.size() < kFewestPoints) {
     fail("the Vecchia approximation needs one output, no common random numbers, and at least ",
          kFewestPoints, " points");
   }
   const Mat& x = problem.runs().x;
-  for (Index i = 0; i < x.rows(); ++i) row[problem.observation(i, 0)] = i;
   Indices rows;
   for (Index o = 0; o < rest.size(); ++o) {
     if (rank[o] < anchors) rows.push_back(row[o]);

@@ -34,7 +34,7 @@ def _error_with(model: Model, output: int, plan: Plan, **change: Any) -> float:
 def _remedies(model: Model, output: int, held: HeldOut, plan: Plan) -> list[str]:
     y, lines = model._observed(), []
     trials: list[tuple[str, dict[str, Any]]] = []
-    if np.nanmin(y) > 0 and model._core.transform().is_identity():
+    if np.nanmin(y) > 0 and not model._fitted_settings().get("transform"):
         trials.append(('Modelling the logarithm (transform="log")', {"transform": "log"}))
         if model._is_random() and "transform" in model._defaults() and y.max() > 5 * y.min():
             deviation = np.sqrt(model._parameters()["noise_variance"])
@@ -51,20 +51,22 @@ def _remedies(model: Model, output: int, held: HeldOut, plan: Plan) -> list[str]
 def _outliers(model: Model, output: int, held: HeldOut) -> list[str]:
     """Those beyond what the largest of so many normal errors passes once in twenty tables."""
     rows = held.rows
+    if model._core.transform(output).is_of_chance():  # a rare outcome is no fault
+        return []
     limit = max(3, NormalDist().inv_cdf(1 - 0.025 / len(rows)))
     sizes = np.abs(held.standardised) / model._widening(output)
     if held.scheme != "points":  # a whole group is missed together, through no fault of one run
         sizes[:] = 0
     # Among few points, a gross error inflates the variance enough to hide itself.
-    y = model._core.transform().forward(model._observed()[rows, output])
+    y, transform = model._observed()[rows, output], model._core.transform(output)
+    if not transform.bend():  # a learnt one may have bent to take the error in
+        y = transform.forward(y)
     sizes[np.isin(y, remote_values(y, 10))] = np.inf
     order = [i for i in np.argsort(-sizes) if sizes[i] > limit]
     names, X = model._input_labels(), model.X_
     places = [
-        listed(
-            (f"{name} = {number(float(x))}" for name, x in zip(names, X[rows[i]], strict=True)), 4
-        )
-        for i in order[:3]
+        listed((f"{name} = {number(x)}" for name, x in zip(names, point, strict=True)), 4)
+        for point in model._shown(X[rows[order[:3]]])
     ]
     if not places:
         return []
@@ -115,6 +117,12 @@ def advise(model: Model, output: int, held: HeldOut, plan: Plan) -> list[str]:
     if np.isnan(held.q2):
         return []
     lines = _outliers(model, output, held) + _design(model, held)
+    if wild := len(model.outliers_):
+        lines.insert(
+            0,
+            f"These figures leave out {counted(wild, 'wild run')}. If the simulation can really "
+            "give such results, the model misses them.",
+        )
     if held.q2 < 0.99 and not held.caveat:
         lines += _remedies(model, output, held, plan)
     points = len(distinct_points(model.X_[held.rows]))

@@ -1,7 +1,8 @@
 """Everything that `simkrig fit` says about one output."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from simkrig._models.summary import Summary
 from simkrig._support.text import as_flags
 
 MOST_OUTPUTS = 12
+Reword: TypeAlias = Callable[[str], str]
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,10 @@ def assess(
     return results
 
 
-def summary_with(model: Model, assessments: list[Assessment]) -> Summary:
+def summary_with(model: Model, assessments: list[Assessment], reword: Reword) -> Summary:
     """The model's summary, with the same validation."""
-    return model._summary({g: a.held_out for g, a in enumerate(assessments) if a.held_out})
+    summary = model._summary({g: a.held_out for g, a in enumerate(assessments) if a.held_out})
+    return replace(summary, facts=[(label, reword(text)) for label, text in summary.facts])
 
 
 def verdict_on_test(test: Validation) -> str:

@@ -271,7 +271,7 @@ def bootstrap(
     errors = shift + _known_parameter_errors(model, points, mean, std, count, draw_seed)
     return Bootstrap(
         method,
-        model._core.transform(),
+        model._core.transform(0),
         (mean, std, freedom),
         errors[:, good],
         stds[:, good],

@@ -1,15 +1,15 @@
 """From the arguments of `validate` to held-out errors."""
 
 from dataclasses import dataclass, replace
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from simkrig._models.accuracy import Accuracy, HeldOut
+from simkrig._models.accuracy import HeldOut
 from simkrig._models.model import Model
 from simkrig._support.arrays import Integers, whole_number
 from simkrig._support.grouping import number_points
+from simkrig._support.levels import is_missing
 from simkrig._support.text import counted
 
 SCHEMES = ("auto", "leave-one-out")
@@ -22,15 +22,8 @@ _FLATTERING = {
 }
 
 
-def _is_missing(label: Any) -> bool:
-    try:
-        return label is None or bool(label != label)
-    except TypeError:  # pandas' NA
-        return True
-
-
 def _numbered(labels: list[Any]) -> Integers:
-    if any(map(_is_missing, labels)):
+    if any(map(is_missing, labels)):
         raise ValueError("groups has a missing label")
     # Sorted, so that the folds do not depend on the order of the rows.
     distinct = sorted(set(labels), key=lambda label: (isinstance(label, str), str(label)))
@@ -52,7 +45,7 @@ def _group_labels(model: Model, groups: Any) -> Integers:
     runs = model._run_inputs
     if runs is not None and len(labels) == len(runs):
         point = number_points(np.vstack([X, runs]))[1]
-        if set(point[: len(X)]) == set(point[len(X) :]):
+        if set(point[: len(X)]) <= set(point[len(X) :]):
             first_run = np.unique(point[len(X) :], return_index=True)[1]
             return _numbered(labels)[first_run[point[: len(X)]]]
     raise ValueError(f"groups has {counted(len(labels), 'label')}, but X_ has {len(X)} rows")
@@ -87,51 +80,3 @@ class Plan:
         rest = held.reason.partition(". ")[2]
         caveat = "" if is_grouped else _FLATTERING.get(held.design, "")
         return replace(held, scheme=scheme, reason=f"{what} was left out. {rest}", caveat=caveat)
-
-
-def on_test_runs(model: Model, output: int, test: Any, level: float) -> HeldOut:
-    """Runs that the model has not seen. Those without this output are skipped."""
-    if not isinstance(test, tuple | list) or len(test) != 2:
-        raise ValueError("test must be a pair (X, y)")
-    points, table = model._new_runs(*test)
-    if table.shape != (len(points), model._core.n_outputs()):
-        raise ValueError(f"the test's y has shape {table.shape}, for {len(points)} points")
-    rows = np.flatnonzero(~np.isnan(table[:, output]))
-    transform, y = model._core.transform(), table[rows, output]
-    if not len(rows):
-        raise ValueError(f"the test has no value of {model._output_labels()[output]}")
-    if not (usable := np.isfinite(transform.forward(y)) & np.isfinite(y)).all():
-        raise ValueError(f"the test's y holds {y[~usable][0]}, which the model cannot predict")
-    points, observed, noise = model._test_runs(points[rows], y, output)
-    threads = model._threads()
-    predicted, std = model._core.predict_with_std(points, output, threads, False)
-    mean, deviation = model._posterior(output).mean_and_std(points)
-    ends = model._core.predict_interval(points, output, threads, False, level)
-    lower, upper = map(transform.forward, ends)
-    z, whole = transform.forward(observed), np.sqrt(deviation**2 + noise)
-    reach = np.hypot((upper - lower) / 2, NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(noise))
-    # At one of the model's own runs, both the error and the interval are rounding.
-    rounding = 1e-7 * np.nanstd(transform.forward(model._observed()[:, output]))
-    covered = np.abs(z - (lower + upper) / 2) <= reach + rounding
-    score = Accuracy.measure("", observed, predicted, covered, level)
-    known = {row.tobytes() for row in model.X_}
-    seen = sum(row.tobytes() in known for row in points)
-    caveat = ""
-    if 2 * seen > len(points):
-        caveat = f"{seen} of the {len(points)} test points were also fitted"
-    elif np.isnan(score.q2):
-        caveat = "the test's outputs do not vary"
-    return HeldOut(
-        rows if len(points) == len(rows) else np.arange(len(points)),
-        observed,
-        predicted,
-        std,
-        (z - mean) / np.maximum(whole, max(rounding, 1e-300)),
-        covered,
-        score.rmse,
-        score.q2,
-        float(np.sqrt(np.mean(noise * np.exp(-2 * transform.log_jacobian(observed))))),
-        "test",
-        f"The model was tried on {counted(len(points), 'test point')}.",
-        caveat,
-    )

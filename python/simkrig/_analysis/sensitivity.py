@@ -7,8 +7,9 @@ import numpy as np
 from simkrig._models.model import Model, check_model
 from simkrig._support.arrays import Array, RandomState, as_seed, share, whole_number
 from simkrig._support.grouping import distinct_points
+from simkrig._support.levels import SWITCH
 from simkrig._support.parallel import progress_bar
-from simkrig._support.space import Bounds, Space
+from simkrig._support.space import Bounds, Space, with_levels
 from simkrig._support.text import listed, text_table
 
 COLUMNS = ["input", "alone", "with interactions"]
@@ -44,6 +45,8 @@ class Sensitivity:
     outside : float
         The share of the box that lies outside what the runs support, by `Model.extrapolation`.
         From a fifth, the printed table says so.
+    level_effects : dict
+        For each categorical input by name, the mean output at each of its levels.
     """
 
     inputs: list[str]
@@ -56,6 +59,7 @@ class Sensitivity:
     main_effects: Array
     dependent: list[str]
     outside: float = 0.0
+    level_effects: dict[str, dict[str, float]] | None = None
 
     def ranking(self) -> list[int]:
         """The inputs' positions, from the greatest total index down.
@@ -126,16 +130,27 @@ def _with_column(points: Array, j: int, values: Array) -> Array:
     return changed
 
 
-def _box(model: Model, bounds: Bounds | None) -> tuple[Array, Array]:
+def _box(model: Model, bounds: Bounds | None) -> tuple[Array, Array, dict[int, Array]]:
+    """The ends, and the values that each categorical input takes."""
+    levels = model._categories()
     if bounds is None:
-        return model.X_.min(axis=0), model.X_.max(axis=0)
+        return model.X_.min(axis=0), model.X_.max(axis=0), levels
     space, names = Space(bounds), model._core.input_names()
     if len(space) != model.n_features_in_ or (
         names and space.names and set(names) != set(space.names)
     ):
         raise ValueError(f"bounds must give a range for each of the inputs {model._input_labels()}")
-    order = [space.names.index(name) for name in names] if names and space.names else slice(None)
-    return space.lower[order], space.upper[order]
+    order = [space.names.index(n) for n in names] if names and space.names else range(len(space))
+    for j, own in enumerate(order):
+        if own in space.choices:
+            levels[j] = np.array(
+                [model._value_of(j, level) for level in space.choices[own]._sorted()]
+            )
+        elif j in levels and list(model._level_labels(j)) != SWITCH:
+            raise ValueError(
+                f"{model._input_labels()[j]} is categorical, so its bounds are a Choice"
+            )
+    return space.lower[order], space.upper[order], levels
 
 
 def _shifts(
@@ -156,7 +171,7 @@ def _shifts(
 def _dependent_inputs(model: Model) -> list[str]:
     """Those of which a regression on the other inputs explains 80%, by adjusted R²."""
     points = distinct_points(model.X_)
-    varying = np.flatnonzero(np.ptp(points, axis=0))
+    varying = np.setdiff1d(np.flatnonzero(np.ptp(points, axis=0)), list(model._categories()))
     n, d = len(points), len(varying)
     if d < 2 or n < d + 8:
         return []
@@ -165,13 +180,17 @@ def _dependent_inputs(model: Model) -> list[str]:
     return [model._input_labels()[j] for j in varying[unexplained * (n - 1) / (n - d) < 0.2]]
 
 
-def _base_points(low: Array, high: Array, rows: int, rng: np.random.Generator) -> list[Array]:
+def _base_points(
+    low: Array, high: Array, levels: dict[int, Array], rows: int, rng: np.random.Generator
+) -> list[Array]:
     """A and B, each of so many rows from every scrambling in turn."""
     from scipy.stats import qmc
 
     sequences = [qmc.Sobol(2 * len(low), seed=as_seed(rng)) for _ in range(_SCRAMBLES)]
     unit = np.vstack([sequence.random(rows) for sequence in sequences])
-    return [low + half * (high - low) for half in np.split(unit, 2, axis=1)]
+    return [
+        with_levels(low + half * (high - low), half, levels) for half in np.split(unit, 2, axis=1)
+    ]
 
 
 def _margins(shifts: Array, each: Array, level: float, rng: np.random.Generator) -> Array:
@@ -204,7 +223,8 @@ def sobol_indices(
         A fitted model.
     bounds : array_like of shape (d, 2) or mapping, optional
         (lower, upper) for each input, or a mapping of names to such pairs. The inputs vary
-        independently and uniformly over them. By default, the range of the runs.
+        independently and uniformly over them. By default, the range of the runs. A categorical
+        input has a `Choice`; by default, of all its levels.
     output : int or str, default 0
         The output's position or name.
     level : float or None, default 0.9
@@ -230,31 +250,39 @@ def sobol_indices(
     [0.2, 0.8]
     """
     g = check_model(model)._output_position(output)
-    low, high = _box(model, bounds)
+    low, high, levels = _box(model, bounds)
     d = len(low)
     rng = np.random.default_rng(as_seed(random_state))
     level = None if level is None else share("level", level)
     wanted = -(-whole_number("n_samples", n_samples, 512, 10**8 // d) // _SCRAMBLES)
-    a, b = _base_points(low, high, 1 << (wanted - 1).bit_length(), rng)
+    a, b = _base_points(low, high, levels, 1 << (wanted - 1).bit_length(), rng)
 
     def predict(points: Array, groups: int = _SCRAMBLES) -> Array:
         """A column for each group of consecutive points."""
         return model._core.predict(points, g, model._threads()).reshape(groups, -1).T
 
     at_a, at_b = predict(a), predict(b)
-    grid = np.linspace(low, high, _GRID).T
+    steps = np.linspace(np.zeros(d), np.ones(d), _GRID)
+    grid = with_levels(np.linspace(low, high, _GRID), steps, levels).T
     # A curve averages over few points, so its level is corrected to that of them all.
     averaged = np.tile(a[:_AVERAGED], (_GRID, 1))
     correction = at_a.mean() - at_a[:_AVERAGED, 0].mean()
     estimates = np.empty((2, d))
     margins = np.zeros((2, 2, d))
     effects = np.empty((d, _GRID))
+    by_level: dict[str, dict[str, float]] = {}
     with progress_bar(d, "inputs", progress) as bar:
         for j in range(d):
             each = _indices(at_a, at_b, predict(_with_column(a, j, b[:, j])))
             estimates[:, j] = np.clip(each.mean(axis=1), 0, 1)
             held = _with_column(averaged, j, np.repeat(grid[j], _AVERAGED))
             effects[j] = predict(held, _GRID).mean(axis=0) + correction
+            if j in levels:
+                means = [predict(_with_column(a[:_AVERAGED], j, v), 1).mean() for v in levels[j]]
+                shown = model._level_labels(j, levels[j])
+                by_level[model._input_labels()[j]] = dict(
+                    zip(shown, (means + correction).tolist(), strict=True)
+                )
             if level is not None:
                 margins[..., j] = _margins(_shifts(model, g, a, b, j, rng), each, level, rng)
             bar.update()
@@ -271,4 +299,5 @@ def sobol_indices(
         main_effects=effects,
         dependent=_dependent_inputs(model),
         outside=float(np.mean(model._core.extrapolation(a[:512], g, model._threads()) > 1)),
+        level_effects=by_level,
     )

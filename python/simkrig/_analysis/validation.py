@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simkrig._analysis.advice import advise, advise_on_test
-from simkrig._analysis.folds import SCHEMES, Plan, on_test_runs
+from simkrig._analysis.folds import SCHEMES, Plan
+from simkrig._analysis.unseen import on_test_runs
 from simkrig._analysis.verdict import grade, verdict
 from simkrig._models.accuracy import Accuracy, HeldOut
 from simkrig._models.model import Model, check_model

@@ -15,9 +15,10 @@ import numpy as np
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, write_csv
-from simkrig._cli.predict import read_points
+from simkrig._cli.predict import open_points
 from simkrig._models.loading import load
-from simkrig._models.stochastic import Replicated
+from simkrig._models.stochastic import Replicated, StochasticKriging
+from simkrig._support.grouping import conflicting_point
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,12 +44,20 @@ def run(options: argparse.Namespace) -> None:
     check_targets([options.save], [options.table, options.points])
     if options.table.lower().endswith(".json"):
         model = load(options.table)
+        if model._kind == "kriging" and conflicting_point(model.X_, model._observed()) is not None:
+            # 'simkrig fit' gives a table with few repeats a nugget.
+            shared = {
+                k: v
+                for k, v in model._fitted_settings().items()
+                if k in StochasticKriging._defaults()
+            }
+            model = StochasticKriging(**shared).fit(model._training_inputs(), model.y_)
     else:
         options.model = "stochastic" if options.model == "auto" else options.model
         model, _ = fit_model(read_model_runs(options), options)
     if not isinstance(model, Replicated):
         raise ValueError(f"a {model._kind} model cannot allocate runs; a stochastic one can")
-    proposed = read_points(model, options.points, options)[1] if options.points else model.X_[:0]
+    proposed = open_points(model, options.points, options)[1] if options.points else model.X_[:0]
     extra = model.allocate(
         options.budget,
         proposed,
@@ -57,5 +66,9 @@ def run(options: argparse.Namespace) -> None:
         min_runs=options.min_runs,
     )
     made = np.r_[model.count_, np.zeros(len(proposed))]
-    rows = np.column_stack([np.vstack([model.X_, proposed]), made, extra])
-    write_csv(options.save, [*model._input_labels(), "runs_made", "runs_to_add"], rows.tolist())
+    points = model._shown(np.vstack([model.X_, proposed]))
+    rows = (
+        [*point, *counts]
+        for point, *counts in zip(points, made.tolist(), extra.tolist(), strict=True)
+    )
+    write_csv(options.save, [*model._input_labels(), "runs_made", "runs_to_add"], rows)

@@ -4,10 +4,12 @@ import argparse
 
 import numpy as np
 
+from simkrig._cli.categories import read_points
 from simkrig._cli.columns import find_columns, open_table, remark
 from simkrig._cli.runs import Runs, usable_runs
 from simkrig._support.arrays import Array
 from simkrig._support.errors import TableError
+from simkrig._support.levels import Columns
 from simkrig._support.text import listed
 from simkrig._tables import Table
 
@@ -67,5 +69,5 @@ def read_test_runs(runs: Runs, options: argparse.Namespace) -> tuple[Array, Arra
         return None
     table = open_table(options.test, options)
     inputs, outputs = ([table.find(name) for name in part.columns] for part in (runs.X, runs.Y))
-    test = usable_runs(table, inputs, outputs)
+    test = usable_runs(table, Columns(inputs, read_points(table, inputs, runs.X.levels)), outputs)
     return test.X.values, test.Y.values

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from simkrig._cli.categories import is_setting
 from simkrig._cli.output import say
 from simkrig._support.errors import TableError
 from simkrig._support.text import listed
@@ -42,7 +43,8 @@ def add_column_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("table", help="the runs: CSV, TSV, plain text or xlsx; - is standard input")
     for flag, explanation in (
         ("--output", "the output column or columns (default: the last column)"),
-        ("--inputs", "the input columns (default: all other numbers, except ids and seeds)"),
+        ("--inputs", "the input columns (default: all others, except ids, seeds and remarks)"),
+        ("--categorical", "inputs whose values are levels without an order; text needs no telling"),
     ):
         parser.add_argument(flag, nargs="+", action="extend", metavar="NAME", help=explanation)
 
@@ -86,33 +88,72 @@ def choose_outputs(table: Table, words: Sequence[str] | None, taken: Sequence[st
 
 
 def _reason_to_skip(table: Table, name: str) -> str | None:
-    if _is_label(name):
-        return "an id or a seed"
+    return "an id or a seed" if _is_label(name) else _skip_for_content(table, name)
+
+
+def _skip_for_content(table: Table, name: str) -> str | None:
     if table.is_numeric(name):
         return None
     cells = table.text(name)
     if sum(bool(_DRESSED_NUMBER.fullmatch(cell)) for cell in cells) > len(cells) / 2:
         raise TableError(
             f"{table.source}: column {name!r} holds values like {max(cells, key=len)!r:.40}; make "
-            "them plain numbers, or leave the column out with --inputs"
+            "them plain numbers, name the column in --categorical, or leave it out with --inputs"
         )
     return "text" if any(cells) else "empty"
 
 
-def choose_inputs(table: Table, words: Sequence[str] | None, taken: Sequence[str]) -> list[str]:
+def categorical_inputs(table: Table, inputs: Sequence[str], named: Sequence[str]) -> list[str]:
+    """Those that were named, and those of text."""
+    if extra := [name for name in named if name not in inputs]:
+        raise ValueError(f"--categorical names {extra[0]!r}, which is not among the inputs")
+    return [
+        name
+        for name in inputs
+        if name in named
+        or (not table.is_numeric(name) and _skip_for_content(table, name) == "text")
+    ]
+
+
+def choose_inputs(
+    table: Table,
+    words: Sequence[str] | None,
+    taken: Sequence[str],
+    categorical: Sequence[str] = (),
+    takes_text: bool = False,
+) -> list[str]:
+    """`taken` starts with the outputs."""
     if words:
         inputs = find_columns(table, words)
         if both := [name for name in inputs if name in taken]:
             raise ValueError(f"{both[0]!r} cannot be an input and have another role too")
         return inputs
-    reasons = {name: _reason_to_skip(table, name) for name in table.names if name not in taken}
+    reasons = {
+        name: None if name in categorical else _reason_to_skip(table, name)
+        for name in table.names
+        if name not in taken
+    }
+    for name, reason in reasons.items():
+        if takes_text and reason == "text" and is_setting(table, name, taken):
+            reasons[name] = None
+            levels = listed(sorted({repr(cell) for cell in table._level_cells(name) if cell}), 6)
+            remark(
+                table,
+                "note",
+                f"{name!r} is a categorical input, with the levels {levels}; --inputs overrides this",
+            )
     inputs = [name for name, reason in reasons.items() if reason is None]
     if skipped := [f"{name!r} ({reason})" for name, reason in reasons.items() if reason]:
         remark(table, "note", f"not used as inputs: {listed(skipped)}; --inputs overrides this")
     if not inputs:
         raise TableError(f"{table.source} has no column of numbers left to use as an input")
     for name in inputs if len(inputs) > 1 and len(table) > 4 else []:
-        if table[name][0] in (0, 1) and np.all(np.diff(table[name]) == 1):
+        if (
+            table.is_numeric(name)
+            and name not in categorical
+            and table[name][0] in (0, 1)
+            and np.all(np.diff(table[name]) == 1)
+        ):
             raise TableError(
                 f"{table.source}: column {name!r} just counts the rows; name the real inputs with "
                 "--inputs"

@@ -10,8 +10,10 @@ from simkrig._analysis.comparison import compare
 from simkrig._cli.checking import add_groups_argument, group_labels, label_columns
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.runs import read_runs
+from simkrig._models.automatic import fit
 from simkrig._models.loading import KINDS
 from simkrig._models.model import Model
+from simkrig._support.errors import quietly
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,8 +40,10 @@ def run(options: argparse.Namespace) -> None:
     ]
     changes += [("transform", "log")] if runs.Y.values.min() > 0 else []
     changes += [] if is_random else [("nugget", "fit")]
-    models: dict[str, Model] = {"default": usual()}
+    with quietly():
+        models: dict[str, Model] = {"default": fit(runs.X, runs.Y)}
     models |= {f"--{name} {value}": usual(**{name: value}) for name, value in changes}
-    models |= {f"--model {kind}": KINDS[kind]() for kind in ("intrinsic", "variogram")}
+    for kind in () if runs.X.levels else ("intrinsic", "variogram"):
+        models[f"--model {kind}"] = KINDS[kind]()
     groups = group_labels(runs, options)
     print(compare(models, runs.X, runs.Y, options.folds, random_state=options.seed, groups=groups))

@@ -12,11 +12,13 @@ import argparse
 import numpy as np
 
 from simkrig import design
-from simkrig._cli.bounds import add_bounds_argument, parse_bounds
+from simkrig._cli.bounds import add_bounds_argument, parse_space
+from simkrig._cli.categories import read_points
 from simkrig._cli.columns import add_table_arguments, open_table
 from simkrig._cli.output import check_targets, write_csv
 from simkrig._support.arrays import whole_number
 from simkrig._support.grouping import distinct_points
+from simkrig._support.space import Space
 
 _METHODS = {
     "maximin-lhs": design.maximin_latin_hypercube,
@@ -40,9 +42,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     check_targets([options.save], [options.existing])
-    bounds, existing = parse_bounds(options.bounds), None
+    bounds, existing = parse_space(options.bounds), None
     if options.existing:
-        values = open_table(options.existing, options)[list(bounds)].values
+        values = read_points(
+            open_table(options.existing, options), list(bounds), Space(bounds).levels
+        )
         existing = distinct_points(values[~np.isnan(values).any(axis=1)])
     n = 10 * len(bounds) if options.points is None else options.points
     points = _METHODS[options.method](n, bounds, options.seed, existing=existing)

@@ -1,6 +1,7 @@
 """Fit a model to a table of runs, and say how far to trust it.
 
-A run that lacks an input or its output is reported and left out.
+A run that lacks an input or its output is reported and left out, and so is a wild one.
+A column of text that is plainly a setting becomes a categorical input.
 
 examples:
   simkrig fit runs.csv --output cost -o model.json
@@ -23,11 +24,12 @@ from simkrig._cli.checking import add_groups_argument, group_labels, read_test_r
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, print_json
+from simkrig._cli.runs import Runs
 from simkrig._models.model import Model
 from simkrig._report import render
 from simkrig._support.errors import quietly, require
 from simkrig._support.files import replace_file
-from simkrig._support.text import as_flags, text_table
+from simkrig._support.text import text_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +48,9 @@ def _figures(validations: list[Validation | None]) -> list[dict[str, Any]]:
     return [{name: getattr(found, name) for name in names} for found in validations if found]
 
 
-def _as_json(model: Model, reason: str, assessments: list[Assessment]) -> dict[str, Any]:
+def _as_json(
+    model: Model, reason: str, runs: Runs, assessments: list[Assessment]
+) -> dict[str, Any]:
     accuracy = None
     with contextlib.suppress(ValueError):  # too few points to leave one out
         accuracy = [
@@ -56,6 +60,11 @@ def _as_json(model: Model, reason: str, assessments: list[Assessment]) -> dict[s
     return {
         "model": model._kind,
         "reason": reason,
+        "found": [
+            runs.in_file_terms(choice) for choice in model._core.choices() if choice != reason
+        ],
+        "outlier_lines": runs.table.lines[runs.rows[model.outliers_]],
+        "levels": model.levels_,
         "inputs": model._input_labels(),
         "outputs": model._output_labels(),
         "points": len(model.X_),
@@ -101,11 +110,16 @@ def run(options: argparse.Namespace) -> None:
     assessments = assess(model, bool(options.report), groups, test)
     if options.report:
         command = shlex.join(["simkrig", *options.words])
-        replace_file(options.report, render(model, assessments, runs.table, command))
+        replace_file(
+            options.report, render(model, assessments, runs.table, command, runs.in_file_terms)
+        )
     if options.json:
-        print_json(_as_json(model, reason, assessments))
+        print_json(_as_json(model, reason, runs, assessments))
         return
-    print(f"Model: {model._kind} ({reason})\n\n{as_flags(summary_with(model, assessments).text())}")
+    summary = summary_with(model, assessments, runs.in_file_terms)
+    # The reason for the kind has the first line.
+    facts = [fact for fact in summary.facts if fact != ("found", reason)]
+    print(f"Model: {model._kind} ({reason})\n\n{dataclasses.replace(summary, facts=facts).text()}")
     for found in assessments:
         _print(found)
     if written := [path for path in (options.save, options.report) if path]:

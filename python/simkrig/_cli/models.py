@@ -8,12 +8,13 @@ import numpy as np
 from simkrig import _core
 from simkrig._cli.checking import label_columns
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
+from simkrig._cli.columns import find_columns
 from simkrig._cli.runs import Runs, read_runs
+from simkrig._models.automatic import fit_table
 from simkrig._models.loading import KINDS
 from simkrig._models.model import Model
 from simkrig._models.shape import ShapeKriging
 from simkrig._models.stochastic import Replicated
-from simkrig._support.grouping import distinct_points
 
 
 def _number_or_word(text: str) -> int | float | str:
@@ -27,6 +28,16 @@ def _number_or_word(text: str) -> int | float | str:
 
 def _shape(text: str) -> Any:
     return [_number_or_word(sign) for sign in text.split(",")] if text[-1:].isdigit() else text
+
+
+def _transform(text: str) -> str | list[str | None]:
+    known = _core.transform_names()
+    each = [None if word == "none" and "," in text else word for word in text.split(",")]
+    if not set(each) <= {*known, None}:
+        raise argparse.ArgumentTypeError(
+            f"invalid choice: {text!r} (choose from {', '.join(known)})"
+        )
+    return each if "," in text else text
 
 
 # A flag, the setting that it gives, and how argparse reads it.
@@ -51,12 +62,30 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
     (
         "--nugget",
         "nugget",
-        {"type": _number_or_word, "help": "the variance of constant noise, or 'fit'"},
+        {"type": _number_or_word, "help": "the variance of constant noise, fit, or auto (default)"},
+    ),
+    (
+        "--outliers",
+        "outliers",
+        {"choices": ("auto", "none"), "help": "none keeps wild runs (default: auto)"},
+    ),
+    (
+        "--warp",
+        "warp",
+        {"choices": ("auto", "none"), "help": "none learns no scales (default: auto)"},
+    ),
+    (
+        "--log-inputs",
+        "log_inputs",
+        {"nargs": "+", "action": "extend", "metavar": "NAME", "help": "model their logarithms"},
     ),
     (
         "--transform",
         "transform",
-        {"choices": _core.transform_names(), "help": "model the logarithm of a positive output"},
+        {
+            "type": _transform,
+            "help": "log or logit; for several outputs, also a list such as log,none",
+        },
     ),
     (
         "--noise",
@@ -161,28 +190,31 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_model_runs(options: argparse.Namespace) -> Runs:
     labels = label_columns if "groups" in options else None
-    return read_runs(options, [getattr(options, name) for name in _COLUMNS], labels)
+    kind = KINDS.get((_asked_for(options) or ("auto",))[0])
+    takes_levels = kind is None or kind._inner is not None or "categorical" in kind._defaults()
+    return read_runs(options, [getattr(options, name) for name in _COLUMNS], labels, takes_levels)
 
 
-def _choose(runs: Runs, options: argparse.Namespace, settings: dict[str, Any]) -> tuple[str, str]:
-    """The kind of model, and why."""
+def _asked_for(options: argparse.Namespace) -> tuple[str, str] | None:
+    """The kind of model that the flags call for, and why; None if the table is to decide."""
     if options.model != "auto":
         return options.model, "as asked"
-    several = len(runs.Y.columns) > 1
     for flag, setting, _ in _SETTINGS:
         kinds = [kind for kind, model in KINDS.items() if setting in model._defaults()]
-        if setting in settings and len(kinds) == 1:
+        if getattr(options, setting) is not None and len(kinds) == 1:
             return kinds[0], f"for {flag}"
-    if several:
-        return "multi", "several outputs"
-    if options.count or options.replication or "noise" in settings:
-        return "stochastic", "the runs are replications"
-    if options.noise_variance or "nugget" in settings:
-        return "kriging", "one output, with the noise as given"
-    if runs.has_replications():
-        points = len(distinct_points(runs.X.values))
-        return "stochastic", f"{len(runs.X):,} runs at {points:,} points, so the output is random"
-    return "kriging", "one output, and no point has two different results"
+    return None
+
+
+def _settings(runs: Runs, options: argparse.Namespace) -> dict[str, Any]:
+    given = {name: v for _, name, _ in _SETTINGS if (v := getattr(options, name)) is not None}
+    settings = {
+        name: None if v == "none" and name in ("warp", "outliers") else v
+        for name, v in given.items()
+    }
+    if options.log_inputs:
+        settings["log_inputs"] = find_columns(runs.table, options.log_inputs)
+    return settings
 
 
 def _fit(model: Model, runs: Runs, options: argparse.Namespace) -> Model:
@@ -203,19 +235,38 @@ def _fit(model: Model, runs: Runs, options: argparse.Namespace) -> Model:
     raise ValueError(f"a {model._kind} model cannot use {flags} alone")
 
 
-def fit_model(runs: Runs, options: argparse.Namespace) -> tuple[Model, str]:
-    """The fitted model, and the reason for its kind."""
-    settings = {name: v for _, name, _ in _SETTINGS if (v := getattr(options, name)) is not None}
-    kind, reason = _choose(runs, options, settings)
-    if kind != "shape" and (options.scheduler or options.workers):
-        raise ValueError(f"a {kind} model is one fit, which takes --threads, not workers")
+def _fit_kind(kind: str, runs: Runs, options: argparse.Namespace) -> Model:
+    settings = _settings(runs, options)
     if kind == "multi" and "nugget" not in settings and runs.has_replications():
         settings["nugget"] = "fit"
-        reason += ", with a nugget for each because points repeat"
     if len(runs.Y.columns) > 1 and kind != "multi":
         raise ValueError(f"a {kind} model has one output; fit each of them in turn")
+    return _fit(KINDS[kind]._from_flags(settings, _refuse_flag), runs, options)
+
+
+def _fit_as_table_asks(runs: Runs, options: argparse.Namespace) -> tuple[Model, str]:
+    settings, several = _settings(runs, options), len(runs.Y.columns) > 1
+    if several and any(getattr(options, name) for name in _COLUMNS):
+        return _fit_kind("multi", runs, options), "several outputs"
+    if not several and (options.count or options.replication or options.noise):
+        return _fit_kind("stochastic", runs, options), "the runs are replications"
+    KINDS["multi" if several else "kriging"]._from_flags(settings, _refuse_flag)
+    noise = runs.column(options.noise_variance) if options.noise_variance else None
+    model = fit_table(runs.X, runs.Y, settings, noise)._warn()
+    return model, model._core.choices()[0]
+
+
+def fit_model(runs: Runs, options: argparse.Namespace) -> tuple[Model, str]:
+    """The fitted model, and the reason for its kind."""
+    kind, reason = _asked_for(options) or (None, "")
+    if kind != "shape" and (options.scheduler or options.workers):
+        raise ValueError(
+            f"{f'a {kind}' if kind else 'this'} model is one fit, which takes --threads, not workers"
+        )
     try:
-        return _fit(KINDS[kind]._from_flags(settings, _refuse_flag), runs, options), reason
+        return (
+            (_fit_kind(kind, runs, options), reason) if kind else _fit_as_table_asks(runs, options)
+        )
     except ValueError as error:
         raise ValueError(runs.in_file_terms(str(error))) from None
 

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from simkrig._analysis.simulating import run_seed
-from simkrig._cli.bounds import parse_bounds
+from simkrig._cli.bounds import parse_space
 from simkrig._cli.output import print_json, say, write_csv
 from simkrig._cli.searching import add_search_arguments, parse_constraints, search_settings
 from simkrig._optimize.driver import drive, resumed
@@ -78,10 +78,11 @@ def _open_study(study: Path, fresh: Optimizer, command: list[str]) -> Optimizer:
 
 def _write_runs(path: Path, optimizer: Optimizer, outputs: list[str]) -> None:
     ledger = optimizer._ledger
+    points = optimizer._domain.shown(ledger.X).tolist()
     rows = [
         [
             row + 1,
-            *ledger.X[row].tolist(),
+            *points[row],
             run_seed(optimizer._seed, row),
             ledger.reasons.get(row, "ok"),
         ]
@@ -108,7 +109,10 @@ def _report(result: Any, names: list[str], options: argparse.Namespace) -> None:
     print(
         text_table(
             ["", "best"],
-            [(name, f"{v:.7g}") for name, v in (*best.items(), (options.output, result.fun))],
+            [
+                (name, v if isinstance(v, str) else f"{v:.7g}")
+                for name, v in (*best.items(), (options.output, result.fun))
+            ],
         )
     )
     if result.interval[0] < result.interval[1]:
@@ -123,7 +127,7 @@ def run(options: argparse.Namespace) -> None:
         raise OSError("simkrig optimize needs a POSIX system; 'simkrig suggest' works anywhere")
     from simkrig._optimize.program import Program, try_lock
 
-    bounds = parse_bounds(options.bounds)
+    bounds = parse_space(options.bounds)
     study = Path(options.study)
     outputs = [options.output, *parse_constraints(options)]
     if len({*bounds, *outputs, "status"}) <= len(bounds) + len(outputs):

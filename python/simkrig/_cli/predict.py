@@ -14,6 +14,7 @@ import argparse
 import numpy as np
 
 from simkrig._analysis.bootstrap import bootstrap
+from simkrig._cli.categories import read_points
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.columns import add_table_arguments, open_table
 from simkrig._cli.output import check_targets, say, write_csv
@@ -53,9 +54,9 @@ def input_columns(model: Model, table: Table) -> list[str]:
     return names
 
 
-def read_points(model: Model, path: str, options: argparse.Namespace) -> tuple[Table, Array]:
+def open_points(model: Model, path: str, options: argparse.Namespace) -> tuple[Table, Array]:
     table = open_table(path, options)
-    return table, table[input_columns(model, table)].values
+    return table, read_points(table, input_columns(model, table), model._core.level_names())
 
 
 def _answers(model: Model, points: Array, options: argparse.Namespace) -> tuple[Array, ...]:
@@ -78,7 +79,7 @@ def _answers(model: Model, points: Array, options: argparse.Namespace) -> tuple[
 def run(options: argparse.Namespace) -> None:
     check_targets([options.save], [options.model, options.table])
     model = load(options.model)
-    table, points = read_points(model, options.table, options)
+    table, points = open_points(model, options.table, options)
     whole = ~np.isnan(points).any(axis=1)
     if not whole.all():
         say(
@@ -98,4 +99,5 @@ def run(options: argparse.Namespace) -> None:
         )
     header = [name + end for name in outputs for end in ("", "_std", "_lower", "_upper")]
     names = [*model._input_labels(), *header, "extrapolation"]
-    write_csv(options.save, names, np.hstack([points, results]).tolist())
+    rows = zip(model._shown(points), results.tolist(), strict=True)
+    write_csv(options.save, names, (point + answer for point, answer in rows))

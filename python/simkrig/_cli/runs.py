@@ -3,17 +3,24 @@
 import argparse
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simkrig._cli.columns import choose_inputs, choose_outputs, open_table, remark
+from simkrig._cli.columns import (
+    categorical_inputs,
+    choose_inputs,
+    choose_outputs,
+    find_columns,
+    open_table,
+    remark,
+)
 from simkrig._support.arrays import Array, Integers
 from simkrig._support.errors import TableError
 from simkrig._support.grouping import conflicting_point, remote_values
+from simkrig._support.levels import Columns
 from simkrig._support.text import as_flags, counted, listed
 from simkrig._tables import Table
-from simkrig._tables.table import Columns
 
 _FAILURE_CODE = re.compile(r"-?9{3,}(\.\d+)?|-?[\d.]+e\+([2-9]\d|\d{3})")
 
@@ -49,7 +56,8 @@ class Runs:
 
 
 def warn_of_failure_codes(table: Table, names: Sequence[str]) -> None:
-    remote = [(name, value) for name in names for value in remote_values(table[name], 1)]
+    numbers = [name for name in names if not table._parsed[table._position(name)][1]]
+    remote = [(name, value) for name in numbers for value in remote_values(table[name], 1)]
     for name, code in remote:
         if _FAILURE_CODE.fullmatch(text := repr(float(code)).removesuffix(".0")):
             remark(
@@ -65,19 +73,18 @@ def _lines(numbers: Integers) -> str:
     return f"line{'s' if len(numbers) > 1 else ''} {listed(numbers, 20)}"
 
 
-def usable_runs(
-    table: Table, inputs: list[str], outputs: list[str], needed: Sequence[str] = ()
-) -> Runs:
+def usable_runs(table: Table, X: Columns, outputs: list[str], needed: Sequence[str] = ()) -> Runs:
     """A run failed, and is left out, if it lacks an input, a needed column or all its outputs."""
-    X, Y = table[inputs].values, table[outputs].values
-    failed = np.isnan(table[[*inputs, *needed]].values).any(axis=1) | np.isnan(Y).all(axis=1)
+    Y = np.column_stack([table[name] for name in outputs])
+    given = np.column_stack([X.values, *(table[name] for name in needed)])
+    failed = np.isnan(given).any(axis=1) | np.isnan(Y).all(axis=1)
     if failed.all():
         raise TableError(f"{table.source}: every run lacks an input or its output")
     if failed.any():
         lines = _lines(table.lines[failed])
         count = counted(int(failed.sum()), "failed run")
         remark(table, "warning", f"{count} left out, for an empty, NaN or error cell: {lines}")
-    warn_of_failure_codes(table, inputs + outputs)
+    warn_of_failure_codes(table, X.columns + outputs)
     rows = np.flatnonzero(~failed)
     if partial := table.lines[rows][np.isnan(Y[rows]).any(axis=1)].tolist():
         remark(
@@ -85,18 +92,26 @@ def usable_runs(
             "note",
             f"some outputs are missing, and the others used, on lines {listed(partial)}",
         )
-    return Runs(table, rows, Columns(inputs, X[rows]), Columns(outputs, Y[rows]))
+    return Runs(
+        table, rows, Columns(X.columns, X.values[rows], X.levels), Columns(outputs, Y[rows])
+    )
 
 
 def read_runs(
     options: argparse.Namespace,
     others: Sequence[str | None] = (),
     find_labels: Callable[[Table, argparse.Namespace], list[str]] | None = None,
+    takes_text: bool = True,
 ) -> Runs:
     """`others` are columns with a role of their own; those with numbers must be filled."""
     table = open_table(options.table, options)
     taken = [table.find(name) for name in others if name]
     labels = find_labels(table, options) if find_labels else []
-    outputs = choose_outputs(table, options.output, taken + labels)
-    inputs = choose_inputs(table, options.inputs, outputs + taken + labels)
-    return usable_runs(table, inputs, outputs, [name for name in taken if table.is_numeric(name)])
+    named = find_columns(table, options.categorical) if options.categorical else []
+    outputs = choose_outputs(table, options.output, taken + labels + named)
+    inputs = choose_inputs(table, options.inputs, outputs + taken + labels, named, takes_text)
+    categorical = categorical_inputs(table, inputs, named)
+    needed = [name for name in taken if table.is_numeric(name)]
+    runs = usable_runs(table, table._with_levels(inputs, categorical), outputs, needed)
+    # A level that only failed runs had is not known to the model.
+    return replace(runs, X=table._with_levels(inputs, categorical, runs.rows))

@@ -13,12 +13,15 @@ import argparse
 
 import numpy as np
 
-from simkrig._cli.bounds import parse_bounds
+from simkrig._cli.bounds import parse_space
+from simkrig._cli.categories import read_points
 from simkrig._cli.columns import (
     add_column_arguments,
     add_table_arguments,
+    categorical_inputs,
     choose_inputs,
     choose_outputs,
+    find_columns,
     open_table,
 )
 from simkrig._cli.output import check_targets, say, write_csv
@@ -32,6 +35,8 @@ from simkrig._cli.searching import (
 from simkrig._optimize import Optimizer
 from simkrig._optimize.ledger import ASKED
 from simkrig._support.grouping import conflicting_point
+from simkrig._support.levels import level_names
+from simkrig._support.space import Choice
 from simkrig._support.text import listed
 
 
@@ -46,16 +51,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     check_targets([options.save], [options.table])
     table = open_table(options.table, options)
-    bounds = {table.find(name): ends for name, ends in parse_bounds(options.bounds or []).items()}
+    bounds = {table.find(name): ends for name, ends in parse_space(options.bounds or []).items()}
     limited = [table.find(name) for name in parse_constraints(options)]
     output, *others = choose_outputs(table, options.output, [*limited, *bounds])
     if others:
         raise ValueError("--output takes the one output to optimise; --constraint limits others")
-    inputs = choose_inputs(table, options.inputs or list(bounds), [output, *limited])
+    named = find_columns(table, options.categorical) if options.categorical else []
+    inputs = choose_inputs(
+        table, options.inputs or list(bounds), [output, *limited], named, not options.intrinsic
+    )
     if extra := [name for name in bounds if name not in inputs]:
         raise ValueError(f"--bounds names {extra[0]!r}, which is not among the inputs")
     warn_of_failure_codes(table, [*inputs, output, *limited])
-    X, Y = table[inputs].values, table[[output, *limited]].values
+    has_all_bounds = len(bounds) == len(inputs)
+    for name in categorical_inputs(
+        table,
+        [name for name in inputs if name not in bounds],
+        [name for name in named if name not in bounds],
+    ):
+        bounds[name] = Choice(table._with_levels([name], [name]).levels[0])
+    levels = [
+        level_names(own.levels) if isinstance(own := bounds.get(name), Choice) else []
+        for name in inputs
+    ]
+    X, Y = (
+        read_points(table, inputs, levels),
+        np.column_stack([table[name] for name in (output, *limited)]),
+    )
     has_point = ~np.isnan(X).any(axis=1)
     is_empty = np.array(table.text(output)) == ""
     finished = has_point & ~is_empty
@@ -68,7 +90,7 @@ def run(options: argparse.Namespace) -> None:
             say("note", f"{what}: lines {listed(table.lines[rows], 20)}")
     if not has_point.any():
         raise ValueError(f"{table.source} has no run; 'simkrig design' gives the first points")
-    if len(bounds) < len(inputs):
+    if not has_all_bounds:
         say("note", "searching within the range of the runs; --bounds sets another")
     good = finished & ~np.isnan(Y).any(axis=1)
     if not options.noisy and conflicting_point(X[good], Y[good]) is not None:

@@ -1,7 +1,7 @@
 """An estimator's keyword arguments as the JSON that the library reads."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +11,7 @@ from simkrig._support.arrays import Array, as_seed, as_table
 
 Basis: TypeAlias = Callable[[Array], ArrayLike]
 Trend: TypeAlias = float | str | Basis
+Inputs: TypeAlias = Sequence[int | str] | int | str | None
 Bounds: TypeAlias = tuple[ArrayLike | None, ArrayLike | None]
 
 # The settings that may hold a function.

@@ -115,6 +115,26 @@ class Estimator:
             **{key: v.clone() if isinstance(v, Estimator) else v for key, v in settings.items()}
         )
 
+    def set_output(self: EstimatorT, *, transform: str | None = None) -> EstimatorT:
+        """Does nothing. scikit-learn's pipelines call it on a model whose `transform` is set.
+
+        Parameters
+        ----------
+        transform : str, optional
+            Ignored: predictions are always arrays.
+
+        Returns
+        -------
+        Model
+            This model.
+
+        Examples
+        --------
+        >>> sk.Kriging(transform="log").set_output(transform="pandas")
+        Kriging(transform='log')
+        """
+        return self
+
     def __repr__(self) -> str:
         defaults = self._defaults()
         with np.printoptions(threshold=8, precision=4):

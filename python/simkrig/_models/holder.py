@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -10,11 +10,13 @@ from simkrig import _core
 from simkrig._models import arguments
 from simkrig._models.accuracy import HeldOut
 from simkrig._models.estimator import Estimator
+from simkrig._models.inputs import training_inputs
 from simkrig._models.posterior import Posterior
 from simkrig._models.results import FitReport
 from simkrig._support.arrays import (
     Array,
-    as_points,
+    Integers,
+    as_floats,
     as_table,
     distinct_names,
     in_order,
@@ -22,9 +24,21 @@ from simkrig._support.arrays import (
     whole_number,
 )
 from simkrig._support.errors import not_fitted, quietly, warn
+from simkrig._support.levels import (
+    SWITCH,
+    Columns,
+    Levels,
+    are_numbers,
+    decode_points,
+    encode_column,
+    encode_points,
+    label_of,
+)
 
 HolderT = TypeVar("HolderT", bound="CoreHolder")
 Value = TypeVar("Value")
+# The inputs', the outputs', and those of each input's levels.
+Names: TypeAlias = tuple[list[str], list[str], Levels]
 
 
 class FittedValue(Generic[Value]):
@@ -44,10 +58,13 @@ class FittedValue(Generic[Value]):
         return np.array(value) if is_numbers else value  # type: ignore[return-value]
 
 
-def training_table(X: Any, y: Any) -> tuple[Array, Array]:
+def training_table(
+    X: Any, y: Any, categorical: Any = None, takes_levels: bool = True
+) -> tuple[Array, Array, Names]:
     if y is None:
         raise ValueError("fit requires y to be passed, but the target y is None")
-    return as_table("X", X), as_table("y", y)
+    inputs = training_inputs(X, categorical, takes_levels)
+    return inputs.values, as_table("y", y), (inputs.columns, distinct_names("y", y), inputs.levels)
 
 
 class CoreHolder(Estimator):
@@ -64,7 +81,7 @@ class CoreHolder(Estimator):
     _basis: arguments.Basis | None = None
     # Each output's default validation, which a summary and a verdict both need.
     _validated: dict[int, HeldOut] | None = None
-    # The inputs that were given to the fit, if it merged their rows.
+    # The inputs that were given to the fit, if it merged their rows or left some out.
     _run_inputs: Array | None = None
 
     def _fit(
@@ -77,7 +94,7 @@ class CoreHolder(Estimator):
     ) -> HolderT:
         basis = arguments.find_basis(self.get_params())
         settings = arguments.to_json(self._core_settings())
-        inputs, outputs = training_table(X, y)
+        inputs, outputs, names = self._training_table(X, y)
         fitted = _core.fit(
             self._kind,
             settings,
@@ -86,11 +103,17 @@ class CoreHolder(Estimator):
             variance,
             count,
             replication,
-            distinct_names("X", X),
-            distinct_names("y", y),
+            names,
             arguments.checked_basis(basis),
         )
         return self._adopt(fitted, basis, inputs)._warn()
+
+    def _training_table(self, X: Any, y: Any) -> tuple[Array, Array, Names]:
+        settings = self.get_params()
+        categorical = settings.get("categorical", settings.get("model__categorical"))
+        return training_table(
+            X, y, categorical, "categorical" in settings or self._inner is not None
+        )
 
     def _core_settings(self) -> dict[str, Any]:
         settings = self.get_params(deep=False)
@@ -136,9 +159,9 @@ class CoreHolder(Estimator):
         self._run_inputs = inputs if is_merged else None
         return self
 
-    def _warn(self: HolderT) -> HolderT:
+    def _warn(self: HolderT, stacklevel: int = 4) -> HolderT:
         for message in self._core.warnings():
-            warn(message, stacklevel=4)
+            warn(message, stacklevel)
         return self
 
     @property
@@ -151,13 +174,18 @@ class CoreHolder(Estimator):
         return json.loads(self._core.parameters())  # type: ignore[no-any-return]
 
     def _fitted_settings(self) -> dict[str, Any]:
-        """As they were at the fit, whatever `set_params` has done since. None gives the default."""
+        """As they were at the fit, whatever `set_params` has done since."""
         given = json.loads(self._core.settings())
-        return self._defaults() | {name: v for name, v in given.items() if v is not None}
+        # None gives the default, except that it turns the warps off.
+        return self._defaults() | {k: v for k, v in given.items() if v is not None or k == "warp"}
 
     def _as_fitted(self: HolderT, **changes: Any) -> HolderT:
         """An unfitted model with those settings."""
         return self._from_settings(self._fitted_settings() | changes, self._basis)
+
+    def _training_inputs(self, rows: Any = slice(None)) -> Columns:
+        """Rows of `X_`, with the names of the inputs and of their levels."""
+        return Columns(self._core.input_names(), self.X_[rows], self._core.level_names())
 
     def _refit(self: HolderT, rows: Any, y: Array | None = None, **changes: Any) -> HolderT:
         """Those settings fitted afresh, on one thread, to some rows of `X_` and of `y_` or `y`."""
@@ -165,7 +193,10 @@ class CoreHolder(Estimator):
         outputs = self.y_ if y is None else y
         with quietly():
             fresh = self._as_fitted(n_threads=1, **changes)
-            return fresh._fit(self.X_[rows], outputs[rows], noise[rows] if noise.size else None)
+            X = self._training_inputs(rows)
+            names = self._core.output_names()
+            Y = Columns(names, outputs[rows].reshape(len(X), -1)) if names else outputs[rows]
+            return fresh._fit(X, Y, noise[rows] if noise.size else None)
 
     def _is_random(self) -> bool:
         """Whether `X_` and `y_` summarise replications."""
@@ -184,7 +215,29 @@ class CoreHolder(Estimator):
     def _points(self, X: Any) -> Array:
         if type(X) is np.ndarray and X.ndim == 2 and X.dtype == np.float64:
             return X
-        return as_points(X, self._core.n_inputs(), self._core.input_names())
+        fitted = self._core
+        return encode_points(X, fitted.n_inputs(), fitted.input_names(), fitted.level_names())
+
+    def _shown(self, points: Array) -> list[list[Any]]:
+        """With the levels' names."""
+        return decode_points(points, self._core.level_names()).tolist()  # type: ignore[no-any-return]
+
+    def _level_labels(self, j: int, values: Array | None = None) -> list[str]:
+        """The names of these values of an input; by default, of all its levels."""
+        own = np.array(self._core.levels(j)) if values is None else values
+        named = self._core.level_names()[j : j + 1]
+        return [label_of(cell) for cell in decode_points(own[:, None], named)[:, 0]]
+
+    def _value_of(self, j: int, given: Any) -> float:
+        """A number or a level, as the library has it."""
+        if labels := (self._core.level_names()[j : j + 1] or [[]])[0]:
+            return float(encode_column([given], labels, repr(self._input_labels()[j]))[0])
+        return float(as_floats("an input's value", given).item())
+
+    def _categories(self) -> dict[int, Array]:
+        """The values that each categorical input may have, by its position."""
+        each = map(self._core.levels, range(self.n_features_in_))
+        return {j: np.array(values) for j, values in enumerate(each) if values}
 
     def _new_runs(self, X: Any, y: Any) -> tuple[Array, Array]:
         return self._points(X), as_table("y", in_order("y", y, self._core.output_names()))
@@ -238,6 +291,27 @@ class CoreHolder(Estimator):
         return self._core.y() if self._has_output_axis else self._core.y()[:, 0]
 
     @property
+    def levels_(self) -> dict[str, list[Any]]:
+        """Each categorical input's levels. `X_` holds a position in this list for text."""
+        names, found = self._core.level_names(), {}
+        for j, values in self._categories().items():
+            labels = names[j] if names else []
+            own = values.astype(bool) if labels == SWITCH else values
+            is_text = labels != SWITCH and not are_numbers(labels)
+            found[self._input_labels()[j]] = labels if is_text else own.tolist()
+        return found
+
+    @property
+    def outliers_(self) -> Integers:
+        """The rows of the fit's table that were left out as wild."""
+        return self._core.outliers()
+
+    @property
+    def reason_(self) -> str:
+        """What the fit decided from the data, in words; empty if it chose only its kernel."""
+        return "; ".join(self._core.choices())
+
+    @property
     def report_(self) -> FitReport:
         """How the fit went, as a `FitReport`."""
         return FitReport(**self._core.report())
@@ -250,7 +324,7 @@ class CoreHolder(Estimator):
         return kept | ({} if self._fitted is None else {"_fitted": self._fitted.to_json()})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update(self._defaults() | state)  # an old pickle lacks the later settings
         if state.get("_fitted") is not None:
             basis = arguments.checked_basis(self._basis)
             self._fitted = _core.Model.from_json(state["_fitted"], basis)

@@ -43,9 +43,9 @@ class IntrinsicKriging(Replicated):
         runs. See `StochasticKriging`.
     optimizer : {"auto", "hooke-jeeves"}, default "auto"
         A bounded Newton search with analytic gradients, or a pattern search without them.
-    transform : {None, "log"}, default None
+    transform : {None, "log", "logit"}, default None
         "log" models log y, which keeps predictions and intervals positive. Variances, the trend and
-        the likelihood are then those of log y.
+        the likelihood are then those of log y. "logit" does the same for shares between 0 and 1.
     n_threads : int, optional
         The most threads to use. By default, every processor. The result does not depend on it.
 
@@ -75,6 +75,8 @@ class IntrinsicKriging(Replicated):
         The number of inputs, d.
     feature_names_in_ : ndarray of shape (d,)
         Their names; only if they had names.
+    levels_, outliers_, reason_
+        As in `Model`.
     report_ : FitReport
         How the fit went.
 

@@ -58,14 +58,27 @@ class Kriging(StationaryModel):
         Fixes the w of an "_anova" kernel, in (0, 1].
     variance : float, optional
         Fixes the process variance.
-    nugget : float or "fit", default 0.0
-        The variance of noise that is the same at every point, or "fit" to estimate it.
-    transform : {None, "log"}, default None
+    nugget : float, "fit" or "auto", default 0.0
+        The variance of noise that is the same at every point, or "fit" to estimate it. "auto" does
+        so only if the runs show noise.
+    outliers : {None, "auto"}, default None
+        "auto" leaves out a run that lies far from what all the others predict, unless its neighbours
+        bear it out. `outliers_` and a warning name it.
+    transform : {None, "log", "logit"}, default None
         "log" models log y, which keeps predictions and intervals positive. Variances, the trend and
-        the likelihood are then those of log y.
+        the likelihood are then those of log y. "logit" does the same for shares between 0 and 1, or
+        for runs that are all 0 or 1.
     approximation : {"auto", "exact", "vecchia"}, default "auto"
         "vecchia" predicts each point from its nearest runs, and has no weights or bootstrap. "auto"
         takes it past 5,000 points.
+    warp : {"auto", None}, default "auto"
+        "auto" bends the scale of an input or of the output towards a logarithm, where that clearly
+        predicts better. It needs the automatic kernel, a constant trend and no fixed parameter.
+    categorical : sequence of int or str, optional
+        The positions or names of inputs whose values are levels without an order. Text, category
+        and boolean columns need no telling.
+    log_inputs : sequence of int or str, optional
+        Positive inputs to be modelled by their logarithms, to which θ and the trend then refer.
     n_threads : int, optional
         The most threads to use. By default, every processor. The result does not depend on it.
     random_state : int or numpy.random.Generator, optional
@@ -76,7 +89,8 @@ class Kriging(StationaryModel):
     kernel_ : str
         The kernel used; never "auto".
     theta_ : ndarray of shape (d,)
-        θ, in the user's units, as are the other parameters.
+        θ, in the user's units, as are the other parameters. A learnt warp maps its range onto itself,
+        so they keep those units, but describe the warped values.
     power_ : ndarray of shape (d,) or None
         The exponents, if the kernel is "power_exponential".
     interaction_ : float or None
@@ -95,6 +109,8 @@ class Kriging(StationaryModel):
         The number of inputs, d.
     feature_names_in_ : ndarray of shape (d,)
         Their names; only if they had names.
+    levels_, outliers_, reason_
+        As in `Model`.
     report_ : FitReport
         How the fit went.
 
@@ -123,8 +139,12 @@ class Kriging(StationaryModel):
         interaction: float | None = None,
         variance: float | None = None,
         nugget: float | str = 0.0,
+        outliers: str | None = None,
         transform: str | None = None,
         approximation: str = "auto",
+        warp: str | None = "auto",
+        categorical: arguments.Inputs = None,
+        log_inputs: arguments.Inputs = None,
         n_threads: int | None = None,
         random_state: RandomState = None,
     ) -> None:

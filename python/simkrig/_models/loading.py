@@ -14,6 +14,7 @@ from simkrig._models.robust import RobustKriging
 from simkrig._models.shape import ShapeKriging
 from simkrig._models.stochastic import StochasticKriging
 from simkrig._models.variogram import VariogramKriging
+from simkrig._support.arrays import Array
 
 KINDS: dict[str, type[Model]] = {
     kind._kind: kind
@@ -28,6 +29,13 @@ KINDS: dict[str, type[Model]] = {
         ShapeKriging,
     )
 }
+
+
+def estimator_of(
+    fitted: _core.Model, basis: arguments.Basis | None, inputs: Array | None = None
+) -> Model:
+    model = KINDS[fitted.kind()]._from_settings(json.loads(fitted.settings()), basis)
+    return model._adopt(fitted, basis, inputs)
 
 
 def load(path: Path, *, trend: arguments.Basis | None = None) -> Model:
@@ -61,6 +69,4 @@ def load(path: Path, *, trend: arguments.Basis | None = None) -> Model:
     >>> type(model).__name__, model.predict([2.5]).round(3).tolist()
     ('IntrinsicKriging', [5.0])
     """
-    fitted = _core.Model.load(os.fsencode(path), arguments.checked_basis(trend))
-    model = KINDS[fitted.kind()]._from_settings(json.loads(fitted.settings()), trend)
-    return model._adopt(fitted, trend)
+    return estimator_of(_core.Model.load(os.fsencode(path), arguments.checked_basis(trend)), trend)

@@ -46,6 +46,12 @@ class Model(CoreHolder):
         The number of inputs, d.
     feature_names_in_ : ndarray of shape (d,)
         Their names; only if they had names.
+    levels_ : dict of str to list
+        Each categorical input's levels. For text, `X_` holds a position in that list.
+    outliers_ : ndarray of int
+        The rows that were left out as wild.
+    reason_ : str
+        What the fit decided from the data, in words.
     report_ : FitReport
         How the fit went.
 
@@ -104,8 +110,9 @@ class Model(CoreHolder):
         """The noise-free response, alone or with its standard deviation or its joint covariance.
 
         With `transform="log"` the prediction is the median exp(μ), and the spread is that of the
-        log-normal law. With the automatic kernel the spread is widened by what held-out runs show,
-        and agrees with `predict_interval`; with a named kernel it is the textbook one.
+        log-normal law. Under the logit or a learnt warp it is the median too. With the automatic
+        kernel the spread is widened by what held-out runs show, and agrees with `predict_interval`;
+        with a named kernel it is the textbook one.
 
         Parameters
         ----------
@@ -152,9 +159,9 @@ class Model(CoreHolder):
         """An interval at each point, for the response or for one more run.
 
         It allows for the parameters having been estimated. With the automatic kernel it is
-        calibrated on held-out runs, levels and sweeps, and at 0.9 it is mean ± 1.645·std.
-        `ShapeKriging` gives percentiles. Each interval holds for its own point: together they are
-        not a simultaneous band.
+        calibrated on held-out runs, levels and sweeps, and at 0.9 it is mean ± 1.645·std, but for
+        the skew of a transform or a warp. `ShapeKriging` gives percentiles. Each interval holds for
+        its own point: together they are not a simultaneous band.
 
         Parameters
         ----------
@@ -301,7 +308,8 @@ class Model(CoreHolder):
     def weights(self, X: ArrayLike) -> Array:
         """The weight of each observation, such that the prediction is `weights @ y_`.
 
-        With a known mean they apply to the deviations from it, and with a transform to log y.
+        With a known mean they apply to the deviations from it, and with a `transform` to the
+        transformed y. Under a learnt warp they apply to y, but depend on it too.
 
         Parameters
         ----------
@@ -473,19 +481,9 @@ class Model(CoreHolder):
         """The plain one."""
         return self._validation(output, number_points(self.X_)[1].tolist(), False, level)
 
-    def _test_runs(self, points: Array, y: Array, output: int) -> tuple[Array, Array, Array]:
-        """Other runs as this model sees them: points, values, and noise on the modelled scale."""
-        try:
-            return points, y, self._posterior(output).noise(points)
-        except ValueError:  # it has no model of the noise, so the runs must show their own
-            z = self._core.transform().forward(y)
-            distinct, point = number_points(points)
-            count = np.bincount(point)
-            mean = np.bincount(point, z) / count
-            variance = np.bincount(point, (z - mean[point]) ** 2) / np.maximum(count - 1, 1)
-            if count.max() == 1 and (known := self._core.noise_variance()).size:
-                variance[:] = known.mean()
-            return distinct, self._core.transform().inverse(mean), variance / count
+    def _estimates_from(self, points: Array, y: Array) -> tuple[Array, Array, Array] | None:
+        """For a model of something other than the runs: its points, estimates and their noise."""
+        return None
 
     def leave_one_out(self) -> tuple[Array, Array]:
         """Predicts each row of `X_` without any run at that point.

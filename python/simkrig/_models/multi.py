@@ -1,6 +1,6 @@
 """Kriging of several outputs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,11 +48,21 @@ class MultiKriging(Model):
         Fixes the w of an "_anova" kernel, in (0, 1].
     mixing : array_like of shape (k, k), optional
         Fixes A. "auto" then means "lmc", and "autoregressive" is refused.
-    nugget : float, "fit" or a sequence of them, default 0.0
-        The noise variance, or "fit" to estimate it; one for all outputs, or one for each.
-    transform : {None, "log"}, default None
-        "log" models log y, which keeps predictions and intervals positive. Variances, the trend and
-        the likelihood are then those of log y.
+    nugget : float, "fit", "auto" or a sequence of them, default 0.0
+        The noise variance; "fit" estimates it, and "auto" does so only if the runs show noise. One
+        for all outputs, or one for each.
+    outliers : {None, "auto"}, default None
+        "auto" leaves out a value that lies far from what all the others predict, unless its neighbours
+        bear it out. `outliers_` and a warning name it.
+    transform : {None, "log", "logit"}, or a sequence or mapping of them, default None
+        As in `Kriging`: one for all outputs, one for each, or some by the outputs' names.
+    warp : {"auto", None}, default "auto"
+        As in `Kriging`, for outputs that are fitted apart.
+    categorical : sequence of int or str, optional
+        The positions or names of inputs whose values are levels without an order. Text, category
+        and boolean columns need no telling.
+    log_inputs : sequence of int or str, optional
+        Positive inputs to be modelled by their logarithms, to which θ and the trend then refer.
     n_threads : int, optional
         The most threads to use. By default, every processor. The result does not depend on it.
     random_state : int or numpy.random.Generator, optional
@@ -82,6 +92,8 @@ class MultiKriging(Model):
         The number of inputs, d.
     feature_names_in_ : ndarray of shape (d,)
         Their names; only if they had names.
+    levels_, outliers_, reason_
+        As in `Model`.
     report_ : FitReport
         How the fit went.
 
@@ -122,7 +134,11 @@ class MultiKriging(Model):
         interaction: float | None = None,
         mixing: ArrayLike | None = None,
         nugget: float | str | Sequence[float | str] = 0.0,
-        transform: str | None = None,
+        outliers: str | None = None,
+        transform: str | Sequence[str | None] | Mapping[str, str | None] | None = None,
+        warp: str | None = "auto",
+        categorical: arguments.Inputs = None,
+        log_inputs: arguments.Inputs = None,
         n_threads: int | None = None,
         random_state: RandomState = None,
     ) -> None:

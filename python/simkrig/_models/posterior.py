@@ -11,7 +11,7 @@ class Posterior:
     """
 
     def __init__(self, fitted: _core.Model, output: int, threads: int) -> None:
-        self.transform = fitted.transform()
+        self.transform = fitted.transform(output)
         self._law, self._output, self._threads = fitted.posterior(), output, threads
 
     def mean(self, points: Array) -> Array:

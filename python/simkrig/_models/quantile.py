@@ -108,6 +108,13 @@ class QuantileKriging(Model):
         input's range.
     variance : float, optional
         Fixes the process variance. The joint model does not take it.
+    warp : {"auto", None}, default "auto"
+        As in `Kriging`, but for the inputs only.
+    categorical : sequence of int or str, optional
+        The positions or names of inputs whose values are levels without an order. Text, category
+        and boolean columns need no telling.
+    log_inputs : sequence of int or str, optional
+        Positive inputs to be modelled by their logarithms, to which θ and the trend then refer.
     n_threads : int, optional
         The most threads to use. By default, every processor. The result does not depend on it.
     random_state : int or numpy.random.Generator, optional
@@ -141,6 +148,8 @@ class QuantileKriging(Model):
         The number of inputs, d.
     feature_names_in_ : ndarray of shape (d,)
         Their names; only if they had names.
+    levels_, outliers_, reason_
+        As in `Model`.
     report_ : FitReport
         How the fit went.
 
@@ -179,6 +188,9 @@ class QuantileKriging(Model):
         theta: ArrayLike | None = None,
         theta_bounds: arguments.Bounds | None = None,
         variance: float | None = None,
+        warp: str | None = "auto",
+        categorical: arguments.Inputs = None,
+        log_inputs: arguments.Inputs = None,
         n_threads: int | None = None,
         random_state: RandomState = None,
     ) -> None:
@@ -220,7 +232,7 @@ class QuantileKriging(Model):
         )
         return [("quantile", f"{self._fitted_settings()['quantile']}, modelled {how}")]
 
-    def _test_runs(self, points: Array, y: Array, output: int) -> tuple[Array, Array, Array]:
+    def _estimates_from(self, points: Array, y: Array) -> tuple[Array, Array, Array]:
         settings = self._fitted_settings()
         distinct, point = number_points(points)
         shuffled = np.random.default_rng(0).permutation(len(y))

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from simkrig import _core
 from simkrig._models import arguments
-from simkrig._models.holder import FittedValue, training_table
+from simkrig._models.holder import FittedValue, Names
 from simkrig._models.kriging import Kriging
 from simkrig._models.model import Model
-from simkrig._support.arrays import Array, RandomState, distinct_names, share
+from simkrig._support.arrays import Array, RandomState, share
 from simkrig._support.parallel import batches, run_all
 
 
@@ -40,7 +40,7 @@ class Optimum(NamedTuple):
 
 def _draw(
     settings: str,
-    data: tuple[Array, Array],
+    data: tuple[Array, Array, Names],
     basis: arguments.Basis | None,
     smooth: bool,
     first: int,
@@ -103,6 +103,8 @@ class ShapeKriging(Model):
         The number of inputs, d.
     feature_names_in_ : ndarray of shape (d,)
         Their names; only if they had names.
+    levels_, outliers_, reason_
+        As in `Model`.
     report_ : FitReport
         How the fit went.
 
@@ -186,7 +188,7 @@ class ShapeKriging(Model):
         >>> model.method_, model.n_accepted_ >= 100
         ('smoothed and projected', True)
         """
-        data = training_table(X, y)
+        data = self._training_table(X, y)
         basis = arguments.find_basis(self.get_params())
         settings = arguments.to_json(self._core_settings())
 
@@ -197,8 +199,7 @@ class ShapeKriging(Model):
                 run_all(job, parts, executor, progress, f"samples from {first}", self.n_threads)
             )
 
-        names = distinct_names("X", X), distinct_names("y", y)
-        fitted = _core.fit_shape(settings, *data, *names, arguments.checked_basis(basis), sampler)
+        fitted = _core.fit_shape(settings, *data, arguments.checked_basis(basis), sampler)
         return self._adopt(fitted, basis, data[0])._warn()
 
     def members(self, X: ArrayLike) -> Array:

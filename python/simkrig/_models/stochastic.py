@@ -216,12 +216,20 @@ class StochasticKriging(Replicated, StationaryModel):
         Fixes the w of an "_anova" kernel, in (0, 1].
     variance : float, optional
         Fixes the process variance.
-    transform : {None, "log"}, default None
+    transform : {None, "log", "logit"}, default None
         "log" models log y, which keeps predictions and intervals positive. Variances, the trend and
-        the likelihood are then those of log y.
+        the likelihood are then those of log y. "logit" does the same for shares between 0 and 1, and
+        is taken unasked if every run is 0 or 1: the response is then the chance of a 1.
     approximation : {"auto", "exact", "vecchia"}, default "auto"
         "vecchia" predicts each point from its nearest runs, and has no weights or bootstrap. "auto"
         takes it past 5,000 points.
+    warp : {"auto", None}, default "auto"
+        As in `Kriging`, but for the inputs only.
+    categorical : sequence of int or str, optional
+        The positions or names of inputs whose values are levels without an order. Text, category
+        and boolean columns need no telling.
+    log_inputs : sequence of int or str, optional
+        Positive inputs to be modelled by their logarithms, to which θ and the trend then refer.
     n_threads : int, optional
         The most threads to use. By default, every processor. The result does not depend on it.
     random_state : int or numpy.random.Generator, optional
@@ -255,6 +263,8 @@ class StochasticKriging(Replicated, StationaryModel):
         The number of inputs, d.
     feature_names_in_ : ndarray of shape (d,)
         Their names; only if they had names.
+    levels_, outliers_, reason_
+        As in `Model`.
     report_ : FitReport
         How the fit went.
 
@@ -285,6 +295,9 @@ class StochasticKriging(Replicated, StationaryModel):
         variance: float | None = None,
         transform: str | None = None,
         approximation: str = "auto",
+        warp: str | None = "auto",
+        categorical: arguments.Inputs = None,
+        log_inputs: arguments.Inputs = None,
         n_threads: int | None = None,
         random_state: RandomState = None,
     ) -> None:

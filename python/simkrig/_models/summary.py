@@ -71,13 +71,19 @@ def _search_lines(report: FitReport) -> list[tuple[str, str]]:
     return lines + [("warning", warning) for warning in report.warnings]
 
 
-def _parameter_lines(
-    parameters: dict[str, Any], transform: _core.Transform
-) -> list[tuple[str, str]]:
+def _transform_lines(fitted: _core.Model) -> list[tuple[str, str]]:
+    each = [fitted.transform(g) for g in range(fitted.n_outputs())]
+    changed = [own for own in each if not own.is_identity()]
+    if not changed:
+        return []
+    names = [own.name() or "none" for own in each]
+    results = " or ".join(dict.fromkeys(own.result_name() for own in changed))
+    shown = listed(names if len(set(names)) > 1 else names[:1])
+    return [("transform", f"{shown}; variances and trend are those of {results}")]
+
+
+def _parameter_lines(parameters: dict[str, Any]) -> list[tuple[str, str]]:
     lines = []
-    if not transform.is_identity():
-        scale = f"variances and trend are those of {transform.result_name()}"
-        lines.append(("transform", f"{transform.name()}; {scale}"))
     for key, label in _LINES.items():
         value = parameters.get(key)
         if value is not None and (key != "nugget" or np.any(value)):
@@ -96,12 +102,17 @@ def summarise(
     points, parameters = fitted.x(), json.loads(fitted.parameters())
     facts = [
         *own_lines,
-        *_parameter_lines(parameters, fitted.transform()),
+        *(("found", choice) for choice in fitted.choices()),
+        *_transform_lines(fitted),
+        *_parameter_lines(parameters),
         *accuracy,
         *_search_lines(FitReport(**fitted.report())),
     ]
     header = ["input", "from", "to"]
-    columns = [inputs, points.min(axis=0).tolist(), points.max(axis=0).tolist()]
+    columns: list[list[Any]] = [inputs, points.min(axis=0).tolist(), points.max(axis=0).tolist()]
+    for j in range(len(inputs)):
+        if levels := fitted.levels(j):
+            columns[1][j], columns[2][j] = counted(len(levels), "level"), ""
     for key in _BY_INPUT:
         rows = np.atleast_2d(parameters.get(key) or [])
         if rows.shape[1] == points.shape[1]:

@@ -119,7 +119,7 @@ class VariogramKriging(Model):
         more.
     distance : {"auto", "euclidean", "scaled"}, default "auto"
         "scaled" divides each input by its range first. "auto" scales, unless there is one input or
-        a slope, range or `max_lag` is given.
+        a slope, range or `max_lag` is given, or plain distance predicts held-out runs clearly better.
     n_threads : int, optional
         The most threads to use. By default, every processor. The result does not depend on it.
 
@@ -139,6 +139,8 @@ class VariogramKriging(Model):
         The number of inputs, d.
     feature_names_in_ : ndarray of shape (d,)
         Their names; only if they had names.
+    levels_, outliers_, reason_
+        As in `Model`.
     report_ : FitReport
         How the fit went.
 

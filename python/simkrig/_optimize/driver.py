@@ -77,9 +77,8 @@ def drive(
         while len(rows := optimizer._next_step(batch_size)):
             ledger.state[rows] = ASKED
             after_plan()
-            for row, outcome in runner(
-                [(int(r), ledger.X[r], run_seed(optimizer._seed, int(r))) for r in rows]
-            ):
+            points = zip(rows.tolist(), optimizer._domain.shown(ledger.X[rows]), strict=True)
+            for row, outcome in runner([(r, x, run_seed(optimizer._seed, r)) for r, x in points]):
                 if not isinstance(outcome, str) and len(outcome) != ledger.Y.shape[1]:
                     raise ValueError(
                         f"the simulation gave {len(outcome)} values, but must give the objective "
@@ -133,8 +132,8 @@ def minimize(
         Takes one point, (d,). Returns the objective, followed by any constrained outputs. If it has
         a `seed` argument, each run gets its own.
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
-        columns.
+        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
+        gives the columns.
     budget : int, default 40
         The most calls of `fun`.
     n_initial : int, optional

@@ -35,8 +35,8 @@ class Optimizer:
     Parameters
     ----------
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) for each input, or a mapping of names to such pairs, whose order gives the
-        columns.
+        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
+        gives the columns.
     budget : int, optional
         The most runs to ask for. Runs told without being asked for are not counted.
     n_initial : int, optional
@@ -121,6 +121,8 @@ class Optimizer:
         self._settings = Settings(**{name: given[name] for name in Settings.__annotations__})
         self._settings.check_model(model)
         self._domain = Domain(bounds, integers, candidates)
+        if self._domain.choices and model is not None and "categorical" not in model._defaults():
+            raise ValueError(f"{type(model).__name__} cannot model a Choice; use Kriging")
         self._template = None if model is None else model.clone()
         self._seed = as_seed(random_state)
         self._ledger = Ledger(len(self._domain), 1 + len(self._settings.constraints))
@@ -130,7 +132,7 @@ class Optimizer:
     @property
     def X(self) -> Array:
         """The finished runs, (n, d), failed ones included, in the order planned or told."""
-        return self._ledger.X[self._ledger.rows(DONE, FAILED)]
+        return self._domain.shown(self._ledger.X[self._ledger.rows(DONE, FAILED)])
 
     @property
     def y(self) -> Array:
@@ -140,7 +142,7 @@ class Optimizer:
     @property
     def pending(self) -> Array:
         """The runs asked for and not yet told, a row each."""
-        return self._ledger.X[self._ledger.rows(ASKED)]
+        return self._domain.shown(self._ledger.X[self._ledger.rows(ASKED)])
 
     def ask(self, n: int = 1) -> Array:
         """The next runs to make. They are `pending` until told.
@@ -169,7 +171,7 @@ class Optimizer:
             self._plan(-(-short // self._settings.replications))
         rows = ledger.rows(PLANNED)[:count]
         ledger.state[rows] = ASKED
-        return ledger.X[rows]
+        return self._domain.shown(ledger.X[rows])
 
     def tell(self, X: ArrayLike, y: ArrayLike) -> None:
         """Records runs, asked for or not.
@@ -239,7 +241,7 @@ class Optimizer:
             )
 
     def _surrogate(self) -> Surrogate:
-        return Surrogate(self._ledger, self._settings, self._template)
+        return Surrogate(self._ledger, self._settings, self._template, self._domain)
 
     def _runs_left(self) -> int:
         return (self._settings.budget or MOST_RUNS) - int(self._ledger.is_own.sum())
@@ -352,7 +354,7 @@ class Optimizer:
             interval = tuple(np.ravel(model.predict_interval(x[None], level)))
         rows = ledger.rows(DONE, FAILED)
         return OptimizeResult(
-            x=x,
+            x=self._domain.shown(x[None])[0],
             fun=float(fun),
             interval=tuple(map(float, interval)),
             success=is_feasible,

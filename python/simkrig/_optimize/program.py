@@ -69,7 +69,10 @@ class Program:
 
     def _command(self, job: Job) -> list[str]:
         row, point, seed = job
-        texts = [repr(float(value)).removesuffix(".0") for value in (*point, seed, row + 1)]
+        texts = [
+            v if isinstance(v, str) else repr(float(v)).removesuffix(".0")
+            for v in (*point, seed, row + 1)
+        ]
         values = dict(zip(self._fields, texts, strict=True))
         return [
             self._pattern.sub(lambda match: values[match[0][1:-1]], word) for word in self._words

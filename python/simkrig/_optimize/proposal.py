@@ -99,7 +99,7 @@ class Proposer:
         starts = np.vstack(
             [points[np.argsort(-scores)[:_CLIMBS]], near[np.argsort(-near_scores)[:2]]]
         )
-        upper = np.where(domain.is_integer, domain.lower, domain.upper)
+        upper = np.where(domain.is_integer | domain.is_choice, domain.lower, domain.upper)
         peaks = domain.snap(acquisition.climb(starts, domain.lower.tolist(), upper.tolist()))
         return np.vstack([peaks, points, near]), np.r_[
             acquisition.value(peaks, threads), scores, near_scores
@@ -117,7 +117,7 @@ class Proposer:
             refits = bootstrap(
                 model, points, settings.n_bootstrap, random_state=self._rng, progress=False
             )
-        forward = model._core.transform().forward
+        forward = model._core.transform(0).forward
         gap, samples = (
             self._surrogate.sign * (forward(target) - forward(values))
             for values in (refits.prediction, refits.samples)

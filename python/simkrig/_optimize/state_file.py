@@ -16,14 +16,18 @@ from simkrig._models.model import Model, Path
 from simkrig._optimize.domain import Domain
 from simkrig._optimize.settings import Settings
 from simkrig._support.files import replace_file
+from simkrig._support.space import Choice
 
-_FORMAT, _VERSION = "simkrig-optimizer", 1
+_FORMAT, _VERSION = "simkrig-optimizer", 2
 _MOST_BYTES = 2**28
 
 
 def describe(domain: Domain, settings: Settings, model: Model | None) -> dict[str, Any]:
     problem = dataclasses.asdict(settings) | {
-        "bounds": np.column_stack([domain.lower, domain.upper]),
+        "bounds": [
+            {"levels": domain.choices[j].levels} if j in domain.choices else ends
+            for j, ends in enumerate(np.column_stack([domain.lower, domain.upper]))
+        ],
         "names": domain.names,
         "integers": np.flatnonzero(domain.is_integer),
         "candidates": domain.candidates,
@@ -35,6 +39,9 @@ def describe(domain: Domain, settings: Settings, model: Model | None) -> dict[st
 def optimizer_arguments(problem: dict[str, Any], basis: arguments.Basis | None) -> dict[str, Any]:
     """The reverse: what `Optimizer` takes."""
     given = dict(problem)
+    given["bounds"] = [
+        Choice(own["levels"]) if isinstance(own, dict) else own for own in given["bounds"]
+    ]
     if names := given.pop("names"):
         given["bounds"] = dict(zip(names, given["bounds"], strict=True))
     if model := given["model"]:
@@ -71,7 +78,7 @@ def reading(path: Path) -> Iterator[dict[str, Any]]:
         envelope = json.loads(text)
         if not isinstance(envelope, dict) or envelope.get("format") != _FORMAT:
             raise ValueError("it is not a simkrig optimiser")
-        if envelope["version"] != _VERSION:
+        if envelope["version"] not in range(1, _VERSION + 1):
             raise ValueError(
                 f"it has format version {envelope['version']!r:.20}; a newer release may read it"
             )

@@ -1,24 +1,29 @@
 """The models of an optimiser's finished runs, and what they say of the points already run."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from simkrig._models.kriging import Kriging
 from simkrig._models.model import Model
 from simkrig._models.stochastic import StochasticKriging
+from simkrig._optimize.domain import Domain
 from simkrig._optimize.ledger import DONE, FAILED, Ledger
 from simkrig._optimize.settings import Settings
 from simkrig._support.arrays import Array, Integers
 from simkrig._support.errors import quietly
 from simkrig._support.grouping import point_means
+from simkrig._support.levels import Columns
 
 
 class Surrogate:
     """`points` are the distinct ones with a result, and `means` their outputs."""
 
-    def __init__(self, ledger: Ledger, settings: Settings, template: Model | None) -> None:
-        self.settings, self.template = settings, template
+    def __init__(
+        self, ledger: Ledger, settings: Settings, template: Model | None, domain: Domain
+    ) -> None:
+        self.settings, self.template, self._domain = settings, template, domain
         self.sign = -1 if settings.maximize else 1
         done = ledger.rows(DONE)
         self._X = ledger.X[done]
@@ -40,9 +45,14 @@ class Surrogate:
             return StochasticKriging()
         return Kriging(nugget="fit" if self.settings.noisy else 0.0)
 
+    def _as_table(self, points: Array) -> Any:
+        """With all the levels, since some may not have been run yet."""
+        domain = self._domain
+        return Columns(domain.names, points, domain.levels) if domain.choices else points
+
     def fit(self, model: Model, y: Array) -> Model:
         with quietly():
-            return model.fit(self._X, y)
+            return model.fit(self._as_table(self._X), y)
 
     @cached_property
     def model(self) -> Model:
@@ -66,7 +76,9 @@ class Surrogate:
         is_good = np.arange(len(runs)) < len(self._X)
         points, good = point_means(runs, is_good[:, None].astype(np.float64))
         with quietly():
-            return [(Kriging(kernel="matern32").fit(points, good - 0.5), 0.0, np.inf)]
+            return [
+                (Kriging(kernel="matern32").fit(self._as_table(points), good - 0.5), 0.0, np.inf)
+            ]
 
     def violation(self, points: Array | None = None) -> Array:
         """How far each point is from meeting the constraints; by default, those already run."""

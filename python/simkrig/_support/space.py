@@ -1,18 +1,83 @@
 """The box that designs and optimisers work in."""
 
-from collections.abc import Mapping, Sequence
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig._support.arrays import Array, as_floats, as_points
+from simkrig._support.arrays import Array, as_floats
+from simkrig._support.levels import (
+    Cells,
+    are_numbers,
+    encode_points,
+    is_missing,
+    label_of,
+    level_names,
+    level_values,
+)
+from simkrig._support.text import listed
 
-Bounds: TypeAlias = ArrayLike | Mapping[str, Sequence[float]]
+_MOST_LEVELS = 1000
+
+
+class Choice:
+    """An input that takes one of some levels, which have no order. It stands among the bounds.
+
+    Points then hold the level itself. If a level is text, they are arrays of objects.
+
+    Parameters
+    ----------
+    levels : sequence of str, float or bool
+        From 2 to 1,000, all different.
+
+    Attributes
+    ----------
+    levels : tuple
+        As given.
+
+    Examples
+    --------
+    >>> bounds = {"width": (1, 4), "alloy": sk.Choice(["steel", "brass"])}
+    >>> sorted(sk.design.latin_hypercube(4, bounds, random_state=0)[:, 1])
+    ['brass', 'brass', 'steel', 'steel']
+    """
+
+    def __init__(self, levels: Iterable[Any]) -> None:
+        if isinstance(levels, str) or not isinstance(levels, Iterable):
+            raise ValueError(f"a Choice takes a list of levels, not {levels!r:.60}")
+        self.levels = tuple(own.item() if isinstance(own, np.generic) else own for own in levels)
+        for level in self.levels:
+            if (
+                not isinstance(level, str | numbers.Real)
+                or is_missing(level)
+                or level in (np.inf, -np.inf)
+            ):
+                raise ValueError(f"a level must be text or a finite number, not {level!r:.60}")
+        if not 2 <= len(level_names(self.levels)) == len(self.levels) <= _MOST_LEVELS:
+            raise ValueError(
+                f"a Choice needs from 2 to {_MOST_LEVELS:,} levels that all differ, not "
+                f"[{listed(map(repr, self.levels))}]"
+            )
+
+    def __repr__(self) -> str:
+        return f"Choice({list(self.levels)!r})"
+
+    def _sorted(self) -> list[Any]:
+        """In the order of `level_names`."""
+        is_numbers = are_numbers(level_names(self.levels))
+        return sorted(self.levels, key=float if is_numbers else label_of)
+
+
+Bounds: TypeAlias = (
+    ArrayLike | Sequence[Sequence[float] | Choice] | Mapping[str, Sequence[float] | Choice]
+)
 
 
 class Space:
-    """From (lower, upper) for each input, a mapping of names to such pairs, or SciPy's `Bounds`."""
+    """From (lower, upper) or a `Choice` for each input, a mapping of names to those, or SciPy's
+    `Bounds`. Inside it, points hold the numbers that a model has for the levels."""
 
     def __init__(self, bounds: Any) -> None:
         self.names = [str(name) for name in bounds] if isinstance(bounds, Mapping) else []
@@ -20,6 +85,14 @@ class Space:
             bounds = list(bounds.values())
         elif hasattr(bounds, "lb"):
             bounds = np.column_stack(np.broadcast_arrays(np.ravel(bounds.lb), np.ravel(bounds.ub)))
+        each = bounds if isinstance(bounds, list | tuple) else []
+        self.choices = {j: own for j, own in enumerate(each) if isinstance(own, Choice)}
+        self.levels = [level_names(own.levels) if isinstance(own, Choice) else [] for own in each]
+        self.values = {j: level_values(self.levels[j]) for j in self.choices}
+        if self.choices:
+            bounds = [
+                self.values[j][[0, -1]] if j in self.values else own for j, own in enumerate(each)
+            ]
         ends = np.atleast_2d(as_floats("bounds", bounds))
         if ends.ndim != 2 or ends.shape[1] != 2 or not 1 <= len(ends) <= 1000:
             raise ValueError("bounds must be a (lower, upper) pair for each of 1 to 1,000 inputs")
@@ -40,7 +113,7 @@ class Space:
         return self.names or [f"x{j + 1}" for j in range(len(self))]
 
     def points(self, X: Any, name: str = "X") -> Array:
-        points = as_points(X, len(self), self.names)
+        points = encode_points(X, len(self), self.names, self.levels)
         if points.shape[1] != len(self):
             raise ValueError(
                 f"{name} has {points.shape[1]} columns but there are {len(self)} bounds"
@@ -48,10 +121,38 @@ class Space:
         if not np.isfinite(points).all():
             row = np.argmin(np.isfinite(points).all(axis=1))
             raise ValueError(f"{name} holds NaN or infinity in row {row}")
+        for j, values in self.values.items():
+            if (unknown := ~np.isin(points[:, j], values)).any():
+                raise ValueError(
+                    f"in row {unknown.argmax()} of {name}, input {self.labels[j]!r} has no level "
+                    f"{points[unknown, j][0]:g}; it has {listed(map(repr, self.levels[j]), 12)}"
+                )
         return points
 
+    def shown(self, points: Array) -> Cells:
+        """As the user has them, with the levels themselves."""
+        levels = [level for choice in self.choices.values() for level in choice.levels]
+        if not any(isinstance(level, str | bool) for level in levels):
+            return points
+        cells = points.astype(object)
+        for j, choice in self.choices.items():
+            own = choice._sorted()
+            cells[:, j] = [own[at] for at in np.searchsorted(self.values[j], points[:, j])]
+        return cells
+
     def to_unit(self, points: Array) -> Array:
-        return (points - self.lower) / (self.upper - self.lower)
+        unit = (points - self.lower) / (self.upper - self.lower)
+        for j, values in self.values.items():
+            unit[:, j] = (np.searchsorted(values, points[:, j]) + 0.5) / len(values)
+        return unit
 
     def from_unit(self, unit: Array) -> Array:
-        return np.clip(self.lower * (1 - unit) + self.upper * unit, self.lower, self.upper)
+        points = np.clip(self.lower * (1 - unit) + self.upper * unit, self.lower, self.upper)
+        return with_levels(points, unit, self.values)
+
+
+def with_levels(points: Array, unit: Array, values: Mapping[int, Array]) -> Array:
+    """Sets these columns of `points`, giving each level an equal share of the unit interval."""
+    for j, own in values.items():
+        points[:, j] = own[np.clip((unit[:, j] * len(own)).astype(int), 0, len(own) - 1)]
+    return points

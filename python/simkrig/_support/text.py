@@ -17,7 +17,9 @@ def number(value: Any) -> str:
 
 def as_flags(message: str) -> str:
     """With Python's settings spelled as the command line's flags."""
-    flagged = re.sub(r'\b(nugget|transform|approximation|kernel)="(\w+)"', r"--\1 \2", message)
+    flagged = re.sub(
+        r'\b(nugget|outliers|transform|approximation|kernel)="(\w+)"', r"--\1 \2", message
+    )
     return flagged.replace('rule="count"', "--shape-rule count")
 
 

@@ -13,6 +13,7 @@ _MISSING = re.compile(
     r"|#(n/?a|nv|div/0!|value!|wert!|num!|zahl!|ref!|name\?|null!)",
     re.IGNORECASE,
 )
+_BLANK = re.compile(r"|(?i:nan|n/a|n\.a\.|<na>|null|#n/?a|#nv)|NA|\?|#[A-Z/0]+[!?]")
 RULE = re.compile(r"[-=_+:*~ ]*")
 _SPACES = " \u00a0\u202f\u2009'’"
 # Fortran drops the letter from a three-digit exponent.
@@ -36,6 +37,11 @@ _PLAIN_CHARACTERS = re.compile(r"[-+0-9.eE\n]*")
 
 def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell) is not None
+
+
+def is_blank(cell: str) -> bool:
+    """Among text, where "none" or "-" may well be a level."""
+    return _BLANK.fullmatch(cell) is not None
 
 
 def is_number(cell: str, decimal: str | None = None) -> bool:

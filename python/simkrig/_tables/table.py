@@ -8,39 +8,16 @@ from typing import overload
 
 import numpy as np
 
-from simkrig._support.arrays import Array
+from simkrig._support.arrays import Array, Integers
 from simkrig._support.errors import TableError
+from simkrig._support.levels import Columns, encode_column, level_names
 from simkrig._support.text import listed
-from simkrig._tables.cells import parse_column
+from simkrig._tables.cells import is_blank, parse_column
+from simkrig._tables.writer import unescaped
 
 
 def _key(name: str) -> str:
     return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold())
-
-
-class Columns:
-    """Numbers with column names, which models take as they take a data frame.
-
-    Attributes
-    ----------
-    columns : list of str
-        The names.
-    values : ndarray
-        The numbers, with a column for each name.
-    """
-
-    def __init__(self, columns: Sequence[str], values: Array) -> None:
-        self.columns = list(columns)
-        self.values = values
-
-    def __array__(self, dtype: None = None, copy: bool | None = None) -> Array:
-        return np.array(self.values, dtype=dtype)
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __getitem__(self, names: Sequence[str]) -> "Columns":
-        return Columns(names, self.values[:, [self.columns.index(name) for name in names]])
 
 
 class Table:
@@ -51,6 +28,7 @@ class Table:
 
     Names match whatever their case, spaces and underscores. A failed run's cell (empty, NaN,
     infinite, #N/A) is NaN; any other text in a column of numbers is an error when it is asked for.
+    Among several columns, one of text alone becomes a categorical input.
 
     Attributes
     ----------
@@ -204,6 +182,31 @@ class Table:
             )
         return values.copy()
 
+    def _with_levels(
+        self, names: Sequence[str], categorical: Sequence[str], rows: Integers | None = None
+    ) -> Columns:
+        """Of these rows, or of all. A categorical column's empty cell is NaN."""
+        rows = np.arange(len(self)) if rows is None else rows
+        values = np.full((len(rows), len(names)), np.nan)
+        levels: list[list[str]] = [[] for _ in names]
+        for j, name in enumerate(names):
+            if name not in categorical:
+                values[:, j] = self._column(name)[rows]
+                continue
+            cells = np.array(self._level_cells(name), dtype=object)[rows]
+            is_given = np.array([cell is not None for cell in cells], dtype=bool)
+            levels[j] = level_names(cells[is_given])
+            values[is_given, j] = encode_column(cells[is_given], levels[j], repr(name))
+        return Columns(names, values, levels)
+
+    def _level_cells(self, name: str) -> list[str | float | None]:
+        """Numbers if the column holds nothing else, or else text; None where it has no value."""
+        j = self._position(name)
+        values, text = self._parsed[j]
+        if not text:
+            return [None if np.isnan(value) else value for value in values.tolist()]
+        return [None if is_blank(cell) else unescaped(cell) for cell in self._cells[j]]
+
     @overload
     def __getitem__(self, names: str) -> Array: ...
     @overload
@@ -211,4 +214,6 @@ class Table:
     def __getitem__(self, names: str | list[str]) -> Array | Columns:
         if isinstance(names, str):
             return self._column(names)
-        return Columns(names, np.column_stack([self._column(name) for name in names]))
+        parsed = {name: self._parsed[self._position(name)] for name in names}
+        words = [name for name, (values, text) in parsed.items() if text and np.isnan(values).all()]
+        return self._with_levels(names, words)

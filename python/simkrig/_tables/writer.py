@@ -17,6 +17,11 @@ def _cell(value: Any) -> Any:
     return value
 
 
+def unescaped(cell: str) -> str:
+    """Text as it was before `to_csv` wrote it."""
+    return cell[1:] if cell[:1] == "'" and cell[1:].lstrip(" ").startswith(FORMULA_STARTS) else cell
+
+
 def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     """Numbers keep every digit, and NaN is left empty. An empty header is left out."""
     stream = io.StringIO()

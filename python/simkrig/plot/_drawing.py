@@ -32,11 +32,16 @@ def with_legend(ax: Any, *entries: Any, **place: str) -> Any:
 
 
 def follow_transform(ax: Any, model: Model, output: int, *axes: str) -> None:
-    """Gives these axes Matplotlib's scale of the transform's name, if it bends the runs much."""
-    transform = model._core.transform()
-    stretch = transform.log_jacobian(model._observed()[:, output])
-    if np.nanmax(stretch) - np.nanmin(stretch) > np.log(30):
-        ax.set(**{f"{axis}scale": transform.name() for axis in axes})
+    """Gives these axes a log or a logit scale, if the model's own bends the runs much."""
+    transform, y = model._core.transform(output), model._observed()[:, output]
+    if transform.is_of_chance():
+        return
+    stretch = transform.log_jacobian(y)
+    # A learnt warp gets a log scale only if no interval can reach zero.
+    is_log_like = transform.bend() > 0 and np.nanmin(y) > 0 and axes != ("y",)
+    scale = "log" if is_log_like else transform.name()
+    if scale != "learnt" and np.nanmax(stretch) - np.nanmin(stretch) > np.log(30):
+        ax.set(**{f"{axis}scale": scale for axis in axes})
 
 
 def thinned(count: int) -> Any:

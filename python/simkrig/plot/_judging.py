@@ -230,7 +230,25 @@ def main_effects(indices: Sensitivity, *, most: int = 6, ax: Any = None) -> Any:
     """
     order = _leading(indices, most)
     ax = labelled_axes(ax, "position in the input's range", f"mean {indices.output}")
-    lines = ax.plot(np.linspace(0, 1, indices.grid.shape[1]), indices.main_effects[order].T)
+    lines = []
+    for j in order:
+        if not (levels := (indices.level_effects or {}).get(indices.inputs[j])):
+            lines += ax.plot(np.linspace(0, 1, indices.grid.shape[1]), indices.main_effects[j])
+            continue
+        places = (np.arange(len(levels)) + 0.5) / len(levels)
+        lines += ax.plot(places, list(levels.values()), "o")
+        for place, (name, mean) in (
+            zip(places, levels.items(), strict=True) if len(levels) <= 8 else ()
+        ):
+            ax.annotate(
+                label_text(name[:12]),
+                (place, mean),
+                (0, 5),
+                textcoords="offset points",
+                ha="center",
+                fontsize="x-small",
+                color=lines[-1].get_color(),
+            )
     _mark_extrapolation(ax, indices)
     # The space keeps a name that starts with an underscore from being hidden.
     return with_legend(ax, lines, [" " + label_text(indices.inputs[j]) for j in order])

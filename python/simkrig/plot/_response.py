@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from simkrig._models.model import Model, check_model
 from simkrig._models.robust import RobustKriging
 from simkrig._models.variogram import VariogramKriging
-from simkrig._support.arrays import Array, as_floats, one_of
+from simkrig._support.arrays import Array, one_of
 from simkrig.plot._drawing import (
     BLUE,
     GREY,
@@ -21,42 +21,20 @@ from simkrig.plot._drawing import (
     thinned,
     with_legend,
 )
+from simkrig.plot._inputs import contour_axis, held_point, line_along, places_of, suit_axis
 
-_Point: TypeAlias = ArrayLike | Mapping[str, float] | Mapping[int, float] | None
+_Point: TypeAlias = ArrayLike | Mapping[str, Any] | Mapping[int, Any] | None
 _OUTSIDE = "outside the runs"
-
-
-def _centre(model: Model, at: Any) -> Array:
-    centre: Array = (model.X_.min(axis=0) + model.X_.max(axis=0)) / 2
-    if at is None:
-        return centre
-    if hasattr(at, "columns"):
-        values = model._points(at).ravel()
-    elif hasattr(at, "items"):  # a mapping, or a row of a data frame
-        values = centre
-        for name, value in at.items():
-            values[model._input_position(name)] = as_floats("at", value)
-    else:
-        values = as_floats("at", at).ravel()
-    if len(values) != len(centre):
-        raise ValueError(f"at must be one point of {len(centre)} inputs, not {len(values)} values")
-    return values
-
-
-def _line(model: Model, j: int, at: _Point) -> Array:
-    points = np.tile(_centre(model, at), (151, 1))
-    points[:, j] = np.linspace(model.X_[:, j].min(), model.X_[:, j].max(), len(points))
-    return points
 
 
 def _of_output(values: Array, output: int) -> Array:
     return values.reshape(len(values), -1)[:, output]
 
 
-def _hatch_outside(ax: Any, model: Model, points: Array, j: int, output: int) -> None:
+def _hatch_outside(ax: Any, model: Model, points: Array, places: Array, output: int) -> None:
     if (outside := model._core.extrapolation(points, output, model._threads()) > 1).any():
         ax.fill_between(
-            points[:, j],
+            places,
             0,
             1,
             where=outside,
@@ -81,6 +59,7 @@ def slice(
 ) -> Any:
     """The prediction and its interval along one input, with the others at `at` or mid-range.
 
+    A categorical input has a step for each level, and is otherwise held at its commonest one.
     Points further from the slice are drawn fainter. If runs are noisy, dotted lines bound a new
     one. Stretches outside what the runs support are hatched.
 
@@ -116,28 +95,38 @@ def slice(
     j = check_model(model)._input_position(input)
     g = model._output_position(output)
     ax = labelled_axes(ax, model._input_labels()[j], model._output_labels()[g])
-    points, X = _line(model, j, at), model.X_
+    (points, places), X = line_along(model, j, at), model.X_
     lower, upper = (_of_output(end, g) for end in model.predict_interval(points, level))
     ax.fill_between(
-        points[:, j], lower, upper, color=BLUE, alpha=0.25, lw=0, label=f"{level:.0%} interval"
+        places, lower, upper, color=BLUE, alpha=0.25, lw=0, label=f"{level:.0%} interval"
     )
-    ax.plot(points[:, j], _of_output(model.predict(points), g), color=BLUE, label="prediction")
+    ax.plot(places, _of_output(model.predict(points), g), color=BLUE, label="prediction")
     with contextlib.suppress(ValueError):  # some models say nothing of single runs
-        if (
+        if not model._core.transform(g).is_of_chance() and (
             _of_output(model.predict_noise(points), g).max()
             > 0.1 * np.mean((upper - lower) ** 2) / 4
         ):
             ends = model.predict_interval(points, level, new_run=True)
             for end, label in zip(ends, ("the same for one run", None), strict=True):
-                ax.plot(points[:, j], _of_output(end, g), ":", color=BLUE, lw=1, label=label)
-    gaps = np.delete((X - points[0]) / np.maximum(np.ptp(X, axis=0), 1e-300), j, axis=1)
-    distance = np.linalg.norm(gaps, axis=1)
+                ax.plot(places, _of_output(end, g), ":", color=BLUE, lw=1, label=label)
+    gaps = (X - points[0]) / np.maximum(np.ptp(X, axis=0), 1e-300)
+    for k in model._categories():
+        gaps[:, k] = gaps[:, k] != 0
+    distance = np.linalg.norm(np.delete(gaps, j, axis=1), axis=1)
     near = np.argsort(distance, kind="stable")[: 200 if X.shape[1] > 1 else None]
     near = near[thinned(len(near))]
     opacity = 0.12 + 0.8 * np.exp(-((np.minimum(distance[near], 9) / 0.2) ** 2))
     colours = np.column_stack([np.full((len(near), 3), 0.2), opacity])
-    ax.scatter(X[near, j], model._observed()[near, g], s=12, c=colours, lw=0, label="simulated")
-    _hatch_outside(ax, model, points, j, g)
+    ax.scatter(
+        places_of(model, j, X[near, j]),
+        model._observed()[near, g],
+        s=12,
+        c=colours,
+        lw=0,
+        label="simulated",
+    )
+    _hatch_outside(ax, model, points, places, g)
+    suit_axis(ax, "x", model, j)
     follow_transform(ax, model, g, "y")
     return with_legend(ax)
 
@@ -198,23 +187,26 @@ def contour(
         "rc": (model.rc_value, "rc-value"),
     }[one_of("quantity", quantity, ("mean", "std", "rc"))]
     ax = labelled_axes(ax, *(model._input_labels()[k] for k in (i, j)))
-    grid = np.meshgrid(*(np.linspace(X[:, k].min(), X[:, k].max(), 51) for k in (i, j)))
-    points = np.tile(_centre(model, at), (51**2, 1))
-    points[:, i], points[:, j] = grid[0].ravel(), grid[1].ravel()
-    filled = ax.contourf(*grid, _of_output(query(points), g).reshape(51, 51), 12)  # type: ignore[operator]
+    (across, x), (up, y) = (contour_axis(model, k) for k in (i, j))
+    grid, shape = np.meshgrid(x, y), (len(y), len(x))
+    points = np.tile(held_point(model, at), (len(x) * len(y), 1))
+    points[:, i], points[:, j] = (values.ravel() for values in np.meshgrid(across, up))
+    filled = ax.contourf(*grid, _of_output(query(points), g).reshape(shape), 12)  # type: ignore[operator]
     ax.figure.colorbar(filled, ax=ax, label=label_text(label))
-    reach = model._core.extrapolation(points, g, model._threads()).reshape(51, 51)
+    reach = model._core.extrapolation(points, g, model._threads()).reshape(shape)
     if reach.max() > 1:
         ax.contourf(*grid, reach, [1, reach.max() + 1], colors=[(1, 1, 1, 0.45)], hatches=["//"])
         ax.set_title(f"hatched: {_OUTSIDE}", loc="right", fontsize="small", color=GREY)
     ax.scatter(
-        *X[thinned(len(X))][:, [i, j]].T,
+        *(places_of(model, k, X[thinned(len(X)), k]) for k in (i, j)),
         s=14 if len(X) < 200 else 3,
         c="white",
         edgecolors="black",
         lw=0.4,
         clip_on=False,
     )
+    suit_axis(ax, "x", model, i)
+    suit_axis(ax, "y", model, j)
     return ax
 
 
@@ -255,10 +247,11 @@ def noise(
     True
     """
     j = check_model(model)._input_position(input)
-    points = _line(model, j, at)
+    points, places = line_along(model, j, at)
     deviation = np.sqrt(_of_output(model.predict_noise(points), model._output_position(output)))
     ax = labelled_axes(ax, model._input_labels()[j], "deviation of one run")
-    ax.plot(points[:, j], deviation, color=ORANGE)
+    ax.plot(places, deviation, color=ORANGE)
+    suit_axis(ax, "x", model, j)
     ax.set_ylim(0, 1.1 * deviation.max() or 1)
     return ax
 
@@ -329,10 +322,10 @@ def pareto(model: RobustKriging, at: _Point = None, *, ax: Any = None) -> Any:
     if not isinstance(model, RobustKriging):
         raise ValueError("a Pareto plot needs a RobustKriging")
     ax = labelled_axes(ax, "rc-value", "mean squared error")
-    point = _centre(model, at)[None]
+    point = held_point(model, at)[None]
     ax.plot(*model.pareto(point), color=BLUE, label="least possible")
     with contextlib.suppress(ValueError):  # the model's bound cannot be met at this point
-        if model._core.transform().is_identity():
+        if model._core.transform(0).is_identity():
             mse = model.predict(point, return_std=True)[1] ** 2
             ax.plot(model.rc_value(point), mse, "o", color=ORANGE, label="this model")
     return with_legend(ax)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from simkrig._models.stochastic import Replicated
 from simkrig.plot._drawing import BLUE, GREY, ORANGE, labelled_axes, with_legend
+from simkrig.plot._inputs import places_of, suit_axis
 
 
 def allocation(
@@ -47,12 +48,14 @@ def allocation(
     if np.shape(extra) != (len(X),):
         raise ValueError(f"extra must have one count for each of the {len(X)} points")
     made = np.pad(model.count_, (0, len(X) - len(model.X_)))
-    places = X[:, 0] if X.shape[1] == 1 else np.arange(1.0, len(X) + 1)
+    places = places_of(model, 0, X[:, 0]) if X.shape[1] == 1 else np.arange(1.0, len(X) + 1)
     ax = labelled_axes(ax, model._input_labels()[0] if X.shape[1] == 1 else "point", "runs")
     span = np.ptp(places) or 1
     width = max(0.7 * np.diff(np.sort(places)).min(initial=span), span / 200)
     ax.bar(places, made, width, color="#9cc3e4", label="made")
     ax.bar(places, extra, width, bottom=made, color=ORANGE, label="to add")
+    if X.shape[1] == 1 and model._categories():
+        suit_axis(ax, "x", model, 0)
     return with_legend(ax)
 
 

@@ -39,10 +39,10 @@ IntrinsicOptions read_intrinsic_options(const ModelInfo& info, const Basis& basi
   if (settings.has("trend")) options.trend = read_trend(settings["trend"], basis);
   options.theta = read_list(settings, "theta");
   options.variance = read_optional(settings, "variance");
-  if (settings.has("nugget")) options.nugget = read_nugget(settings["nugget"]);
+  if (settings.has("nugget")) options.nugget = read_definite_nugget(settings["nugget"]);
   options.noise = read_choice(settings, "noise", noise_names(), options.noise);
   options.optimizer = read_choice(settings, "optimizer", optimizer_names(), options.optimizer);
-  options.transform = read_transform(settings);
+  options.transform = read_transform_setting(settings);
   options.names = info.names;
   return options;
 }
@@ -51,19 +51,21 @@ StatePtr fit_intrinsic(ModelInfo info, const Table& table, Workers& workers) {
   const IntrinsicOptions options = read_intrinsic_options(info, table.basis);
   check_one_output(table.x, table.y, table.names);
   const auto recipe = std::make_shared<IntrinsicRecipe>(options, table.x.cols());
-  info.transform = transform_for(options.transform);
+  check_no_levels(table, info.kind);
+  info.transforms = {transform_for(options.transform)};
   const bool has_nugget = options.nugget.fit || options.nugget.variance > 0;
   const bool says_replicated = !table.count.empty() || !table.replication.empty();
   if (says_replicated && has_nugget) {
     fail("replications bring their own noise, so they take no nugget");
   }
-  if (says_replicated ||
-      (!has_nugget && table.variance.empty() && has_replications(table.x, table.y))) {
+  const bool is_of_chance = options.transform == Transform::logit && is_pass_or_fail(table.y);
+  if (says_replicated || (!is_of_chance && !has_nugget && table.variance.empty() &&
+                          has_replications(table.x, table.y))) {
     const auto replications =
-        Replications::from(table, *info.transform, options.noise == NoiseEstimate::smoothed);
+        Replications::from(table, {}, info.transform(), options.noise == NoiseEstimate::smoothed);
     return fit_replications(std::move(info), recipe, replications, options.noise, workers);
   }
-  return fit_runs(std::move(info), recipe, table, options.nugget, workers);
+  return fit_runs(std::move(info), recipe, table, {}, options.nugget, workers);
 }
 
 StatePtr read_intrinsic(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {

@@ -7,6 +7,7 @@
 #include "covariance/brownian.hpp"
 #include "covariance/radial.hpp"
 #include "fitting/kernel_space.hpp"
+#include "linalg/decompositions.hpp"
 #include "support/checks.hpp"
 #include "support/statistics.hpp"
 
@@ -219,7 +220,7 @@ FitResult IntrinsicRecipe::fit_order(const Runs& runs, bool has_nugget, const In
 
 // Orders have different trends, so their restricted likelihoods cannot be compared; held-out errors
 // can.
-FitResult IntrinsicRecipe::fit(Runs runs, bool has_nugget, Workers& workers) const {
+FitResult IntrinsicRecipe::fit(const Runs& runs, bool has_nugget, Workers& workers) const {
   if (!options_.order.empty()) return fit_order(runs, has_nugget, options_.order, workers);
   Indices order(runs.x.cols(), 0);
   FitResult best = fit_order(runs, has_nugget, order, workers);
@@ -227,16 +228,21 @@ FitResult IntrinsicRecipe::fit(Runs runs, bool has_nugget, Workers& workers) con
   if (!has_something_to_estimate(*problem)) return best;
   const Index points = problem->data().size();
   const Index d = problem->inputs().size();
+  // Inputs that are tied, as shares of a whole are, leave fewer terms for any trend.
+  Mat affine = problem->data().sites.transpose();
+  affine.rightCols(1).setOnes();
+  const Index free = length(independent_columns(affine)) - 1;
   double best_error = held_out_error(*best.process, workers);
   const auto attempt = [&](const Indices& other, double share) {
-    const Index terms = highest(other) == 2 ? (d + 1) * (d + 2) / 2 : 1 + d * highest(other);
+    const Index terms =
+        highest(other) == 2 ? (free + 1) * (free + 2) / 2 : 1 + free * highest(other);
     if (other == order || (!options_.trend && points < terms + terms / 2 + 2)) return;
     FitResult next = fit_order(runs, has_nugget, other, workers);
     best.report.evaluations = next.report.evaluations += best.report.evaluations;
     const double error = held_out_error(*next.process, workers);
-    if (!(error < share * best_error) || next.process->problem().trend().has_dependent_terms()) {
-      return;
-    }
+    const TrendBasis& trend = next.process->problem().trend();
+    const bool lacks_terms = options_.trend ? trend.has_dependent_terms() : trend.size() < terms;
+    if (!(error < share * best_error) || lacks_terms) return;
     best = std::move(next);
     best_error = error;
     order = other;

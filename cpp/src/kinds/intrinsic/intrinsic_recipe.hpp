@@ -13,7 +13,7 @@ class IntrinsicRecipe final : public FitRecipe {
  public:
   IntrinsicRecipe(const IntrinsicOptions& options, Index n_inputs);
 
-  FitResult fit(Runs runs, bool has_nugget, Workers& workers) const override;
+  FitResult fit(const Runs& runs, bool has_nugget, Workers& workers) const override;
   SearchPlan plan(const Problem& problem, const ConditionedProcess& like) const override;
   Record parameters(const ConditionedProcess& fitted) const override;
   Widens widens() const override;

@@ -6,6 +6,7 @@
 #include "fitting/settings.hpp"
 #include "fitting/stationary_plan.hpp"
 #include "model/kind.hpp"
+#include "model/queries.hpp"
 #include "model/single_process.hpp"
 #include "process/exact.hpp"
 #include "support/checks.hpp"
@@ -14,22 +15,32 @@ namespace simkrig {
 namespace detail {
 namespace {
 
+RecipePtr kriging_recipe(const KrigingOptions& options, Index n_inputs, Approximation approximation,
+                         bool is_of_chance) {
+  const Discretion discretion =
+      is_of_chance ? Discretion{}
+                   : Discretion::under(options.transform, options.nugget, options.outliers);
+  return std::make_shared<StationaryRecipe>(options, n_inputs, approximation, discretion);
+}
+
 StatePtr fit_kriging(ModelInfo info, const Table& table, Workers& workers) {
   check_unused("count", table.count, info.kind);
   check_unused("replication", table.replication, info.kind);
   const KrigingOptions options = read_kriging_options(info.settings, info.names, table.basis);
   check_one_output(table.x, table.y, table.names);
-  info.transform = transform_for(options.transform);
-  return fit_runs(
-      std::move(info),
-      std::make_shared<StationaryRecipe>(options, table.x.cols(), options.approximation), table,
-      options.nugget, workers);
+  info.transforms = {transform_for(options.transform)};
+  const RecipePtr recipe =
+      kriging_recipe(options, table.x.cols(), options.approximation,
+                     options.transform == Transform::logit && is_pass_or_fail(table.y));
+  return fit_runs(std::move(info), recipe, table, input_kinds(table, options), options.nugget,
+                  workers);
 }
 
 StatePtr read_kriging(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
   const ProcessPtr fitted = read_process(state, basis, workers);
-  const auto recipe = std::make_shared<StationaryRecipe>(
-      read_kriging_options(info.settings, info.names, basis), fitted->runs().x.cols());
+  const RecipePtr recipe =
+      kriging_recipe(read_kriging_options(info.settings, info.names, basis),
+                     fitted->runs().x.cols(), Approximation::exact, state.has("runs"));
   return read_single_process(std::move(info), recipe, fitted, state, workers);
 }
 
@@ -55,10 +66,16 @@ Kriging Kriging::update(const View& x, const View& y, const View& noise_variance
                         const Control& control) const {
   using namespace detail;
   SingleProcess parts = single_process_of(*this, "update");
-  check_points(x, n_inputs());
+  if (parts.runs) fail("passes and fails cannot be added to a model; fit it to all the runs");
+  check_points(x, *this);
   Workers workers(control);
   ModelInfo info = state().info();
-  Runs more = checked_runs({x, y, noise_variance}, *info.transform, parts.fixed_nugget);
+  Runs more = checked_runs({x, y, noise_variance}, {}, info.transform(), parts.fixed_nugget);
+  const TransformPtr warp = parts.process->runs().warp(0);
+  more.set_warp(0, warp);
+  for (Index i = 0; i < more.y.rows(); ++i) {
+    more.noise(i, 0) /= std::pow(warp->slopes(more.y(i, 0)).first, 2);
+  }
   const Mat& old = parts.process->runs().noise;
   const bool is_uneven = noise_variance.empty() && old.minCoeff() < old.maxCoeff();
   // Even noise must stay exactly even, for `predict_noise`.
@@ -70,7 +87,6 @@ Kriging Kriging::update(const View& x, const View& y, const View& noise_variance
         "the new runs were given the old runs' mean noise_variance; give their own, or 0 if they "
         "are exact");
   }
-  parts.runs.reset();
   return Kriging(Model(single_process_state(std::move(info), std::move(parts))));
 }
 
@@ -92,7 +108,7 @@ Vector Kriging::log_likelihood_gradient(const Control& control) const {
   const Slice& log_theta = stationary_of(process).slices().log_theta;
   Vector gradient(n_inputs(), 0.0);
   for (Index j = 0; j < log_theta.size; ++j)
-    gradient[problem.inputs()[j].column] = -slope[log_theta[j]];
+    gradient[problem.inputs()[j].column] -= slope[log_theta[j]];
   return gradient;
 }
 

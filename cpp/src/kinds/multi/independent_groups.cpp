@@ -24,7 +24,9 @@ IndependentGroups::IndependentGroups(Runs runs, std::vector<OutputGroup> groups)
     for (Index g = 0; g < length(group.outputs); ++g) {
       if (std::exchange(group_of_[group.outputs[g]], at) >= 0) fail("an output is in two groups");
       inner_[group.outputs[g]] = g;
+      runs_.set_warp(group.outputs[g], own.warp(g));
     }
+    runs_.kinds = own.kinds;
   }
   if (std::count(group_of_.begin(), group_of_.end(), -1) > 0) fail("an output is in no group");
 }
@@ -47,7 +49,7 @@ Record IndependentGroups::write() const {
   for (const OutputGroup& group : groups_) {
     groups.append(group.process->write().set("outputs", group.outputs));
   }
-  return Record::object({{"x", runs_.x}, {"y", runs_.y}, {"groups", groups}});
+  return Record::object({{"x", runs_.x}, {"y", runs_.given_y()}, {"groups", groups}});
 }
 
 Index IndependentGroups::scratch_size() const {

@@ -13,7 +13,7 @@ struct OutputGroup {
 /// A predictor of all of a table's outputs, from groups that are independent of each other.
 class IndependentGroups final : public Predictor {
  public:
-  /// Throws unless the groups cover the table.
+  /// Throws unless the groups cover the table, which has no warps: it takes those of the groups.
   IndependentGroups(Runs runs, std::vector<OutputGroup> groups);
   static std::shared_ptr<const IndependentGroups> read(const Record& record, const Basis& basis,
                                                        Workers& workers);
@@ -36,6 +36,7 @@ class IndependentGroups final : public Predictor {
   bool is_very_smooth(Index output) const override {
     return process(output).is_very_smooth(inner(output));
   }
+  Index n_learnt(Index output) const override { return process(output).n_learnt(inner(output)); }
   void predict(const View& x, Index output, double* mean, double* variance,
                Workers& workers) const override {
     process(output).predict(x, inner(output), mean, variance, workers);

@@ -26,17 +26,44 @@ Record write_multi_options(const MultiOptions& options) {
   std::vector<Record> nuggets;
   nuggets.reserve(options.nugget.size());
   for (const Nugget& nugget : options.nugget) nuggets.push_back(write_nugget(nugget));
+  std::vector<Record> transforms;
+  for (const Transform own : options.transforms) transforms.push_back(write_transform(own));
   check_finite("mixing", options.mixing);
   return write_process_options(options)
       .set("structure", write_choice(options.structure, structure_names()))
       .set("nugget", nuggets.size() == 1 ? nuggets.front() : Record(nuggets))
       .set("mixing", options.mixing.rows() > 0 ? Record(to_mat(options.mixing)) : Record())
-      .set("transform", write_transform(options.transform));
+      .set("outliers", write_outliers(options.outliers))
+      .set("transform",
+           transforms.empty() ? write_transform(options.transform) : Record(transforms));
+}
+
+/// One for all the outputs, a list with one for each, or an object that names some of them.
+std::vector<Transform> read_transforms(const Record& settings, const Names& names, Index k) {
+  const auto one = [](const Record& own) {
+    return read_transform_setting(Record::object({{"transform", own}}));
+  };
+  const Record given = settings.has("transform") ? settings["transform"] : Record();
+  std::vector<Transform> transforms;
+  if (given.is_object()) {
+    if (names.outputs.empty()) fail("transform names outputs, but they have no names; give a list");
+    given.allow_only(names.outputs);
+    for (const std::string& name : names.outputs) {
+      transforms.push_back(given.has(name) ? one(given[name]) : Transform::none);
+    }
+    return transforms;
+  }
+  for (const Record& item : given.is_list() ? given.items() : std::vector<Record>(k, given)) {
+    transforms.push_back(one(item));
+  }
+  if (length(transforms) != k)
+    fail("transform has ", transforms.size(), " values for ", k, " outputs");
+  return transforms;
 }
 
 MultiOptions read_multi_options(const ModelInfo& info, const Basis& basis, Index d, Index k) {
   Record settings = Record::parse(info.settings.dump());
-  settings.allow_only(process_keys({"structure", "nugget", "mixing", "transform"}));
+  settings.allow_only(process_keys({"structure", "nugget", "mixing", "outliers", "transform"}));
   if (settings.has("theta") && settings["theta"].is_list() && !settings["theta"].items().empty() &&
       settings["theta"].items().front().is_list()) {
     settings.set("theta", Vec(settings["theta"].rows(k, d).transpose().reshaped()));
@@ -44,7 +71,8 @@ MultiOptions read_multi_options(const ModelInfo& info, const Basis& basis, Index
   MultiOptions options;
   read_process_options(settings, basis, info.names, options);
   options.structure = read_choice(settings, "structure", structure_names(), options.structure);
-  options.transform = read_transform(settings);
+  options.transforms = read_transforms(settings, info.names, k);
+  options.outliers = read_outliers(settings);
   if (settings.has("mixing")) options.mixing = to_matrix(settings["mixing"].rows(k, k));
   if (settings.has("nugget")) {
     const Record nugget = settings["nugget"];
@@ -79,8 +107,8 @@ Refit refit_outputs(MultiOptions options) {
               if (runs.observed_rows({g}).empty()) fail("an output has no runs left");
               runs.noise.col(g).setConstant(options.nugget[g].variance);
             }
-            return std::make_shared<IndependentGroups>(runs,
-                                                       fit_outputs(runs, options, workers).groups);
+            const MultiFit fit = fit_outputs(runs, options, workers);
+            return std::make_shared<IndependentGroups>(fit.runs, fit.groups);
           },
           options.trend};
 }
@@ -162,8 +190,10 @@ StatePtr fit_multi(ModelInfo info, const Table& table, Workers& workers) {
       read_multi_options(info, table.basis, table.x.cols(), table.y.cols());
   const Mat y = to_mat(table.y);
   check_finite("y", Mat(y.array().isNaN().select(0.0, y)));
-  info.transform = transform_for(options.transform);
-  Runs runs = Runs::exact(to_mat(table.x), transformed(y, *info.transform));
+  info.transforms.clear();
+  for (const Transform own : options.transforms) info.transforms.push_back(transform_for(own));
+  Runs runs =
+      Runs::exact(to_mat(table.x), transformed(y, info.transforms), input_kinds(table, options));
   for (Index g = 0; g < y.cols(); ++g) {
     if (y.col(g).array().isNaN().all()) {
       fail("y has no observation of output ", column_label(info.names.outputs, g));
@@ -178,7 +208,7 @@ StatePtr fit_multi(ModelInfo info, const Table& table, Workers& workers) {
     static_cast<void>(Problem(runs, {Trend::known(0), InputMap::Rule::varying, has_nugget}));
   }
   const MultiFit fit = fit_outputs(runs, options, workers);
-  const auto by_output = std::make_shared<IndependentGroups>(runs, fit.groups);
+  const auto by_output = std::make_shared<IndependentGroups>(fit.runs, fit.groups);
   conclude_fit(info, fit.report, *by_output,
                options.mixing.rows() > 0 ? Widens::nothing : widens_under(options),
                refit_outputs(options), workers);

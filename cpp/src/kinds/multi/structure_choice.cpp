@@ -5,8 +5,10 @@
 
 #include "fitting/joint_plan.hpp"
 #include "fitting/kernel_choice.hpp"
+#include "fitting/level_positions.hpp"
 #include "fitting/recipe.hpp"
 #include "fitting/stationary_plan.hpp"
+#include "fitting/wild_runs.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
 #include "support/statistics.hpp"
@@ -23,7 +25,9 @@ struct Subject {
   Runs runs;
   std::vector<ProcessOptions> options;
   std::vector<bool> has_nugget;
+  /// Without warps, which a joint model does not have; and with any that were learnt.
   std::vector<ProcessPtr> separate;
+  std::vector<ProcessPtr> rivals;
   Names names;
   Mat mixing;
 
@@ -43,6 +47,9 @@ ProcessOptions options_for(const MultiOptions& options, Index output, Index d, I
     own.theta.assign(options.theta.begin() + output * d, options.theta.begin() + (output + 1) * d);
   }
   if (!own.names.outputs.empty()) own.names.outputs = {options.names.outputs[output]};
+  if (options.structure != Structure::automatic && options.structure != Structure::independent) {
+    own.warp = Warp::none;
+  }
   if (options.mixing.rows() > 0) own.variance = to_mat(options.mixing).row(output).squaredNorm();
   return own;
 }
@@ -55,14 +62,19 @@ ExactFitResult fit_jointly(const Subject& subject, Structure structure, Workers&
     fail("this structure puts ", k, " outputs in one matrix, and the limit is ",
          limits::kJointOutputs, "; use \"independent\", or \"separable\" without gaps or nuggets");
   }
-  const auto problem = std::make_shared<const Problem>(subject.runs, layout);
+  Indices order = sequence(k);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Index a, Index b) { return subject.observed(a) > subject.observed(b); });
+  // The levels lie as they do for the output with the most runs.
+  const Runs& runs = subject.runs;
+  const auto problem = std::make_shared<const Problem>(
+      runs, layout,
+      with_positions(InputMap::fit(runs.x, runs.kinds, layout.inputs),
+                     subject.separate[order.front()]->problem().inputs(), runs.kinds));
   if (layout.separable) {
     return fit_at_optimum(problem, search_kernels(*problem, subject.options.front(), workers),
                           subject.names, workers);
   }
-  Indices order = sequence(k);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](Index a, Index b) { return subject.observed(a) > subject.observed(b); });
   auto form =
       structure == Structure::autoregressive ? Mixing::Form::triangular : Mixing::Form::symmetric;
   if (subject.mixing.size() > 0) form = Mixing::Form::general;
@@ -75,8 +87,12 @@ ExactFitResult fit_jointly(const Subject& subject, Structure structure, Workers&
                         subject.names, workers);
 }
 
-double log_error(const HeldOut& held_out) {
-  return std::log((to_vec(held_out.observed) - to_vec(held_out.mean)).stableNorm() + 1e-300);
+double log_error(HeldOut held_out, const OutputTransform& warp) {
+  for (Index i = 0; i < length(held_out.row); ++i) {
+    held_out.mean[i] =
+        warp.inverse(held_out.mean[i]) - warp.inverse(held_out.observed[i] - warp.run_offset());
+  }
+  return std::log(to_vec(held_out.mean).stableNorm() + 1e-300);
 }
 
 // The mean log ratio of the joint model's held-out error to the separate fits'. An output with gaps
@@ -86,11 +102,12 @@ double held_out_ratio(const Subject& subject, const ExactProcess& joint, Workers
   double total = 0;
   Index counted = 0;
   for (Index g = 0; g < subject.size(); ++g) {
-    const ConditionedProcess& alone = *subject.separate[g];
+    const ConditionedProcess& alone = *subject.rivals[g];
     if (!alone.can_leave_one_out()) continue;
     const bool has_gaps = subject.observed(g) < subject.runs.y.rows();
-    total += log_error(joint.hold_out(points, g, has_gaps, workers)) -
-             log_error(alone.cross_validate(label_rows(alone.runs().x), 0, workers));
+    total += log_error(joint.hold_out(points, g, has_gaps, workers), *identity_transform()) -
+             log_error(alone.cross_validate(label_rows(alone.runs().x), 0, workers),
+                       *alone.runs().warp(0));
     ++counted;
   }
   return total / static_cast<double>(std::max<Index>(counted, 1));
@@ -113,19 +130,40 @@ std::vector<Structure> worth_trying(const Subject& subject) {
   return structures;
 }
 
+/// The same fit if it has no bends, and otherwise one without.
+ProcessPtr unbent(const ProcessPtr& fitted, ProcessOptions options, Index& evaluations,
+                  Workers& workers) {
+  const Problem& problem = fitted->problem();
+  const InputMap& inputs = problem.inputs();
+  bool is_bent = problem.runs().warp(0)->bend() != 0;
+  for (Index j = 0; j < inputs.numbers().size; ++j) is_bent |= inputs[j].learnt().size() > 0;
+  if (!is_bent) return fitted;
+  options.warp = Warp::none;
+  const FitResult fit = StationaryRecipe(options, inputs.n_inputs())
+                            .fit(problem.runs().without_learnt_warps(),
+                                 problem.options().has_nugget.front(), workers);
+  evaluations += fit.report.evaluations;
+  return fit.process;
+}
+
 /// The joint fit to use, if any; sets `structure` to the choice.
-std::optional<FitResult> choose(const Subject& subject, Structure& structure, Index& evaluations,
+std::optional<FitResult> choose(Subject& subject, Structure& structure, Index& evaluations,
                                 Workers& workers) {
   if (structure == Structure::automatic && subject.mixing.size() > 0) structure = Structure::lmc;
   if (structure == Structure::independent || subject.size() < 2) {
     if (structure == Structure::automatic) structure = Structure::independent;
     return std::nullopt;
   }
+  const std::vector<Structure> candidates =
+      structure == Structure::automatic ? worth_trying(subject) : std::vector{structure};
+  for (Index g = 0; g < subject.size() && !candidates.empty(); ++g) {
+    subject.separate.push_back(unbent(subject.rivals[g], subject.options[g], evaluations, workers));
+  }
   if (structure != Structure::automatic) return fit_jointly(subject, structure, workers);
   structure = Structure::independent;
   std::optional<FitResult> best;
   double best_ratio = 0;
-  for (const Structure candidate : worth_trying(subject)) {
+  for (const Structure candidate : candidates) {
     ExactFitResult fit = fit_jointly(subject, candidate, workers);
     evaluations += std::exchange(fit.report.evaluations, 0);
     // The held-out runs were seen by the search, so each further parameter flatters the joint
@@ -143,33 +181,42 @@ std::optional<FitResult> choose(const Subject& subject, Structure& structure, In
   return best;
 }
 
+/// Fits one output, and leaves gaps in `runs` for its wild values.
+FitResult fit_alone(Runs& runs, Index output, const MultiOptions& options, Workers& workers) {
+  const Nugget& nugget = options.nugget[output];
+  const StationaryRecipe recipe(
+      options_for(options, output, runs.x.cols(), runs.y.cols()), runs.x.cols(),
+      Approximation::exact,
+      Discretion::under(options.transforms[output], nugget, options.outliers));
+  FitResult fit = recipe.fit(runs.select({output}), nugget.fit, workers);
+  report_wild_runs(take(runs.observed_rows({output}), fit.report.outliers), fit.report);
+  for (const Index row : fit.report.outliers) runs.y(row, output) = std::nan("");
+  return fit;
+}
+
 }  // namespace
 
 MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& workers) {
   const Index k = runs.y.cols();
-  MultiFit result{options.structure, {}, {}};
+  MultiFit result{options.structure, {}, {}, runs};
   Subject subject;
-  subject.names.inputs = options.names.inputs;
+  subject.names = {options.names.inputs, {}, options.names.levels};
   subject.mixing = to_mat(options.mixing);
   Indices tied;
   std::vector<FitResult> separate;
   for (Index g = 0; g < k; ++g) {
-    const ProcessOptions own = options_for(options, g, runs.x.cols(), k);
-    separate.push_back(
-        StationaryRecipe(own, runs.x.cols()).fit(runs.select({g}), options.nugget[g].fit, workers));
+    const ProcessPtr fitted =
+        separate.emplace_back(fit_alone(result.runs, g, options, workers)).process;
     // An output that its trend explains has no variance to share, and would make a joint fit
     // singular.
-    if (subject.mixing.size() == 0 &&
-        !has_something_to_estimate(separate.back().process->problem())) {
-      continue;
-    }
+    if (subject.mixing.size() == 0 && !has_something_to_estimate(fitted->problem())) continue;
     tied.push_back(g);
-    subject.options.push_back(own);
-    subject.has_nugget.push_back(options.nugget[g].fit);
-    subject.separate.push_back(separate.back().process);
+    subject.options.push_back(options_for(options, g, runs.x.cols(), k));
+    subject.has_nugget.push_back(fitted->problem().options().has_nugget.front());
+    subject.rivals.push_back(fitted);
     if (!options.names.outputs.empty()) subject.names.outputs.push_back(options.names.outputs[g]);
   }
-  subject.runs = runs.select(tied);
+  subject.runs = result.runs.select(tied);
   Index evaluations = 0;
   const std::optional<FitResult> joint = choose(subject, result.structure, evaluations, workers);
   if (joint) {
@@ -177,12 +224,14 @@ MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& wor
     result.report = joint->report;
   }
   for (Index g = 0; g < k; ++g) {
+    Report own = separate[g].report;
     if (joint && std::binary_search(tied.begin(), tied.end(), g)) {
-      evaluations += separate[g].report.evaluations;
-      continue;
+      evaluations += std::exchange(own, Report{}).evaluations;
+      report_wild_runs(separate[g].report.outliers, own);
+    } else {
+      result.groups.push_back({{g}, separate[g].process});
     }
-    result.groups.push_back({{g}, separate[g].process});
-    merge_report(result.report, separate[g].report,
+    merge_report(result.report, own,
                  k > 1 ? "output " + column_label(options.names.outputs, g) : "");
   }
   result.report.evaluations += evaluations;

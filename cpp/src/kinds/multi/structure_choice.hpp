@@ -10,9 +10,12 @@ struct MultiFit {
   Structure structure;
   std::vector<OutputGroup> groups;
   Report report;
+  /// The table, with gaps in place of any wild values.
+  Runs runs;
 };
 
-/// `options.nugget` has an entry for each output, and the fixed ones are in `runs.noise`.
+/// `options.nugget` and `options.transforms` have an entry for each output, and the fixed nuggets
+/// are in `runs.noise`.
 MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& workers);
 
 }  // namespace simkrig::detail

@@ -32,7 +32,8 @@ Vec dealt(const Vector& sorted, Random& random) {
 PointEstimates sectioned(const Replications& replications, const QuantileOptions& options) {
   const Indices rank = label_rows(replications.x);
   const Index m = replications.x.rows();
-  PointEstimates all{Runs::exact(replications.x, Mat::Zero(m, 2)), Vec(m), Indices(m)};
+  PointEstimates all{Runs::exact(replications.x, Mat::Zero(m, 2), replications.kinds), Vec(m),
+                     Indices(m)};
   for (Index i = 0; i < m; ++i) {
     // Runs are dealt to sections at random, so a table sorted by its output does no harm.
     Random random(options.seed, rank[i]);
@@ -97,8 +98,9 @@ Vec ratio_or_zero(const Vec& top, const Vec& bottom) {
 }
 
 /// A noise model takes its level from normal theory. This is right on average for any runs.
-Vec smoothed_variance(const Mat& x, const Vec& variance, const Vec& freedom, Workers& workers) {
-  const Vec smoothed = NoiseModel::fit(x, variance, freedom, workers).at(x, workers);
+Vec smoothed_variance(const Runs& at, const Vec& variance, const Vec& freedom, Workers& workers) {
+  const Vec smoothed =
+      NoiseModel::fit(at.x, at.kinds, variance, freedom, workers).at(at.x, workers);
   return smoothed * (ratio_or_zero(variance, smoothed).dot(freedom) / freedom.sum());
 }
 
@@ -125,10 +127,11 @@ void pool(PointEstimates& all, const Replications& replications, const QuantileO
   // the distribution's shape, which tends to change slowly. Long tails make s² less certain; if
   // that were ignored, points whose runs happened to fall short would be trusted most.
   const Vec of_mean =
-      smoothed_variance(x, replications.variance,
+      smoothed_variance(all.runs, replications.variance,
                         (replications.count.array() - 1) / std::max(tail_weight, 1.0), workers)
           .cwiseQuotient(replications.count);
-  const Vec ratio = smoothed_variance(x, ratio_or_zero(own.col(0), of_mean), freedom, workers);
+  const Vec ratio =
+      smoothed_variance(all.runs, ratio_or_zero(own.col(0), of_mean), freedom, workers);
   const Vec of_quantile = ratio.cwiseProduct(of_mean);
   all.runs.noise << of_quantile, of_mean;
   const double scale = std::sqrt(ratio_or_zero(own.col(0), of_quantile).dot(freedom) *

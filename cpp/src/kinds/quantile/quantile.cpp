@@ -4,11 +4,12 @@
 
 #include "fitting/joint_plan.hpp"
 #include "fitting/process_record.hpp"
+#include "fitting/recipe.hpp"
 #include "fitting/settings.hpp"
 #include "fitting/stationary_plan.hpp"
 #include "kinds/quantile/estimates.hpp"
 #include "model/kind.hpp"
-#include "model/single_process.hpp"
+#include "model/queries.hpp"
 #include "support/checks.hpp"
 
 namespace simkrig {
@@ -94,12 +95,12 @@ ExactFitResult fit_joint(const Runs& runs, const QuantileOptions& options, const
                          Workers& workers) {
   const FitResult mean =
       StationaryRecipe(options, runs.x.cols()).fit(runs.select({kOfMean}), false, workers);
-  const auto problem =
-      std::make_shared<const Problem>(runs, problem_options(options, {false, false}));
+  const auto problem = std::make_shared<const Problem>(
+      runs, problem_options(options, {false, false}), mean.process->problem().inputs());
   const auto search = options.mixing_bounds.empty() ? search_coupled : search_bounded;
   ExactFitResult fit =
       fit_at_optimum(problem, search(*problem, options, {single.process, mean.process}, workers),
-                     {options.names.inputs, {"quantile", "mean"}}, workers);
+                     {options.names.inputs, {"quantile", "mean"}, options.names.levels}, workers);
   fit.report.evaluations += single.report.evaluations + mean.report.evaluations;
   return fit;
 }
@@ -175,7 +176,8 @@ class QuantileState final : public ModelState {
 StatePtr fit_quantile(ModelInfo info, const Table& table, Workers& workers) {
   check_runs_only(table, info.kind);
   const QuantileOptions options = read_quantile_options(info, table.basis);
-  const Replications replications = Replications::from(table, *identity_transform(), false);
+  const Replications replications =
+      Replications::from(table, input_kinds(table, options), identity_transform(), false);
   check_options(options, table.x.cols());
   const FitResult fit =
       fit_estimates(quantile_estimates(replications, options, workers), options, workers);
@@ -210,7 +212,7 @@ Prediction QuantileKriging::predict_mean(const View& x, const Control& control) 
   using namespace detail;
   const auto& state = state_of<QuantileState>(*this, kQuantile);
   if (!state.is_joint()) fail("only the joint model predicts the mean");
-  check_points(x, n_inputs());
+  check_points(x, *this);
   Workers workers(control);
   Prediction result{Vector(x.rows()), Vector(x.rows())};
   state.predictor().predict(x, kOfMean, result.mean.data(), result.std.data(), workers);

@@ -103,12 +103,13 @@ Mat Constrained::observation_weights(const View& x, Workers& workers) const {
 Mat Constrained::gradient(const View& x, Index output, Workers& workers) const {
   const InputMap& inputs = problem().inputs();
   Mat gradients = Mat::Zero(x.rows(), x.cols());
-  for (Index j = 0; j < inputs.size(); ++j) {
+  for (Index j = 0; j < inputs.numbers().size; ++j) {
     const Index column = inputs[j].column;
     Mat moved = to_mat(x).replicate(2, 1);
     auto up = moved.col(column).head(x.rows());
     auto down = moved.col(column).tail(x.rows());
-    const Vec step = (4 * kEpsilon * up.cwiseAbs()).cwiseMax(kDifferenceStep * inputs[j].span);
+    const Vec stretch = up.unaryExpr([&](double at) { return inputs[j].slopes(at).stretch; });
+    const Vec step = (4 * kEpsilon * up.cwiseAbs()).cwiseMax(kDifferenceStep * stretch);
     up += step;
     down -= step;
     Vec means(moved.rows());

@@ -8,7 +8,7 @@
 #include "fitting/stationary_plan.hpp"
 #include "kinds/robust/reweighted.hpp"
 #include "model/kind.hpp"
-#include "support/checks.hpp"
+#include "model/queries.hpp"
 
 namespace simkrig {
 namespace detail {
@@ -99,7 +99,8 @@ RobustWeights robust_weights(const RobustOptions& options, const ExactProcessPtr
 }
 
 ExactFitResult fit_nominal(const Runs& runs, const RobustOptions& options, Workers& workers) {
-  return StationaryRecipe(options.model, runs.x.cols())
+  const Discretion discretion{false, options.model.nugget.is_optional && !estimates_rho(options)};
+  return StationaryRecipe(options.model, runs.x.cols(), Approximation::exact, discretion)
       .fit_exactly(runs, estimates_rho(options) || options.model.nugget.fit, workers);
 }
 
@@ -164,8 +165,9 @@ class RobustState final : public ModelState {
 StatePtr fit_robust(ModelInfo info, const Table& table, Workers& workers) {
   check_runs_only(table, info.kind);
   const RobustOptions options = read_robust_options(info, table.basis);
-  info.transform = transform_for(options.model.transform);
-  Runs runs = checked_runs(table, *info.transform, options.model.nugget.variance);
+  info.transforms = {transform_for(options.model.transform)};
+  Runs runs = checked_runs(table, input_kinds(table, options.model), info.transform(),
+                           options.model.nugget.variance);
   if (estimates_rho(options) && options.errors == Errors::multiplicative) {
     runs.nugget_weight = runs.y.cwiseAbs2() / largest_penalty(runs.y, options.errors);
   }
@@ -207,7 +209,7 @@ RobustKriging RobustKriging::fit(const View& x, const View& y, const RobustOptio
 
 ParetoCurve RobustKriging::pareto(const View& x, Index n_points, const Control& control) const {
   using namespace detail;
-  check_points(x, n_inputs());
+  check_points(x, *this);
   if (x.rows() != 1) fail("a Pareto curve is for one point, not ", x.rows());
   if (n_points < 2 || n_points > 100'000) {
     fail("n_points must lie between 2 and 100000, not ", n_points);

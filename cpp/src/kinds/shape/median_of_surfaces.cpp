@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "design/cell_centres.hpp"
+#include "data/cell_centres.hpp"
 #include "linalg/decompositions.hpp"
 #include "support/statistics.hpp"
 
@@ -97,14 +97,18 @@ Mat MedianOfSurfaces::hessian(const View& x, Index /*output*/, Workers& workers)
 Mat MedianOfSurfaces::optima(double sign, Workers& workers) const {
   const Mat& x = runs().x;
   const Index d = x.cols();
-  const Vec lower = x.colwise().minCoeff();
-  const Vec width = x.colwise().maxCoeff().transpose() - lower;
-  const Mat candidates = stack_rows(x, cell_centres(x, kOptimumCandidates));
+  Vec lower = x.colwise().minCoeff();
+  Vec width = x.colwise().maxCoeff().transpose() - lower;
+  const Mat candidates = stack_rows(x, cell_centres(x, runs().kinds, kOptimumCandidates));
   const Mat values = sign * members(candidates, workers);
   Mat optima(n_members(), d + 1);
   for (Index b = 0; b < n_members(); ++b) {
     Index best = 0;
     values.col(b).minCoeff(&best);
+    for (const Index j : runs().kinds.categories()) {  // the best candidate's levels stay
+      lower[j] = candidates(best, j);
+      width[j] = 0;
+    }
     SurfaceLandscape landscape(surfaces_[b], sign, lower, width, workers);
     const Vec start =
         (candidates.row(best).transpose() - lower).cwiseQuotient(width.cwiseMax(1e-300));

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "design/cell_centres.hpp"
+#include "data/cell_centres.hpp"
 #include "linalg/decompositions.hpp"
 
 #include "fitting/noise_model.hpp"
@@ -46,7 +46,7 @@ ExactFitResult fit_heeding_all(const StationaryRecipe& recipe, Runs runs, bool h
                                Workers& workers) {
   const Vec noise = runs.noise;
   runs.noise = noise.cwiseMin(order_statistic(to_vector(noise), 0.5));
-  ExactFitResult fit = recipe.fit_exactly(std::move(runs), has_nugget, workers);
+  ExactFitResult fit = recipe.fit_exactly(runs, has_nugget, workers);
   const ExactProcess& capped = *fit.process;
   fit.process = std::make_shared<ExactProcess>(
       std::make_shared<const Problem>(capped.problem().with_noise(noise)), capped.hyperparameters(),
@@ -72,7 +72,7 @@ ShapeBootstrap::ShapeBootstrap(ShapeOptions options, const Table& table, bool sm
       problem_(sampled_problem()),
       plan_(shape_plan(*problem_, options_.model, *plain_.process)) {
   const Mat points = distinct_rows(plain_.process->runs().x);
-  checked_ = stack_rows(points, cell_centres(points, options_.n_checked));
+  checked_ = stack_rows(points, cell_centres(points, kinds(), options_.n_checked));
   const ExactProcess& process = *plain_.process;
   if (options_.rule == ShapeRule::count) {
     allowed_ = violations(process.surface(), checked_.rows(), workers);
@@ -93,11 +93,9 @@ ShapeBootstrap ShapeBootstrap::of(const ShapeOptions& options, const Table& tabl
                                   Workers& workers) {
   ShapeBootstrap curved(options, table, smooth, workers);
   const KrigingOptions& model = options.model;
-  const bool is_free =
-      is_automatic(model) && model.theta_lower.empty() && model.theta_upper.empty();
   const InputMap& inputs = curved.problem_->inputs();
-  if (!smooth || !is_free || inputs.size() != 1 || is_about_curvature(options) ||
-      curved.has_noise()) {
+  if (!smooth || !is_left_to_data(model) || inputs.size() != 1 || !curved.kinds().is_plain() ||
+      is_about_curvature(options) || curved.has_noise()) {
     return curved;
   }
   const auto mostly_works = [&](const ShapeBootstrap& bootstrap) {
@@ -163,11 +161,17 @@ ExactFitResult ShapeBootstrap::fit_plain(const Table& table, bool smooth, Worker
         "transform");
   }
   const TransformPtr transform = transform_for(model.transform);
-  Runs runs = checked_runs(table, *transform, 0);
+  const InputKinds kinds = input_kinds(table, model);
+  for (const Index column : kinds.categories()) {
+    if (options_.signs.empty() || options_.signs[column] == 0 || kinds.is_switch(column)) continue;
+    fail("input ", column_label(table.names.inputs, column),
+         " is categorical, so it has no direction; give it the sign 0");
+  }
+  Runs runs = checked_runs(table, kinds, transform, 0);
   check_exact_size(length(rows_by_point(table.x)));
   if (has_replications_) {
-    replications_ = Replications::from(table, *transform, false);
-    const Vec variance = NoiseModel::fit(replications_.x, replications_.variance,
+    replications_ = Replications::from(table, kinds, transform, false);
+    const Vec variance = NoiseModel::fit(replications_.x, kinds, replications_.variance,
                                          replications_.count.array() - 1, workers)
                              .at(replications_.x, workers);
     single_deviation_ = (replications_.count.array() == 1).select(variance.cwiseSqrt(), 0.0);
@@ -175,7 +179,8 @@ ExactFitResult ShapeBootstrap::fit_plain(const Table& table, bool smooth, Worker
   }
   runs.noise.array() += model.nugget.variance;
   const auto fit_with = [&](const KrigingOptions& own) {
-    const StationaryRecipe recipe(own, table.x.cols());
+    const StationaryRecipe recipe(own, table.x.cols(), Approximation::exact,
+                                  {false, model.nugget.is_optional});
     return smooth && has_replications_ && is_automatic(model)
                ? fit_heeding_all(recipe, runs, model.nugget.fit, workers)
                : recipe.fit_exactly(runs, model.nugget.fit, workers);
@@ -198,7 +203,7 @@ ProblemPtr ShapeBootstrap::sampled_problem() const {
   const Index d = plain_.process->problem().inputs().size();
   const Index count = is_projected_ ? std::min(2 * points.rows() + 10 * d, kMostProjectedBetween)
                                     : std::min(points.rows() + 5, kMostPointsBetween);
-  const Mat between = cell_centres(points, count, 1);
+  const Mat between = cell_centres(points, kinds(), count, 1);
   return std::make_shared<const Problem>(
       plain_.process->problem().with_points(distinct_rows(stack_rows(points, between))));
 }
@@ -223,16 +228,24 @@ Mat ShapeBootstrap::judged(const MeanSurface& surface, const View& x, Workers& w
   const bool is_curved = is_about_curvature(options_);
   const Mat derivatives =
       is_curved ? surface.hessian(x, 0, workers) : surface.gradient(x, 0, workers);
-  Mat values(inputs.size() * (is_curved ? inputs.size() : 1), x.rows());
+  const Index d = inputs.numbers().size;
+  // A log input's span is no length, so the runs' own range is used.
+  const Mat& runs = problem_->runs().x;
+  const auto span = [&](Index j) {
+    const auto values = runs.col(inputs[j].column);
+    return kinds().is_log(inputs[j].column) ? values.maxCoeff() - values.minCoeff()
+                                            : inputs[j].span;
+  };
+  Mat values(d * (is_curved ? d : 1), x.rows());
   Index row = 0;
-  for (Index j = 0; j < inputs.size(); ++j) {
+  for (Index j = 0; j < d; ++j) {
     const Index column = inputs[j].column;
     const double own = options_.signs.empty() ? sign : static_cast<double>(options_.signs[column]);
-    const double unit = own * inputs[j].span / problem_->scale(0);
+    const double unit = own * span(j) / problem_->scale(0);
     if (!is_curved) values.row(row++) = unit * derivatives.col(column);
-    for (Index k = 0; is_curved && k < inputs.size(); ++k) {
+    for (Index k = 0; is_curved && k < d; ++k) {
       values.row(row++) =
-          unit * derivatives.col(column * inputs.n_inputs() + inputs[k].column) * inputs[k].span;
+          unit * derivatives.col(column * inputs.n_inputs() + inputs[k].column) * span(k);
     }
   }
   return values;
@@ -242,7 +255,7 @@ bool ShapeBootstrap::holds_at(const MeanSurface& surface, const View& point,
                               Workers& workers) const {
   const Mat values = judged(surface, point, workers);
   if (!is_about_curvature(options_)) return (values.array() >= -kFlat).all();
-  const Index d = problem_->inputs().size();
+  const Index d = problem_->inputs().numbers().size;
   return solve_positive(values.reshaped(d, d) + kFlat * Mat::Identity(d, d), Mat(d, 0)).has_value();
 }
 
@@ -264,12 +277,13 @@ ShapeBootstrap::Candidate ShapeBootstrap::through(const Vec& values, Workers& wo
 }
 
 Mat ShapeBootstrap::points_to_mend(Workers& workers) const {
-  const Index d = std::max<Index>(problem_->inputs().size(), 1);
+  const Index d = std::max<Index>(problem_->inputs().numbers().size, 1);
   const Index most =
       kMostEffects / (directions_.cols() * d * (is_about_curvature(options_) ? d : 1));
   // Along one input it is cheap to leave no room for a dip.
-  const Mat x =
-      d > 1 ? checked_ : stack_rows(checked_, cell_centres(checked_, 4 * options_.n_checked));
+  const Mat x = d > 1
+                    ? checked_
+                    : stack_rows(checked_, cell_centres(checked_, kinds(), 4 * options_.n_checked));
   Indices rows;
   for (Index i = 0; i < x.rows() && length(rows) <= most; ++i) {
     if (allowed_ == 0 || holds_at(plain_.process->surface(), View(x).middle_rows(i, 1), workers))
@@ -279,7 +293,7 @@ Mat ShapeBootstrap::points_to_mend(Workers& workers) const {
 }
 
 ShapeProjection ShapeBootstrap::projection_at(const Mat& x, Workers& workers) const {
-  const Index d = problem_->inputs().size();
+  const Index d = problem_->inputs().numbers().size;
   const Index order = is_about_curvature(options_) ? std::max<Index>(d, 1) : 1;
   Mat effects(x.rows() * d * order, directions_.cols());
   for (Index j = 0; j < effects.cols(); ++j) {

@@ -37,6 +37,7 @@ class ShapeBootstrap {
 
   ShapeBootstrap(ShapeOptions options, const Table& table, bool smooth, Workers& workers);
 
+  const InputKinds& kinds() const { return plain_.process->runs().kinds; }
   bool has_noise() const;
   /// The thesis's bootstrap of replications. Otherwise samples are draws of the fitted process.
   bool is_resampled() const { return has_replications_ && !is_projected_; }

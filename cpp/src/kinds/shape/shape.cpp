@@ -11,6 +11,7 @@
 #include "kinds/shape/remote_samples.hpp"
 #include "kinds/shape/sampler.hpp"
 #include "model/kind.hpp"
+#include "model/queries.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
 
@@ -58,6 +59,8 @@ ShapeOptions read_shape_options(const Record& settings, const Names& names, cons
   }
   options.model = read_kriging_options(settings.has("model") ? settings["model"] : Record::object(),
                                        names, basis);
+  // A shape is stated on the user's scales, and the draws must allow for all that is unknown.
+  options.model.warp = Warp::none;
   options.rule = read_choice(settings, "rule", rule_names(), options.rule);
   if (settings.has("smooth")) options.smooth = settings["smooth"].flag();
   if (settings.has("n_accepted")) {
@@ -225,7 +228,7 @@ StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sam
          " failed): ", bootstrap.explain(workers),
          "; check the shape, add runs, allow for noise with a nugget, or use rule=\"count\"");
   }
-  info.transform = transform_for(options.model.transform);
+  info.transforms = {transform_for(options.model.transform)};
   info.report = bootstrap.plain().report;
   warn_of_sampling(info.report, sampled, options.n_accepted);
   const MedianPtr median = median_of(options.model, sampled, workers);
@@ -251,7 +254,7 @@ StatePtr read_shape(ModelInfo info, const Record& state, const Basis& basis, Wor
 
 /// Undoes the transform in the last so many columns.
 Matrix in_user_units(const Model& model, Mat values, Index columns) {
-  model.state().transform().undo(values.rightCols(columns).data(), values.rows() * columns);
+  model.state().transform(0).undo(values.rightCols(columns).data(), values.rows() * columns);
   check_finite("the result", values);
   return to_matrix(values);
 }
@@ -289,7 +292,7 @@ ShapeKriging ShapeKriging::fit(const View& x, const View& y, const ShapeOptions&
 Matrix ShapeKriging::members(const View& x, const Control& control) const {
   using namespace detail;
   const Predictor& median = state().predictor();
-  check_points(x, n_inputs());
+  check_points(x, *this);
   check_result_size(x.rows(), median.n_members());
   Workers workers(control);
   return in_user_units(*this, median.members(x, workers), median.n_members());

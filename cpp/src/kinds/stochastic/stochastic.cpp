@@ -1,6 +1,7 @@
 #include "simkrig/stochastic.hpp"
 
 #include "fitting/process_record.hpp"
+#include "fitting/scale_choice.hpp"
 #include "fitting/settings.hpp"
 #include "fitting/stationary_plan.hpp"
 #include "model/kind.hpp"
@@ -23,7 +24,7 @@ StochasticOptions read_stochastic_options(const ModelInfo& info, const Basis& ba
   StochasticOptions options;
   read_process_options(info.settings, basis, info.names, options);
   options.noise = read_choice(info.settings, "noise", noise_names(), options.noise);
-  options.transform = read_transform(info.settings);
+  options.transform = read_transform_setting(info.settings);
   options.approximation =
       read_choice(info.settings, "approximation", approximation_names(), options.approximation);
   return options;
@@ -31,14 +32,24 @@ StochasticOptions read_stochastic_options(const ModelInfo& info, const Basis& ba
 
 StatePtr fit_stochastic(ModelInfo info, const Table& table, Workers& workers) {
   const StochasticOptions options = read_stochastic_options(info, table.basis);
-  info.transform = transform_for(options.transform);
-  const auto replications =
-      Replications::from(table, *info.transform, options.noise == NoiseEstimate::smoothed);
-
-  return fit_replications(
-      std::move(info),
-      std::make_shared<StationaryRecipe>(options, table.x.cols(), options.approximation),
-      replications, options.noise, workers);
+  const InputKinds kinds = input_kinds(table, options);
+  const auto recipe =
+      std::make_shared<StationaryRecipe>(options, table.x.cols(), options.approximation);
+  const bool is_smoothed = options.noise == NoiseEstimate::smoothed;
+  const bool is_logit = options.transform == Transform::logit;
+  const bool may_be_chance =
+      table.replication.empty() &&
+      (is_logit || (options.transform == Transform::none && is_smoothed && allows_bends(options)));
+  if (may_be_chance && (!table.count.empty() || is_pass_or_fail(table.y))) {
+    const auto shares = Replications::from(table, kinds, identity_transform(), false);
+    const bool has_both = shares.mean.maxCoeff() > 0 && shares.mean.minCoeff() < 1;
+    if (shares.are_passes_and_fails() && (has_both || is_logit)) {
+      return fit_chance(std::move(info), recipe, shares, workers);
+    }
+  }
+  info.transforms = {transform_for(options.transform)};
+  const auto replications = Replications::from(table, kinds, info.transform(), is_smoothed);
+  return fit_replications(std::move(info), recipe, replications, options.noise, workers);
 }
 
 StatePtr read_stochastic(ModelInfo info, const Record& state, const Basis& basis,

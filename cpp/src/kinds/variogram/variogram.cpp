@@ -4,8 +4,8 @@
 
 #include "data/replications.hpp"
 #include "fitting/settings.hpp"
-#include "kinds/variogram/curve.hpp"
 #include "kinds/variogram/detrended.hpp"
+#include "kinds/variogram/findings.hpp"
 #include "model/kind.hpp"
 #include "support/checks.hpp"
 #include "trust/blind_spots.hpp"
@@ -86,7 +86,7 @@ VariogramOptions read_variogram_options(const ModelInfo& info, const Basis& basi
         basis));
   }
   if (settings.has("trend")) options.trend = with_constant(read_trend(settings["trend"], basis));
-  if (settings.has("nugget") && !read_nugget(settings["nugget"]).fit) {
+  if (settings.has("nugget") && !read_definite_nugget(settings["nugget"]).fit) {
     options.nugget = settings["nugget"].number();
   }
   options.slope = read_optional(settings, "slope");
@@ -100,73 +100,6 @@ VariogramOptions read_variogram_options(const ModelInfo& info, const Basis& basi
   options.distance = read_choice(settings, "distance", distance_names(), options.distance);
   check_parameters(options);
   return options;
-}
-
-/// What the fit found, besides the predictor.
-struct Findings {
-  VariogramCurve curve;
-  /// Distances are taken between inputs divided by these.
-  Vec divisors;
-  Record empirical;
-};
-
-Findings examine(const Problem& problem, const VariogramOptions& options, Workers& workers) {
-  const InputMap& inputs = problem.inputs();
-  const Dataset& data = problem.data();
-  const bool has_lengths = options.slope || options.range || options.max_lag;
-  const bool is_scaled =
-      options.distance == Distance::scaled ||
-      (options.distance == Distance::automatic && inputs.size() > 1 && !has_lengths);
-  Findings findings{{}, Vec::Ones(inputs.n_inputs()), {}};
-  Mat x = Mat::Zero(data.size(), std::max<Index>(inputs.size(), 1));
-  for (Index j = 0; j < inputs.size(); ++j) {
-    if (is_scaled) findings.divisors[inputs[j].column] = inputs[j].span;
-    x.col(j) = data.sites.row(j) * (is_scaled ? 1.0 : inputs[j].span);
-  }
-  Vec residual = problem.scale(0) * (data.y - data.basis * (data.basis.transpose() * data.y));
-  if (problem.is_explained_by_trend()) residual.setZero();
-  const EmpiricalVariogram empirical = empirical_variogram(x, residual, options, workers.nested());
-  findings.empirical = Record::object({{"lag", empirical.lag},
-                                       {"semivariance", empirical.semivariance},
-                                       {"pairs", empirical.pairs}});
-  if (options.variogram == Variogram::nugget) {
-    findings.curve = {Variogram::nugget,
-                      options.nugget.value_or(residual.squaredNorm() /
-                                              degrees_of_freedom(data, Objective::reml))};
-    findings.curve.evaluations = options.nugget ? 0 : 1;
-    return findings;
-  }
-  findings.curve = VariogramCurve::fit(empirical, options);
-  if (!options.nugget && findings.curve.nugget == 0 && !empirical.lag.empty() &&
-      empirical.lag.front() == 0) {
-    VariogramOptions repeats = options;  // repeated points show noise that the curve missed
-    repeats.nugget = empirical.semivariance.front();
-    findings.curve = VariogramCurve::fit(empirical, repeats);
-  }
-  return findings;
-}
-
-Hyperparameters hyperparameters_for(const Problem& problem, const Findings& findings) {
-  const InputMap& inputs = problem.inputs();
-  const VariogramCurve& curve = findings.curve;
-  const RadialSlices slices(inputs.size());
-  Vec parameters = Vec::Zero(slices.all.size);
-  auto log_theta = slices.log_theta.of(parameters);
-  for (Index j = 0; j < inputs.size(); ++j) {
-    log_theta[j] = 2 * std::log(inputs[j].span / findings.divisors[inputs[j].column] / curve.range);
-  }
-  double height = curve.height;
-  if (curve.variogram == Variogram::linear && inputs.size() > 0) {
-    // The unit of length moves into the height.
-    const double longest = log_theta.maxCoeff();
-    log_theta.array() -= longest;
-    height *= std::exp(longest / 2);
-  }
-  const bool is_flat = height == 0 && curve.nugget > 0;
-  const double variance = (is_flat ? curve.nugget : height) / problem.scale(0) / problem.scale(0);
-  const auto profile = height > 0 ? curve.profile() : Radial::Profile::linear;
-  return {std::make_shared<Radial>(is_flat ? Radial::Profile::zero : profile, parameters),
-          std::max(variance, kLeastVariance), Vec::Zero(1)};
 }
 
 /// The predictor for a variogram.
@@ -230,6 +163,7 @@ Solved fit_curve_to(const Mat& x, const Mat& y, const VariogramOptions& options,
   const Problem exact(Runs::exact(x, y), layout);
   const Findings findings = examine(exact, options, workers);
   report.warnings = exact.warnings(names, layout.trend.basis == nullptr);
+  report.choices = findings.choices;
   report_search(findings, options, report);
   const auto problem = std::make_shared<const Problem>(
       exact.with_noise(Vec::Constant(y.rows(), findings.curve.nugget)));
@@ -250,7 +184,7 @@ void doubt_large_nugget(Widening& widening, const Solved& solved, Workers& worke
       has_replications(runs.x, runs.y)) {
     return;
   }
-  if (const std::optional<Gap> gap = gap_between_runs(runs.x, nugget, workers)) {
+  if (const std::optional<Gap> gap = gap_between_runs(runs, nugget, workers)) {
     widening.outputs.front().gaps.push_back(*gap);
   }
 }
@@ -303,7 +237,8 @@ class VariogramState final : public ModelState {
 StatePtr fit_variogram(ModelInfo info, const Table& table, Workers& workers) {
   check_runs_only(table, info.kind);
   const VariogramOptions options = read_variogram_options(info, table.basis);
-  const Runs runs = checked_runs(table, *identity_transform(), 0);
+  check_no_levels(table, info.kind);
+  const Runs runs = checked_runs(table, {}, identity_transform(), 0);
   Report report;
   const Solved solved = fit_curve_to(runs.x, runs.y, options, info.names, report, workers);
   // The deviation stays the Kriging variance of the variogram, as the textbooks have it.

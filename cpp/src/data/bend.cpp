@@ -1,0 +1,75 @@
+// With s = |a| w and g = 1 + (e^|a| − 1) u, the plain formula is g = eˢ. At a distance t past
+// either of its ends, g is g₀ (1 + t + t² / (2 + 2|t|)) instead.
+#include "data/bend.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace simkrig::detail {
+namespace {
+
+// How far s goes past the steep end and past the flat one. An output that goes on
+// growing exponentially past its runs overshoots badly. Saved models depend on these.
+constexpr double kSteepMargin = 0.7;
+constexpr double kFlatMargin = 0.3;
+// Below this, |a| has no effect that a double could hold; and the rates need their limits.
+constexpr double kNoBend = 1e-100;
+constexpr double kSlightBend = 1e-5;
+
+/// t, for g = g₀ (1 + r).
+double distance_past(double r) {
+  // |t| solves k t² + 2 (1 − |r|) |t| = 2 |r|.
+  const double k = r > 0 ? 3 : 1;
+  const double size = std::abs(r);
+  return std::copysign((size - 1 + std::hypot(size - 1, std::sqrt(2 * k * size))) / k, r);
+}
+
+}  // namespace
+
+Bend::Bend(double a)
+    : is_mirrored_(a < 0), size_(std::max(std::abs(a), kNoBend)), growth_(std::expm1(size_)) {}
+
+double Bend::at(double u) const {
+  const double excess = growth_ * mirrored(u);
+  const double plain = excess > -1 ? std::log1p(excess) : -HUGE_VAL;
+  const double end = std::clamp(plain, -kSteepMargin, size_ + kFlatMargin);
+  if (end == plain) return mirrored(plain / size_);
+  return mirrored((end + distance_past((1 + excess) * std::exp(-end) - 1)) / size_);
+}
+
+double Bend::inverse(double w) const {
+  const double s = size_ * mirrored(w);
+  const double end = std::clamp(s, -kSteepMargin, size_ + kFlatMargin);
+  const double t = s - end;
+  const double past = t == 0 ? 0 : std::exp(end) * t * (1 + t / (2 + 2 * std::abs(t)));
+  return mirrored((std::expm1(end) + past) / growth_);
+}
+
+Bend::Slopes Bend::inverse_slopes(double w) const {
+  const double s = size_ * mirrored(w);
+  const double end = std::clamp(s, -kSteepMargin, size_ + kFlatMargin);
+  const double fade = 1 / (1 + std::abs(s - end));
+  const double slope = std::exp(end) * size_ / growth_;
+  return {slope * (1 + std::copysign(1 - fade * fade, s - end) / 2),
+          slope * amount() * fade * fade * fade};
+}
+
+bool Bend::is_plain(double w, double reach) const {
+  return size_ * (mirrored(w) - reach) >= -kSteepMargin &&
+         size_ * (mirrored(w) + reach) <= size_ + kFlatMargin;
+}
+
+double Bend::rate(double u) const {
+  if (size_ < kSlightBend) return u * (1 - u) / 2;
+  const double own = mirrored(u);
+  return (own * (1 + growth_) / (1 + growth_ * own) - std::log1p(growth_ * own) / size_) / size_;
+}
+
+double Bend::log_slope_rate(double u) const {
+  if (size_ < kSlightBend) return 0.5 - u;
+  const double own = mirrored(u);
+  const double by_size = (1 + growth_) * (1 / growth_ - own / (1 + growth_ * own)) - 1 / size_;
+  return is_mirrored_ ? -by_size : by_size;
+}
+
+}  // namespace simkrig::detail

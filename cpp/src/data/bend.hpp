@@ -1,0 +1,43 @@
+#pragma once
+
+namespace simkrig::detail {
+
+/// w(u) = ln(1 + (eᵃ − 1) u) / a, which maps [0, 1] onto itself. It is the identity at a = 0, a
+/// shifted logarithm for a > 0, and its mirror image for a < 0.
+///
+/// Some way past each end it turns into a straight line, with two continuous derivatives. So it
+/// maps all numbers onto all numbers, and neither it nor its inverse can blow up.
+class Bend {
+ public:
+  /// The largest |a|: eleven decades.
+  static constexpr double kSharpest = 25;
+
+  struct Slopes {
+    double first;
+    double second;
+  };
+
+  explicit Bend(double a);
+
+  double amount() const { return is_mirrored_ ? -size_ : size_; }
+  double at(double u) const;
+  double inverse(double w) const;
+  /// du/dw and d²u/dw².
+  Slopes inverse_slopes(double w) const;
+  /// Whether it has the plain formula all the way from w − reach to w + reach.
+  bool is_plain(double w, double reach) const;
+
+  /// ∂w/∂a and ∂ ln w′/∂a, for u in [0, 1].
+  double rate(double u) const;
+  double log_slope_rate(double u) const;
+
+ private:
+  double mirrored(double value) const { return is_mirrored_ ? 1 - value : value; }
+
+  bool is_mirrored_;
+  double size_;
+  /// e^|a| − 1.
+  double growth_;
+};
+
+}  // namespace simkrig::detail

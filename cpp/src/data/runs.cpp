@@ -1,0 +1,84 @@
+#include "data/runs.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace simkrig::detail {
+
+Runs Runs::exact(Mat x, Mat y, InputKinds kinds) {
+  Mat noise = Mat::Zero(y.rows(), y.cols());
+  return {std::move(x), std::move(y), std::move(noise), {}, {}, std::move(kinds)};
+}
+
+Indices Runs::observed_rows(const Indices& outputs) const {
+  Indices rows;
+  for (Index i = 0; i < y.rows(); ++i) {
+    const auto is_observed = [&](Index g) { return !std::isnan(y(i, g)); };
+    if (std::any_of(outputs.begin(), outputs.end(), is_observed)) rows.push_back(i);
+  }
+  return rows;
+}
+
+Runs Runs::select(const Indices& outputs) const {
+  const Indices rows = observed_rows(outputs);
+  Runs part = exact(take_rows(x, rows), take_block(y, rows, outputs), kinds);
+  part.noise = take_block(noise, rows, outputs);
+  if (warps.empty()) return part;
+  for (const Index g : outputs) part.warps.push_back(warps[g]);
+  part.unwarped = take_block(unwarped, rows, outputs);
+  return part;
+}
+
+Runs Runs::with_rows(const Indices& rows) const {
+  Runs part{take_rows(x, rows), take_rows(y, rows), take_rows(noise, rows), {}, {}, kinds, warps};
+  if (!warps.empty()) part.unwarped = take_rows(unwarped, rows);
+  if (nugget_weight.size() > 0) part.nugget_weight = take_rows(nugget_weight, rows);
+  const Index k = y.cols();
+  Indices place(x.rows(), -1);
+  for (Index i = 0; i < length(rows); ++i) place[rows[i]] = i;
+  for (const auto& [first, second, covariance] : noise_pairs) {
+    if (place[first / k] < 0 || place[second / k] < 0) continue;
+    part.noise_pairs.push_back(
+        {place[first / k] * k + first % k, place[second / k] * k + second % k, covariance});
+  }
+  return part;
+}
+
+Runs Runs::followed_by(const Runs& more) const {
+  Runs all = *this;
+  all.x = stack_rows(x, more.x);
+  all.y = stack_rows(y, more.y);
+  all.noise = stack_rows(noise, more.noise);
+  if (nugget_weight.size() > 0) {
+    all.nugget_weight = stack_rows(nugget_weight, Vec::Ones(more.x.rows()));
+  }
+  if (warps.empty()) return all;
+  Mat given = more.given_y();
+  for (Index g = 0; g < given.cols() && more.warps.empty(); ++g) {
+    warps[g]->undo(given.col(g).data(), given.rows());
+  }
+  all.unwarped = stack_rows(unwarped, given);
+  return all;
+}
+
+void Runs::set_warp(Index output, const TransformPtr& warp) {
+  if (warps.empty() && warp->is_identity()) return;
+  if (warps.empty()) {
+    warps.assign(y.cols(), identity_transform());
+    unwarped = y;
+  }
+  warps[output] = warp;
+  for (Index i = 0; i < y.rows(); ++i) {
+    y(i, output) = warp->forward(unwarped(i, output)) + warp->run_offset();
+  }
+}
+
+Runs Runs::without_learnt_warps() const {
+  Runs plain = *this;
+  for (Index g = 0; g < length(warps); ++g) {
+    if (warps[g]->bend() != 0) plain.set_warp(g, identity_transform());
+  }
+  return plain;
+}
+
+}  // namespace simkrig::detail

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "data/dataset.hpp"
+#include "data/input_kinds.hpp"
+#include "data/output_transform.hpp"
+
+namespace simkrig::detail {
+
+/// A table in the user's units, with its outputs on the modelled scale. Cell (i, g) is number
+/// i·k + g.
+struct Runs {
+  Mat x;
+  /// n × k; NaN where an output was not observed.
+  Mat y;
+  /// n × k known variances, and covariances between cells.
+  Mat noise;
+  std::vector<NoisePair> noise_pairs{};
+  /// Empty, or the multiple of the nugget that each row has.
+  Vec nugget_weight{};
+  InputKinds kinds{};
+  /// Empty; or for each output, the transform that the fit itself chose. `unwarped` then has the
+  /// outputs as they were before.
+  std::vector<TransformPtr> warps{};
+  Mat unwarped{};
+
+  /// Without noise.
+  static Runs exact(Mat x, Mat y, InputKinds kinds = {});
+  /// The rows where any of these outputs was observed; and that part of the table, less any noise
+  /// covariances.
+  Indices observed_rows(const Indices& outputs) const;
+  Runs select(const Indices& outputs) const;
+  /// These rows, with the noise covariances among them.
+  Runs with_rows(const Indices& rows) const;
+  /// Followed by rows that have no noise covariances, and are on the same modelled scale.
+  Runs followed_by(const Runs& more) const;
+
+  TransformPtr warp(Index output) const {
+    return warps.empty() ? identity_transform() : warps[output];
+  }
+  const Mat& given_y() const { return warps.empty() ? y : unwarped; }
+  /// Models an output by this transform of its given values.
+  void set_warp(Index output, const TransformPtr& warp);
+  /// As a fit that is to learn its own warps takes them.
+  Runs without_learnt_warps() const;
+};
+
+}  // namespace simkrig::detail

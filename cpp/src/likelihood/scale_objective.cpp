@@ -1,0 +1,135 @@
+#include "likelihood/scale_objective.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "data/bend.hpp"
+
+namespace simkrig::detail {
+
+ScaleSlices::ScaleSlices(const PackedSlices& packed, const InputMap& inputs, const FreeBends& free)
+    : input_bends(packed.all.then(length(free.inputs))) {
+  Slice last = input_bends;
+  for (Index axis = 0; axis < inputs.positions().size; ++axis) {
+    last = positions.emplace_back(last.then(inputs[inputs.positions()[axis]].learnt().size()));
+  }
+  output_bend = last.then(free.output ? 1 : 0);
+  all = {input_bends.first, output_bend.end() - input_bends.first};
+}
+
+ScaleObjective::ScaleObjective(const Problem& problem, const FreeBends& free,
+                               const CovariancePtr& prototype, Objective objective, bool profiled,
+                               Workers& workers)
+    : problem_(problem),
+      free_(free),
+      slices_(PackedSlices(*prototype, problem.data().n_outputs), problem.inputs(), free),
+      unit_(problem.data().size(), length(free.inputs) + 1),
+      moved_(problem.data()),
+      objective_(moved_, prototype, objective, profiled, workers) {
+  const Runs& runs = problem.runs();
+  const InputMap& inputs = problem.inputs();
+  for (Index i = 0; i < runs.x.rows(); ++i) {
+    const Index o = problem.observation(i, 0);
+    for (Index b = 0; b < length(free.inputs); ++b) {
+      const ColumnMap& input = inputs[free.inputs[b]];
+      unit_(o, b) = (runs.x(i, input.column) - input.origin) / input.span;
+    }
+    unit_(o, unit_.cols() - 1) = (runs.given_y()(i, 0) - free.origin) / free.span;
+  }
+  const Indices& columns = inputs.columns();
+  for (Index axis = 0; axis < inputs.positions().size; ++axis) {
+    const Index column = columns[inputs.positions()[axis]];
+    nominal_.push_back(std::find(columns.begin(), columns.end(), column) - columns.begin());
+  }
+}
+
+Index ScaleObjective::level_at(Index axis, Index observation) const {
+  return std::lround(moved_.sites(nominal_[axis], observation));
+}
+
+Vec ScaleObjective::start(const Vec& packed) const {
+  const InputMap& inputs = problem_.inputs();
+  Vec all(slices_.all.end());
+  all.head(packed.size()) = packed;
+  for (Index b = 0; b < length(free_.inputs); ++b) {
+    all[slices_.input_bends[b]] = inputs[free_.inputs[b]].learnt().sum();
+  }
+  for (Index axis = 0; axis < length(nominal_); ++axis) {
+    slices_.positions[axis].of(all) = inputs[inputs.positions()[axis]].learnt();
+  }
+  slices_.output_bend.of(all).setConstant(problem_.runs().warp(0)->bend());
+  return all;
+}
+
+Problem ScaleObjective::rescaled(const Vec& all) const {
+  InputMap inputs = problem_.inputs();
+  const auto set = [&](Index scaled, const Vec& learnt) {
+    const ColumnMap& old = inputs[scaled];
+    inputs = inputs.with(
+        scaled, column_map(problem_.runs().kinds, old.column, old.origin, old.span, learnt));
+  };
+  for (Index b = 0; b < length(free_.inputs); ++b) {
+    const double bend = all[slices_.input_bends[b]];
+    set(free_.inputs[b], Vec::Constant(bend == 0 ? 0 : 1, bend));
+  }
+  for (Index axis = 0; axis < length(nominal_); ++axis) {
+    set(inputs.positions()[axis], slices_.positions[axis].of(all));
+  }
+  if (!free_.output) return problem_.rescaled(std::move(inputs), nullptr);
+  const double bend = all[slices_.output_bend[0]];
+  return problem_.rescaled(std::move(inputs), bend == 0
+                                                  ? identity_transform()
+                                                  : learnt_warp(free_.origin, free_.span, bend));
+}
+
+double ScaleObjective::value(const Vec& all) {
+  at_ = all;
+  const Index n = moved_.size();
+  const auto move = [this](Index input, Index o, double to) {
+    moved_.panels(o, input) = moved_.sites(input, o) = to;
+  };
+  for (Index b = 0; b < length(free_.inputs); ++b) {
+    const Bend bend(all[slices_.input_bends[b]]);
+    for (Index o = 0; o < n; ++o) move(free_.inputs[b], o, bend.at(unit_(o, b)));
+  }
+  for (Index axis = 0; axis < length(nominal_); ++axis) {
+    for (Index o = 0; o < n; ++o) {
+      move(problem_.inputs().positions()[axis], o, all[slices_.positions[axis][level_at(axis, o)]]);
+    }
+  }
+  if (free_.output) {
+    const Bend bend(all[slices_.output_bend[0]]);
+    const Vec bent = unit_.rightCols(1).unaryExpr([&](double u) { return bend.at(u); });
+    // ln du/dw is linear in w.
+    gain_ = free_.span / problem_.scale(0) * bend.inverse_slopes(bent.mean()).first;
+    moved_.y = gain_ * (bent.array() - bent.mean());
+  }
+  return objective_.value(all.head(slices_.all.first));
+}
+
+Slope ScaleObjective::slope() {
+  const Index n = moved_.size();
+  Motions motions{free_.inputs, Mat::Zero(padded(n), slices_.all.size - slices_.output_bend.size),
+                  Mat(n, slices_.output_bend.size)};
+  for (Index b = 0; b < length(free_.inputs); ++b) {
+    const Bend bend(at_[slices_.input_bends[b]]);
+    for (Index o = 0; o < n; ++o) motions.of_sites(o, b) = bend.rate(unit_(o, b));
+  }
+  for (Index axis = 0; axis < length(nominal_); ++axis) {
+    const Index first = length(motions.inputs);
+    motions.inputs.resize(first + slices_.positions[axis].size,
+                          problem_.inputs().positions()[axis]);
+    for (Index o = 0; o < n; ++o) motions.of_sites(o, first + level_at(axis, o)) = 1;
+  }
+  if (free_.output) {
+    const Bend bend(at_[slices_.output_bend[0]]);
+    const auto units = unit_.rightCols(1);
+    const double of_slope =
+        units.unaryExpr([&](double u) { return bend.log_slope_rate(u); }).mean();
+    motions.of_output =
+        gain_ * units.unaryExpr([&](double u) { return bend.rate(u); }) - of_slope * moved_.y;
+  }
+  return objective_.slope_with(motions);
+}
+
+}  // namespace simkrig::detail
