@@ -12,16 +12,22 @@ import fit
 import honesty
 import kinds
 import large
+import mixed
 import optimise
 import predict
+import published
 import refits
 import stochastic
+import tables
 
 SUITES = {
     "five": fit.five_cases,
     "fit": fit.all_cases,
     "accuracy": accuracy.reported,
     "tuning": accuracy.tuning,
+    "scales": published.scales,
+    "categories": mixed.categories,
+    "tables": tables.real,
     "honesty": honesty.reported,
     "honesty-tuning": honesty.tuning,
     "kinds": kinds.compare,
