@@ -23,7 +23,7 @@ constexpr double kShoulder = 2.5;
 // In ranges of the middle seven tenths of the outputs: a run so far out is a suspect in any case.
 constexpr double kRemoteRun = 20;
 // Times the largest standardised error of the runs that stay.
-constexpr double kApart = 2;
+constexpr double kAboveLargest = 2;
 // As shares of the others' spread: a smaller error does little harm, and a neighbour with a larger
 // one is no shoulder.
 constexpr double kMaterial = 0.3;
@@ -122,7 +122,7 @@ class Judge {
 
   bool stands_out(Index row) const {
     const double bar =
-        std::max(kWild * usual_, kApart * largest_) * (is_on_slope(row) ? kOnSlope : 1);
+        std::max(kWild * usual_, kAboveLargest * largest_) * (is_on_slope(row) ? kOnSlope : 1);
     return size_[row] > bar && std::abs(error_[row]) > kMaterial * clean_.output_scale(0);
   }
 

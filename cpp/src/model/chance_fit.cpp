@@ -9,7 +9,7 @@
 namespace simkrig::detail {
 namespace {
 
-constexpr int kMostSteps = 12;
+constexpr int kMostLaplaceSteps = 12;
 // The kernel is chosen again here, once the observations mean something.
 constexpr int kSecondChoice = 3;
 constexpr double kSettled = 0.02;
@@ -40,7 +40,7 @@ StatePtr fit_chance(ModelInfo info, const RecipePtr& recipe, const Replications&
   Vec logit = ((passes + 0.5) / (replications.count.array() - passes + 0.5)).log();
   FitResult fit = recipe->fit(working_runs(replications, logit, link), false, workers);
   Index evaluations = 0;
-  for (int step = 1; step <= kMostSteps; ++step) {
+  for (int step = 1; step <= kMostLaplaceSteps; ++step) {
     const Vec previous = logit;
     fit.process->predict(replications.x, 0, logit.data(), nullptr, workers);
     logit = logit.cwiseMax(-kFarthestLogit).cwiseMin(kFarthestLogit);

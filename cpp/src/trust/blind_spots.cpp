@@ -13,7 +13,7 @@ namespace {
 using Design = Layout::Design;
 using Place = BlindSpot::Place;
 
-constexpr Index kBoxPoints = 128;
+constexpr Index kBlindSpotPoints = 128;
 constexpr Index kEffectRows = 32;
 constexpr Index kEffectSteps = 5;
 // The most by which a new point may be worse placed than those left out, in variance.
@@ -68,7 +68,7 @@ class Finder {
         layout_(evidence.layout()),
         wholes_(wholes),
         square_(factor * factor),
-        box_(points_in_box(evidence.x(), evidence.kinds(), kBoxPoints)) {}
+        box_(points_in_box(evidence.x(), evidence.kinds(), kBlindSpotPoints)) {}
 
   std::vector<BlindSpot> find() && {
     const bool is_star = layout_.design == Design::one_at_a_time;
@@ -237,7 +237,7 @@ std::optional<Gap> gap_between_runs(const Runs& runs, double variance, Workers& 
   Gap gap = Gap::over(x, runs.kinds, varying);
   if (!gap.suits(x)) return std::nullopt;
   const Vec unit = GapProcess(gap, x, runs.kinds, workers)
-                       .variance(points_in_box(x, runs.kinds, kBoxPoints), workers);
+                       .variance(points_in_box(x, runs.kinds, kBlindSpotPoints), workers);
   gap.deviation = std::sqrt(variance / unit.mean());
   return std::isfinite(gap.deviation * gap.deviation) ? std::optional(gap) : std::nullopt;
 }

@@ -109,9 +109,9 @@ bool needs_refits(const Evidence& evidence) {
 }  // namespace
 
 /// Refits a table without each of some folds, once for all the outputs that share those.
-class Refits {
+class FoldRefits {
  public:
-  explicit Refits(const Refit& refit) : refit_(refit) {}
+  explicit FoldRefits(const Refit& refit) : refit_(refit) {}
 
   /// The same wholes, dealt to a few folds. The deviations stay those of `trial`.
   Trial of(const Evidence& evidence, const Trial& trial) {
@@ -128,7 +128,7 @@ class Refits {
   std::map<Indices, Mat> means_;
 };
 
-Appraisal Appraisal::from(const Evidence& evidence, Refits* refits) {
+Appraisal Appraisal::from(const Evidence& evidence, FoldRefits* refits) {
   const Layout& layout = evidence.layout();
   const bool is_measured =
       evidence.fitted().is_approximate() && layout.points.count >= kApproximateCalibration;
@@ -164,7 +164,7 @@ std::vector<Gap> Appraisal::gaps() const {
 Widening calibrate(const Predictor& fitted, Widens scope, const Refit& refit, Workers& workers) {
   Widening widening{scope};
   if (scope == Widens::nothing) return widening;
-  Refits refits(refit);
+  FoldRefits refits(refit);
   for (Index output = 0; output < fitted.runs().y.cols(); ++output) {
     const Evidence evidence(fitted, output, workers);
     const Appraisal appraisal = Appraisal::from(evidence, refit ? &refits : nullptr);

@@ -12,7 +12,7 @@ namespace simkrig::detail {
 /// From so many points, an approximate fit measures its own intervals' width on as many.
 inline constexpr Index kApproximateCalibration = 1000;
 
-class Refits;
+class FoldRefits;
 
 /// What one output's runs say of the fit's errors.
 struct Appraisal {
@@ -21,7 +21,7 @@ struct Appraisal {
   std::vector<BlindSpot> blind_spots;
 
   /// Without `refits`, the parameters stay as fitted.
-  static Appraisal from(const Evidence& evidence, Refits* refits = nullptr);
+  static Appraisal from(const Evidence& evidence, FoldRefits* refits = nullptr);
   /// Those of the blind spots that have any size.
   std::vector<Gap> gaps() const;
 };

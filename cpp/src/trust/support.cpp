@@ -14,7 +14,7 @@ namespace {
 constexpr Index kMostRuns = 4000;
 constexpr Index kMostTried = 200;
 constexpr Index kNoLabel = -1;
-constexpr double kFarthest = 1000;
+constexpr double kFarthestSupported = 1000;
 // In deviations of the runs.
 constexpr double kLeastOvershoot = 0.25;
 // Of the mean variance: inputs that are tied exactly may still be rounded.
@@ -124,17 +124,17 @@ double Support::extrapolation(const Vec& given) const {
   double beyond = 0;
   for (Index j = 0, own = 0; j < point.size(); ++j) {
     if (low_[j] == high_[j]) {
-      if (std::abs(point[j] - low_[j]) > 1e-9 * std::abs(low_[j])) return kFarthest;
+      if (std::abs(point[j] - low_[j]) > 1e-9 * std::abs(low_[j])) return kFarthestSupported;
       continue;
     }
     const double share = unit[own++] = (point[j] - low_[j]) / (high_[j] - low_[j]);
     beyond = std::max({beyond, -share / range_limit_, (share - 1) / range_limit_});
   }
-  if (unit.size() == 0 || beyond >= kFarthest) return std::min(beyond, kFarthest);
+  if (unit.size() == 0 || beyond >= kFarthestSupported) return std::min(beyond, kFarthestSupported);
   const double most =
       std::max({beyond, overshoot(whitening_ * (unit - centre_), kNoLabel) / overshoot_limit_,
                 distance(unit, kNoLabel) / distance_limit_});
-  return most < 1e-9 ? 0 : std::min(most, kFarthest);
+  return most < 1e-9 ? 0 : std::min(most, kFarthestSupported);
 }
 
 }  // namespace simkrig::detail

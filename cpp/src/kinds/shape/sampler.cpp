@@ -24,7 +24,7 @@ constexpr Index kMostProjectedBetween = 150;
 constexpr Index kMostDirections = 200;
 constexpr Index kMostEffects = 10'000'000;
 // In deviations. A slope that is mended to exactly zero would dip beside the point.
-constexpr double kMargin = 0.05;
+constexpr double kMendingMargin = 0.05;
 // Known noise leaves less to the parameters, so it takes only this power of the Student factor.
 constexpr double kNoisyWidening = 0.3;
 // Exact runs are no draw of the process, and have chosen its kernel.
@@ -321,7 +321,7 @@ Mat ShapeBootstrap::draw(Index first, Index count, Workers& workers) const {
     bool is_accepted = has_shape(candidate);
     if (!is_accepted && projection) {
       const Vec broken = judged(candidate.surface, mended, serial).reshaped();
-      for (const double margin : {kMargin, 0.0}) {
+      for (const double margin : {kMendingMargin, 0.0}) {
         const std::optional<Vec> step = projection->step(broken, margin, longest_step());
         if (!step) continue;
         candidate = through(values + directions_ * *step, serial);
