@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from typing import Any
 
 import numpy as np
 from scipy.stats import qmc
@@ -10,28 +11,34 @@ from functions import Array
 from harness import geometric_mean, rmse, show
 
 DESIGNS = 3
-MOST_INPUTS = 20
+FREE_INPUTS = 4
 # A smaller ratio is that of two errors that nobody would notice.
 FLOOR = 0.02
 
 
-def names() -> list[str]:
-    """Those of one output and at most 20 inputs; a function of any number of inputs has 2."""
+def _function(name: str) -> Any:
     import uqtestfuns
 
-    every = {
-        name: getattr(uqtestfuns, name)() for name in uqtestfuns.list_functions(tabulate=False)
-    }
+    try:
+        return getattr(uqtestfuns, name)()
+    except ValueError:  # it takes any number of inputs
+        return getattr(uqtestfuns, name)(input_dimension=FREE_INPUTS)
+
+
+def names() -> list[str]:
+    """All that have one output and are not constant."""
+    import uqtestfuns
+
     return [
-        n for n, f in every.items() if f.output_dimension == 1 and f.input_dimension <= MOST_INPUTS
+        name
+        for name in uqtestfuns.list_functions(tabulate=False)
+        if _function(name).output_dimension == 1 and np.ptp(data(name, 0)[3]) > 0
     ]
 
 
 def data(name: str, seed: int) -> tuple[Array, Array, Array, Array]:
     """A Latin hypercube of max(10d, 20) runs and 1,000 test points, from the inputs' own laws."""
-    import uqtestfuns
-
-    function = getattr(uqtestfuns, name)()
+    function = _function(name)
     d, laws = function.input_dimension, function.prob_input.marginals
     unit = qmc.LatinHypercube(d, seed=seed).random(max(10 * d, 20))
     X, points = (
