@@ -12,6 +12,8 @@ from mixed_functions import MIXED_REPORTED, Mixed
 
 DESIGNS = 3
 FLOOR = 0.02
+# With its default of ten starts, most of SMT's fits pass the time limit.
+SMT_STARTS = 3
 Predict = Callable[[Array], Array]
 
 
@@ -43,6 +45,7 @@ def _smt(kernel: str, problem: Mixed, X: Array, y: Array) -> Predict:
         design_space=DesignSpace(variables),
         categorical_kernel=MixIntKernelType[kernel],
         hyper_opt="Cobyla",
+        n_start=SMT_STARTS,
         print_global=False,
     )
     model.set_training_values(X, y)
@@ -59,14 +62,14 @@ METHODS: dict[str, Callable[[Mixed, Array, Array], Predict]] = {
 }
 
 
-def measure(method: str, name: str) -> tuple[float, float]:
+def measure(method: str, name: str, designs: int) -> tuple[float, float]:
     """Error over the spread, and seconds to fit: each in geometric mean over the designs."""
     problem, errors, times = MIXED_REPORTED[name], [], []
     import smt.surrogate_models  # noqa: F401
 
     import simkrig  # noqa: F401
 
-    for seed in range(DESIGNS):
+    for seed in range(designs):
         X, y, points, truth = problem.data(seed)
         start = time.perf_counter()
         predict = METHODS[method](problem, X, y)
@@ -79,15 +82,19 @@ def categories(limit: float) -> None:
     """Categorical inputs against one-hot columns, and against the best of SMT's kernels."""
     rows, notes = [], []
     for name in MIXED_REPORTED:
-        results = {method: isolated(limit, measure, method, name) for method in METHODS}
-        notes += [f"{m} on {name} {r}" for m, r in results.items() if isinstance(r, str)]
-        done = {method: r for method, r in results.items() if not isinstance(r, str)}
-        ours = done["simkrig"]
-        smt = np.min([done[k] for k in SMT_KERNELS if k in done] or [(np.nan, np.nan)], axis=0)
-        others = (done["one-hot"][0], done["one-hot, unwarped"][0], smt[0])
-        rows.append([name, ours[0], *(max(ours[0] / e, FLOOR) for e in others), smt[1] / ours[1]])
+        ours, *one_hot = (
+            measure(method, name, DESIGNS)[0] for method in METHODS if method not in SMT_KERNELS
+        )
+        first = {m: isolated(5 * limit, measure, m, name, 1) for m in ("simkrig", *SMT_KERNELS)}
+        notes += [f"{m} on {name} {r}" for m, r in first.items() if isinstance(r, str)]
+        done = {method: r for method, r in first.items() if not isinstance(r, str)}
+        error, seconds = done.pop("simkrig")
+        least, fastest = np.min([*done.values()] or [(np.nan, np.nan)], axis=0)
+        ratios = np.maximum([*(ours / np.array(one_hot)), error / least], FLOOR)
+        rows.append([name, ours, *ratios, fastest / seconds])
     header = ["function", "error / spread", "/ one-hot", "/ one-hot, unwarped", "/ SMT's best",
               "times SMT's fastest"]  # fmt: skip
     means = [np.exp(np.nanmean(np.log([row[j] for row in rows]))) for j in range(1, len(header))]
-    show(f"Mixed inputs, over {DESIGNS} designs", header, [*rows, ["geometric mean", *means]])
+    title = f"Mixed inputs, over {DESIGNS} designs; against SMT, on the first"
+    show(title, header, [*rows, ["geometric mean", *means]])
     print("", *notes, sep="\n")
