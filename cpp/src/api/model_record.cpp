@@ -38,6 +38,7 @@ Report read_report(const Record& record) {
 /// One for all the outputs, or a list.
 Record write_transforms(const ModelInfo& info) {
   std::vector<Record> each;
+  each.reserve(info.transforms.size());
   for (const TransformPtr& transform : info.transforms) each.push_back(transform->write());
   return each.size() == 1 ? each.front() : Record(each);
 }

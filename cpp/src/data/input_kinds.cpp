@@ -191,6 +191,7 @@ std::string level_name(const Names& names, Index column, const Vector& levels, I
 std::string unknown_level(const Names& names, Index column, const std::string& level,
                           const Vector& levels) {
   std::vector<std::string> known;
+  known.reserve(levels.size());
   for (Index l = 0; l < length(levels); ++l) {
     known.push_back(level_name(names, column, levels, l));
   }

@@ -51,6 +51,7 @@ InputMap InputMap::read(const Record& record, const InputKinds& kinds, Index n_i
       record.has("learnt") ? record["learnt"].items() : std::vector(columns.size(), Record::list());
   if (learnt.size() != columns.size()) fail("learnt needs a list for each scaled input");
   std::vector<ColumnMapPtr> maps;
+  maps.reserve(columns.size());
   for (Index j = 0; j < length(columns); ++j) {
     maps.push_back(column_map(kinds, columns[j], origins[j], spans[j], learnt[j].numbers()));
   }

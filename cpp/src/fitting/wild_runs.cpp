@@ -206,7 +206,7 @@ FitResult fit_without_wild_runs(const Runs& runs, const FitRuns& screen, const F
   if (!result) result = counted(fit(runs));
   result->report.evaluations = result->report.evaluations > 0 ? evaluations : 0;
   std::sort(wild.begin(), wild.end());
-  result->report.outliers = wild;
+  result->report.outliers = std::move(wild);
   return *result;
 }
 

@@ -27,6 +27,7 @@ Record write_multi_options(const MultiOptions& options) {
   nuggets.reserve(options.nugget.size());
   for (const Nugget& nugget : options.nugget) nuggets.push_back(write_nugget(nugget));
   std::vector<Record> transforms;
+  transforms.reserve(options.transforms.size());
   for (const Transform own : options.transforms) transforms.push_back(write_transform(own));
   check_finite("mixing", options.mixing);
   return write_process_options(options)
