@@ -128,6 +128,17 @@ def test_the_order_of_the_rows_does_not_matter(seed):
     close(*(sk.Kriging().fit(V, stress(V)).predict(NEW) for V in (X, shuffled)), 1e-6)
 
 
+@pytest.mark.parametrize("spelling", ["TIN", "tin.", "tin ", "\uff54in"])
+def test_two_spellings_of_a_level_get_a_warning(spelling):
+    X = table()
+    y = stress(X)
+    X.loc[X.index[X["alloy"] == "tin"][0], "alloy"] = spelling
+    with pytest.warns(sk.FitWarning, match="'tin'.* look alike"):
+        model = sk.Kriging().fit(X, y)
+    assert len(model.levels_["alloy"]) == 6
+    assert "look alike" in model.report_.warnings[-1]
+
+
 def test_an_unseen_level_is_named_with_the_known_ones(model):
     message = "row 1 of X, input 'alloy' has no level 'gold'; it has 'brass', 'lead', 'steel'"
     for query in model.predict, model.gradient, lambda X: sk.bootstrap(model, X):

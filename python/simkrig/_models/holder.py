@@ -30,6 +30,7 @@ from simkrig._support.levels import (
     Levels,
     are_numbers,
     decode_points,
+    doubts_about,
     encode_column,
     encode_points,
     label_of,
@@ -160,7 +161,7 @@ class CoreHolder(Estimator):
         return self
 
     def _warn(self: HolderT, stacklevel: int = 4) -> HolderT:
-        for message in self._core.warnings():
+        for message in self._core.warnings() + doubts_about(self._core.level_names()):
             warn(message, stacklevel)
         return self
 
@@ -314,7 +315,9 @@ class CoreHolder(Estimator):
     @property
     def report_(self) -> FitReport:
         """How the fit went, as a `FitReport`."""
-        return FitReport(**self._core.report())
+        report = self._core.report()
+        report["warnings"] += tuple(doubts_about(self._core.level_names()))
+        return FitReport(**report)
 
     def __sklearn_is_fitted__(self) -> bool:
         return self._fitted is not None

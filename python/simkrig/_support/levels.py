@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -49,6 +50,22 @@ def level_names(cells: Iterable[Any]) -> list[str]:
 
 def are_numbers(labels: Sequence[str]) -> bool:
     return all(number_in(label) is not None for label in labels)
+
+
+def doubts_about(levels: Levels) -> list[str]:
+    """Of names that may be one level, spelt in two ways. They stay apart, as m and M must."""
+    doubts = []
+    for labels in levels:
+        spellings: dict[str, list[str]] = {}
+        for label in labels:
+            plain = " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(". ").split())
+            spellings.setdefault(plain, []).append(label)
+        if alike := next((own for own in spellings.values() if len(own) > 1), None):
+            doubts.append(
+                f"the levels {listed(map(ascii, alike), 3)} look alike, but are modelled apart; "
+                "if they are the same, spell them the same"
+            )
+    return doubts
 
 
 def level_values(labels: Sequence[str]) -> Array:
