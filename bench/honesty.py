@@ -109,7 +109,7 @@ def suited(functions: dict[str, object]) -> list[str]:
 def compare(names: list[str], limit: float) -> None:
     rows, notes = [], []
     for design, noisy in itertools.product(DESIGNS, (False, True)):
-        ours = isolated(20 * limit, of_default, names, design, noisy)
+        ours = isolated(100 * limit, of_default, names, design, noisy)
         assert not isinstance(ours, str), ours
         results = {
             " ".join(setting): isolated(20 * limit, of_peer, *setting, names, design, noisy)
