@@ -17,6 +17,7 @@ import optimise
 import predict
 import published
 import refits
+import search
 import stochastic
 import tables
 
@@ -34,6 +35,8 @@ SUITES = {
     "bootstrap": refits.compare,
     "designs": designs.compare,
     "optimise": optimise.compare,
+    "search": search.reported,
+    "search-tuning": search.tuning,
     "predict": predict.compare,
     "efficiency": efficiency.compare,
     "large": large.compare,
@@ -47,6 +50,8 @@ PACKAGES = (
     "hetgpy",
     "smt",
     "gpboost",
+    "optuna",
+    "botorch",
     "numpy",
 )
 

@@ -22,6 +22,7 @@ LAYERS = [
     "model",
     "kinds",
     "analysis",
+    "optimise",
     "api",
 ]
 MOST_UNITS = 20

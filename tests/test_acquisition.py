@@ -101,3 +101,32 @@ def test_climbing_reaches_the_best_of_a_fine_grid(model):
     grid = np.stack(np.meshgrid(*[np.linspace(0, 1, 201)] * 2), -1).reshape(-1, 2)
     peaks = acquisition.climb(design(10, 2), [0, 0], [1, 1])
     assert acquisition.value(peaks, 1).max() > acquisition.value(grid, 1).max() - 5e-3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_climb_reaches_the_peak_between_sharp_constraints(seed):
+    """The peak lies beside the true optimum, a few deviations inside the constraints."""
+    from scipy.optimize import minimize
+
+    def outputs(x):
+        ball = 0.7 - ((x - 0.8) ** 2).sum()
+        return np.array(
+            [x @ [1, 2, 1.5, 1] + x[0] ** 2, x[0] - x[2] / 2 - 0.3, ball, x[1] - x[3] + 0.1]
+        )
+
+    X = design(40, 4, seed)
+    Y = np.array([outputs(x) for x in X])
+    cost, *limited = (sk.Kriging().fit(X, y) for y in Y.T)
+    chances = [(own._core, 0, np.inf) for own in limited]
+    acquisition = _core.Acquisition(cost._core, "expected", False, 2.9, 0, 0.5, X[:0], chances)
+    peaks = acquisition.climb(X, [0] * 4, [1] * 4)
+    margins = [5 * own.predict(peaks[:1], return_std=True)[1][0] for own in limited]
+    theirs = minimize(
+        lambda x: outputs(x)[0],
+        X[0],
+        bounds=[(0, 1)] * 4,
+        constraints={"type": "ineq", "fun": lambda x: outputs(x)[1:] - margins},
+    )
+    reached = acquisition.value(theirs.x[None], 1)[0]
+    assert reached == pytest.approx(np.log(2.9 - theirs.fun), abs=0.02)
+    assert acquisition.value(peaks, 1).min() > reached - 0.01

@@ -149,11 +149,14 @@ def test_a_mangled_model_file_is_refused_or_unchanged(tmp_path):
 def test_an_altered_optimiser_with_a_valid_checksum_is_refused_or_goes_on(tmp_path):
     rng, refused = random.Random(0), 0
     for _ in range(60 * EFFORT):
-        state = json.loads((ROOT / "tests/saved/optimizer/1.json").read_text())["state"]
+        version = rng.choice([1, 3])
+        state = json.loads((ROOT / f"tests/saved/optimizer/{version}.json").read_text())["state"]
         key = alter(state, rng)
         state_file.write(tmp_path / "state.json", state)
         try:
-            optimizer = sk.Optimizer.load(tmp_path / "state.json")
+            optimizer = sk.Optimizer.load(
+                tmp_path / "state.json", allowed=[lambda x: True][: version == 3]
+            )
         except sk.FormatError:
             refused += 1
             continue

@@ -165,6 +165,42 @@ def test_workers_change_nothing():
     assert np.array_equal(shared.y, sk.minimize(noisy_bowl, SQUARE, 40, **settings).y)
 
 
+def test_an_asynchronous_search_does_not_wait_for_a_slow_run():
+    """The eighth run ends only once the others have spent the budget."""
+    others_are_done, started, lock = threading.Event(), [], threading.Lock()
+
+    def fun(x):
+        with lock:
+            started.append(x)
+            number = len(started)
+        if number == 20:
+            others_are_done.set()
+        return bowl(x) if number != 8 or others_are_done.wait(30) else np.nan
+
+    with ThreadPoolExecutor(2) as pool:
+        result = sk.minimize(fun, SQUARE, 20, 6, 0, batch_size=2, executor=pool, asynchronous=True)
+    assert (result.nfev, result.failures, len(started)) == (20, {}, 20)
+    assert np.array_equal(result.y, bowl(result.X))
+    assert result.fun < 1e-4
+    with pytest.raises(ValueError, match="needs an executor"):
+        sk.minimize(bowl, SQUARE, asynchronous=True)
+
+
+def test_a_search_that_is_saved_at_every_step_chooses_the_same_points(tmp_path):
+    settings = {"budget": 30, "constraints": [(None, 0.9)], "random_state": 2}
+
+    def fun(x):
+        return (np.nan if x[0] > 0.8 else np.exp(9 * bowl(x))), x.sum()
+
+    optimizer = sk.Optimizer(SQUARE, **settings)
+    while len(X := optimizer.ask()):
+        optimizer.tell(X, fun(X[0]))
+        optimizer.save(tmp_path / "state")
+        optimizer = sk.Optimizer.load(tmp_path / "state")
+    with pytest.warns(sk.FitWarning, match="runs failed"):
+        assert np.array_equal(optimizer.X, sk.minimize(fun, SQUARE, **settings).X)
+
+
 def test_pending_points_are_kept_apart_and_matched_after_rounding():
     model = sk.Kriging(kernel="matern52", theta=30)  # so that one peak is far wider than 0.01
     optimizer = sk.Optimizer(SQUARE, model=model, random_state=0)
@@ -287,7 +323,7 @@ def test_the_points_for_a_noisy_log_model_ignore_the_outputs_unit(criterion):
 def test_the_noise_of_a_log_model_is_that_of_the_logarithm():
     optimizer = told_noisy_logarithms("aei", 1)
     surrogate = optimizer._surrogate()
-    proposer = Proposer(surrogate, optimizer._domain, np.random.default_rng(0))
+    proposer = Proposer(surrogate, np.random.default_rng(0))
     assert surrogate.model.nugget_ > 0.05
     assert proposer._noise() == pytest.approx(surrogate.model.nugget_)
 
@@ -314,15 +350,34 @@ def test_the_saved_sample_opens_whole(tmp_path, version):
     settings = saved["problem"]["model"]["settings"]  # later releases have more
     assert again["problem"]["model"]["settings"].items() >= settings.items()
     again["problem"]["model"]["settings"] = settings
-    assert again == saved
+    assert again.pop("problem").items() >= saved.pop("problem").items()
+    assert again.items() >= saved.items()
     assert optimizer.ask(4).shape == (4, 2)
+
+
+def test_what_version_3_added_opens_whole(tmp_path):
+    path = ROOT / "tests/saved/optimizer/3.json"
+    with pytest.raises(sk.FormatError, match="pass the same as allowed="):
+        sk.Optimizer.load(path)
+    optimizer = sk.Optimizer.load(path, allowed=lambda x: x[2] < 0.5 or x[3] == "steel")
+    optimizer.save(tmp_path / "again")
+    saved, again = (json.loads(own.read_text())["state"] for own in (path, tmp_path / "again"))
+    assert again.pop("problem").items() >= saved.pop("problem").items()
+    assert again.items() >= saved.items()
+    assert (optimizer.y.shape, len(optimizer.pending), max(saved["rounding"]) > 0) == (
+        (14, 2),
+        1,
+        True,
+    )
+    X = optimizer.ask(3)
+    assert (X[:, 0] + X[:, 1] <= 1).all()
 
 
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
         (lambda text: text[:200], "cannot load"),
-        (lambda text: text.replace('"version": 1', '"version": 3'), "newer release"),
+        (lambda text: text.replace('"version": 1', '"version": 4'), "newer release"),
         (lambda text: text.replace('"budget": 60', '"budget": 61'), "checksum"),
         (lambda text: "[" * 10**6, "cannot load"),
         (lambda text: "{}", "not a simkrig optimiser"),
@@ -344,6 +399,11 @@ def test_a_damaged_state_is_refused(tmp_path, change, cause):
         ({"candidates": [[0, 2]]}, "out of bounds"),
         ({"model": sk.MultiKriging()}, "model must be"),
         ({"model": sk.Kriging(), "noisy": True}, "nugget"),
+        ({"n_objectives": 0}, "n_objectives"),
+        ({"n_objectives": 2, "criterion": "eqi"}, "for one objective"),
+        ({"n_objectives": 2, "maximize": [True]}, "each of the 2 objectives"),
+        ({"n_objectives": 2, "reference": [1, np.nan]}, "finite value for each"),
+        ({"reference": [1]}, "for several objectives"),
     ],
 )
 def test_bad_settings(settings, cause):

@@ -1,5 +1,5 @@
-#include "analysis/gains.hpp"
 #include "bindings.hpp"
+#include "optimise/gains.hpp"
 
 namespace simkrig::python {
 namespace {

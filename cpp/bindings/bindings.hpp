@@ -88,6 +88,7 @@ auto interruptible(int n_threads, Index output, const Work& work) {
 void bind_acquisition(py::module_& module);
 void bind_model(py::module_& module);
 void bind_kinds(py::module_& module);
+void bind_planner(py::module_& module);
 void bind_resampling(py::module_& module);
 void bind_tools(py::module_& module);
 void bind_transform(py::module_& module);

@@ -74,6 +74,7 @@ PYBIND11_MODULE(_core, module) {
   simkrig::python::bind_model(module);
   simkrig::python::bind_kinds(module);
   simkrig::python::bind_acquisition(module);
+  simkrig::python::bind_planner(module);
   simkrig::python::bind_resampling(module);
   simkrig::python::bind_tools(module);
 }

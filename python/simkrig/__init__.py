@@ -40,7 +40,7 @@ from simkrig._models.stochastic import StochasticKriging
 from simkrig._models.variogram import VariogramKriging, empirical_variogram
 from simkrig._optimize import Optimizer, minimize
 from simkrig._support.errors import FitWarning, NotFittedError, TableError
-from simkrig._support.space import Choice
+from simkrig._support.space import Choice, Log
 from simkrig._tables import Table, read_table
 
 __version__ = _core.version()
@@ -55,6 +55,7 @@ __all__ = [
     "FormatError",
     "IntrinsicKriging",
     "Kriging",
+    "Log",
     "Model",
     "MultiKriging",
     "NotFittedError",

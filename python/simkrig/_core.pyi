@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 from simkrig._support.arrays import Array, Integers
 
@@ -165,3 +165,68 @@ class Acquisition:
     def value(self, x: Array, threads: int, /) -> Array: ...
     def gradient(self, x: Array, /) -> Array: ...
     def climb(self, starts: Array, lower: list[float], upper: list[float], /) -> Array: ...
+
+class SearchSpace:
+    def __init__(
+        self,
+        inputs: list[tuple[float, float, bool, bool, list[float]]],
+        linear: list[tuple[list[float], tuple[float, float]]],
+        nonlinear: Sequence[tuple[Callable[[Array], list[float]], list[tuple[float, float]]]],
+        allowed: Callable[[Array], bool] | None,
+        candidates: Array | None,
+        /,
+    ) -> None: ...
+
+class SearchHistory:
+    def __init__(
+        self,
+        x: Array,
+        y: Array,
+        pending: Array,
+        rounding: list[float],
+        runs_left: int,
+        has_penalties: bool,
+        /,
+    ) -> None: ...
+
+class NamedModels:
+    @overload
+    def __init__(self) -> None: ...
+    @overload
+    def __init__(
+        self,
+        models: list[Model | None],
+        gain: str,
+        target: float | None,
+        noise: list[float],
+        level: float,
+        seeks_gain: bool,
+        /,
+    ) -> None: ...
+
+class Planner:
+    def __init__(
+        self,
+        space: SearchSpace,
+        seed: int,
+        budget: int = ...,
+        n_initial: int = ...,
+        maximize: list[bool] = ...,
+        constraints: list[tuple[float, float]] = ...,
+        reference: list[float] = ...,
+        tolerance: float = ...,
+    ) -> None: ...
+    def design(self, history: SearchHistory, most: int, /) -> Array: ...
+    def fill(self, points: Array, count: int, /) -> Array: ...
+    def is_listed(self) -> bool: ...
+    def scatter(self, history: SearchHistory, count: int, /) -> Array: ...
+    def next(
+        self, history: SearchHistory, named: NamedModels, count: int, threads: int, /
+    ) -> tuple[Array, Array, bool]: ...
+    def values(self, history: SearchHistory, named: NamedModels, points: Array, /) -> Array: ...
+    def best(self, history: SearchHistory, /) -> tuple[list[int], bool]: ...
+    def without_penalties(self, y: Array, /) -> Array: ...
+    def holds(self, points: Array, is_exact: bool, /) -> list[bool]: ...
+    def match(
+        self, points: Array, pending: Array, rounding: list[float], /
+    ) -> tuple[Integers, list[float]]: ...

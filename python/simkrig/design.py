@@ -1,28 +1,50 @@
 """Space-filling designs.
 
-Each function returns `n` points, (n, d), inside `bounds`: a (lower, upper) pair or a `Choice` for
-each input, or a mapping of names to those, whose order gives the columns. A `Choice`'s levels get
-equal shares of the points. With `existing` points it returns `n` further ones, which fill the gaps.
+Each function returns `n` points, (n, d), inside `bounds`: a (lower, upper) pair, a `Log` or a
+`Choice` for each input, or a mapping of names to those, whose order gives the columns. A `Choice`'s
+levels get equal shares of the points. With `existing` points it returns `n` further ones, which fill
+the gaps.
 """
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simkrig import _core
+from simkrig._support.allowed import Allowed, KnownLimits
 from simkrig._support.arrays import Array, RandomState, as_seed, whole_number
 from simkrig._support.space import Bounds, Space
 
 __all__ = ["latin_hypercube", "maximin", "maximin_latin_hypercube", "sobol"]
 
 _MOST_VALUES = 10**8
+_MOST_LIMITED = 5000
 
 
-def _arguments(n: int, bounds: Bounds, existing: ArrayLike | None) -> tuple[int, Space, Array]:
-    space = Space(bounds)
+def _arguments(
+    n: int, bounds: Bounds, existing: ArrayLike | None, integers: Sequence[int | str]
+) -> tuple[int, Space, Array]:
+    space = Space(bounds, integers)
     old = np.empty((0, len(space))) if existing is None else space.points(existing, "existing")
     return whole_number("n", n, 1, _MOST_VALUES // len(space)), space, space.to_unit(old)
+
+
+def _within(allowed: Allowed, space: Space, points: Array, old: Array, rng: RandomState) -> Array:
+    """As the user has them, with those that break a limit replaced."""
+    if allowed is not None:
+        if len(points) > _MOST_LIMITED:
+            raise ValueError(f"a design with allowed has at most {_MOST_LIMITED:,} points")
+        planner = _core.Planner(KnownLimits(allowed, space).core_space(space), as_seed(rng))
+        is_kept = np.array(planner.holds(points, True))
+        others = planner.fill(np.vstack([space.from_unit(old), points[is_kept]]), np.sum(~is_kept))
+        if len(others) < np.sum(~is_kept):
+            raise ValueError(
+                f"only {is_kept.sum() + len(others)} new points were found that are allowed"
+            )
+        points[~is_kept] = others
+    return space.shown(points)
 
 
 def _points(space: Space, unit: Array, old: Array) -> Array:
@@ -32,7 +54,7 @@ def _points(space: Space, unit: Array, old: Array) -> Array:
         turns = counts + np.arange(len(unit))[:, None]
         levels = np.sort(np.argsort(turns, axis=None, kind="stable")[: len(unit)] % len(values))
         unit[np.argsort(unit[:, j], kind="stable"), j] = (levels + 0.5) / len(values)
-    return space.shown(space.from_unit(unit))
+    return space.from_unit(unit)
 
 
 def _free_cells(n: int, old: Array, rng: np.random.Generator, centred: bool) -> Array:
@@ -58,7 +80,13 @@ def _least_distance(new: Array, old: Array) -> float:
 
 
 def latin_hypercube(
-    n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
+    n: int,
+    bounds: Bounds,
+    random_state: RandomState = None,
+    *,
+    existing: ArrayLike | None = None,
+    integers: Sequence[int | str] = (),
+    allowed: Allowed = None,
 ) -> Array:
     """One point at a random place in each of n equal slices of every input.
 
@@ -67,12 +95,17 @@ def latin_hypercube(
     n : int
         The number of new points.
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
-        gives the columns.
+        (lower, upper), a `Log` or a `Choice` for each input, or a mapping of names to those, whose
+        order gives the columns.
     random_state : int or numpy.random.Generator, optional
         Seeds the draws. By default they differ from call to call.
     existing : array_like of shape (m, d), optional
         Points already chosen. The new ones fill the gaps between them.
+    integers : sequence of int or str, default ()
+        The positions or names of inputs that are whole numbers.
+    allowed : callable, LinearConstraint, NonlinearConstraint or list of those, optional
+        Known limits, as `Optimizer` takes them. Points that break one give way to allowed points
+        that fill the gaps.
 
     Returns
     -------
@@ -85,13 +118,19 @@ def latin_hypercube(
     >>> X.shape, sorted(X[:, 0].astype(int).tolist())
     ((4, 2), [0, 1, 2, 3])
     """
-    n, space, old = _arguments(n, bounds, existing)
+    n, space, old = _arguments(n, bounds, existing, integers)
     rng = np.random.default_rng(as_seed(random_state))
-    return _points(space, _free_cells(n, old, rng, False), old)
+    return _within(allowed, space, _points(space, _free_cells(n, old, rng, False), old), old, rng)
 
 
 def maximin_latin_hypercube(
-    n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
+    n: int,
+    bounds: Bounds,
+    random_state: RandomState = None,
+    *,
+    existing: ArrayLike | None = None,
+    integers: Sequence[int | str] = (),
+    allowed: Allowed = None,
 ) -> Array:
     """A Latin hypercube of slice centres, arranged to keep the points far apart. A good default.
 
@@ -100,12 +139,17 @@ def maximin_latin_hypercube(
     n : int
         The number of new points.
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
-        gives the columns.
+        (lower, upper), a `Log` or a `Choice` for each input, or a mapping of names to those, whose
+        order gives the columns.
     random_state : int or numpy.random.Generator, optional
         Seeds the draws. By default they differ from call to call.
     existing : array_like of shape (m, d), optional
         Points already chosen. The new ones fill the gaps between them.
+    integers : sequence of int or str, default ()
+        The positions or names of inputs that are whole numbers.
+    allowed : callable, LinearConstraint, NonlinearConstraint or list of those, optional
+        Known limits, as `Optimizer` takes them. Points that break one give way to allowed points
+        that fill the gaps.
 
     Returns
     -------
@@ -118,12 +162,19 @@ def maximin_latin_hypercube(
     >>> sorted(X[:, 0].tolist())
     [1.0, 3.0, 5.0, 7.0]
     """
-    n, space, old = _arguments(n, bounds, existing)
-    return _points(space, _spread(n, old, random_state), old)
+    n, space, old = _arguments(n, bounds, existing, integers)
+    points = _points(space, _spread(n, old, random_state), old)
+    return _within(allowed, space, points, old, random_state)
 
 
 def maximin(
-    n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
+    n: int,
+    bounds: Bounds,
+    random_state: RandomState = None,
+    *,
+    existing: ArrayLike | None = None,
+    integers: Sequence[int | str] = (),
+    allowed: Allowed = None,
 ) -> Array:
     """Points as far apart as can be found. With many inputs they gather on the boundary.
 
@@ -132,12 +183,17 @@ def maximin(
     n : int
         The number of new points.
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
-        gives the columns.
+        (lower, upper), a `Log` or a `Choice` for each input, or a mapping of names to those, whose
+        order gives the columns.
     random_state : int or numpy.random.Generator, optional
         Seeds the draws. By default they differ from call to call.
     existing : array_like of shape (m, d), optional
         Points already chosen. The new ones fill the gaps between them.
+    integers : sequence of int or str, default ()
+        The positions or names of inputs that are whole numbers.
+    allowed : callable, LinearConstraint, NonlinearConstraint or list of those, optional
+        Known limits, as `Optimizer` takes them. Points that break one give way to allowed points
+        that fill the gaps.
 
     Returns
     -------
@@ -150,17 +206,24 @@ def maximin(
     >>> sorted(X.round(1).tolist())  # the corners
     [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]
     """
-    n, space, old = _arguments(n, bounds, existing)
+    n, space, old = _arguments(n, bounds, existing, integers)
     rng = np.random.default_rng(as_seed(random_state))
     # The moves find the nearest good packing, and small designs can afford several starts.
     starts = [_spread(n, old, rng)]
     starts += [rng.random((n, len(space))) for _ in range(min(12, 200 // (n + len(old))))]
     designs = [_core.maximin_by_moves(start, old) for start in starts]
-    return _points(space, max(designs, key=lambda new: _least_distance(new, old)), old)
+    best = max(designs, key=lambda new: _least_distance(new, old))
+    return _within(allowed, space, _points(space, best, old), old, rng)
 
 
 def sobol(
-    n: int, bounds: Bounds, random_state: RandomState = None, *, existing: ArrayLike | None = None
+    n: int,
+    bounds: Bounds,
+    random_state: RandomState = None,
+    *,
+    existing: ArrayLike | None = None,
+    integers: Sequence[int | str] = (),
+    allowed: Allowed = None,
 ) -> Array:
     """A scrambled Sobol sequence, most even when n is a power of two.
 
@@ -169,13 +232,18 @@ def sobol(
     n : int
         The number of new points.
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
-        gives the columns.
+        (lower, upper), a `Log` or a `Choice` for each input, or a mapping of names to those, whose
+        order gives the columns.
     random_state : int or numpy.random.Generator, optional
         Seeds the draws. By default they differ from call to call.
     existing : array_like of shape (m, d), optional
         Given its own earlier points and the same `random_state`, it continues. Only their number is
         used, so it does not fill the gaps of another design.
+    integers : sequence of int or str, default ()
+        The positions or names of inputs that are whole numbers.
+    allowed : callable, LinearConstraint, NonlinearConstraint or list of those, optional
+        Known limits, as `Optimizer` takes them. Points that break one give way to allowed points
+        that fill the gaps.
 
     Returns
     -------
@@ -191,8 +259,9 @@ def sobol(
     """
     from scipy.stats import qmc
 
-    n, space, old = _arguments(n, bounds, existing)
+    n, space, old = _arguments(n, bounds, existing, integers)
     sequence = qmc.Sobol(len(space), seed=as_seed(random_state))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The balance properties")
-        return space.shown(space.from_unit(sequence.random(len(old) + n)[len(old) :]))
+        points = space.from_unit(sequence.random(len(old) + n)[len(old) :])
+    return _within(allowed, space, points, old, random_state)

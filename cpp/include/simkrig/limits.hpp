@@ -15,6 +15,10 @@ inline constexpr Index kOutputs = 1000;
 /// Outputs that share one covariance matrix, and those of a `GaussianProcess`. Independent models
 /// may have `kOutputs`, and so may separable ones with no gaps, nuggets or fixed mixing.
 inline constexpr Index kJointOutputs = 40;
+/// Objectives of one search.
+inline constexpr Index kObjectives = 20;
+/// Runs of one search.
+inline constexpr Index kSearchRuns = 1'000'000;
 /// Distinct points tied by common random numbers.
 inline constexpr Index kCommonPoints = 2000;
 /// Points in a robust model that has `max_rc` or `max_mse`, or that is asked for a Pareto curve.

@@ -1,5 +1,6 @@
 /* simkrig for C, and for Fortran through ISO_C_BINDING: fit, load, save and predict with a model
- * of any kind. Link the C++ runtime too. The C++ headers describe the kinds and what each refuses.
+ * of any kind, or optimise a simulation. Link the C++ runtime too. The C++ headers describe the
+ * kinds and what each refuses.
  *
  *   simkrig_model* model = simkrig_fit("kriging", NULL, x, y, n_runs, n_inputs, 1);
  *   if (model == NULL || simkrig_predict(model, points, n_points, 0, mean, NULL) != 0) {
@@ -11,8 +12,8 @@
  * the caller, are used only during the call, and are in the user's units. Strings end with a NUL.
  *
  * Functions that return int give 0 on success and 1 on failure, whatever the cause. Those that
- * return a model give NULL on failure. A NULL pointer is such a failure, unless a comment allows
- * it. No exception ever leaves a function, and nothing is printed.
+ * return a model or a search give NULL on failure. A NULL pointer is such a failure, unless a
+ * comment allows it. No exception ever leaves a function, and nothing is printed.
  *
  * Any number of threads may use one model at once. A large call starts threads of its own, up to
  * one for each processor, which end before it returns.
@@ -92,6 +93,47 @@ SIMKRIG_C_API int simkrig_predict(const simkrig_model* model, const double* x, s
 SIMKRIG_C_API int simkrig_predict_interval(const simkrig_model* model, const double* x,
                                            size_t n_points, size_t output, double level,
                                            double* lower, double* upper);
+
+/* The optimiser of search.hpp, for a deterministic simulation. It is for one thread at a time.
+ * Release it with simkrig_search_free. */
+typedef struct simkrig_search simkrig_search;
+
+/* Starts a search between `lower` and `upper`, which have `n_inputs` values each. `settings` is
+ * NULL or a JSON object, in which inputs are counted from 0:
+ *
+ *   "budget", "n_initial", "tolerance", "random_state", "n_objectives", "maximize", "reference" and
+ *       "n_threads", as in Python; the seed is 0 by default
+ *   "constraints": [[null, 3], [0, 1]]   a range for each output after the objectives
+ *   "integers": [0], "log_inputs": [1]
+ *   "categorical": [2]                   the whole numbers in its bounds are levels with no order
+ *   "allowed": [{"weights": [1, 1, 0], "lower": 1, "upper": 1}]   either end may be left out
+ */
+SIMKRIG_C_API simkrig_search* simkrig_search_new(const char* settings, const double* lower,
+                                                 const double* upper, size_t n_inputs);
+
+/* Accepts NULL. */
+SIMKRIG_C_API void simkrig_search_free(simkrig_search* search);
+
+/* Writes up to `n_points` points to simulate to `x`, and their number to `n_given`. That is less
+ * only if the search has stopped, which is no failure. */
+SIMKRIG_C_API int simkrig_search_ask(simkrig_search* search, size_t n_points, double* x,
+                                     size_t* n_given);
+
+/* Records runs, asked for or not. Each has its objectives in `y`, and then its constrained outputs;
+ * NaN marks one that failed. Fails, recording nothing, if a point has two different results. */
+SIMKRIG_C_API int simkrig_search_tell(simkrig_search* search, const double* x, const double* y,
+                                      size_t n_runs);
+
+/* Writes the best run to `x` and its outputs to `y`, either of which may be NULL; for several
+ * objectives, up to `most` runs of the Pareto front. `n_feasible` gets the number that there are.
+ * If that is 0, no run meets the constraints, and the one written comes closest. Fails if no run
+ * inside the bounds has succeeded. */
+SIMKRIG_C_API int simkrig_search_best(const simkrig_search* search, size_t most, double* x,
+                                      double* y, size_t* n_feasible);
+
+/* Why the last simkrig_search_ask gave fewer points than were asked for; otherwise "". The text is
+ * valid until the next such call. */
+SIMKRIG_C_API const char* simkrig_search_stop_reason(const simkrig_search* search);
 
 /* Why this thread's latest failed call failed, in at most 1023 bytes; "" if none has. A success
  * does not clear it. The text belongs to the library, and is valid until the thread's next

@@ -11,7 +11,8 @@
 //   robust.hpp       predictions that magnify errors in the runs less
 //   shape.hpp        a response known to be monotone, convex or concave
 //   validation.hpp   a model's error at new inputs
-//   acquisition.hpp  the next point to simulate, when optimising
+//   search.hpp       optimising a simulation, by ask and tell
+//   acquisition.hpp  what a run would gain, for a search of your own
 //   dynamic.hpp      a kind of model chosen at run time
 //   laboratory.hpp   test data from a known process
 #pragma once
@@ -25,6 +26,7 @@
 #include "simkrig/multi.hpp"
 #include "simkrig/quantile.hpp"
 #include "simkrig/robust.hpp"
+#include "simkrig/search.hpp"
 #include "simkrig/shape.hpp"
 #include "simkrig/stochastic.hpp"
 #include "simkrig/validation.hpp"

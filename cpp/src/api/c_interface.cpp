@@ -1,46 +1,16 @@
 #include <algorithm>
-#include <cstdio>
 
+#include "api/c_guard.hpp"
 #include "simkrig/dynamic.hpp"
-#include "simkrig/limits.hpp"
 #include "simkrig/simkrig.h"
-#include "support/checks.hpp"
 
 struct simkrig_model {
   simkrig::Model model;
 };
 
+using namespace simkrig::c_guard;
+
 namespace {
-
-using simkrig::Index;
-using simkrig::detail::fail;
-
-// A fixed buffer, so that reporting a lack of memory needs none.
-thread_local char last_error[1024] = "";
-
-template <class Body>
-int guarded(const Body& body) noexcept {
-  try {
-    body();
-    return 0;
-  } catch (const std::exception& error) {
-    std::snprintf(last_error, sizeof last_error, "%s", error.what());
-  } catch (...) {
-    std::snprintf(last_error, sizeof last_error, "%s", "an unknown error");
-  }
-  return 1;
-}
-
-template <class Value>
-Value* given(const char* name, Value* pointer) {
-  if (pointer == nullptr) fail(name, " is NULL");
-  return pointer;
-}
-
-Index counted(const char* name, size_t count) {
-  if (count > static_cast<size_t>(simkrig::limits::kResultValues)) fail(name, " cannot be ", count);
-  return static_cast<Index>(count);
-}
 
 simkrig::View points(const simkrig_model* model, const double* x, size_t count) {
   return {given("x", x), counted("n_points", count), given("model", model)->model.n_inputs()};
@@ -62,7 +32,7 @@ simkrig_model* simkrig_fit(const char* kind, const char* settings, const double*
                            size_t n_runs, size_t n_inputs, size_t n_outputs) {
   simkrig_model* result = nullptr;
   guarded([&] {
-    const Index n = counted("n_runs", n_runs);
+    const simkrig::Index n = counted("n_runs", n_runs);
     const simkrig::Table table{{given("x", x), n, counted("n_inputs", n_inputs)},
                                {given("y", y), n, counted("n_outputs", n_outputs)}};
     result = new simkrig_model{
@@ -131,4 +101,4 @@ int simkrig_predict_interval(const simkrig_model* model, const double* x, size_t
   });
 }
 
-const char* simkrig_last_error() { return last_error; }
+const char* simkrig_last_error() { return last_error.data(); }

@@ -33,6 +33,12 @@ inline Indices sequence(Index count) {
   return indices;
 }
 
+/// Up to `count` of them.
+inline Indices first_of(Indices indices, Index count) {
+  if (length(indices) > count) indices.resize(count);
+  return indices;
+}
+
 inline Indices take(const Indices& values, const Indices& places) {
   Indices taken;
   taken.reserve(places.size());
@@ -54,6 +60,13 @@ inline Mat take_block(const Mat& mat, const Indices& rows, const Indices& cols) 
     for (Index i = 0; i < taken.rows(); ++i) taken(i, j) = mat(rows[i], cols[j]);
   }
   return taken;
+}
+
+/// Vectors of one size, as rows.
+inline Mat as_rows(const std::vector<Vec>& rows, Index cols) {
+  Mat mat(length(rows), cols);
+  for (Index i = 0; i < mat.rows(); ++i) mat.row(i) = rows[i];
+  return mat;
 }
 
 inline Mat stack_rows(const Mat& top, const Mat& bottom) {

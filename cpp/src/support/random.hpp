@@ -16,11 +16,19 @@ class Random {
 
   /// In (0, 1).
   double uniform() { return (static_cast<double>(next() >> 12U) + 0.5) * 0x1p-52; }
+  /// For another generator.
+  std::uint64_t seed() { return next(); }
   Index below(Index bound) { return static_cast<Index>(uniform() * static_cast<double>(bound)); }
 
   double normal() {
     const double radius = std::sqrt(-2 * std::log(uniform()));
     return radius * std::cos(2 * kPi * uniform());
+  }
+
+  Vec uniforms(Index count) {
+    Vec draws(count);
+    for (double& draw : draws) draw = uniform();
+    return draws;
   }
 
   Mat normals(Index rows, Index cols) {

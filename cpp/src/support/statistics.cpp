@@ -38,6 +38,13 @@ double order_statistic(Vector values, double share) {
   return *nth;
 }
 
+Indices rising_order(const Vec& values) {
+  Indices order = sequence(values.size());
+  std::stable_sort(order.begin(), order.end(),
+                   [&values](Index a, Index b) { return values[a] < values[b]; });
+  return order;
+}
+
 Indices label_rows(const View& x) {
   const auto precedes = [&x](Index a, Index b) {
     for (Index j = 0; j < x.cols(); ++j) {

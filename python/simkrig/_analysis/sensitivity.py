@@ -9,7 +9,7 @@ from simkrig._support.arrays import Array, RandomState, as_seed, share, whole_nu
 from simkrig._support.grouping import distinct_points
 from simkrig._support.levels import SWITCH
 from simkrig._support.parallel import progress_bar
-from simkrig._support.space import Bounds, Space, with_levels
+from simkrig._support.space import Bounds, Space, stretched, with_levels
 from simkrig._support.text import listed, text_table
 
 COLUMNS = ["input", "alone", "with interactions"]
@@ -130,11 +130,11 @@ def _with_column(points: Array, j: int, values: Array) -> Array:
     return changed
 
 
-def _box(model: Model, bounds: Bounds | None) -> tuple[Array, Array, dict[int, Array]]:
-    """The ends, and the values that each categorical input takes."""
+def _box(model: Model, bounds: Bounds | None) -> tuple[Array, Array, list[int], dict[int, Array]]:
+    """The ends, the inputs for which those are logarithms, and the categorical inputs' values."""
     levels = model._categories()
     if bounds is None:
-        return model.X_.min(axis=0), model.X_.max(axis=0), levels
+        return model.X_.min(axis=0), model.X_.max(axis=0), [], levels
     space, names = Space(bounds), model._core.input_names()
     if len(space) != model.n_features_in_ or (
         names and space.names and set(names) != set(space.names)
@@ -150,7 +150,8 @@ def _box(model: Model, bounds: Bounds | None) -> tuple[Array, Array, dict[int, A
             raise ValueError(
                 f"{model._input_labels()[j]} is categorical, so its bounds are a Choice"
             )
-    return space.lower[order], space.upper[order], levels
+    low, high = space.ends()[:, order]
+    return low, high, [j for j, own in enumerate(order) if own in space.logs], levels
 
 
 def _shifts(
@@ -180,17 +181,13 @@ def _dependent_inputs(model: Model) -> list[str]:
     return [model._input_labels()[j] for j in varying[unexplained * (n - 1) / (n - d) < 0.2]]
 
 
-def _base_points(
-    low: Array, high: Array, levels: dict[int, Array], rows: int, rng: np.random.Generator
-) -> list[Array]:
-    """A and B, each of so many rows from every scrambling in turn."""
+def _base_points(d: int, rows: int, rng: np.random.Generator) -> list[Array]:
+    """A and B in the unit cube, each of so many rows from every scrambling in turn."""
     from scipy.stats import qmc
 
-    sequences = [qmc.Sobol(2 * len(low), seed=as_seed(rng)) for _ in range(_SCRAMBLES)]
+    sequences = [qmc.Sobol(2 * d, seed=as_seed(rng)) for _ in range(_SCRAMBLES)]
     unit = np.vstack([sequence.random(rows) for sequence in sequences])
-    return [
-        with_levels(low + half * (high - low), half, levels) for half in np.split(unit, 2, axis=1)
-    ]
+    return np.split(unit, 2, axis=1)
 
 
 def _margins(shifts: Array, each: Array, level: float, rng: np.random.Generator) -> Array:
@@ -250,20 +247,23 @@ def sobol_indices(
     [0.2, 0.8]
     """
     g = check_model(model)._output_position(output)
-    low, high, levels = _box(model, bounds)
+    low, high, logs, levels = _box(model, bounds)
     d = len(low)
     rng = np.random.default_rng(as_seed(random_state))
     level = None if level is None else share("level", level)
     wanted = -(-whole_number("n_samples", n_samples, 512, 10**8 // d) // _SCRAMBLES)
-    a, b = _base_points(low, high, levels, 1 << (wanted - 1).bit_length(), rng)
+
+    def placed(unit: Array) -> Array:
+        return with_levels(stretched(unit, low, high, logs), unit, levels)
+
+    a, b = map(placed, _base_points(d, 1 << (wanted - 1).bit_length(), rng))
 
     def predict(points: Array, groups: int = _SCRAMBLES) -> Array:
         """A column for each group of consecutive points."""
         return model._core.predict(points, g, model._threads()).reshape(groups, -1).T
 
     at_a, at_b = predict(a), predict(b)
-    steps = np.linspace(np.zeros(d), np.ones(d), _GRID)
-    grid = with_levels(np.linspace(low, high, _GRID), steps, levels).T
+    grid = placed(np.linspace(np.zeros(d), np.ones(d), _GRID)).T
     # A curve averages over few points, so its level is corrected to that of them all.
     averaged = np.tile(a[:_AVERAGED], (_GRID, 1))
     correction = at_a.mean() - at_a[:_AVERAGED, 0].mean()

@@ -1,14 +1,21 @@
-"""`--bounds name=lower:upper name=level,level`."""
+"""`--bounds name=lower:upper name=lower:upper:log name=level,level`, `--integers` and `--allowed`."""
 
 import argparse
+import math
+import re
 from collections.abc import Sequence
+from typing import Any
 
-from simkrig._support.space import Choice
+from simkrig._support.space import Choice, Log, Range
+from simkrig._support.text import listed
+
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
 def add_bounds_argument(parser: argparse.ArgumentParser, required: bool = True) -> None:
-    explanation = "each input's name and range, or its levels, as in alloy=steel,brass" + (
-        "" if required else " (default: those of the runs)"
+    explanation = (
+        "each input's range or levels, as in width=1:4 rate=1e-6:1:log alloy=steel,brass"
+        + ("" if required else " (default: those of the runs)")
     )
     parser.add_argument(
         "--bounds",
@@ -17,6 +24,16 @@ def add_bounds_argument(parser: argparse.ArgumentParser, required: bool = True) 
         required=required,
         metavar="NAME=LOW:HIGH",
         help=explanation,
+    )
+    several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+    parser.add_argument(
+        "--integers", **several, metavar="NAME", help="inputs that are whole numbers"
+    )
+    parser.add_argument(
+        "--allowed",
+        **several,
+        metavar="LIMIT",
+        help="linear limits on the inputs, each in quotes, as in 'a + 2*b <= 1' 'a + b + c = 1'",
     )
 
 
@@ -41,17 +58,55 @@ def parse_bounds(
     return bounds
 
 
-def parse_space(words: Sequence[str]) -> dict[str, tuple[float, float] | Choice]:
-    """The inputs' bounds, among which there may be levels."""
-    bounds: dict[str, tuple[float, float] | Choice] = {}
+def parse_space(words: Sequence[str]) -> dict[str, Range]:
+    """The inputs' bounds, among which there may be log scales and levels."""
+    bounds: dict[str, Range] = {}
     for word in words:
         name, _, given = word.rpartition("=")
-        own: dict[str, tuple[float, float] | Choice] = {}
+        own: dict[str, Range] = {}
         if name.strip() and "," in given and ":" not in given:
             own[name.strip()] = Choice([level.strip() for level in given.split(",")])
+        elif given.lower().endswith(":log"):
+            own[name.strip()] = Log(*parse_bounds([word[: -len(":log")]])[name.strip()])
         else:
             own.update(parse_bounds([word]))
         if name.strip() in bounds:
             raise ValueError(f"--bounds names {name!r} twice")
         bounds |= own
     return bounds
+
+
+def _linear_terms(text: str, names: Sequence[str]) -> list[float] | None:
+    """Each input's weight in a sum, and then the constant."""
+    name = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+    term = re.compile(rf"\s*([-+]?)\s*(?:({name})|({_NUMBER})(?:\s*\*?\s*({name}))?)\s*(?=[-+]|$)")
+    weights, at = [0.0] * (len(names) + 1), 0
+    while match := term.match(text, at):
+        sign, alone, number, scaled = match.groups()
+        place = names.index(alone or scaled) if alone or scaled else -1
+        weights[place] += float(sign + (number or "1"))
+        at = match.end()
+    return weights if 0 < at == len(text) else None
+
+
+def parse_allowed(words: Sequence[str], names: Sequence[str]) -> list[Any] | None:
+    if not words:
+        return None
+    from scipy.optimize import LinearConstraint
+
+    limits = []
+    for word in words:
+        parts = re.split(r"(<=|>=|==?)", word)
+        sums = [own for side in parts[::2] if (own := _linear_terms(side, names))]
+        if len(parts) < 3 or len(sums) < len(parts[::2]):
+            raise ValueError(
+                f"--allowed takes sums of {listed(names)} with <=, >= or =, such as "
+                f"'2*{names[0]} <= 1', not {word!r}"
+            )
+        for left, relation, right in zip(sums, parts[1::2], sums[1:], strict=False):
+            *weights, constant = (a - b for a, b in zip(left, right, strict=True))
+            low = -math.inf if relation == "<=" else -constant
+            limits.append(
+                LinearConstraint(weights, low, math.inf if relation == ">=" else -constant)
+            )
+    return limits

@@ -5,6 +5,7 @@ Writes CSV, with a column for each input.
 examples:
   simkrig design -n 20 --bounds s=0:100 Q=0:100 --seed 1 > points.csv
   simkrig design -n 10 --bounds s=0:100 Q=0:100 --existing runs.csv
+  simkrig design -n 12 --bounds a=0:1 b=0:1 c=0:1 rate=1e-6:1:log --allowed 'a + b + c = 1'
 """
 
 import argparse
@@ -12,7 +13,7 @@ import argparse
 import numpy as np
 
 from simkrig import design
-from simkrig._cli.bounds import add_bounds_argument, parse_space
+from simkrig._cli.bounds import add_bounds_argument, parse_allowed, parse_space
 from simkrig._cli.categories import read_points
 from simkrig._cli.columns import add_table_arguments, open_table
 from simkrig._cli.output import check_targets, write_csv
@@ -49,6 +50,13 @@ def run(options: argparse.Namespace) -> None:
         )
         existing = distinct_points(values[~np.isnan(values).any(axis=1)])
     n = 10 * len(bounds) if options.points is None else options.points
-    points = _METHODS[options.method](n, bounds, options.seed, existing=existing)
+    points = _METHODS[options.method](
+        n,
+        bounds,
+        options.seed,
+        existing=existing,
+        integers=options.integers,
+        allowed=parse_allowed(options.allowed, list(bounds)),
+    )
     copies = whole_number("--replications", options.replications, 1, max(1, 10**7 // points.size))
     write_csv(options.save, list(bounds), np.repeat(points, copies, axis=0).tolist())

@@ -2,8 +2,9 @@
 
 The program follows --, and is started without a shell. In its arguments, {NAME} becomes an input's
 value, {seed} the run's own seed and {run} its number; if no input is named, all are appended.
-The last line that it prints must hold the objective, then each constrained output.
-The study folder gets runs.csv, the search's state, and each run's output.
+The last line that it prints must hold the objectives, then each constrained output.
+The study folder gets runs.csv, the search's state, and each run's output; with several objectives,
+also pareto.csv.
 
 examples:
   simkrig optimize --bounds a=0:1 b=0:5 --budget 40 -- ./solver --speed {a} --angle {b}
@@ -18,6 +19,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from simkrig._analysis.simulating import run_seed
 from simkrig._cli.bounds import parse_space
 from simkrig._cli.output import print_json, say, write_csv
@@ -25,6 +28,7 @@ from simkrig._cli.searching import add_search_arguments, parse_constraints, sear
 from simkrig._optimize.driver import drive, resumed
 from simkrig._optimize.ledger import DONE, FAILED
 from simkrig._optimize.optimizer import Optimizer
+from simkrig._optimize.result import troubles
 from simkrig._support.arrays import positive, whole_number
 from simkrig._support.files import replace_file
 from simkrig._support.text import text_table
@@ -35,13 +39,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("command", nargs="*", metavar="-- PROGRAM ARGUMENT", help="the simulator")
     add("--budget", type=int, required=True, metavar="N", help="runs in all; raise it to go on")
     add("--study", default="simkrig-study", metavar="FOLDER", help="default: simkrig-study")
-    add("--output", default="objective", metavar="NAME", help="what to call the objective")
+    add(
+        "--output",
+        action="append",
+        metavar="NAME",
+        help="what to call the objective; repeat it for each of several",
+    )
     add("--workers", type=int, default=1, metavar="N", help="runs at once (default: 1)")
     add(
         "--batch",
         type=int,
         metavar="N",
         help="points chosen at a time (default: enough for the workers)",
+    )
+    add(
+        "--asynchronous",
+        action="store_true",
+        help="give a free worker a new point at once; the seed then no longer fixes the result",
     )
     add("--timeout", type=float, metavar="SECONDS", help="a longer run is stopped, and has failed")
     add(
@@ -92,30 +106,42 @@ def _write_runs(path: Path, optimizer: Optimizer, outputs: list[str]) -> None:
     write_csv(str(path), ["run", *optimizer._domain.labels, "seed", "status", *outputs], rows)
 
 
-def _report(result: Any, names: list[str], options: argparse.Namespace) -> None:
-    if result.failures:
-        say(
-            "warning",
-            f"{len(result.failures)} runs failed, the first because: "
-            f"{next(iter(result.failures.values()))}",
-        )
-    best = dict(zip(names, result.x.tolist(), strict=True))
+def _cell(value: Any) -> str:
+    return value if isinstance(value, str) else f"{value:.7g}"
+
+
+def _report(
+    result: Any, names: list[str], objectives: list[str], options: argparse.Namespace
+) -> None:
+    for message in troubles(result, with_total=False):
+        say("warning", message)
+    header, front = [*names, *objectives], []
+    if len(objectives) > 1:
+        front = [
+            x + y for x, y in zip(result.pareto_X.tolist(), result.pareto_y.tolist(), strict=True)
+        ]
+        write_csv(str(Path(options.study, "pareto.csv")), header, front)
     if options.json:
         print_json(
-            {"x": best}
-            | {key: result[key] for key in ("fun", "interval", "success", "message", "nfev")}
+            {"x": dict(zip(names, result.x.tolist(), strict=True))}
+            | {
+                key: np.array(result[key]).tolist()
+                for key in ("fun", "interval", "success", "message", "nfev")
+            }
+            | (
+                {"pareto": [dict(zip(header, row, strict=True)) for row in front]}
+                if len(objectives) > 1
+                else {}
+            )
         )
         return
-    print(
-        text_table(
-            ["", "best"],
-            [
-                (name, v if isinstance(v, str) else f"{v:.7g}")
-                for name, v in (*best.items(), (options.output, result.fun))
-            ],
-        )
-    )
-    if result.interval[0] < result.interval[1]:
+    if front:
+        print(text_table(header, [list(map(_cell, row)) for row in front]))
+        print(f"\nThese {len(front)} points are the Pareto front, which is also in pareto.csv.")
+    else:
+        values = map(_cell, [*result.x.tolist(), *np.ravel(result.fun)])
+        print(text_table(["", "best"], list(zip(header, values, strict=True))))
+    if len(objectives) == 1 and result.interval[0] < result.interval[1]:
         print("\n90% interval for the mean there: {:.5g} to {:.5g}".format(*result.interval))
     print(
         f"\nStopped after {result.nfev} runs: {result.message}. All are in {Path(options.study, 'runs.csv')}"
@@ -129,13 +155,14 @@ def run(options: argparse.Namespace) -> None:
 
     bounds = parse_space(options.bounds)
     study = Path(options.study)
-    outputs = [options.output, *parse_constraints(options)]
+    objectives = options.output or ["objective"]
+    outputs = [*objectives, *parse_constraints(options)]
     if len({*bounds, *outputs, "status"}) <= len(bounds) + len(outputs):
         raise ValueError("inputs and outputs need distinct names, none of them 'status'")
     own = {
         name: getattr(options, name) for name in ("budget", "tolerance", "min_runs", "allocation")
     }
-    fresh = Optimizer(bounds, **own, **search_settings(options))
+    fresh = Optimizer(bounds, **own, **search_settings(options, list(bounds), objectives))
     workers = whole_number("--workers", options.workers, 1, 1024)
     batch = (
         -(-workers // options.replications)
@@ -160,6 +187,7 @@ def run(options: argparse.Namespace) -> None:
             None,
             save,
             lambda: _write_runs(study / "runs.csv", optimizer, outputs),
+            options.asynchronous,
         )
         save()
-    _report(optimizer.result(), list(bounds), options)
+    _report(optimizer.result(), list(bounds), objectives, options)

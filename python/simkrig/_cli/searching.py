@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from simkrig import _core
-from simkrig._cli.bounds import add_bounds_argument, parse_bounds
+from simkrig._cli.bounds import add_bounds_argument, parse_allowed, parse_bounds
 from simkrig._models.intrinsic import IntrinsicKriging
 from simkrig._models.kriging import Kriging
 from simkrig._models.model import Model
@@ -16,8 +16,17 @@ def add_search_arguments(parser: argparse.ArgumentParser, needs_bounds: bool) ->
     add_bounds_argument(parser, needs_bounds)
     add = parser.add_argument_group("the search").add_argument
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
-    add("--maximize", action="store_true", help="look for the greatest output")
-    add("--integers", **several, metavar="NAME", help="inputs that are whole numbers")
+    add("--maximize", action="store_true", help="look for the greatest of every objective")
+    add(
+        "--maximize-only", **several, metavar="NAME", help="the same for some of several objectives"
+    )
+    add(
+        "--reference",
+        **several,
+        type=float,
+        metavar="VALUE",
+        help="for several objectives: the worst value of each that is of interest",
+    )
     add(
         "--constraint",
         **several,
@@ -60,9 +69,19 @@ def _model(options: argparse.Namespace) -> Model | None:
     return Kriging(nugget=nugget, transform=options.transform) if options.transform else None
 
 
-def search_settings(options: argparse.Namespace) -> dict[str, Any]:
-    same = ("maximize", "integers", "criterion", "noisy", "replications")
+def search_settings(
+    options: argparse.Namespace, inputs: list[str], objectives: list[str]
+) -> dict[str, Any]:
+    if unknown := [name for name in options.maximize_only if name not in objectives]:
+        raise ValueError(f"--maximize-only names {unknown[0]!r}, which is not an objective")
+    if options.maximize and options.maximize_only:
+        raise ValueError("give --maximize or --maximize-only, not both")
+    same = ("integers", "criterion", "noisy", "replications")
     return {name: getattr(options, name) for name in same} | {
+        "maximize": [options.maximize or name in options.maximize_only for name in objectives],
+        "n_objectives": len(objectives),
+        "reference": options.reference or None,
+        "allowed": parse_allowed(options.allowed, inputs),
         "constraints": list(parse_constraints(options).values()),
         "n_initial": options.initial,
         "model": _model(options),

@@ -6,6 +6,7 @@ One with NaN or an error value failed, and the suggestions keep away from it.
 examples:
   simkrig suggest runs.csv --output cost --bounds s=0:100 Q=0:100 -n 4
   simkrig suggest runs.csv --output drag --constraint lift=0.5:
+  simkrig suggest runs.csv --output drag lift --maximize-only lift
   simkrig suggest runs.csv --output cost --criterion imse -n 10
 """
 
@@ -53,16 +54,15 @@ def run(options: argparse.Namespace) -> None:
     table = open_table(options.table, options)
     bounds = {table.find(name): ends for name, ends in parse_space(options.bounds or []).items()}
     limited = [table.find(name) for name in parse_constraints(options)]
-    output, *others = choose_outputs(table, options.output, [*limited, *bounds])
-    if others:
-        raise ValueError("--output takes the one output to optimise; --constraint limits others")
+    objectives = choose_outputs(table, options.output, [*limited, *bounds])
+    outputs = [*objectives, *limited]
     named = find_columns(table, options.categorical) if options.categorical else []
     inputs = choose_inputs(
-        table, options.inputs or list(bounds), [output, *limited], named, not options.intrinsic
+        table, options.inputs or list(bounds), outputs, named, not options.intrinsic
     )
     if extra := [name for name in bounds if name not in inputs]:
         raise ValueError(f"--bounds names {extra[0]!r}, which is not among the inputs")
-    warn_of_failure_codes(table, [*inputs, output, *limited])
+    warn_of_failure_codes(table, [*inputs, *outputs])
     has_all_bounds = len(bounds) == len(inputs)
     for name in categorical_inputs(
         table,
@@ -76,10 +76,10 @@ def run(options: argparse.Namespace) -> None:
     ]
     X, Y = (
         read_points(table, inputs, levels),
-        np.column_stack([table[name] for name in (output, *limited)]),
+        np.column_stack([table[name] for name in outputs]),
     )
     has_point = ~np.isnan(X).any(axis=1)
-    is_empty = np.array(table.text(output)) == ""
+    is_empty = np.all([np.array(table.text(name)) == "" for name in objectives], axis=0)
     finished = has_point & ~is_empty
     for rows, what in (
         (~has_point, "left out, for lacking an input"),
@@ -102,12 +102,13 @@ def run(options: argparse.Namespace) -> None:
             "allocate --rule ocba'"
         )
     options.integers = [table.find(name) for name in options.integers]
+    options.maximize_only = [table.find(name) for name in options.maximize_only]
     box = {
         name: bounds.get(name, (np.nanmin(x), np.nanmax(x)))
         for name, x in zip(inputs, X.T, strict=True)
     }
     options.initial = len(inputs) + 2 if options.initial is None else options.initial
-    optimizer = Optimizer(box, **search_settings(options))
+    optimizer = Optimizer(box, **search_settings(options, inputs, objectives))
     optimizer.tell(X[finished], Y[finished])
     optimizer._ledger.add(X[has_point & is_empty], ASKED)
     points = optimizer.ask(options.points * options.replications)

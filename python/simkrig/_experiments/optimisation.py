@@ -210,7 +210,7 @@ def steps(study: Study) -> Findings:
         for optimizer in _steps(rng, search, latin_hypercube, settings):
             seen = optimizer._surrogate()
             if len(seen.points) in (3, 5, 7, 10):
-                gain = Proposer(seen, optimizer._domain, rng).log_gain(grid)
+                gain = Proposer(seen, rng).log_gain(grid)
                 panels.append((kind, seen.model, np.exp(gain)))
         result.add(f"{kind}, best point", None, _best_point(optimizer)[0])
         result.add(f"{kind}, true value there", None, function(_best_point(optimizer))[0])

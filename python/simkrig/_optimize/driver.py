@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -15,7 +15,8 @@ from simkrig._models import arguments
 from simkrig._models.model import Path
 from simkrig._optimize.ledger import ASKED, PLANNED
 from simkrig._optimize.optimizer import Optimizer
-from simkrig._support.arrays import Array, RandomState, positive, whole_number
+from simkrig._optimize.result import troubles
+from simkrig._support.arrays import Array, Integers, RandomState, positive, whole_number
 from simkrig._support.errors import warn
 from simkrig._support.parallel import progress_bar, using
 from simkrig._support.space import Bounds
@@ -23,6 +24,7 @@ from simkrig._support.space import Bounds
 Outcome: TypeAlias = Array | str
 # A run's number, point and seed.
 Job: TypeAlias = tuple[int, Array, int]
+# Takes the jobs out of the list, to which more may be added between its results.
 Runner: TypeAlias = Callable[[list[Job]], Iterator[tuple[int, Outcome]]]
 
 
@@ -48,12 +50,16 @@ def _as_they_end(
     attempt: Callable[[Job], Outcome], executor: Executor | None, jobs: list[Job]
 ) -> Iterator[tuple[int, Outcome]]:
     if executor is None:
-        yield from ((job[0], attempt(job)) for job in jobs)
+        while jobs:
+            job = jobs.pop(0)
+            yield job[0], attempt(job)
         return
     with using(executor) as pool:
-        rows = {pool.submit(attempt, job): job[0] for job in jobs}
+        rows: dict[Future[Outcome], int] = {}
         try:
-            while rows:
+            while rows or jobs:
+                rows |= {pool.submit(attempt, job): job[0] for job in jobs}
+                jobs.clear()
                 ended = wait(rows, 0.2, FIRST_COMPLETED).done
                 for future in sorted(ended, key=lambda f: f.exception() is not None):
                     yield rows.pop(future), future.result()
@@ -69,30 +75,49 @@ def drive(
     progress: bool | None,
     after_plan: Callable[[], None],
     after_run: Callable[[], None],
+    is_asynchronous: bool = False,
 ) -> None:
-    """Plans a step, runs all of it, and so on; the order in which runs end changes nothing."""
-    ledger = optimizer._ledger
+    """Plans a step, runs all of it, and so on; the order in which runs end changes nothing.
+
+    Or, if asynchronous, plans another point whenever fewer than a step's runs are open.
+    """
+    ledger, settings = optimizer._ledger, optimizer._settings
+    if is_asynchronous and settings.rule.allocates:
+        raise ValueError(
+            f"the {settings.criterion} algorithm works in steps, so it cannot be asynchronous"
+        )
+
+    def start(rows: Integers) -> list[Job]:
+        ledger.state[rows] = ASKED
+        after_plan()
+        points = zip(rows.tolist(), optimizer._domain.shown(ledger.X[rows]), strict=True)
+        return [(row, x, run_seed(optimizer._seed, row)) for row, x in points]
+
     total = max(optimizer._runs_left(), 0) + len(ledger.rows(PLANNED, ASKED))
     with progress_bar(total, "runs", progress) as bar:
         while len(rows := optimizer._next_step(batch_size)):
-            ledger.state[rows] = ASKED
-            after_plan()
-            points = zip(rows.tolist(), optimizer._domain.shown(ledger.X[rows]), strict=True)
-            for row, outcome in runner([(r, x, run_seed(optimizer._seed, r)) for r, x in points]):
+            jobs = start(rows)
+            for row, outcome in runner(jobs):
                 if not isinstance(outcome, str) and len(outcome) != ledger.Y.shape[1]:
                     raise ValueError(
-                        f"the simulation gave {len(outcome)} values, but must give the objective "
-                        f"and one for each of the {ledger.Y.shape[1] - 1} constraints"
+                        f"the simulation gave {len(outcome)} values, but must give "
+                        f"{settings.n_objectives} objective(s), and one for each of the "
+                        f"{len(settings.constraints)} constraints"
                     )
                 ledger.record(row, outcome)
                 after_run()
                 bar.update()
+                idle = batch_size * settings.replications - len(ledger.rows(ASKED))
+                if is_asynchronous and idle > 0 and not optimizer.stop_reason:
+                    optimizer._plan(-(-idle // settings.replications))
+                    jobs += start(ledger.rows(PLANNED))
 
 
 def resumed(fresh: Optimizer, path: Path, seed_is_given: bool) -> Optimizer:
     """The optimiser saved at `path`, which must be for the same problem. The budget may differ."""
     basis = arguments.find_basis(fresh._template.get_params()) if fresh._template else None
-    saved = Optimizer.load(path, trend=basis)
+    limits = fresh._domain.limits
+    saved = Optimizer.load(path, trend=basis, allowed=limits.nonlinear + limits.tests)
     old, new = (
         {**o._problem(), "seed": o._seed if seed_is_given else None} for o in (saved, fresh)
     )
@@ -102,6 +127,7 @@ def resumed(fresh: Optimizer, path: Path, seed_is_given: bool) -> Optimizer:
             "start anew elsewhere"
         )
     saved._settings.budget = fresh._settings.budget
+    saved._planner = saved._new_planner()
     return saved
 
 
@@ -115,6 +141,7 @@ def minimize(
     X0: ArrayLike | None = None,
     y0: ArrayLike | None = None,
     batch_size: int = 1,
+    asynchronous: bool = False,
     timeout: float | None = None,
     checkpoint: Path | None = None,
     executor: Executor | None = None,
@@ -124,21 +151,22 @@ def minimize(
     """Minimises an expensive function in `budget` calls.
 
     A call that raises, gives NaN or passes the `timeout` is recorded in `failures`, and the search
-    keeps away from it. If the search itself is interrupted, the exception carries `.optimizer`.
+    keeps away from it. So it does from a penalty: a value such as 1e6, far beyond all the others. If
+    the search itself is interrupted, the exception carries `.optimizer`.
 
     Parameters
     ----------
     fun : callable
-        Takes one point, (d,). Returns the objective, followed by any constrained outputs. If it has
-        a `seed` argument, each run gets its own.
+        Takes one point, (d,). Returns the objectives, followed by any constrained outputs. If it
+        has a `seed` argument, each run gets its own.
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
-        gives the columns.
+        (lower, upper), a `Log` or a `Choice` for each input, or a mapping of names to those, whose
+        order gives the columns.
     budget : int, default 40
         The most calls of `fun`.
     n_initial : int, optional
-        Space-filling points before the first fit, those told included. By default five for each
-        input, or fewer if that is over a third of the budget, but at least d + 2.
+        Space-filling points before the first fit, those told included. By default 2d + 2, or
+        fewer if that is over a quarter of the budget, but at least d + 2.
     random_state : int or numpy.random.Generator, optional
         Seeds the search, and gives the runs' seeds. By default each search differs.
     X0, y0 : array_like, optional
@@ -146,6 +174,9 @@ def minimize(
         both or neither. A search that resumes does not read them.
     batch_size : int, default 1
         Points chosen at a time. Raise it to keep an executor busy.
+    asynchronous : bool, default False
+        Keeps `batch_size` points under way on the `executor`: when a run ends, a new one starts at
+        once. The points then depend on the order in which runs end, so a seed no longer fixes them.
     timeout : float, optional
         Seconds to wait for a call. One that hangs is left behind on its thread.
     checkpoint : str or os.PathLike, optional
@@ -156,8 +187,8 @@ def minimize(
         Whether to show a progress bar. By default, on a terminal only.
     **settings
         Any of `criterion`, `model`, `maximize`, `integers`, `constraints`, `candidates`, `noisy`,
-        `replications`, `min_runs`, `allocation`, `level`, `n_bootstrap` and `tolerance`. See
-        `Optimizer`.
+        `replications`, `min_runs`, `allocation`, `level`, `n_bootstrap`, `tolerance`, `allowed`,
+        `n_objectives` and `reference`. See `Optimizer`.
 
     Returns
     -------
@@ -172,7 +203,7 @@ def minimize(
     Warns
     -----
     FitWarning
-        Some runs failed.
+        Some runs failed, or gave penalty values.
 
     Examples
     --------
@@ -184,6 +215,8 @@ def minimize(
         raise ValueError(f"fun must be callable, not {fun!r:.60}")
     if (X0 is None) != (y0 is None):
         raise ValueError("give both X0 and y0, or neither")
+    if asynchronous and executor is None:
+        raise ValueError("asynchronous needs an executor, and a batch_size as large as its workers")
     budget = whole_number("budget", budget, 1)
     optimizer = Optimizer(
         bounds, budget=budget, n_initial=n_initial, random_state=random_state, **settings
@@ -206,14 +239,12 @@ def minimize(
             progress,
             save,
             save,
+            asynchronous,
         )
         result = optimizer.result()
     except BaseException as error:
         vars(error)["optimizer"] = optimizer
         raise
-    if result.failures:
-        warn(
-            f"{len(result.failures)} of {len(result.y)} runs failed, the first because: "
-            f"{next(iter(result.failures.values()))}"
-        )
+    for message in troubles(result):
+        warn(message)
     return result

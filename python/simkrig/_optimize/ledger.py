@@ -16,11 +16,13 @@ class Ledger:
     Attributes
     ----------
     Y : ndarray
-        The objective, then the constrained outputs; NaN unless the run is done.
+        The objectives, then the constrained outputs; NaN unless the run is done.
     is_own : ndarray of bool
         Whether the optimiser chose the run, so that it counts towards the budget.
     reasons : dict of int to str
         Why each failed run failed.
+    rounding : list of float
+        For each input, as a share of its range: how far asked points have come back moved.
     """
 
     def __init__(self, n_inputs: int, n_outputs: int) -> None:
@@ -29,6 +31,11 @@ class Ledger:
         self.state = np.empty(0, dtype="U7")
         self.is_own = np.empty(0, dtype=bool)
         self.reasons: dict[int, str] = {}
+        self.rounding = [0.0] * n_inputs
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An old pickle has no rounding."""
+        vars(self).update({"rounding": [0.0] * state["X"].shape[1]} | state)
 
     def __len__(self) -> int:
         return len(self.X)
@@ -65,7 +72,12 @@ class Ledger:
             )
         ]
 
-    def read(self, runs: list[dict[str, Any]]) -> None:
+    def read(self, runs: list[dict[str, Any]], rounding: list[float] | None) -> None:
+        if rounding is not None:
+            shares = np.array(rounding, dtype=float).reshape(self.X.shape[1])
+            if not ((shares >= 0) & (shares <= 1)).all():
+                raise ValueError("the rounding must be a share of each range")
+            self.rounding = shares.tolist()
         self.add(
             np.array([run["x"] for run in runs], dtype=float).reshape(len(runs), self.X.shape[1]),
             PLANNED,

@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simkrig import _core
 from simkrig._models import arguments
 from simkrig._models.model import Model, Path
 from simkrig._optimize import state_file, two_stage
 from simkrig._optimize.domain import Domain
 from simkrig._optimize.ledger import ASKED, DONE, FAILED, PLANNED, Ledger
 from simkrig._optimize.proposal import Proposer
+from simkrig._optimize.result import search_result
 from simkrig._optimize.settings import MOST_RUNS, Settings
 from simkrig._optimize.surrogate import Surrogate
+from simkrig._support.allowed import Allowed
 from simkrig._support.arrays import (
     Array,
     Integers,
@@ -23,10 +26,8 @@ from simkrig._support.arrays import (
     share,
     whole_number,
 )
-from simkrig._support.grouping import conflicting_point, distinct_points
+from simkrig._support.grouping import conflicting_point, number_points
 from simkrig._support.space import Bounds
-
-_ROUNDING = 1e-3  # of each range: a result this close to a pending point is that point's
 
 
 class Optimizer:
@@ -35,28 +36,30 @@ class Optimizer:
     Parameters
     ----------
     bounds : array_like of shape (d, 2) or mapping
-        (lower, upper) or a `Choice` for each input, or a mapping of names to those, whose order
-        gives the columns.
+        (lower, upper), a `Log` or a `Choice` for each input, or a mapping of names to those, whose
+        order gives the columns.
     budget : int, optional
         The most runs to ask for. Runs told without being asked for are not counted.
     n_initial : int, optional
-        Space-filling points before the first fit, those told included. By default five for each
-        input, or fewer if that is over a third of the budget, but at least d + 2.
+        Space-filling points before the first fit, those told included. By default 2d + 2, or
+        fewer if that is over a quarter of the budget, but at least d + 2.
     criterion : str, default "auto"
         "ei", expected improvement; the same with the variance from the "bootstrap" or from
         "conditional" simulation; or its "distribution-free" form. For random output: "aei",
         augmented EI; "eqi", expected quantile improvement; or "two-stage", the algorithm of Quan et
         al., which needs a budget and more `replications` than `min_runs`. "imse" improves the model
-        everywhere. "auto" is "ei", or "aei" if noisy.
+        everywhere. "auto" is "ei", or "aei" if noisy; with several objectives it is the expected
+        improvement of the hypervolume.
     model : Kriging, StochasticKriging or IntrinsicKriging, optional
-        An unfitted model, for the objective. For random output a `Kriging` needs a nugget, and a
-        `StochasticKriging` needs `replications` above 1.
-    maximize : bool, default False
-        Looks for the greatest value.
+        An unfitted model for the objectives, with which every step maximises the criterion over
+        the whole space. For random output a `Kriging` needs a nugget, and a `StochasticKriging`
+        needs `replications` above 1.
+    maximize : bool or sequence of bool, default False
+        Looks for the greatest value: of all the objectives, or of each that is marked.
     integers : sequence of int or str, default ()
         The positions or names of inputs that are whole numbers.
     constraints : sequence of tuple, default ()
-        (lower, upper) for each output after the first; None for no limit.
+        (lower, upper) for each output after the objectives; None for no limit.
     candidates : array_like of shape (m, d), optional
         Points inside `bounds` to choose from, in place of a continuous search.
     noisy : bool, default False
@@ -73,6 +76,14 @@ class Optimizer:
         Refits for each point, where the criterion bootstraps.
     tolerance : float, default 0.0
         Stops when the expected improvement falls below this.
+    allowed : callable, LinearConstraint, NonlinearConstraint or list of those, optional
+        Known limits on the inputs, which no run breaks. A function takes a point and gives True or
+        False. An equality, such as a mixture's sum, needs one of SciPy's constraints.
+    n_objectives : int, default 1
+        How many outputs are optimised, up to 20. With several, the search finds their Pareto front.
+    reference : sequence of float, optional
+        For several objectives: the worst value of each that is of interest. By default, a little
+        past the worst on the front so far.
     random_state : int or numpy.random.Generator, optional
         Seeds the search. By default each one differs.
 
@@ -80,8 +91,8 @@ class Optimizer:
     ----------
     X : ndarray of shape (n, d)
         The finished runs, failed ones included.
-    y : ndarray of shape (n,)
-        Their objective; NaN where a run failed.
+    y : ndarray of shape (n,) or (n, n_objectives)
+        Their objectives; NaN where a run failed.
     pending : ndarray
         The runs asked for and not yet told, a row each.
     stop_reason : str or None
@@ -104,7 +115,7 @@ class Optimizer:
         n_initial: int | None = None,
         criterion: str = "auto",
         model: Model | None = None,
-        maximize: bool = False,
+        maximize: bool | Sequence[bool] = False,
         integers: Sequence[int | str] = (),
         constraints: Sequence[tuple[float | None, float | None]] = (),
         candidates: ArrayLike | None = None,
@@ -115,19 +126,37 @@ class Optimizer:
         level: float = 0.9,
         n_bootstrap: int = 100,
         tolerance: float = 0.0,
+        allowed: Allowed = None,
+        n_objectives: int = 1,
+        reference: Sequence[float] | None = None,
         random_state: RandomState = None,
     ) -> None:
         given = locals()
         self._settings = Settings(**{name: given[name] for name in Settings.__annotations__})
         self._settings.check_model(model)
-        self._domain = Domain(bounds, integers, candidates)
+        self._domain = Domain(bounds, integers, candidates, allowed)
         if self._domain.choices and model is not None and "categorical" not in model._defaults():
             raise ValueError(f"{type(model).__name__} cannot model a Choice; use Kriging")
         self._template = None if model is None else model.clone()
         self._seed = as_seed(random_state)
-        self._ledger = Ledger(len(self._domain), 1 + len(self._settings.constraints))
+        n_outputs = self._settings.n_objectives + len(self._settings.constraints)
+        self._ledger = Ledger(len(self._domain), n_outputs)
         self._steps = 0
         self.stop_reason: str | None = None
+        self._planner = self._new_planner()
+
+    def _new_planner(self) -> _core.Planner:
+        domain = self._domain
+        return self._settings.planner(
+            domain.limits.core_space(domain, domain.candidates), self._seed
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_planner"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._planner = self._new_planner()
 
     @property
     def X(self) -> Array:
@@ -136,8 +165,9 @@ class Optimizer:
 
     @property
     def y(self) -> Array:
-        """The objective at each row of `X`, (n,); NaN where a run failed."""
-        return self._ledger.Y[self._ledger.rows(DONE, FAILED)][:, 0]
+        """The objective at each row of `X`, (n,), or a column for each; NaN where a run failed."""
+        count = self._settings.n_objectives
+        return self._ledger.Y[self._ledger.rows(DONE, FAILED)][:, slice(count) if count > 1 else 0]
 
     @property
     def pending(self) -> Array:
@@ -176,14 +206,15 @@ class Optimizer:
     def tell(self, X: ArrayLike, y: ArrayLike) -> None:
         """Records runs, asked for or not.
 
-        A point within a thousandth of each range of a pending one answers it, so rounding is safe.
+        A pending point may come back rounded, and later points then allow for that rounding. Runs
+        that are out of bounds or not allowed inform the models, but are never the answer.
 
         Parameters
         ----------
         X : array_like of shape (m, d)
             The points that were run; (m,) for one input.
-        y : array_like of shape (m,) or (m, 1 + len(constraints))
-            The objective, then a column for each constraint. NaN marks a failed run, which later
+        y : array_like of shape (m,) or (m, n_objectives + len(constraints))
+            The objectives, then a column for each constraint. NaN marks a failed run, which later
             points keep away from.
 
         Raises
@@ -218,14 +249,13 @@ class Optimizer:
 
     def _match_awaited(self, points: Array) -> Integers:
         """The row of the open run that each point answers, or −1."""
-        waiting = np.r_[self._ledger.rows(ASKED), self._ledger.rows(PLANNED)]
-        places = self._domain.to_unit(self._ledger.X[waiting])
-        rows = np.full(len(points), -1)
-        for i, place in enumerate(self._domain.to_unit(points) if len(waiting) else []):
-            gaps = np.abs(places - place).max(axis=1)
-            if gaps.min() <= _ROUNDING:
-                rows[i], places[gaps.argmin()] = waiting[gaps.argmin()], np.inf
-        return rows
+        ledger = self._ledger
+        asked, planned = ledger.rows(ASKED), ledger.rows(PLANNED)
+        # A point that was never handed out cannot have been rounded, unless it is a replication.
+        numbers = number_points(np.vstack([ledger.X[planned], ledger.X[asked], points]))[1]
+        waiting = np.r_[asked, planned[np.isin(numbers[: len(planned)], numbers[len(planned) :])]]
+        found, ledger.rounding = self._planner.match(points, ledger.X[waiting], ledger.rounding)
+        return np.asarray(np.r_[waiting, -1][found])
 
     def _check_repeats(self, points: Array, outputs: Array) -> None:
         """Refuses now, with nothing recorded, what would make every later fit fail."""
@@ -241,7 +271,7 @@ class Optimizer:
             )
 
     def _surrogate(self) -> Surrogate:
-        return Surrogate(self._ledger, self._settings, self._template, self._domain)
+        return Surrogate(self._ledger, self._settings, self._template, self._domain, self._planner)
 
     def _runs_left(self) -> int:
         return (self._settings.budget or MOST_RUNS) - int(self._ledger.is_own.sum())
@@ -259,50 +289,59 @@ class Optimizer:
         if left <= 0:
             self.stop_reason = "the budget is spent"
             return
-        rng = np.random.default_rng([self._seed, len(ledger)])
-        surrogate = self._surrogate()
         affordable = -(-left // settings.replications)
-        missing = settings.initial_points(len(self._domain)) - len(distinct_points(ledger.X))
-        points = ledger.X[:0]
-        if missing > 0 or not surrogate.can_fit():
-            points = self._domain.fill(
-                min(missing if missing > 0 else count, affordable), ledger.X, rng
-            )
-        if not len(points) and surrogate.can_fit():
-            proposer = Proposer(surrogate, self._domain, rng)
-            if settings.rule.allocates:
-                ledger.add(self._two_stage_step(surrogate, proposer), PLANNED)
+        pending = ledger.X[ledger.rows(PLANNED, ASKED)]
+        points = self._planner.design(self._history(pending), affordable)
+        if not len(points):
+            proposer = self._proposer()
+            if proposer and settings.rule.allocates:
+                ledger.add(self._two_stage_step(proposer), PLANNED)
                 return
             points = self._propose(proposer, min(count, affordable))
         if not len(points) and not self.stop_reason:
             self.stop_reason = "every possible point has been tried"
         ledger.add(np.repeat(points, settings.replications, axis=0)[:left], PLANNED)
 
-    def _propose(self, proposer: Proposer, count: int) -> Array:
-        ledger = self._ledger
-        waiting, failed = (
-            distinct_points(ledger.X[ledger.rows(*s)]) for s in ((PLANNED, ASKED), (FAILED,))
+    def _history(self, pending: Array) -> _core.SearchHistory:
+        ledger, rows = self._ledger, self._ledger.rows(DONE, FAILED)
+        left = self._runs_left() - len(pending) + len(ledger.rows(PLANNED, ASKED))
+        return _core.SearchHistory(
+            ledger.X[rows], ledger.Y[rows], pending, ledger.rounding, left, not self._settings.noisy
         )
-        points = waiting[:0]
+
+    def _proposer(self) -> Proposer | None:
+        """None where the library's search does it all."""
+        settings = self._settings
+        if self._template is None and not settings.noisy and settings.criterion == "ei":
+            return None
+        surrogate, rng = self._surrogate(), np.random.default_rng([self._seed, len(self._ledger)])
+        return Proposer(surrogate, rng) if surrogate.can_fit() else None
+
+    def _propose(self, proposer: Proposer | None, count: int) -> Array:
+        points = waiting = self._ledger.X[self._ledger.rows(PLANNED, ASKED)]
         for _ in range(count):
-            point, log_gain = proposer.next(np.vstack([waiting, points]), failed)
-            if point is None:
-                break
-            if proposer.is_feasible and np.exp(min(log_gain, 700)) < self._settings.tolerance:
+            if proposer:
+                point, is_negligible = proposer.next(points)
+            else:
+                point, _, is_negligible = self._planner.next(
+                    self._history(points), _core.NamedModels(), 1, 0
+                )
+            if is_negligible:
                 self.stop_reason = "the expected improvement is below the tolerance"
+            if is_negligible or not len(point):
                 break
             points = np.vstack([points, point])
-        return points
+        return points[len(waiting) :]
 
-    def _two_stage_step(self, surrogate: Surrogate, proposer: Proposer) -> Array:
+    def _two_stage_step(self, proposer: Proposer) -> Array:
         settings, left = self._settings, self._runs_left()
         if self._steps == 0:
-            two_stage.check_initial_fit(surrogate.model)
+            two_stage.check_initial_fit(proposer.model)
         self._steps += 1
         runs = two_stage.search_runs(settings, self._steps, left)
         new = np.repeat(self._propose(proposer, min(runs, 1)), runs, axis=0)
         rest = min(settings.replications, left) - len(new)
-        return np.vstack([new, two_stage.allocated_runs(surrogate.model, settings, rest)])
+        return np.vstack([new, two_stage.allocated_runs(proposer.model, settings, rest)])
 
     def result(self, level: float = 0.9) -> Any:
         """The best point run so far.
@@ -318,14 +357,19 @@ class Optimizer:
             It has `x` and `fun`, which for random output is the model's estimate of the mean; an
             `interval` for `fun`, which has no width unless the output is random; `success`, false
             if no point meets the constraints; `message`; `nfev`, the finished runs that count
-            towards the budget; every finished run's `X`, `y` and `constraints`, and whether those
-            are met, `feasible`; the reasons for `failures`, by row of `X`; the setting `maximize`;
-            and the objective's `model`, or None if there are too few runs for one.
+            towards the budget; every finished run's `X`, `y` and `constraints`, and whether it
+            succeeded, lies in the space and meets those, `feasible`; the reasons for `failures`, by
+            row of `X`; the rows whose values were taken as `penalties`; the setting `maximize`; and
+            the objective's `model`, or None if there are too few runs for one.
+
+            With several objectives it has their front too, `pareto_X` and `pareto_y`, from the best
+            in the first objective to the worst. `x` is then the front's point nearest to the best
+            of them all, and `fun`, `model` and each end of `interval` have an entry an objective.
 
         Raises
         ------
         ValueError
-            No run has succeeded.
+            No run inside the space has succeeded.
 
         Examples
         --------
@@ -335,46 +379,8 @@ class Optimizer:
         >>> result.x.tolist(), result.fun
         ([1.0], 1.0)
         """
-        from scipy.optimize import OptimizeResult
-
-        ledger = self._ledger
-        surrogate = self._surrogate()
-        level = share("level", level)
-        if not len(surrogate.points):
-            cause = next(
-                (f"; the first failed because: {why}" for why in ledger.reasons.values()), ""
-            )
-            raise ValueError(f"no run has succeeded{cause}")
-        order, is_feasible = surrogate.ranked(for_search=False)
-        x, fun = surrogate.points[order[0]], surrogate.means[order[0], 0]
-        model = surrogate.model if surrogate.can_fit() else None
-        interval: Any = (-np.inf, np.inf) if self._settings.noisy else (fun, fun)
-        if self._settings.noisy and model is not None:
-            fun = model.predict(x[None])[0]
-            interval = tuple(np.ravel(model.predict_interval(x[None], level)))
-        rows = ledger.rows(DONE, FAILED)
-        return OptimizeResult(
-            x=self._domain.shown(x[None])[0],
-            fun=float(fun),
-            interval=tuple(map(float, interval)),
-            success=is_feasible,
-            message=(self.stop_reason or "the search can go on")
-            if is_feasible
-            else "no point meets the constraints",
-            nfev=int(ledger.is_own[rows].sum()),
-            X=self.X,
-            y=self.y,
-            constraints=ledger.Y[rows, 1:],
-            failures={
-                i: ledger.reasons[row] for i, row in enumerate(rows) if row in ledger.reasons
-            },
-            maximize=self._settings.maximize,
-            feasible=np.all(
-                (ledger.Y[rows, 1:] >= surrogate.limits[:, 0])
-                & (ledger.Y[rows, 1:] <= surrogate.limits[:, 1]),
-                axis=1,
-            ),
-            model=model,
+        return search_result(
+            self._ledger, self._domain, self._surrogate(), share("level", level), self.stop_reason
         )
 
     def _problem(self) -> dict[str, Any]:
@@ -402,10 +408,14 @@ class Optimizer:
         True
         """
         state = {"seed": self._seed, "steps": self._steps, "runs": self._ledger.write()}
-        state_file.write(path, {"problem": self._problem(), **state})
+        state_file.write(
+            path, {"problem": self._problem(), "rounding": self._ledger.rounding, **state}
+        )
 
     @classmethod
-    def load(cls, path: Path, *, trend: arguments.Basis | None = None) -> "Optimizer":
+    def load(
+        cls, path: Path, *, trend: arguments.Basis | None = None, allowed: Allowed = None
+    ) -> "Optimizer":
         """Opens an optimiser that `save` wrote.
 
         Parameters
@@ -414,6 +424,8 @@ class Optimizer:
             The file.
         trend : callable, optional
             A model's `trend` function is not saved, so give it again.
+        allowed : callable, LinearConstraint, NonlinearConstraint or list of those, optional
+            Functions among the known limits are not saved either. Linear limits are.
 
         Returns
         -------
@@ -436,11 +448,11 @@ class Optimizer:
         """
         with state_file.reading(path) as state:
             optimizer = cls(
-                **state_file.optimizer_arguments(state["problem"], trend),
+                **state_file.optimizer_arguments(state["problem"], trend, allowed),
                 random_state=state["seed"],
             )
             optimizer._steps = whole_number("steps", state["steps"], 0)
-            optimizer._ledger.read(state["runs"])
+            optimizer._ledger.read(state["runs"], state.get("rounding"))
         return optimizer
 
     def __repr__(self) -> str:

@@ -110,10 +110,13 @@ class Program:
 
     def __call__(self, jobs: list[Job]) -> Iterator[tuple[int, Outcome]]:
         """A run's lock is held for as long as its supervisor lives, whoever started it."""
-        waiting, pause = list(jobs), 0.001
+        waiting: list[Job] = []
+        pause = 0.001
         started: dict[int, subprocess.Popen[bytes]] = {}
         try:
-            while waiting:
+            while waiting or jobs:
+                waiting += jobs
+                jobs.clear()
                 for job in waiting[: self._workers]:
                     if not (lock := try_lock(self._path(job, ".lock"))):
                         continue

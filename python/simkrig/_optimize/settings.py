@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from simkrig import _core
 from simkrig._models.intrinsic import IntrinsicKriging
 from simkrig._models.kriging import Kriging
 from simkrig._models.model import Model
 from simkrig._models.stochastic import StochasticKriging
 from simkrig._optimize import criteria
-from simkrig._support.arrays import one_of, share, whole_number
+from simkrig._support.arrays import Array, as_floats, one_of, share, whole_number
 
 MOST_RUNS = 1_000_000
+_MOST_OBJECTIVES = 20
 
 
 def _limits(pair: Any) -> tuple[float | None, float | None]:
@@ -39,7 +41,7 @@ class Settings:
     budget: int | None
     n_initial: int | None
     criterion: str
-    maximize: bool
+    maximize: Any
     constraints: Any
     noisy: bool
     replications: int
@@ -48,6 +50,9 @@ class Settings:
     level: float
     n_bootstrap: int
     tolerance: float
+    # With defaults, for the pickles that lack them.
+    n_objectives: int = 1
+    reference: Any = None
 
     def __post_init__(self) -> None:
         if self.budget is not None:
@@ -58,7 +63,7 @@ class Settings:
         self.min_runs = whole_number("min_runs", self.min_runs, 2, MOST_RUNS)
         self.n_bootstrap = whole_number("n_bootstrap", self.n_bootstrap, 2, 10**5)
         self.level = share("level", self.level)
-        self.maximize = bool(self.maximize)
+        self._check_objectives()
         self.constraints = [_limits(pair) for pair in self.constraints]
         one_of("allocation", self.allocation, ("ocba", "imspe"))
         one_of("criterion", self.criterion, criteria.NAMES)
@@ -66,7 +71,7 @@ class Settings:
             raise ValueError(f"tolerance must be finite and not negative, not {self.tolerance!r}")
         self.tolerance = float(self.tolerance)
         is_random = bool(self.noisy or self.replications > 1)
-        self.criterion = criteria.resolve(self.criterion, is_random)
+        self.criterion = criteria.resolve(self.criterion, is_random and self.n_objectives == 1)
         self.noisy = is_random or self.rule.for_random
         self._check_criterion()
 
@@ -74,8 +79,44 @@ class Settings:
     def rule(self) -> criteria.Criterion:
         return criteria.CRITERIA[self.criterion]
 
+    @property
+    def signs(self) -> Array:
+        """For each objective, 1 to minimise it and −1 to maximise it."""
+        return np.where(np.broadcast_to(self.maximize, self.n_objectives), -1.0, 1.0)
+
+    @property
+    def ranges(self) -> list[tuple[float, float]]:
+        """The constraints, with infinite ends for those that are open."""
+        return [
+            (-np.inf if a is None else a, np.inf if b is None else b) for a, b in self.constraints
+        ]
+
+    def _check_objectives(self) -> None:
+        count = self.n_objectives = whole_number(
+            "n_objectives", self.n_objectives, 1, _MOST_OBJECTIVES
+        )
+        if np.ndim(self.maximize) == 0:
+            self.maximize = bool(self.maximize)
+        elif np.shape(self.maximize) == (count,) and set(self.maximize) <= {False, True}:
+            self.maximize = (
+                [bool(own) for own in self.maximize] if count > 1 else bool(self.maximize[0])
+            )
+        else:
+            raise ValueError(
+                f"maximize must be True or False, or one of those for each of the {count} objectives"
+            )
+        if self.reference is not None:
+            reference = as_floats("reference", self.reference)
+            if count == 1 or reference.shape != (count,) or not np.isfinite(reference).all():
+                raise ValueError(
+                    "reference is for several objectives, and needs a finite value for each"
+                )
+            self.reference = reference.tolist()
+
     def _check_criterion(self) -> None:
         name, rule = self.criterion, self.rule
+        if self.n_objectives > 1 and name != "ei":
+            raise ValueError(f"the criterion {name} is for one objective; for several use auto")
         if rule.allocates and (self.budget is None or self.replications <= self.min_runs):
             raise ValueError(
                 f"the {name} algorithm needs a budget, and more replications than min_runs "
@@ -89,9 +130,18 @@ class Settings:
                 "maximize"
             )
 
-    def initial_points(self, n_inputs: int) -> int:
-        affordable = np.inf if self.budget is None else self.budget // self.replications // 3
-        return self.n_initial or int(max(n_inputs + 2, min(5 * n_inputs, affordable)))
+    def planner(self, space: _core.SearchSpace, seed: int) -> _core.Planner:
+        """Its budget counts points, not their replications."""
+        return _core.Planner(
+            space,
+            seed,
+            max(self.budget // self.replications, 1) if self.budget else 0,
+            self.n_initial or 0,
+            (self.signs < 0).tolist(),
+            self.ranges,
+            self.reference or [],
+            self.tolerance,
+        )
 
     def check_model(self, model: Model | None) -> None:
         if model is not None and not isinstance(

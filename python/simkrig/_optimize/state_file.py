@@ -15,19 +15,62 @@ from simkrig._models.loading import KINDS
 from simkrig._models.model import Model, Path
 from simkrig._optimize.domain import Domain
 from simkrig._optimize.settings import Settings
+from simkrig._support.allowed import Allowed
 from simkrig._support.files import replace_file
-from simkrig._support.space import Choice
+from simkrig._support.space import Choice, Log
 
-_FORMAT, _VERSION = "simkrig-optimizer", 2
+_FORMAT, _VERSION = "simkrig-optimizer", 3
 _MOST_BYTES = 2**28
+
+
+def _finite(end: float) -> float | None:
+    return end if np.isfinite(end) else None
+
+
+def _written_range(domain: Domain, j: int) -> Any:
+    if j in domain.choices:
+        return {"levels": domain.choices[j].levels}
+    ends = [domain.lower[j], domain.upper[j]]
+    return {"log": ends} if j in domain.logs else ends
+
+
+def _read_range(written: Any) -> Any:
+    if not isinstance(written, dict):
+        return written
+    return Log(*written["log"]) if "log" in written else Choice(written["levels"])
+
+
+def _read_limits(written: dict[str, Any], given: Allowed) -> Allowed:
+    """A file's linear limits always hold. Functions stand in for those that it could not keep."""
+    from scipy.optimize import LinearConstraint
+
+    each = given if isinstance(given, list | tuple) else [] if given is None else [given]
+    functions = [limit for limit in each if not hasattr(limit, "A")]
+    if len(functions) != written["functions"]:
+        raise ValueError(
+            f"its known limits had {written['functions']} function(s), and {len(functions)} were "
+            "given; pass the same as allowed="
+        )
+    return functions + [
+        LinearConstraint(
+            own["weights"],
+            -np.inf if own["lower"] is None else own["lower"],
+            np.inf if own["upper"] is None else own["upper"],
+        )
+        for own in written["linear"]
+    ]
 
 
 def describe(domain: Domain, settings: Settings, model: Model | None) -> dict[str, Any]:
     problem = dataclasses.asdict(settings) | {
-        "bounds": [
-            {"levels": domain.choices[j].levels} if j in domain.choices else ends
-            for j, ends in enumerate(np.column_stack([domain.lower, domain.upper]))
-        ],
+        "bounds": [_written_range(domain, j) for j in range(len(domain))],
+        "allowed": {
+            "linear": [
+                {"weights": weights, "lower": _finite(low), "upper": _finite(high)}
+                for weights, (low, high) in domain.limits.linear
+            ],
+            "functions": len(domain.limits.nonlinear) + len(domain.limits.tests),
+        },
         "names": domain.names,
         "integers": np.flatnonzero(domain.is_integer),
         "candidates": domain.candidates,
@@ -36,12 +79,13 @@ def describe(domain: Domain, settings: Settings, model: Model | None) -> dict[st
     return json.loads(arguments.to_json(problem))  # type: ignore[no-any-return]
 
 
-def optimizer_arguments(problem: dict[str, Any], basis: arguments.Basis | None) -> dict[str, Any]:
+def optimizer_arguments(
+    problem: dict[str, Any], basis: arguments.Basis | None, allowed: Allowed
+) -> dict[str, Any]:
     """The reverse: what `Optimizer` takes."""
     given = dict(problem)
-    given["bounds"] = [
-        Choice(own["levels"]) if isinstance(own, dict) else own for own in given["bounds"]
-    ]
+    given["bounds"] = [_read_range(own) for own in given["bounds"]]
+    given["allowed"] = _read_limits(given.get("allowed", {"linear": [], "functions": 0}), allowed)
     if names := given.pop("names"):
         given["bounds"] = dict(zip(names, given["bounds"], strict=True))
     if model := given["model"]:

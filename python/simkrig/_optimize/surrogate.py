@@ -1,10 +1,15 @@
-"""The models of an optimiser's finished runs, and what they say of the points already run."""
+"""The models of an optimiser's finished runs, and what they say of the points already run.
+
+The library's search fits its own models of a deterministic output. These are for random output, for
+a model or a criterion that was named, and for the result.
+"""
 
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from simkrig import _core
 from simkrig._models.kriging import Kriging
 from simkrig._models.model import Model
 from simkrig._models.stochastic import StochasticKriging
@@ -12,102 +17,124 @@ from simkrig._optimize.domain import Domain
 from simkrig._optimize.ledger import DONE, FAILED, Ledger
 from simkrig._optimize.settings import Settings
 from simkrig._support.arrays import Array, Integers
-from simkrig._support.errors import quietly
-from simkrig._support.grouping import point_means
+from simkrig._support.errors import quietly, warn
+from simkrig._support.grouping import number_points, point_means
 from simkrig._support.levels import Columns
+
+# A random output's rare, large values are real. So its penalties lie this many ranges from the rest.
+_RANDOM_PENALTY = 1e3
+
+
+def _are_penalties(planner: _core.Planner, X: Array, Y: Array, is_random: bool) -> Any:
+    """For each run, by the means at its point."""
+    is_penalty = np.isnan(planner.without_penalties(point_means(X, Y)[1]))[number_points(X)[1]]
+    if is_random and is_penalty.any():
+        true = np.where(is_penalty, np.nan, Y)
+        low, high = np.nanmin(true, axis=0), np.nanmax(true, axis=0)
+        is_penalty &= (np.abs(Y - low) > _RANDOM_PENALTY * (high - low)) & (high > low)
+    return is_penalty.any(axis=1)
 
 
 class Surrogate:
-    """`points` are the distinct ones with a result, and `means` their outputs."""
+    """`points` are the distinct ones with a true result, and `means` their outputs.
+
+    `penalised` holds the ledger's rows whose values stand for "no result". Their points are among
+    the `failed`.
+    """
 
     def __init__(
-        self, ledger: Ledger, settings: Settings, template: Model | None, domain: Domain
+        self,
+        ledger: Ledger,
+        settings: Settings,
+        template: Model | None,
+        domain: Domain,
+        planner: _core.Planner,
     ) -> None:
-        self.settings, self.template, self._domain = settings, template, domain
-        self.sign = -1 if settings.maximize else 1
+        self.settings, self.template, self.planner = settings, template, planner
+        self._domain, self._rounding = domain, ledger.rounding
         done = ledger.rows(DONE)
-        self._X = ledger.X[done]
-        self._Y = ledger.Y[done]
-        self._failed = ledger.X[ledger.rows(FAILED)]
+        done = done[domain.is_near(ledger.X[done])]
+        is_penalty = _are_penalties(planner, ledger.X[done], ledger.Y[done], settings.noisy)
+        self.penalised: Integers = done[is_penalty]
+        failed = ledger.X[np.r_[ledger.rows(FAILED), self.penalised]]
+        self.failed = failed[domain.is_near(failed)]
+        self._X, self._Y = ledger.X[done[~is_penalty]], ledger.Y[done[~is_penalty]]
         self.points, self.means = point_means(self._X, self._Y)
         self._is_replicated = settings.replications > 1 and len(self.points) < len(self._X)
-        ends = [
-            (-np.inf if a is None else a, np.inf if b is None else b)
-            for a, b in settings.constraints
-        ]
-        self.limits = np.reshape(ends, (-1, 2))
+        self._models: dict[int, Model] = {}
 
     def can_fit(self) -> bool:
-        return len(self.points) >= 3 and bool(np.ptp(self.points, axis=0).all())
+        if len(self.points) < 3:
+            return False
+        varies = np.ptp(self.points, axis=0) > 0
+        # Limits may hold an input still.
+        limits = self._domain.limits
+        return bool(varies.any() if limits.linear or limits.has_functions else varies.all())
 
-    def _default(self) -> Model:
-        if self._is_replicated:
-            return StochasticKriging()
-        return Kriging(nugget="fit" if self.settings.noisy else 0.0)
+    def _unfitted(self, output: int) -> Model:
+        if self.template is None or output >= self.settings.n_objectives:
+            logs = self._domain.logs or None
+            if self._is_replicated:
+                return StochasticKriging(log_inputs=logs)
+            return Kriging(nugget="fit" if self.settings.noisy else 0.0, log_inputs=logs)
+        model = self.template.clone()
+        given, y = model.get_params(), self._Y[:, output]
+        if self._domain.logs and given.get("log_inputs", ()) is None:
+            model.set_params(log_inputs=self._domain.logs)
+        name = given.get("transform")
+        is_pass_or_fail = name == "logit" and np.isin(y, (0, 1)).all()
+        if (
+            name
+            and not is_pass_or_fail
+            and not np.isfinite(_core.Transform(f'"{name}"').forward(y)).all()
+        ):
+            warn(
+                f"a run gave a value that has no {name}, so the model goes on without its transform"
+            )
+            model.set_params(transform=None)
+        return model
 
-    def _as_table(self, points: Array) -> Any:
-        """With all the levels, since some may not have been run yet."""
-        domain = self._domain
-        return Columns(domain.names, points, domain.levels) if domain.choices else points
+    def model_of(self, output: int) -> Model:
+        if output not in self._models:
+            domain, model = self._domain, self._unfitted(output)
+            # With all the levels, since some may not have been run yet.
+            table: Any = (
+                Columns(domain.names, self._X, domain.levels) if domain.choices else self._X
+            )
+            with quietly():
+                self._models[output] = model.fit(table, self._Y[:, output])
+        return self._models[output]
 
-    def fit(self, model: Model, y: Array) -> Model:
-        with quietly():
-            return model.fit(self._as_table(self._X), y)
-
-    @cached_property
+    @property
     def model(self) -> Model:
-        return self.fit(
-            self._default() if self.template is None else self.template.clone(), self._Y[:, 0]
-        )
+        return self.model_of(0)
 
     @cached_property
-    def constraints(self) -> list[tuple[Model, float, float]]:
-        return [
-            (self.fit(self._default(), y), low, high)
-            for y, (low, high) in zip(self._Y.T[1:], self.limits, strict=True)
-        ]
+    def believed(self) -> Array:
+        """The outputs at `points`: for random ones, the models' estimates of their means."""
+        values = self.means.copy()
+        if self.settings.noisy and self.can_fit():
+            # The two-stage algorithm compares points by their runs' means.
+            for k in range(self.settings.rule.allocates, values.shape[1]):
+                values[:, k] = self.model_of(k).predict(self.points)
+        return values
 
-    @cached_property
-    def success(self) -> list[tuple[Model, float, float]]:
-        """A constraint that steers away from failures: the share of good runs, less a half."""
-        if not len(self._failed):
-            return []
-        runs = np.vstack([self._X, self._failed])
-        is_good = np.arange(len(runs)) < len(self._X)
-        points, good = point_means(runs, is_good[:, None].astype(np.float64))
-        with quietly():
-            return [
-                (Kriging(kernel="matern32").fit(self._as_table(points), good - 0.5), 0.0, np.inf)
-            ]
+    def cautious(self) -> Array:
+        """The same, with a random objective made worse by as many deviations as the criterion says."""
+        settings, values = self.settings, self.believed.copy()
+        if (deviations := settings.rule.caution(settings.level)) and self.can_fit():
+            posterior = self.model._posterior()
+            mean, std = posterior.mean_and_std(self.points)
+            values[:, 0] = posterior.transform.inverse(mean + settings.signs[0] * deviations * std)
+        return values
 
-    def violation(self, points: Array | None = None) -> Array:
-        """How far each point is from meeting the constraints; by default, those already run."""
-        if points is None and not (self.settings.noisy and self.can_fit()):
-            values = self.means[:, 1:]
-        else:
-            at = self.points if points is None else points
-            values = np.reshape(
-                [model.predict(at) for model, _, _ in self.constraints], (-1, len(at))
-            ).T
-        excess = np.maximum(np.maximum(self.limits[:, 0] - values, values - self.limits[:, 1]), 0)
-        return np.asarray((excess / (self._Y[:, 1:].std(axis=0) + 1e-300)).sum(axis=1))
-
-    def cautious(self, points: Array, deviations: float) -> Array:
-        """The prediction, made worse by so many of its deviations."""
-        posterior = self.model._posterior()
-        mean, std = posterior.mean_and_std(points)
-        return posterior.transform.inverse(mean + self.sign * deviations * std)
-
-    def merit(self, for_search: bool) -> Array:
-        """What the points already run are compared by."""
-        rule = self.settings.rule
-        if not (self.settings.noisy and self.can_fit()) or rule.allocates:
-            return self.means[:, 0]
-        return self.cautious(self.points, rule.caution(self.settings.level) if for_search else 0.0)
-
-    def ranked(self, for_search: bool = True) -> tuple[Integers, bool]:
-        """The points from best to worst, and whether the first meets the constraints."""
-        violation = self.violation()
-        return np.lexsort([self.sign * self.merit(for_search), violation]), bool(
-            violation.min() == 0
+    def history(self, values: Array, pending: Array) -> _core.SearchHistory:
+        """With these `values` at `points`, whose rows come first."""
+        return _core.SearchHistory(
+            np.vstack([self.points, self.failed]),
+            np.vstack([values, np.full((len(self.failed), values.shape[1]), np.nan)]),
+            pending,
+            self._rounding,
+            0,
+            False,
         )

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig._support.arrays import Array, as_floats
+from simkrig._support.arrays import Array, as_floats, position
 from simkrig._support.levels import (
     Cells,
     are_numbers,
@@ -70,29 +70,65 @@ class Choice:
         return sorted(self.levels, key=float if is_numbers else label_of)
 
 
-Bounds: TypeAlias = (
-    ArrayLike | Sequence[Sequence[float] | Choice] | Mapping[str, Sequence[float] | Choice]
-)
+class Log:
+    """An input that spans decades, and is spread evenly in its logarithm. It stands among the bounds.
+
+    Points hold the value itself. It may be among the `integers` too.
+
+    Parameters
+    ----------
+    lower, upper : float
+        With 0 < lower < upper.
+
+    Attributes
+    ----------
+    lower, upper : float
+        As given.
+
+    Examples
+    --------
+    >>> X = sk.design.maximin_latin_hypercube(2, {"rate": sk.Log(1e-4, 1)}, random_state=0)
+    >>> sorted(X[:, 0].round(6).tolist())
+    [0.001, 0.1]
+    """
+
+    def __init__(self, lower: float, upper: float) -> None:
+        are_real = isinstance(lower, numbers.Real) and isinstance(upper, numbers.Real)
+        if not (are_real and 0 < lower < upper < 1e150):
+            raise ValueError(
+                f"a Log needs finite bounds with 0 < lower < upper, not ({lower!r:.30}, {upper!r:.30})"
+            )
+        self.lower, self.upper = float(lower), float(upper)
+
+    def __repr__(self) -> str:
+        return f"Log({self.lower!r}, {self.upper!r})"
+
+
+Range: TypeAlias = Sequence[float] | Log | Choice
+Bounds: TypeAlias = ArrayLike | Sequence[Range] | Mapping[str, Range]
 
 
 class Space:
-    """From (lower, upper) or a `Choice` for each input, a mapping of names to those, or SciPy's
-    `Bounds`. Inside it, points hold the numbers that a model has for the levels."""
+    """From (lower, upper), a `Log` or a `Choice` for each input, a mapping of names to those, or
+    SciPy's `Bounds`. Inside it, points hold the numbers that a model has for the levels."""
 
-    def __init__(self, bounds: Any) -> None:
+    def __init__(self, bounds: Any, integers: Sequence[int | str] = ()) -> None:
         self.names = [str(name) for name in bounds] if isinstance(bounds, Mapping) else []
         if self.names:
             bounds = list(bounds.values())
         elif hasattr(bounds, "lb"):
             bounds = np.column_stack(np.broadcast_arrays(np.ravel(bounds.lb), np.ravel(bounds.ub)))
+        elif isinstance(bounds, Log | Choice):
+            bounds = [bounds]
         each = bounds if isinstance(bounds, list | tuple) else []
+        self.logs = [j for j, own in enumerate(each) if isinstance(own, Log)]
         self.choices = {j: own for j, own in enumerate(each) if isinstance(own, Choice)}
         self.levels = [level_names(own.levels) if isinstance(own, Choice) else [] for own in each]
         self.values = {j: level_values(self.levels[j]) for j in self.choices}
-        if self.choices:
-            bounds = [
-                self.values[j][[0, -1]] if j in self.values else own for j, own in enumerate(each)
-            ]
+        if self.choices or self.logs:
+            bounds = [(own.lower, own.upper) if isinstance(own, Log) else own for own in each]
+            for j, values in self.values.items():
+                bounds[j] = values[[0, -1]]
         ends = np.atleast_2d(as_floats("bounds", bounds))
         if ends.ndim != 2 or ends.shape[1] != 2 or not 1 <= len(ends) <= 1000:
             raise ValueError("bounds must be a (lower, upper) pair for each of 1 to 1,000 inputs")
@@ -104,6 +140,19 @@ class Space:
                     f"the bounds of {label} must be finite, with lower < upper, not ({low:g}, "
                     f"{high:g})"
                 )
+        self._keep_whole([integers] if isinstance(integers, str | int) else integers)
+
+    def _keep_whole(self, integers: Sequence[int | str]) -> None:
+        self.is_integer = np.zeros(len(self), dtype=bool)
+        for name in integers:
+            self.is_integer[position("each of integers", name, self.labels)] = True
+        self.is_integer[list(self.choices)] = False
+        self.lower = np.where(self.is_integer, np.ceil(self.lower), self.lower)
+        self.upper = np.where(self.is_integer, np.floor(self.upper), self.upper)
+        if (narrow := self.lower >= self.upper).any():
+            raise ValueError(
+                f"the bounds of {self.labels[narrow.argmax()]} must hold two whole numbers"
+            )
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -140,15 +189,41 @@ class Space:
             cells[:, j] = [own[at] for at in np.searchsorted(self.values[j], points[:, j])]
         return cells
 
+    def _straightened(self, points: Array) -> Array:
+        """With the logarithms of the log inputs. A value that has none lies far below the rest."""
+        straight = np.array(points, dtype=float)
+        straight[..., self.logs] = np.log(np.maximum(straight[..., self.logs], 1e-300))
+        return straight
+
+    def ends(self) -> Array:
+        """Of the unit cube, in which each whole number has the stretch that rounds to it."""
+        return self._straightened(
+            np.array([self.lower - self.is_integer / 2, self.upper + self.is_integer / 2])
+        )
+
     def to_unit(self, points: Array) -> Array:
-        unit = (points - self.lower) / (self.upper - self.lower)
+        low, high = self.ends()
+        unit: Array = (self._straightened(points) - low) / (high - low)
         for j, values in self.values.items():
             unit[:, j] = (np.searchsorted(values, points[:, j]) + 0.5) / len(values)
         return unit
 
+    def snap(self, points: Array) -> Array:
+        whole = np.where(self.is_integer, np.round(points) + 0.0, points)  # never −0
+        return np.asarray(np.clip(whole, self.lower, self.upper))
+
     def from_unit(self, unit: Array) -> Array:
-        points = np.clip(self.lower * (1 - unit) + self.upper * unit, self.lower, self.upper)
+        """Each level gets an equal share of the unit interval."""
+        low, high = self.ends()
+        points = self.snap(stretched(unit, low, high, self.logs))
         return with_levels(points, unit, self.values)
+
+
+def stretched(unit: Array, low: Array, high: Array, logs: Sequence[int]) -> Array:
+    """From the unit cube to a box, whose ends are logarithms for the log inputs."""
+    points: Array = low * (1 - unit) + high * unit
+    points[:, logs] = np.exp(points[:, logs])
+    return points
 
 
 def with_levels(points: Array, unit: Array, values: Mapping[int, Array]) -> Array:

@@ -6,11 +6,12 @@ inputs to values; the rest are at mid-range. The plots need the `plot` extra.
 
 from simkrig.plot._judging import leave_one_out, main_effects, residuals, sensitivity, validation
 from simkrig.plot._response import contour, noise, pareto, slice, variogram
-from simkrig.plot._runs import allocation, history
+from simkrig.plot._runs import allocation, front, history
 
 __all__ = [
     "allocation",
     "contour",
+    "front",
     "history",
     "leave_one_out",
     "main_effects",

@@ -36,6 +36,8 @@ struct GainTraits {
 const GainTraits& traits_of(Gain gain);
 SIMKRIG_API Gain gain_named(const std::string& name);
 
+/// The expected improvement alone.
+LogGain log_improvement(const GainInputs& at);
 /// Of lying between two values, which may be infinite.
 LogGain log_chance(double lower, double upper, double mean, double variance);
 

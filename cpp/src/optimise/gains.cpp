@@ -1,4 +1,4 @@
-#include "analysis/gains.hpp"
+#include "optimise/gains.hpp"
 
 #include <algorithm>
 #include <array>
@@ -17,7 +17,7 @@ double log_density(double z) { return -0.5 * (z * z + std::log(2 * kPi)); }
 // For t > 0, Mills's ratio Φ(−t)/φ(t) is 1/(t + r), with r = 1/(t + 2/(t + 3/(t + …))).
 double mills_remainder(double t) {
   double rest = 0;
-  for (int k = 40; k >= 1; --k) rest = k / (t + rest);
+  for (int k = t > 20 ? 10 : 40; k >= 1; --k) rest = k / (t + rest);
   return rest;
 }
 
@@ -28,21 +28,6 @@ double log_cdf(double z) {
 
 double standardised(double value, double mean, double std) {
   return std::clamp((value - mean) / std, -kFarthest, kFarthest);
-}
-
-// EI = s·h(z) with h = φ + zΦ. In the tail h = Φ·r, which has no cancellation.
-LogGain log_improvement(const GainInputs& at) {
-  const double std = std::sqrt(at.variance);
-  const double z = standardised(at.target, at.mean, std);
-  if (z <= kTail) {
-    const double r = mills_remainder(-z);
-    return {std::log(std) + log_cdf(z) + std::log(r), -1 / (r * std),
-            (r - z) / (2 * r * at.variance)};
-  }
-  const double cdf = std::exp(log_cdf(z));
-  const double density = std::exp(log_density(z));
-  const double gain = std * density + (at.target - at.mean) * cdf;
-  return {std::log(gain), -cdf / gain, density / (2 * std * gain)};
 }
 
 // The factor 1 − √(τ²/(s² + τ²)) equals s² / (u (u + τ)), with u² = s² + τ².
@@ -74,6 +59,21 @@ constexpr std::array kGains{
 
 }  // namespace
 
+// EI = s·h(z) with h = φ + zΦ. In the tail h = Φ·r, which has no cancellation.
+LogGain log_improvement(const GainInputs& at) {
+  const double std = std::sqrt(at.variance);
+  const double z = standardised(at.target, at.mean, std);
+  if (z <= kTail) {
+    const double r = mills_remainder(-z);
+    return {std::log(std) + log_cdf(z) + std::log(r), -1 / (r * std),
+            (r - z) / (2 * r * at.variance)};
+  }
+  const double cdf = std::exp(log_cdf(z));
+  const double density = std::exp(log_density(z));
+  const double gain = std * density + (at.target - at.mean) * cdf;
+  return {std::log(gain), -cdf / gain, density / (2 * std * gain)};
+}
+
 const GainTraits& traits_of(Gain gain) {
   for (const GainTraits& row : kGains) {
     if (row.gain == gain) return row;
@@ -94,7 +94,8 @@ LogGain log_chance(double lower, double upper, double mean, double variance) {
   const double b = standardised(upper, mean, std);
   const bool is_mirrored = a + b > 0;  // works in the lower tail, where Φ keeps its digits
   const double near = log_cdf(is_mirrored ? -a : b);
-  const double far = log_cdf(is_mirrored ? -b : a);
+  const bool is_open = std::isinf(lower) || std::isinf(upper);
+  const double far = is_open ? -HUGE_VAL : log_cdf(is_mirrored ? -b : a);
   const double value = near + std::log(std::max(-std::expm1(far - near), kEpsilon));
   const auto ratio = [value](double z) { return std::exp(std::min(log_density(z) - value, 40.0)); };
   return {value, (ratio(a) - ratio(b)) / std, (a * ratio(a) - b * ratio(b)) / (2 * variance)};

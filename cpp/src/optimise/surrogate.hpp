@@ -1,0 +1,25 @@
+// The search's own models of a deterministic output.
+#pragma once
+
+#include "fitting/candidate.hpp"
+#include "optimise/region.hpp"
+
+namespace simkrig::detail {
+
+/// Fits one output again and again as its runs grow. The kernel and the scales are chosen on the
+/// earlier runs only, and so seldom; each fit starts from that choice. What is remembered saves
+/// time, and never changes a result.
+class SurrogateFitter {
+ public:
+  /// The rows are distinct places, in the order in which they were run.
+  ProcessPtr fit(const Region& region, const Mat& places, const Vec& y, Workers& workers);
+
+ private:
+  std::optional<Candidate> choice_;
+  ProcessPtr last_;
+};
+
+/// A model of a few runs on their own scales, with a very smooth kernel or a rougher one.
+ProcessPtr fit_nearby(const Mat& x, const Vec& y, const InputKinds& kinds, Workers& workers);
+
+}  // namespace simkrig::detail
