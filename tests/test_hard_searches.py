@@ -92,7 +92,7 @@ def test_the_only_feasible_level_is_no_penalty_however_dear():
 
     bounds = [sk.Choice(["steel", "titanium"]), (0, 0.9)]
     result = sk.minimize(fun, bounds, 25, 10, 0, constraints=[(None, 0)])
-    assert result.success
+    assert (result.success, result.penalties) == (True, [])
     assert result.fun == pytest.approx(5000.5, abs=0.02)
 
 

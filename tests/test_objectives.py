@@ -137,7 +137,7 @@ def test_suggest(cli, tmp_path):
 @pytest.mark.slow
 def test_optimize_asynchronously_and_resume(cli, tmp_path):
     program = "import sys; a = float(sys.argv[1]); print(a, (1 - a) ** 2)"
-    words = ["optimize", "--bounds", "a=1e-2:2:log", "--output", "f", "--output", "g"]
+    words = ["optimize", "--bounds", "a=1e-2:2:log", "--output", "f", "g"]
     words += ["--workers", 2, "--asynchronous"]
     command = ["--", sys.executable, "-I", "-S", "-c", program]
     assert "Pareto front" in cli(*words, "--budget", 7, *command).out

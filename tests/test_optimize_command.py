@@ -169,3 +169,9 @@ print("fine" if a > 0.7 else "%.3fD+01" % a)
 )
 def test_bad_commands(cli, program, cause):
     assert cause in cli("optimize", *BOUNDS, "--budget", 4, "--", *program, code=1).err
+
+
+def test_the_program_may_follow_the_outputs_name_directly(cli, tmp_path):
+    cli("optimize", "--bounds", "a=0:1", "--budget", 3, "--output", "cost", "echo", "{a}")
+    runs = sk.read_table(tmp_path / "simkrig-study" / "runs.csv")
+    assert runs["cost"].tolist() == runs["a"].tolist()

@@ -169,6 +169,7 @@ def test_designs_take_logs_integers_and_limits(method):
     X = method(32, [sk.Log(1e-8, 1), (1, 4)], 0, integers=[1])
     assert 12 <= np.sum(X[:, 0] < 1e-4) <= 20
     assert set(X[:, 1]) == {1, 2, 3, 4}
+    assert len(np.unique(method(9, [(1, 3)] * 2, 0, integers=[0, 1]), axis=0)) == 9
     X = method(20, CUBE, 0, allowed=MIXTURE)
     close(X.sum(axis=1), np.ones(20), 1e-12)
     probes = np.random.default_rng(0).dirichlet(np.ones(3), 500)

@@ -1,10 +1,12 @@
-! Fits the mass flow through a choked nozzle against pressure and temperature.
+! Fits the mass flow through a choked nozzle against pressure and temperature, and then
+! searches for the greatest.
 program nozzle
   use simkrig
   implicit none
   integer(c_size_t), parameter :: runs = 25, inputs = 2, one = 1, first_output = 0
   real(c_double) :: x(inputs, runs), y(runs), point(inputs), mean(1), deviation(1)
-  type(c_ptr) :: model
+  type(c_ptr) :: model, search
+  integer(c_size_t) :: count
   integer :: i
 
   do i = 1, int(runs)
@@ -22,6 +24,15 @@ program nozzle
 
   model = simkrig_load("missing.json" // c_null_char)
   if (index(simkrig_message(), "missing.json") == 0) error stop "a failure was not explained"
+
+  search = simkrig_search_new('{"maximize": true}' // c_null_char, [2d5, 300d0], [6d5, 500d0], inputs)
+  do i = 1, 10
+    if (simkrig_search_ask(search, one, point, count) /= 0) error stop simkrig_message()
+    if (simkrig_search_tell(search, point, [flow(point)], one) /= 0) error stop simkrig_message()
+  end do
+  if (simkrig_search_best(search, one, point, mean, count) /= 0) error stop simkrig_message()
+  call simkrig_search_free(search)
+  if (mean(1) < 0.999d0 * flow([6d5, 300d0])) error stop "the search fell short"
 
 contains
 

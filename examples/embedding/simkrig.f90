@@ -36,6 +36,41 @@ module simkrig
       type(c_ptr), value :: model
     end subroutine
 
+    type(c_ptr) function simkrig_search_new(settings, lower, upper, n_inputs) bind(c)
+      import
+      character(kind=c_char), intent(in) :: settings(*)
+      real(c_double), intent(in) :: lower(*), upper(*)
+      integer(c_size_t), value :: n_inputs
+    end function
+
+    integer(c_int) function simkrig_search_ask(search, n_points, x, n_given) bind(c)
+      import
+      type(c_ptr), value :: search
+      integer(c_size_t), value :: n_points
+      real(c_double), intent(out) :: x(*)
+      integer(c_size_t), intent(out) :: n_given
+    end function
+
+    integer(c_int) function simkrig_search_tell(search, x, y, n_runs) bind(c)
+      import
+      type(c_ptr), value :: search
+      real(c_double), intent(in) :: x(*), y(*)
+      integer(c_size_t), value :: n_runs
+    end function
+
+    integer(c_int) function simkrig_search_best(search, most, x, y, n_feasible) bind(c)
+      import
+      type(c_ptr), value :: search
+      integer(c_size_t), value :: most
+      real(c_double), intent(out) :: x(*), y(*)
+      integer(c_size_t), intent(out) :: n_feasible
+    end function
+
+    subroutine simkrig_search_free(search) bind(c)
+      import
+      type(c_ptr), value :: search
+    end subroutine
+
     type(c_ptr) function simkrig_last_error() bind(c)
       import
     end function

@@ -32,18 +32,21 @@ def _arguments(
 
 
 def _within(allowed: Allowed, space: Space, points: Array, old: Array, rng: RandomState) -> Array:
-    """As the user has them, with those that break a limit replaced."""
-    if allowed is not None:
-        if len(points) > _MOST_LIMITED:
-            raise ValueError(f"a design with allowed has at most {_MOST_LIMITED:,} points")
-        planner = _core.Planner(KnownLimits(allowed, space).core_space(space), as_seed(rng))
-        is_kept = np.array(planner.holds(points, True))
-        others = planner.fill(np.vstack([space.from_unit(old), points[is_kept]]), np.sum(~is_kept))
-        if len(others) < np.sum(~is_kept):
-            raise ValueError(
-                f"only {is_kept.sum() + len(others)} new points were found that are allowed"
-            )
-        points[~is_kept] = others
+    """As the user has them. Those that break a limit, or were rounded onto another, are replaced."""
+    if allowed is None and not (space.is_integer.any() and len(points) <= _MOST_LIMITED):
+        return space.shown(points)
+    if len(points) > _MOST_LIMITED:
+        raise ValueError(f"a design with allowed has at most {_MOST_LIMITED:,} points")
+    planner = _core.Planner(KnownLimits(allowed, space).core_space(space), as_seed(rng))
+    taken, is_allowed = space.from_unit(old), np.array(planner.holds(points, True))
+    firsts = np.unique(np.vstack([taken, points]), axis=0, return_index=True)[1] - len(taken)
+    is_kept = is_allowed & np.isin(range(len(points)), firsts)
+    others = planner.fill(np.vstack([taken, points[is_kept]]), np.sum(~is_kept))
+    if allowed is not None and len(others) < np.sum(~is_kept):
+        raise ValueError(
+            f"only {is_kept.sum() + len(others)} new points were found that are allowed"
+        )
+    points[np.flatnonzero(~is_kept)[: len(others)]] = others
     return space.shown(points)
 
 

@@ -15,6 +15,7 @@ constexpr double kStepTolerance = 0.2;
 constexpr Index kMostEstimated = 300;
 // Runs beyond two for each input, without which only the output is bent.
 constexpr Index kSpareForInputBends = 7;
+constexpr double kUnderflow = 1e-120;
 
 /// How many of the first runs the choices are made on. It grows by a sixth at a time.
 Index choosing_size(Index n) {
@@ -27,6 +28,11 @@ Index choosing_size(Index n) {
 bool has_runs(const Problem& problem, const Mat& places, const Vec& y) {
   const Runs& runs = problem.runs();
   return runs.x.rows() == places.rows() && runs.x == places && runs.given_y() == y;
+}
+
+/// Outputs that have all but underflowed, as far from a narrow peak, count as equal.
+Runs runs_of(const Mat& x, const Vec& y, const InputKinds& kinds) {
+  return Runs::exact(x, (y.array().abs() < kUnderflow).select(0, y), kinds);
 }
 
 ProblemPtr problem_on(Runs runs, InputMap inputs) {
@@ -90,7 +96,7 @@ ProcessPtr SurrogateFitter::fit(const Region& region, const Mat& places, const V
   const Index size = choosing_size(places.rows());
   Indices rows = sequence(std::min(size, kMostEstimated));
   for (Index& row : rows) row = row * size / length(rows);
-  const Runs all = Runs::exact(places, y, region.kinds());
+  const Runs all = runs_of(places, y, region.kinds());
   const Runs first = all.with_rows(rows);
   if (!choice_ || !has_runs(*choice_->problem, first.x, first.y)) {
     const Box& box = region.box();
@@ -109,7 +115,7 @@ ProcessPtr fit_nearby(const Mat& x, const Vec& y, const InputKinds& kinds, Worke
                          run_plan(*problem, problem->data(), plan, kStepTolerance, workers));
   };
   const auto problem =
-      problem_on(Runs::exact(x, y, kinds), InputMap::fit(x, kinds, InputMap::Rule::all));
+      problem_on(runs_of(x, y, kinds), InputMap::fit(x, kinds, InputMap::Rule::all));
   Candidate best = searched(problem, Kernel::gaussian_anova);
   if (has_something_to_estimate(*problem)) {
     const Bends bends = bends_for(*problem, true);

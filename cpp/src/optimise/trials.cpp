@@ -82,17 +82,27 @@ Indices telling_rows(const Region& region, const Mat& places, const Mat& y) {
 }  // namespace
 
 Mat without_penalties(Mat y, const SearchOptions& options) {
-  const auto mask = [&](Index column, double side, double limit) {
-    const Vec values = side * y.col(column);
-    const double least =
-        least_penalty(values, column >= length(options.objectives) || y.cols() == 1);
-    if (least > side * limit) y.col(column) = (values.array() >= least).select(NAN, y.col(column));
-  };
   const Vec signs = signs_of(options);
-  for (Index k = 0; k < signs.size(); ++k) mask(k, signs[k], -signs[k] * HUGE_VAL);
-  for (Index c = 0; c < length(options.constraints); ++c) {
-    mask(signs.size() + c, 1, options.constraints[c].upper);
-    mask(signs.size() + c, -1, options.constraints[c].lower);
+  const Index m = signs.size();
+  const auto mask = [&y](Index column, double side, double least) {
+    y.col(column) = (side * y.col(column).array() >= least).select(NAN, y.col(column));
+  };
+  Eigen::Array<bool, Eigen::Dynamic, 1> is_feasible = y.array().isFinite().rowwise().all();
+  for (Index k = m; k < y.cols(); ++k) {
+    const auto& [lower, upper] = options.constraints[k - m];
+    is_feasible = is_feasible && y.col(k).array() >= lower && y.col(k).array() <= upper;
+    for (const auto& [side, limit] : {std::pair(-1.0, lower), {1.0, upper}}) {
+      const double least = least_penalty(side * y.col(k), true);
+      if (least > side * limit) mask(k, side, least);
+    }
+  }
+  for (Index k = 0; k < m && y.rows() > 0; ++k) {
+    const Vec cost = signs[k] * y.col(k);
+    const double least = least_penalty(cost, y.cols() == 1);
+    // Values that vary, and are the only feasible ones, are merely the price of that.
+    const double best = is_feasible.select(cost, HUGE_VAL).minCoeff();
+    if (best >= least && best < is_feasible.select(cost, -HUGE_VAL).maxCoeff()) continue;
+    mask(k, signs[k], least);
   }
   return y;
 }

@@ -220,8 +220,8 @@ def sobol_indices(
         A fitted model.
     bounds : array_like of shape (d, 2) or mapping, optional
         (lower, upper) for each input, or a mapping of names to such pairs. The inputs vary
-        independently and uniformly over them. By default, the range of the runs. A categorical
-        input has a `Choice`; by default, of all its levels.
+        independently and uniformly over them, or over the logarithms of a `Log`. By default, the
+        range of the runs. A categorical input has a `Choice`; by default, of all its levels.
     output : int or str, default 0
         The output's position or name.
     level : float or None, default 0.9

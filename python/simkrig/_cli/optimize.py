@@ -10,6 +10,7 @@ examples:
   simkrig optimize --bounds a=0:1 b=0:5 --budget 40 -- ./solver --speed {a} --angle {b}
   simkrig optimize --bounds s=0:60 Q=1:60 --budget 600 --replications 20 --workers 4 \\
       -- python inventory.py {s} {Q} {seed}
+  simkrig optimize --bounds a=0:1 rate=1e-6:1:log --output mass drag --budget 60 -- ./solver
 """
 
 import argparse
@@ -40,10 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--budget", type=int, required=True, metavar="N", help="runs in all; raise it to go on")
     add("--study", default="simkrig-study", metavar="FOLDER", help="default: simkrig-study")
     add(
-        "--output",
-        action="append",
-        metavar="NAME",
-        help="what to call the objective; repeat it for each of several",
+        "--output", nargs="+", metavar="NAME", help="what to call the objective, or each of several"
     )
     add("--workers", type=int, default=1, metavar="N", help="runs at once (default: 1)")
     add(
@@ -156,6 +154,8 @@ def run(options: argparse.Namespace) -> None:
     bounds = parse_space(options.bounds)
     study = Path(options.study)
     objectives = options.output or ["objective"]
+    if not options.command:  # as in: --output cost ./solver
+        objectives, options.command = objectives[:1], objectives[1:]
     outputs = [*objectives, *parse_constraints(options)]
     if len({*bounds, *outputs, "status"}) <= len(bounds) + len(outputs):
         raise ValueError("inputs and outputs need distinct names, none of them 'status'")
