@@ -78,6 +78,11 @@ def test_a_penalty_in_a_constraint_or_in_random_output():
 
     assert medians(limited, SQUARE, 35, 3, constraints=[(None, 0.5)])[1] < 0.01
 
+    def filled(x):
+        return (1e6, 0) if x[0] > 0.7 else (-x.sum(), 1 + x[0] / 9 + x[1] ** 2)
+
+    assert medians(filled, SQUARE, 35, 3, constraints=[(None, 1.3)])[1] < -1.17  # −1.1714 at best
+
     def noisy(x, seed):
         return 1e9 if x[0] > 0.7 else np.random.default_rng(seed).normal(x.sum(), 0.05)
 
@@ -155,6 +160,16 @@ def test_rounded_points_answer_their_runs_and_are_not_asked_for_again(rounded):
         optimizer.tell(X, branin(X.astype(float)))
     assert len(optimizer.pending) == 0
     assert len(np.unique(optimizer.X, axis=0)) >= 28
+
+
+@pytest.mark.parametrize("rounded", [lambda X: X.round(3), lambda X: X.astype(np.float32)])
+def test_a_point_that_is_rounded_past_its_bound_can_be_the_answer(rounded):
+    optimizer = sk.Optimizer([(0, 2 / 3)] * 2, budget=12, random_state=0, maximize=True)
+    while len(X := rounded(optimizer.ask())):
+        optimizer.tell(X, X.sum(axis=1))
+    result = optimizer.result()
+    assert result.fun == result.y.max() > 4 / 3
+    assert result.feasible.all()
 
 
 def test_one_point_moved_by_hand_does_not_blunt_the_search():

@@ -73,7 +73,7 @@ def test_it_covers_the_front(settings):
 
 def test_with_a_constraint_failures_and_one_objective_to_maximise():
     def fun(x):
-        return [np.nan] * 3 if x[0] > 0.9 else [*(two_bowls(x) * [1, -1]), x[1]]
+        return np.nan if x[0] > 0.9 else [*(two_bowls(x) * [1, -1]), x[1]]
 
     settings = {"n_objectives": 2, "maximize": [False, True], "constraints": [(0.7, None)]}
     with pytest.warns(sk.FitWarning, match="runs failed"):

@@ -115,7 +115,7 @@ void bind_planner(py::module_& module) {
              return to_numpy(self.without_penalties(view(y)));
            })
       .def("holds", [](const Planner& self, const Array& points,
-                       bool is_exact) { return self.holds(view(points), is_exact); })
+                       const Vector& rounding) { return self.holds(view(points), rounding); })
       .def("match",
            [](const Planner& self, const Array& points, const Array& pending, Vector rounding) {
              const std::vector<Index> rows = self.match(view(points), view(pending), rounding);

@@ -38,7 +38,7 @@ def _within(allowed: Allowed, space: Space, points: Array, old: Array, rng: Rand
     if len(points) > _MOST_LIMITED:
         raise ValueError(f"a design with allowed has at most {_MOST_LIMITED:,} points")
     planner = _core.Planner(KnownLimits(allowed, space).core_space(space), as_seed(rng))
-    taken, is_allowed = space.from_unit(old), np.array(planner.holds(points, True))
+    taken, is_allowed = space.from_unit(old), np.array(planner.holds(points, []))
     firsts = np.unique(np.vstack([taken, points]), axis=0, return_index=True)[1] - len(taken)
     is_kept = is_allowed & np.isin(range(len(points)), firsts)
     others = planner.fill(np.vstack([taken, points[is_kept]]), np.sum(~is_kept))

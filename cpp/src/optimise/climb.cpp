@@ -16,7 +16,7 @@ constexpr double kCertain = 7;
 constexpr double kHopeless = -3;
 // After a climb by so much, the curvature that was learnt on the way is stale, so it starts afresh.
 constexpr double kLongClimb = 30;
-constexpr int kMostRounds = 3;
+constexpr int kMostClimbs = 3;
 constexpr double kFirstShare = 0.1;  // of the box, in one step
 
 /// One finite limit of a chance: side · (μ − limit) + z s ≤ 0.
@@ -55,7 +55,7 @@ class Climber {
 
   Vec peak(const Vec& start) const {
     Vec place = !walls_.empty() && is_hopeless(start) ? better(optimum(start), start) : start;
-    for (int round = 0; round < kMostRounds; ++round) {
+    for (int round = 0; round < kMostClimbs; ++round) {
       const double before = value(place);
       place = walls_.empty() ? plain_peak(place) : walled_peak(place);
       if (!(value(place) - before > kLongClimb)) break;

@@ -214,13 +214,15 @@ Matrix Planner::without_penalties(const View& y) const {
   return to_matrix(detail::without_penalties(to_mat(y), state_->options));
 }
 
-std::vector<bool> Planner::holds(const View& points, bool is_exact) const {
+std::vector<bool> Planner::holds(const View& points, const Vector& rounding) const {
   const Region& region = state_->region;
   check_points(points, region.size());
+  if (!rounding.empty() && length(rounding) != region.size())
+    fail("the history does not belong to this search");
   std::vector<bool> each(points.rows());
   for (Index i = 0; i < points.rows(); ++i) {
     const Vec point = to_mat(points.middle_rows(i, 1)).transpose();
-    each[i] = region.holds(point) && (!is_exact || region.admits(point));
+    each[i] = region.holds(point, to_vec(rounding)) && (!rounding.empty() || region.admits(point));
   }
   return each;
 }

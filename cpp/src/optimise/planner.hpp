@@ -71,8 +71,9 @@ class SIMKRIG_API Planner {
   std::pair<std::vector<Index>, bool> best(SearchHistory history) const;
   /// `y`, with NaN for penalty values.
   Matrix without_penalties(const View& y) const;
-  /// Whether each point lies in the space. Without `is_exact`, an equality may be off by rounding.
-  std::vector<bool> holds(const View& points, bool is_exact) const;
+  /// Whether each point lies in the space. With a history's `rounding`, a bound or an equality may
+  /// be off by a little; with an empty one, not.
+  std::vector<bool> holds(const View& points, const Vector& rounding) const;
   /// For each point that is told, the row of `pending` that it is a rounded copy of, or −1. Raises
   /// `rounding` to how far they have moved.
   std::vector<Index> match(const View& points, const View& pending, Vector& rounding) const;

@@ -155,14 +155,17 @@ Vec Region::distances(const Mat& places, const Vec& place) const {
   return total;
 }
 
-bool Region::holds(const Vec& point) const {
+bool Region::holds(Vec point, const Vec& blur) const {
   // A table's mixtures add up only to the digits that it was written with.
   constexpr double kTableSlack = 2e-3;
+  constexpr double kSinglePrecision = 1e-6;
   for (Index j = 0; j < size(); ++j) {
     const Input& input = (*this)[j];
-    if (!(point[j] >= input.lower && point[j] <= input.upper)) return false;
+    const double slack = blur.size() == 0 || is_discrete(j) ? 0 : blur[j] + kSinglePrecision;
+    if (!(std::abs(place_of(j, point[j]) - box_.upper[j] / 2) <= box_.upper[j] / 2 + slack))
+      return false;
+    point[j] = std::clamp(point[j], input.lower, input.upper);
     if (input.is_integer && point[j] != std::round(point[j])) return false;
-    if (std::isnan(place_of(j, point[j]))) return false;
   }
   return admits(point, kTableSlack);
 }

@@ -46,8 +46,9 @@ class Region {
   bool has_limits() const { return has_smooth_limits() || space_.allowed; }
   /// Whether a point in the box keeps the limits. An equality may miss by `slack` of its scale.
   bool admits(const Vec& point, double slack = 1e-11) const;
-  /// Whether a run, whose point may have been rounded, could be the answer.
-  bool holds(const Vec& point) const;
+  /// Whether a run could be the answer. Rounding may have taken it past a bound by `blur` of each
+  /// range; if that is empty, it must lie inside.
+  bool holds(Vec point, const Vec& blur = {}) const;
   /// The smooth limits at a place, each on its own scale.
   ProgramPoint excesses(const Vec& place, bool with_slopes) const;
   /// A snapped place nearby that is admitted, if the smooth limits lead to one.

@@ -12,7 +12,7 @@ namespace simkrig::detail {
 namespace {
 
 constexpr Index kMostOfEachClass = 100;
-constexpr int kSweeps = 4;
+constexpr int kPropagations = 4;
 // The latent noise: of a sharp edge, and of runs that fail at random.
 constexpr double kSharpEdge = 1e-8;
 constexpr double kRandomFailures = 1;
@@ -36,7 +36,7 @@ Sites propagate(Mat covariance, double prior_mean, const Vec& signs, double nois
   const Index n = signs.size();
   Sites sites{Vec::Zero(n), Vec::Zero(n)};
   Vec mean = Vec::Constant(n, prior_mean);
-  for (int sweep = 0; sweep < kSweeps; ++sweep) {
+  for (int sweep = 0; sweep < kPropagations; ++sweep) {
     sites.fit = 0;
     for (Index i = 0; i < n; ++i) {
       const double variance = 1 / (1 / covariance(i, i) - sites.precision[i]);

@@ -84,16 +84,14 @@ Indices telling_rows(const Region& region, const Mat& places, const Mat& y) {
 Mat without_penalties(Mat y, const SearchOptions& options) {
   const Vec signs = signs_of(options);
   const Index m = signs.size();
-  const auto mask = [&y](Index column, double side, double least) {
-    y.col(column) = (side * y.col(column).array() >= least).select(NAN, y.col(column));
-  };
   Eigen::Array<bool, Eigen::Dynamic, 1> is_feasible = y.array().isFinite().rowwise().all();
   for (Index k = m; k < y.cols(); ++k) {
     const auto& [lower, upper] = options.constraints[k - m];
     is_feasible = is_feasible && y.col(k).array() >= lower && y.col(k).array() <= upper;
     for (const auto& [side, limit] : {std::pair(-1.0, lower), {1.0, upper}}) {
       const double least = least_penalty(side * y.col(k), true);
-      if (least > side * limit) mask(k, side, least);
+      if (least <= side * limit) continue;
+      y.col(k) = (side * y.col(k).array() >= least).select(NAN, y.col(k));
     }
   }
   for (Index k = 0; k < m && y.rows() > 0; ++k) {
@@ -102,7 +100,8 @@ Mat without_penalties(Mat y, const SearchOptions& options) {
     // Values that vary, and are the only feasible ones, are merely the price of that.
     const double best = is_feasible.select(cost, HUGE_VAL).minCoeff();
     if (best >= least && best < is_feasible.select(cost, -HUGE_VAL).maxCoeff()) continue;
-    mask(k, signs[k], least);
+    // The run's other outputs are then no more than fillers.
+    y = (cost.array() >= least).replicate(1, y.cols()).select(NAN, y);
   }
   return y;
 }
@@ -128,7 +127,7 @@ Trials::Trials(const Region& region, const SearchOptions& options, const SearchH
     const Vec missed = violations(take_rows(y, worked), options);
     const Indices by_cost = rising_order(costs(worked).col(0));
     for (const Index at : take(by_cost, rising_order(take_rows(missed, by_cost)))) {
-      if (!region.holds(points.row(rows[worked[at]]))) continue;
+      if (!region.holds(points.row(rows[worked[at]]), taken.blur)) continue;
       ranked.push_back(worked[at]);
       if (missed[at] == 0) feasible.push_back(worked[at]);
     }

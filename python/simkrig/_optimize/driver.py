@@ -68,6 +68,10 @@ def _as_they_end(
                 future.cancel()
 
 
+def _is_lone_nan(values: Array) -> bool:
+    return len(values) == 1 and not np.isfinite(values[0])
+
+
 def drive(
     optimizer: Optimizer,
     runner: Runner,
@@ -93,12 +97,23 @@ def drive(
         points = zip(rows.tolist(), optimizer._domain.shown(ledger.X[rows]), strict=True)
         return [(row, x, run_seed(optimizer._seed, row)) for row, x in points]
 
+    def for_idle_workers() -> list[Job]:
+        if not is_asynchronous or optimizer.stop_reason:
+            return []
+        if (idle := batch_size * settings.replications - len(ledger.rows(ASKED))) <= 0:
+            return []
+        optimizer._plan(-(-idle // settings.replications))
+        return start(ledger.rows(PLANNED))
+
     total = max(optimizer._runs_left(), 0) + len(ledger.rows(PLANNED, ASKED))
     with progress_bar(total, "runs", progress) as bar:
         while len(rows := optimizer._next_step(batch_size)):
             jobs = start(rows)
+            jobs += for_idle_workers()
             for row, outcome in runner(jobs):
-                if not isinstance(outcome, str) and len(outcome) != ledger.Y.shape[1]:
+                # A lone NaN stands for all the outputs.
+                is_counted = not isinstance(outcome, str) and not _is_lone_nan(outcome)
+                if is_counted and len(outcome) != ledger.Y.shape[1]:
                     raise ValueError(
                         f"the simulation gave {len(outcome)} values, but must give "
                         f"{settings.n_objectives} objective(s), and one for each of the "
@@ -107,10 +122,7 @@ def drive(
                 ledger.record(row, outcome)
                 after_run()
                 bar.update()
-                idle = batch_size * settings.replications - len(ledger.rows(ASKED))
-                if is_asynchronous and idle > 0 and not optimizer.stop_reason:
-                    optimizer._plan(-(-idle // settings.replications))
-                    jobs += start(ledger.rows(PLANNED))
+                jobs += for_idle_workers()
 
 
 def resumed(fresh: Optimizer, path: Path, seed_is_given: bool) -> Optimizer:

@@ -85,7 +85,7 @@ def search_result(
         maximize=settings.maximize,
         feasible=(ledger.state[rows] == DONE)
         & ((limited >= lower) & (limited <= upper)).all(axis=1)
-        & np.array(surrogate.planner.holds(ledger.X[rows], False)),
+        & np.array(surrogate.planner.holds(ledger.X[rows], ledger.rounding)),
         model=models or None,
     )
     if m > 1:
