@@ -143,6 +143,14 @@ def test_failed_runs_are_not_feasible():
     assert optimizer.result().feasible.tolist() == [True, False, True]
 
 
+@pytest.mark.parametrize("middle", [3, np.nan])
+def test_a_result_can_be_printed(middle):
+    optimizer = sk.Optimizer([(0, 3)])
+    optimizer.tell([0, 1, 2], [4, middle, 2])
+    text = str(optimizer.result())
+    assert ("fun: 2.0" in text, "failures: 1 runs" in text) == (True, middle != 3)
+
+
 @pytest.mark.parametrize(
     "rounded",
     [

@@ -161,7 +161,7 @@ def test_an_altered_optimiser_with_a_valid_checksum_is_refused_or_goes_on(tmp_pa
             refused += 1
             continue
         with contextlib.suppress(ValueError):
-            assert np.isfinite(optimizer.ask()).all(), key
+            assert np.isfinite(optimizer.ask()[:, :2].astype(float)).all(), key
     assert 0 < refused < 60 * EFFORT
 
 

@@ -18,7 +18,8 @@ RESULTS = (sk.Bootstrap, sk.Table)
 
 def arguments(name, function):
     for place, own in enumerate(inspect.signature(function).parameters.values()):
-        position = "" if own.kind is own.KEYWORD_ONLY else f"{place}: "
+        unplaced = {own.KEYWORD_ONLY: "", own.VAR_KEYWORD: "**"}
+        position = unplaced.get(own.kind, f"{place}: ")
         default = "" if own.default is own.empty else f"={own.default!r}"
         if own.name != "self":
             yield f"{name}({position}{own.name}{default})"

@@ -71,7 +71,11 @@ Indices match_pending(const Region& region, const Mat& points, const Mat& pendin
     if (least == HUGE_VAL) continue;
     is_answered[rows[i]] = true;
     for (Index j = 0; j < region.size(); ++j) {
-      rounding[j] = std::max(rounding[j], std::abs(asked(rows[i], j) - places(i, j)));
+      // A few moves fall short of half a digit, which the digits themselves show.
+      const double move = std::abs(asked(rows[i], j) - places(i, j));
+      if (move == 0) continue;
+      const double half_digit = last_digit(points(i, j)) / 2 / region.stretch(j, places(i, j));
+      rounding[j] = std::max({rounding[j], move, std::min(half_digit, 1.5 * move)});
     }
   }
   return rows;

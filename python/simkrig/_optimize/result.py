@@ -55,7 +55,7 @@ def search_result(
     ledger: Ledger, domain: Domain, surrogate: Surrogate, level: float, stop_reason: str | None
 ) -> Any:
     """As `Optimizer.result` describes it."""
-    from scipy.optimize import OptimizeResult
+    from simkrig._optimize.printable import SearchResult
 
     settings, m = surrogate.settings, surrogate.settings.n_objectives
     X, Y, is_feasible = _front(ledger, surrogate)
@@ -68,7 +68,7 @@ def search_result(
         ends[:, k] = np.ravel(model.predict_interval(X[[best]], level))
     rows = ledger.rows(DONE, FAILED)
     limited, (lower, upper) = ledger.Y[rows, m:], np.reshape(settings.ranges, (-1, 2)).T
-    result = OptimizeResult(
+    result = SearchResult(
         x=domain.shown(X)[best],
         fun=fun,
         interval=tuple(ends),

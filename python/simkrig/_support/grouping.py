@@ -33,8 +33,10 @@ def distinct_points(X: Array) -> Array:
 def point_means(X: Array, Y: Array) -> tuple[Array, Array]:
     """The distinct rows of `X`, and the means of the columns of `Y` there."""
     points, numbers = number_points(X)
-    sums = np.column_stack([np.bincount(numbers, y, len(points)) for y in Y.T])
-    return points, sums / np.bincount(numbers)[:, None]
+    base = np.empty((len(points), Y.shape[1]))
+    base[numbers] = Y  # so that the mean of equal values is exactly that value
+    sums = np.column_stack([np.bincount(numbers, y, len(points)) for y in (Y - base[numbers]).T])
+    return points, base + sums / np.bincount(numbers)[:, None]
 
 
 def conflicting_point(X: Array, Y: Array) -> Array | None:
