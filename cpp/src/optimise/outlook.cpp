@@ -25,7 +25,8 @@ Outlook::Outlook(const Step& step, const NamedModels& named, std::vector<Surroga
     : step_(step), named_(named), beliefs_(fitters.size()), processes_(fitters.size()) {
   const Trials& trials = step.trials;
   for (Index k = 0; k < length(fitters); ++k) {
-    if (named.models.empty() || !named.models[k]) {
+    const std::optional<Model> given = named.models.empty() ? std::nullopt : named.models.at(k);
+    if (!given) {
       const Indices rows = trials.with_output(k);
       const Mat places = take_rows(trials.places, rows);
       replace(k,
@@ -33,7 +34,7 @@ Outlook::Outlook(const Step& step, const NamedModels& named, std::vector<Surroga
               {});
       continue;
     }
-    const Model& model = *named.models[k];
+    const Model& model = *given;
     const bool is_objective = k < trials.signs.size();
     beliefs_[k] = belief_of(model);
     beliefs_[k].frame = user_frame(step.region);

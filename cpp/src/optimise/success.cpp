@@ -75,6 +75,41 @@ Mat telling(const Region& region, const Mat& own, const Mat& others) {
   return take_rows(own, rows);
 }
 
+struct Latent {
+  CovariancePtr covariance;
+  double noise = 0;
+  double mean = 0;
+  Sites sites{Vec(), Vec(), -HUGE_VAL};
+};
+
+/// `usual` is the normal quantile of the share of runs that succeed.
+Latent likeliest_latent(const InputMap& inputs, const Mat& x, const Vec& signs, double usual,
+                        Workers& workers) {
+  const Panels panels = inputs.sites(x, {0});
+  const Index d = inputs.size();
+  Latent best;
+  const auto attempt = [&](Kernel kernel, double theta_times_d, double noise, double mean) {
+    workers.poll();
+    const KernelSlices slices(kernel, d);
+    Vec parameters(slices.all.size);
+    slices.log_theta.of(parameters).setConstant(std::log(theta_times_d / static_cast<double>(d)));
+    slices.log_interaction.of(parameters).setConstant(std::log(0.2));
+    const auto covariance =
+        std::make_shared<Stationary>(kernel, d, parameters, Vec(), inputs.nominal());
+    Sites sites =
+        propagate(cross_covariance(*covariance, panels, panels).dense(), mean, signs, noise);
+    if (!best.covariance || sites.fit > best.sites.fit)
+      best = {covariance, noise, mean, std::move(sites)};
+  };
+  // A long range holds a constant by itself.
+  attempt(Kernel::matern52, 1, kSharpEdge, 0);
+  attempt(Kernel::matern52, 8, kSharpEdge, 0);
+  attempt(Kernel::matern52, 60, kSharpEdge, usual * std::sqrt(1 + kSharpEdge));
+  attempt(Kernel::matern52_anova, 5, kSharpEdge, 0);
+  attempt(Kernel::matern52, 1, kRandomFailures, usual * std::sqrt(1 + kRandomFailures));
+  return best;
+}
+
 }  // namespace
 
 Chance chance_of_success(const Region& region, const Mat& worked, const Mat& failed,
@@ -86,48 +121,24 @@ Chance chance_of_success(const Region& region, const Mat& worked, const Mat& fai
   const InputMap inputs =
       InputMap::fit(stack_rows(region.box().lower.transpose(), region.box().upper.transpose()),
                     region.kinds(), InputMap::Rule::all);
-  const Panels panels = inputs.sites(x, {0});
-  const Index d = inputs.size();
   const double usual = normal_quantile((static_cast<double>(worked.rows()) + 1) /
                                        static_cast<double>(worked.rows() + failed.rows() + 2));
 
-  struct Trial {
-    CovariancePtr covariance;
-    double noise;
-    double mean;
-    Sites sites;
-  };
-  std::optional<Trial> best;
-  const auto attempt = [&](Kernel kernel, double theta_times_d, double noise) {
-    workers.poll();
-    const KernelSlices slices(kernel, d);
-    Vec parameters = Vec::Constant(slices.all.size, std::log(0.2));
-    slices.log_theta.of(parameters).setConstant(std::log(theta_times_d / static_cast<double>(d)));
-    Trial trial{std::make_shared<Stationary>(kernel, d, parameters, Vec(), inputs.nominal()),
-                noise,
-                theta_times_d < 10 && noise < 1 ? 0 : usual * std::sqrt(1 + noise),
-                {}};
-    trial.sites = propagate(cross_covariance(*trial.covariance, panels, panels).dense(), trial.mean,
-                            signs, noise);
-    if (!best || trial.sites.fit > best->sites.fit) best = std::move(trial);
-  };
-  for (const double theta : {1.0, 8.0, 60.0}) attempt(Kernel::matern52, theta, kSharpEdge);
-  attempt(Kernel::matern52_anova, 5, kSharpEdge);
-  attempt(Kernel::matern52, 1, kRandomFailures);
+  const Latent best = likeliest_latent(inputs, x, signs, usual, workers);
 
-  const Vec precision = best->sites.precision.cwiseMax(kLeastPrecision);
-  Runs runs = Runs::exact(x, best->sites.pull.cwiseQuotient(precision), region.kinds());
+  const Vec precision = best.sites.precision.cwiseMax(kLeastPrecision);
+  Runs runs = Runs::exact(x, best.sites.pull.cwiseQuotient(precision), region.kinds());
   runs.noise = precision.cwiseInverse();
   const auto problem = std::make_shared<const Problem>(
-      std::move(runs), ProblemOptions{Trend::known(best->mean)}, inputs);
-  const Hyperparameters hyperparameters{best->covariance, std::pow(problem->scale(0), -2),
+      std::move(runs), ProblemOptions{Trend::known(best.mean)}, inputs);
+  const Hyperparameters hyperparameters{best.covariance, std::pow(problem->scale(0), -2),
                                         Vec::Zero(1)};
   const PredictorPtr latent = std::make_shared<ExactProcess>(
       problem, hyperparameters, EstimationMethod{}, ExactProcess::Jitter::least, workers);
   const bool is_bold =
-      best->noise == kRandomFailures || (worked.rows() + failed.rows()) % kBoldTurn == 0;
+      best.noise == kRandomFailures || (worked.rows() + failed.rows()) % kBoldTurn == 0;
   return {
-      {latent, latent, identity_transform(), {}, best->noise}, 0, HUGE_VAL, is_bold ? 1 : kCaution};
+      {latent, latent, identity_transform(), {}, best.noise}, 0, HUGE_VAL, is_bold ? 1 : kCaution};
 }
 
 }  // namespace simkrig::detail

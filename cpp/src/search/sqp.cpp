@@ -174,7 +174,7 @@ Vec minimise_program(const Program& program, const Box& box, Vec x, const Progra
 
 Vec shortest_step(const ProgramPoint& at, const Box& room) {
   const Indices free = free_in(room);
-  const Vec origin = Vec::Zero(room.lower.size());
+  Vec origin = Vec::Zero(room.lower.size());
   if (free.empty()) return origin;
   Vec lambda;
   const QuadraticStep found = quadratic_step(in_free({0, at.excess, origin, at.jacobian}, free),
