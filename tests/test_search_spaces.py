@@ -195,7 +195,7 @@ def test_sobol_indices_spread_a_log_input_by_its_logarithm():
 
 def test_the_design_command_takes_them_all(cli):
     bounds = ["a=0:1", "a-b=0:1", "rate=1e-6:1:log", "n=1:5", "alloy=steel,brass"]
-    limits = ["a + 2*a-b = 1", "2 <= n <= 4.5e0"]
+    limits = ["a + 2*a-b = 1", "2 <= N <= 4.5e0"]
     done = cli("design", "--bounds", *bounds, "--integers", "n", "--allowed", *limits, "-n", 12)
     table = read_csv("\n".join(line.rpartition(",")[0] for line in done.out.splitlines()))
     close(table["a"] + 2 * table["a-b"], np.ones(12), 1e-9)

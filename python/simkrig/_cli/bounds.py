@@ -79,11 +79,19 @@ def parse_space(words: Sequence[str]) -> dict[str, Range]:
 def _linear_terms(text: str, names: Sequence[str]) -> list[float] | None:
     """Each input's weight in a sum, and then the constant."""
     name = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
-    term = re.compile(rf"\s*([-+]?)\s*(?:({name})|({_NUMBER})(?:\s*\*?\s*({name}))?)\s*(?=[-+]|$)")
+    term = re.compile(
+        rf"\s*([-+]?)\s*(?:({name})|({_NUMBER})(?:\s*\*?\s*({name}))?)\s*(?=[-+]|$)", re.IGNORECASE
+    )
     weights, at = [0.0] * (len(names) + 1), 0
     while match := term.match(text, at):
         sign, alone, number, scaled = match.groups()
-        place = names.index(alone or scaled) if alone or scaled else -1
+        word = alone or scaled or ""
+        # As with a table's columns, the case counts only where it tells two names apart.
+        places = [j for j, own in enumerate(names) if own == word]
+        places = places or [j for j, own in enumerate(names) if own.lower() == word.lower()]
+        if word and len(places) != 1:
+            return None
+        place = places[0] if word else -1
         weights[place] += float(sign + (number or "1"))
         at = match.end()
     return weights if 0 < at == len(text) else None
