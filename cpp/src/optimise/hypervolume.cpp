@@ -13,8 +13,8 @@ constexpr Index kMostExactObjectives = 4;
 constexpr Index kMostBoxes = 1500;
 // In ranges of the front.
 constexpr double kPastNadir = 0.1;
-constexpr double kFarPastNadir = 1;
-constexpr double kShareOfFarSteps = 0.25;
+constexpr double kFarPastNadir = 10;
+constexpr double kShareOfFarSteps = 0.12;
 
 /// Nothing if they are too many. The front rises in its first column, which keeps them few.
 std::optional<std::vector<Box>> undominated_boxes(const Mat& front, const Vec& reference) {
