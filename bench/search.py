@@ -1,7 +1,7 @@
 """The optimiser beside Optuna's GPSampler, BoTorch and egobox, at equal budgets.
 
 The peers take hours. If SIMKRIG_SEARCHES names a file, their finished searches are kept there, and
-the suite goes on from those.
+the suite goes on from those; with `--limit 0` it adds none.
 """
 
 import json
