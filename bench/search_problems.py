@@ -31,8 +31,6 @@ class Problem:
     logs: Sequence[int] = ()
     reference: Sequence[float] = ()
     noise: Sequence[float] = ()
-    # BoTorch always needs the reference; simkrig is told it only where the problem states one.
-    states_reference: bool = False
 
     @property
     def n_objectives(self) -> int:
@@ -162,9 +160,7 @@ def _branin_currin(_seed: int) -> Problem:
             (1 - np.exp(-0.5 / max(x[1], 1e-300))) * ratio,
         ]
 
-    return Problem(
-        fun, [(0, 1)] * 2, 86, reference=(18, 6), noise=(15.19, 0.63), states_reference=True
-    )
+    return Problem(fun, [(0, 1)] * 2, 86, reference=(18, 6), noise=(15.19, 0.63))
 
 
 def _bbob_set(cases: Sequence[tuple[int, int, int]], first: int) -> dict[str, Any]:

@@ -28,7 +28,7 @@ def _simkrig(problem: Problem, simulate: Simulation, seed: int) -> None:
         constraints=[(None, 0)] * problem.n_constraints,
         noisy=bool(problem.noise),
         n_objectives=problem.n_objectives,
-        reference=problem.reference if problem.states_reference else None,
+        reference=problem.reference or None,
     )
 
 
