@@ -23,18 +23,20 @@ from simkrig._analysis.validation import Validation
 from simkrig._cli.checking import add_groups_argument, group_labels, read_test_runs
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
-from simkrig._cli.output import check_targets, print_json
+from simkrig._cli.output import beside, check_targets, print_json, write_text
 from simkrig._cli.runs import Runs
 from simkrig._models.model import Model
 from simkrig._report import render
 from simkrig._support.errors import quietly, require
-from simkrig._support.files import replace_file
+from simkrig._support.files import is_stream
 from simkrig._support.text import text_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_column_arguments(parser)
-    parser.add_argument("-o", "--save", metavar="FILE", help="write the model here")
+    parser.add_argument(
+        "-o", "--save", metavar="FILE", help="write the model here; - is standard output"
+    )
     parser.add_argument("--report", metavar="FILE", help="write a self-contained HTML page here")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
     add_groups_argument(parser)
@@ -97,30 +99,39 @@ def _print_verdict(verdict: str, advice: list[str]) -> None:
     print("", textwrap.fill(verdict, 100), *bullets, sep="\n")
 
 
-def run(options: argparse.Namespace) -> None:
-    check_targets([options.save, options.report], [options.table, options.test])
-    if options.report:
-        require("matplotlib", "plot", "--report")
-    runs = read_model_runs(options)
-    groups, test = group_labels(runs, options), read_test_runs(runs, options)
-    with quietly():  # the summary lists the warnings
-        model, reason = fit_model(runs, options)
-    if options.save:
-        model.save(options.save)
-    assessments = assess(model, bool(options.report), groups, test)
-    if options.report:
-        command = shlex.join(["simkrig", *options.words])
-        replace_file(
-            options.report, render(model, assessments, runs.table, command, runs.in_file_terms)
-        )
-    if options.json:
-        print_json(_as_json(model, reason, runs, assessments))
-        return
+def _print_summary(model: Model, reason: str, runs: Runs, assessments: list[Assessment]) -> None:
     summary = summary_with(model, assessments, runs.in_file_terms)
     # The reason for the kind has the first line.
     facts = [fact for fact in summary.facts if fact != ("found", reason)]
     print(f"Model: {model._kind} ({reason})\n\n{dataclasses.replace(summary, facts=facts).text()}")
     for found in assessments:
         _print(found)
-    if written := [path for path in (options.save, options.report) if path]:
-        print(f"\nSaved to {' and '.join(written)}")
+
+
+def run(options: argparse.Namespace) -> None:
+    targets = [options.save, options.report]
+    if options.json and "-" in targets:
+        raise ValueError("--json takes standard output; name a file in place of '-'")
+    check_targets(targets, [options.table, options.test])
+    if options.report:
+        require("matplotlib", "plot", "--report")
+    runs = read_model_runs(options)
+    groups, test = group_labels(runs, options), read_test_runs(runs, options)
+    with quietly():  # the summary lists the warnings
+        model, reason = fit_model(runs, options)
+    if options.save and (options.save == "-" or is_stream(options.save)):
+        write_text(options.save, [model._core.to_json()])
+    elif options.save:
+        model.save(options.save)
+    assessments = assess(model, bool(options.report), groups, test)
+    if options.report:
+        command = shlex.join(["simkrig", *options.words])
+        page = render(model, assessments, runs.table, command, runs.in_file_terms)
+        write_text(options.report, [page])
+    if options.json:
+        print_json(_as_json(model, reason, runs, assessments))
+        return
+    with contextlib.redirect_stdout(beside(*targets)):
+        _print_summary(model, reason, runs, assessments)
+        if written := ["standard output" if path == "-" else path for path in targets if path]:
+            print(f"\nSaved to {' and '.join(written)}")

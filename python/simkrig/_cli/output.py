@@ -3,11 +3,12 @@
 import json
 import math
 import os
+import stat
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TextIO
 
-from simkrig._support.files import check_writable, replace_file
+from simkrig._support.files import check_writable, descriptor_of, encoded, is_stream, replace_file
 from simkrig._tables import to_csv
 
 
@@ -17,22 +18,67 @@ def say(kind: str, message: str) -> None:
     print(f"simkrig: {kind}: {line}", file=sys.stderr)
 
 
+def _descriptor(path: str, dash: int) -> int | None:
+    return dash if path == "-" else descriptor_of(path)
+
+
+def _are_one_file(target: str, other: str, dash: int) -> bool:
+    """`dash` is the descriptor that "-" stands for in `other`."""
+    ours, theirs = _descriptor(target, 1), _descriptor(other, dash)
+    if ours is None and theirs is None:
+        return not is_stream(target) and os.path.realpath(target) == os.path.realpath(other)
+    if ours == theirs:  # one write follows the other
+        return False
+    try:
+        one = os.stat(target if ours is None else ours)
+        two = os.stat(other if theirs is None else theirs)
+    except OSError:
+        return False
+    return stat.S_ISREG(one.st_mode) and os.path.samestat(one, two)
+
+
 def check_targets(targets: Sequence[str | None], sources: Sequence[str | None]) -> None:
     """Refuses, before any work, to write where it cannot or over a file that is being read."""
-    taken = {os.path.realpath(source) for source in sources if source}
+    if targets.count("-") > 1:
+        raise ValueError("only one result can go to standard output; name a file for the other")
+    taken = [(source, 0) for source in sources if source]
     for target in filter(None, targets):
-        check_writable(target)
-        if os.path.realpath(target) in taken and not os.path.realpath(target).startswith("/dev/"):
-            raise ValueError(f"{target!r} is named twice, and would be overwritten")
-        taken.add(os.path.realpath(target))
+        if target != "-":
+            check_writable(target)
+        if any(_are_one_file(target, *other) for other in taken):
+            name = "the file on standard output" if target == "-" else repr(target)
+            raise ValueError(f"{name} is named twice, and would be overwritten")
+        taken.append((target, 1))
+
+
+def is_standard_output(path: str | None) -> bool:
+    return path is not None and _descriptor(path, 1) == 1
+
+
+def beside(*targets: str | None) -> TextIO:
+    """Where a command's prose goes: out of the way of a file on standard output."""
+    return sys.stderr if any(map(is_standard_output, targets)) else sys.stdout
+
+
+def write_text(path: str | None, pieces: Iterable[str]) -> None:
+    """As UTF-8. None and "-" are standard output."""
+    if path is not None and path != "-":
+        replace_file(path, pieces)
+    elif sys.stdout is None:
+        raise OSError("standard output is closed")
+    elif hasattr(sys.stdout, "buffer"):
+        sys.stdout.flush()
+        for piece in pieces:
+            rest = memoryview(encoded(piece))
+            while rest:  # under `python -u`, a write may take only a part
+                rest = rest[sys.stdout.buffer.write(rest) :]
+        sys.stdout.buffer.flush()
+    else:
+        sys.stdout.writelines(pieces)
 
 
 def write_csv(path: str | None, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    text = to_csv(header, rows)
-    if path is None:
-        sys.stdout.write(text)
-    else:
-        replace_file(path, text)
+    write_text(path, [to_csv(header, rows)])
 
 
 def _plain(value: Any) -> Any:
@@ -46,4 +92,4 @@ def _plain(value: Any) -> Any:
 
 
 def print_json(value: Any) -> None:
-    print(json.dumps(_plain(value), indent=2))
+    write_text(None, [json.dumps(_plain(value), indent=2, ensure_ascii=False), "\n"])

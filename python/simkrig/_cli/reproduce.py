@@ -11,11 +11,13 @@ import io
 from pathlib import Path
 
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
-from simkrig._cli.output import check_targets, write_csv
+from simkrig._cli.output import beside, check_targets, write_csv
 from simkrig._experiments import Reproduction, experiments, reproduce
 from simkrig._support.arrays import one_of
 from simkrig._support.errors import quietly, require
-from simkrig._support.files import replace_file
+from simkrig._support.files import is_stream, replace_file
+
+_HEADER = ("experiment", "quantity", "published", "ours", "standard_error")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,19 +56,19 @@ def run(options: argparse.Namespace) -> None:
     if options.figures:
         require("matplotlib", "plot", "--figures")
         Path(options.figures).mkdir(parents=True, exist_ok=True)
+    # A file is brought up to date after each experiment; a stream can be written only once.
+    is_file = options.csv and options.csv != "-" and not is_stream(options.csv)
     rows = []
     with open_executor(options) as executor:
         for name in names:
             result = reproduce(
                 name, quick=options.quick, random_state=options.seed, executor=executor
             )
-            print(result, end="\n\n", flush=True)
+            print(result, end="\n\n", file=beside(options.csv), flush=True)
             rows += [(name, *row) for row in result.rows]
-            if options.csv:
-                write_csv(
-                    options.csv,
-                    ["experiment", "quantity", "published", "ours", "standard_error"],
-                    rows,
-                )
+            if is_file:
+                write_csv(options.csv, _HEADER, rows)
             if options.figures:
                 _save_figure(result, Path(options.figures) / f"{name}.png")
+    if options.csv and not is_file:
+        write_csv(options.csv, _HEADER, rows)
