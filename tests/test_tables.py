@@ -1,5 +1,6 @@
 """Tables as people save them."""
 
+import csv
 import io
 import random
 import re
@@ -12,6 +13,10 @@ from hypothesis import strategies as st
 
 import simkrig as sk
 from helpers import read_csv
+from simkrig._cli.bounds import parse_space
+from simkrig._cli.categories import read_points
+from simkrig._support.levels import decode_points
+from simkrig._support.space import Space
 from simkrig._tables import to_csv
 
 CLEAN = "speed,température,cost\n0.5,-12.25,1500\n1.25,3.5,0.002\n2,7.75,42.5\n3.5,0.25,17\n"
@@ -267,3 +272,86 @@ def test_a_column_of_dressed_numbers_is_not_passed_over(cli, tmp_path, form):
     rows = [f"{i * 3 % 7},{i / 2},{form.format(-i / 4)}" for i in range(1, 9)]
     (tmp_path / "runs.csv").write_text("\n".join(["a,b,y", *rows]))
     assert "column 'y' holds values like" in cli("fit", "runs.csv", code=1).err
+
+
+@pytest.mark.parametrize("label", ["#3 rerun", "%open", "# 1", "// old", "!"])
+@pytest.mark.parametrize("line", [2, 3, 5])
+@pytest.mark.parametrize("delimiter", [",", "  "])
+def test_a_run_that_starts_like_a_comment_is_noted(label, line, delimiter):
+    lines = ["id,x,y", "1,1,5", "2,2,6", "3,3,7", "# checked, twice, today"]
+    lines.insert(line - 1, f"{label},8,9")
+    table = read("\n".join(lines).replace(",", delimiter))
+    assert (table.names, table["y"].tolist()) == (["id", "x", "y"], [5, 6, 7])
+    assert len(table.notes) == 1
+    assert f"as wide as the runs: line {line};" in table.notes[0]
+
+
+TEXTS = [
+    *["steel", "%open", "#3 rerun", "# of runs", "#", "//", "#a,b", "mean", "Total", "max", "***"],
+    *["size 1", "1 2 3 x", "a;b", "a,b", "=a", "'=a", "-", 'a"b', "x=y", "none", "it is so long"],
+]
+
+
+def test_written_names_and_text_read_back_the_same():
+    rng = random.Random(0)
+    for _ in range(500):
+        names = rng.sample([*TEXTS, "1", "0.5"], rng.randint(1, 3))
+        levels = [rng.sample([*TEXTS, "two\nlines"], 2) * (rng.random() < 0.6) for _ in names]
+        if any("," in text for own in levels for text in own):
+            levels = [[text.replace("\n", " ") for text in own] for own in levels]
+        columns = [[rng.choice(own or [str(rng.random())]) for _ in range(3)] for own in levels]
+        text = to_csv(names, zip(*columns, strict=True))
+        table = read(text)
+        assert (table.names, [table.text(name) for name in names]) == (names, columns), text
+
+
+def test_other_programs_see_marked_text_unchanged():
+    text = to_csv(["%open", "1"], [["#3", 1], ["mean", 2]])
+    assert list(csv.reader(io.StringIO(text))) == [["%open", "1"], ["#3", "1"], ["mean", "2"]]
+
+
+def test_quotes_around_everything_mark_nothing():
+    table = read('"# id","y"\n"a",1\n"b",2\n"Total",3\n')
+    assert (table.names, table["y"].tolist()) == (["id", "y"], [1, 2])
+
+
+def test_no_written_text_spoils_the_file():
+    texts = [f"a{chr(code)}b" for code in [*range(160), 0x2028, 0xFEFF]]
+    texts += ["\0", "a\n1,2,3,4,5", 'a\n# "b', "a\r\n\r\n1 2", "\n", "x" * 200_000]
+    for text in texts:
+        table = read(to_csv(["x", "status", "y"], [[1, text, 2], [3, "ok", 4], [5, text, 6]]))
+        assert table[["x", "y"]].values.tolist() == [[1, 2], [3, 4], [5, 6]], text[:9]
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [
+        ["alloy=steel,brass", "weave=plain,twill"],
+        ["alloy=mild steel,brass"],
+        ["%open=0:1", "b=0:1"],
+        ["pooling=mean,max,sum", "b=0:1"],
+        ["size=1,2,large", "b=0:1"],
+        ["region=NA,EU", "b=0:1"],
+    ],
+)
+def test_a_design_reads_back_as_points(cli, bounds):
+    space = parse_space(bounds)
+    for seed in range(4):
+        text = cli("design", "-n", 2 * len(bounds), "--bounds", *bounds, "--seed", seed).out
+        names, *rows = csv.reader(io.StringIO(text))
+        table, levels = read(text), Space(space).levels
+        points = decode_points(read_points(table, list(space), levels), levels)
+        assert (table.names, points.astype(str).tolist()) == (names, rows)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Dear all,\nthe runs are late.\nBye", "we ran it all day\nand then it broke", "a;b,c\nd"],
+)
+def test_prose_is_no_table_of_text(text):
+    with pytest.raises(sk.TableError, match="no rows of numbers"):
+        read(text)
+
+
+def test_a_last_run_that_lacks_its_numbers_is_no_footer():
+    assert read("alloy,x\ntin,1\nlead,2\nlead,\n").lines.tolist() == [2, 3, 4]

@@ -7,13 +7,31 @@ import numpy as np
 
 from simkrig._support.arrays import Array
 
+# Marks a cell as text, whatever it looks like. Decoding removes it, so no file can hold it.
+LITERAL = "\ufeff"
+# A workbook's FALSE and TRUE, and its formula that has no stored result.
+BOOLEANS = (f"{LITERAL}False", f"{LITERAL}True")
+UNCALCULATED = "#UNCALCULATED!"
+
+# A spreadsheet's errors: in English, German, French, Spanish, Portuguese, Italian and Dutch.
+_ERROR = (
+    r"#(n/?a|nv|n/[db]|getting_data|(name|nom|nome|naam|¿nombre)\?|¡?(div/0|deel/0|value|wert|"
+    r"valeur|valore?|waarde|num|zahl|nombre|getal|ref|bezug|rif|verw|null?|nulo|spill|überlauf|"
+    r"calc|kalk|field|blocked|connect|busy|unknown|python|external|error|uncalculated)!)"
+)
 _MISSING = re.compile(
     r"|[-+]?(nan(\(\w*\))?|inf(inity)?|1[.,]#(inf|ind|qnan)0*)|n/?a|n\.a\.|<na>|null|none|missing"
-    r"|fail(ed)?|error|crash(ed)?|timeout|[-–—?.]|--+|\*+"
-    r"|#(n/?a|nv|div/0!|value!|wert!|num!|zahl!|ref!|name\?|null!)",
+    rf"|fail(ed)?|error|crash(ed)?|timeout|[-–—?.]|--+|\*+|{_ERROR}",
     re.IGNORECASE,
 )
-_BLANK = re.compile(r"|(?i:nan|n/a|n\.a\.|<na>|null|#n/?a|#nv)|NA|\?|#[A-Z/0]+[!?]")
+_BLANK = re.compile(rf"|(?i:nan|n/a|n\.a\.|<na>|null|{_ERROR})|NA|\?|#[A-Z/0]+[!?]")
+COMMENT_MARK = re.compile(r"(#+|%+|//|!)\s*")
+STATISTIC = re.compile(
+    r"((grand |sub)?totals?|sum|summe|mean|average|avg|mittelwert|median|variance|sd|std"
+    r"|st(d|andard)?[. _]*dev(iation)?\.?):?",
+    re.IGNORECASE,
+)
+EXTREME = re.compile(r"(min|max)(imum)?\.?:?", re.IGNORECASE)
 RULE = re.compile(r"[-=_+:*~ ]*")
 _SPACES = " \u00a0\u202f\u2009'’"
 # Fortran drops the letter from a three-digit exponent.
@@ -32,7 +50,8 @@ _TO_PLAIN = {
     ",": str.maketrans("−–dD,", "--ee.", "." + _SPACES),
 }
 _BARE_EXPONENT = re.compile(r"(?<=[0-9])(?=[-+])")
-_PLAIN_CHARACTERS = re.compile(r"[-+0-9.eE\n]*")
+_PLAIN_CHARACTERS = {".": re.compile(r"[-+0-9.eE\n]*"), ",": re.compile(r"[-+0-9,eE\n]*")}
+_LOOSE_COMMA = re.compile(r",(?![0-9])")
 
 
 def is_missing(cell: str) -> bool:
@@ -52,14 +71,20 @@ def is_word(cell: str) -> bool:
     return not is_number(cell) and not is_missing(cell)
 
 
+def is_comment(cell: str) -> bool:
+    return COMMENT_MARK.match(cell) is not None and not is_missing(cell)
+
+
 def parse_column(cells: Sequence[str], decimal: str) -> tuple[Array, list[int]]:
     """The values, NaN where there is none, and the positions of the cells that are other text."""
     values = np.full(len(cells), np.nan)
     text: list[int] = []
     try:
-        if decimal != "." or not _PLAIN_CHARACTERS.fullmatch("\n".join(cells)):
+        joined = "\n".join(cells)
+        if not _PLAIN_CHARACTERS[decimal].fullmatch(joined) or _LOOSE_COMMA.search(joined):
             raise ValueError
-        values = np.array(cells, dtype=np.float64)
+        plain = [cell.replace(",", ".") for cell in cells] if "," in joined else cells
+        values = np.array(plain, dtype=np.float64)
     except ValueError:
         for i, cell in enumerate(cells):
             if is_number(cell, decimal):
@@ -70,9 +95,8 @@ def parse_column(cells: Sequence[str], decimal: str) -> tuple[Array, list[int]]:
     return values, text
 
 
-def decimal_evidence(cells: Iterable[str]) -> dict[str, str]:
+def add_decimal_evidence(cells: Iterable[str], evidence: dict[str, str]) -> None:
     """A cell that needs ".", one that needs ",", and under "?" one like 1,234 that could be either."""
-    evidence: dict[str, str] = {}
     for cell in cells:
         if "," not in cell and ("." in evidence or "." not in cell):
             continue
@@ -81,4 +105,3 @@ def decimal_evidence(cells: Iterable[str]) -> dict[str, str]:
             evidence.setdefault(marks, cell)
         elif marks and "," in cell:
             evidence.setdefault("?", cell)
-    return evidence

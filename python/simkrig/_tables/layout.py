@@ -1,36 +1,18 @@
 """Which rows are the title, the header, the units and the runs."""
 
-import re
-import unicodedata
+import itertools
 from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import numpy as np
 
 from simkrig._support.errors import TableError
-from simkrig._tables.asides import without_asides
-from simkrig._tables.cells import RULE, is_missing, is_number, is_word
-from simkrig._tables.sources import MOST_CELLS, Row, check_size
-from simkrig._tables.splitting import COMMENT_MARK, is_comment
-from simkrig._tables.writer import FORMULA_STARTS
-
-_SAMPLE_ROWS = 400
-_SYMBOL = (
-    r"([kMGmcdµμunh]?(m|s|g|N|Pa|J|W|V|A|K|Hz|L|l|mol|bar|Wh|eV|rad|t)|h|hrs?|min|sec|d|days?|"
-    r"weeks?|years?|deg(rees?|C|F)?|°[CF]?|ft|in|lbf?|psi|rpm|ppm|dB|%|[$€£]|USD|EUR|GBP|pcs|items?|"
-    r"units?|count|none|n/a|text|1|[-–—])(\^?-?[0-9²³])?"
-)
-_UNIT = re.compile(rf"|[\[(].*[\])]|{_SYMBOL}([/*·. ]{_SYMBOL})*")
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    end = len(cells)
-    while end and not cells[end - 1]:
-        end -= 1
-    return cells[:end]
-
-
-def clean_name(cell: str) -> str:
-    printable = "".join(" " if unicodedata.category(c) in ("Cc", "Cf") else c for c in cell)
-    name = unicodedata.normalize("NFC", " ".join(printable.split()))
-    return name[1:] if name.startswith("'") and name[1:].startswith(FORMULA_STARTS) else name
+from simkrig._tables.asides import SAMPLE_ROWS, Body, find_body
+from simkrig._tables.blocks import Again, Block, Grid, Row, Tally, rows_of, trimmed
+from simkrig._tables.cells import LITERAL, RULE, is_comment, is_missing, is_number, is_word
+from simkrig._tables.escapes import is_prose
+from simkrig._tables.header import clean_name, pick_header, uncommented
+from simkrig._tables.sources import MOST_CELLS, check_size
 
 
 def _is_failed_run(cells: list[str]) -> bool:
@@ -38,198 +20,234 @@ def _is_failed_run(cells: list[str]) -> bool:
     return len(cells) > 1 and all(map(is_missing, cells)) and not all(map(RULE.fullmatch, cells))
 
 
-def _first_run(rows: list[Row]) -> int:
-    """The first row with mostly numbers in the columns that usually hold them."""
-    sample = [cells for _, cells in rows if not is_comment(cells[0])][:_SAMPLE_ROWS]
-    counts = Counter(j for cells in sample for j, cell in enumerate(cells) if is_number(cell))
+def _first_run(rows: Iterable[Row], sample: list[Row]) -> int | None:
+    """The first line with mostly numbers in the columns that usually hold them."""
+    counts = Counter(j for _, cells in sample for j, cell in enumerate(cells) if is_number(cell))
     numeric = [j for j, count in counts.items() if 2 * count >= max(counts.values())]
     first, has_header = None, False
-    for position, (_, cells) in enumerate(rows if numeric else []):
+    for position, (line, cells) in enumerate(rows if numeric else []):
         own = [cells[j] for j in numeric if j < len(cells)]
         numbers = sum(map(is_number, own))
         words = sum(map(is_word, own))
-        is_whole = len(_trimmed(cells)) > max(numeric)
+        is_whole = len(trimmed(cells)) > max(numeric)
         if is_comment(cells[0]) or (words and not is_whole):
             continue
         if numbers > words or (_is_failed_run(cells) and position > 0):
-            first = position if first is None else first
+            first = line if first is None else first
             if is_whole and numbers:
                 break
         elif words and not has_header:  # so the short rows of numbers above it were a title
             first, has_header = None, True
-    if first is None:
-        raise TableError("it has no rows of numbers")
     return first
 
 
-def _uncommented(cells: list[str], aligned: bool) -> list[str]:
-    mark = COMMENT_MARK.match(cells[0])
-    if mark is None or (mark.end() == len(cells[0]) and not aligned):  # a column may be named "#"
-        return cells
-    return [cells[0][mark.end() :], *cells[1:]] if mark.end() < len(cells[0]) else cells[1:]
+def _with_mixed_runs(start: int, sample: list[Row], header: Row | None) -> int:
+    """The first runs may have words among their numbers, as "auto" may be among 1, 2 and 4."""
+    runs = [cells for line, cells in sample if line >= start]
+    known = {cell for cells in runs if any(map(is_number, cells)) for cell in enumerate(cells)}
+    above = [row for row in [*filter(None, [header]), *sample] if row[0] < start]
+    first = start
+    for line, cells in reversed(above if runs else []):
+        if line != first - 1 or len(trimmed(cells)) != len(trimmed(runs[0])):
+            break
+        has_level = any(is_word(cell) and (j, cell) in known for j, cell in enumerate(cells))
+        if line == above[0][0] or not (has_level or _has_values(cells)):
+            return start if _has_values(cells) else first
+        first = line
+    return start
 
 
-def _are_units(cells: list[str], above: list[str]) -> bool:
-    filled = list(filter(None, cells))
-    units = list(filter(_UNIT.fullmatch, filled))
-    if len(set(units)) == len(units) and all(len(unit) == 1 and unit.isalpha() for unit in units):
-        # Letters such as m and s are as likely to be names, so nothing may speak against them.
-        is_title = any(map(is_number, above)) or len(_trimmed(above)) < len(_trimmed(cells))
-        return len(units) == len(filled) and not is_title
-    return 3 * (len(filled) - len(units)) <= len(cells)
+def _has_values(cells: list[str]) -> bool:
+    """A 1 may be a unit."""
+    return any(is_number(cell) and cell != "1" for cell in cells)
 
 
-def _plain_lines(above: list[Row], after: int, width: int) -> list[int]:
-    """Past line `after`, those that are too wide to be anything but another header."""
-    return [
-        line
-        for line, cells in above
-        if line > after
-        and not is_comment(cells[0])
-        and len(_trimmed(cells)) > width
-        and not all(map(_UNIT.fullmatch, cells))
-    ]
-
-
-def _pick_header(above: list[Row], width: int, aligned: bool, notes: list[str]) -> Row | None:
-    candidates: list[tuple[Row, bool]] = []
-    for line, raw in above:
-        commented = is_comment(raw[0])
-        cells = _uncommented(raw, aligned)
-        if all(RULE.fullmatch(cell) for cell in cells) or "=" in cells[1:2]:  # or "mesh = fine"
-            continue
-        if aligned and len(cells) > width:  # "speed [m/s]" is one name
-            cells = re.findall(r"\S+(?: [\[(][^\])]*[\])])?", " ".join(cells))
-        named = sum(map(bool, cells))
-        fits = len(_trimmed(cells)) == width or (len(cells) >= width - 1 and not commented)
-        if fits and (named > 1 or width <= 2) and (not aligned or len(cells) <= width):
-            candidates.append(((line, cells), commented))
-    if not candidates:
-        plain = [
-            line
-            for line, cells in above
-            if not is_comment(cells[0]) and len(_trimmed(cells)) > 1 and cells[1] != "="
-        ]
-        if plain:
-            raise TableError(
-                f"line {plain[-1]} looks like the header, but does not have the {width} cells of "
-                "the rows below; name the separator with --delimiter or the line with --header-line"
-            )
-        return None
-    (last, commented), earlier = candidates[-1], candidates[:-1]
-    if not commented and (later := _plain_lines(above, last[0], width)):
-        raise TableError(
-            f"line {last[0]} could be the header, but line {later[-1]} stands between it and the "
-            "runs; name the header with --header-line"
-        )
-    if not earlier:
-        return last
-    before, before_commented = earlier[-1]
-    looks_named = sum(map(bool, before[1])) >= max(width - 1, min(width, 2))
-    if any(map(is_number, before[1])) and len(before[1]) < len(last[1]):  # such as "seed, 7"
-        return last
-    if looks_named and _are_units(last[1], before[1]):
-        notes.append(f"line {last[0]} was taken for units")
-        return before
-    if commented and before_commented:
-        notes.append(f"of the comments, line {last[0]} was taken for the header")
-    if commented or before_commented or not looks_named or before[0] < last[0] - 1:
-        return last
-    raise TableError(
-        f"lines {before[0]} and {last[0]} could each be the header; say which with --header-line"
+def _is_table_of_text(rows: list[Row], aligned: bool) -> bool:
+    """Distinct names above rows of the same width, with little prose and no number."""
+    if len(rows) < 2 or aligned:
+        return False
+    names, cells = rows[0][1], [cell for _, own in rows for cell in own]
+    prose = [is_prose(cell) and not cell.startswith(LITERAL) for cell in cells]
+    return (
+        all(len(own) == len(names) for _, own in rows)
+        and len(set(names)) == len(names)
+        and not any(map(is_number, cells))
+        and 2 * sum(prose) < len(rows)
     )
 
 
-def _counts_columns(rows: list[Row], first: int) -> bool:
+def _counts_columns(rows: list[Row]) -> bool:
     """Whether the first row is 0, 1, 2, …, as pandas writes above unnamed columns."""
-    cells = [cell for cell in rows[first][1] if cell]
-    below = (cell for _, row in rows[first + 1 : first + 20] for cell in row[-len(cells) :])
+    cells = [cell for cell in rows[0][1] if cell]
+    below = (cell for _, row in rows[1:] for cell in row[-len(cells) :])
     is_count = len(cells) > 1 and cells == [str(j) for j in range(len(cells))]
-    return first == 0 and is_count and len(rows) > 1 and all("." in cell for cell in below)
+    return is_count and len(rows) > 1 and all("." in cell for cell in below)
+
+
+def _given_header(blocks: Iterable[Block], line: int | None, aligned: bool) -> Row | None:
+    if not line:
+        return None
+    found, cells = next(rows_of(blocks, line - 1), (0, []))
+    if found != line:
+        raise TableError(f"line {line} is blank or past the end, so it is no header")
+    return line, uncommented(cells, aligned)
+
+
+def _find_start(
+    blocks: Iterable[Block], header_line: int | None, aligned: bool, notes: list[str]
+) -> tuple[Row | None, int, bool]:
+    """The header if that is already clear, the line where the runs start, and if any has numbers."""
+    if next(rows_of(blocks), None) is None:
+        raise TableError("it is empty")
+    header = _given_header(blocks, header_line, aligned)
+    rows = Again(lambda: rows_of(blocks, header_line or 0))
+    sample = list(itertools.islice((r for r in rows if not is_comment(r[1][0])), SAMPLE_ROWS))
+    start = _first_run(rows, sample)
+    if start is not None:
+        top = list(itertools.islice(rows, 20))
+        if header_line is None and top[0][0] == start and _counts_columns(top):
+            return top[0], start + 1, True
+        return header, _with_mixed_runs(start, sample, header), True
+    if header and _is_table_of_text([header, *sample], aligned):
+        return header, sample[0][0], False
+    if header_line is None and _is_table_of_text(sample, aligned):
+        notes.append(f"it has no rows of numbers, so line {sample[0][0]} was taken for the header")
+        return sample[0], sample[1][0], False
+    hidden = any(any(map(is_number, c[1:])) for _, c in itertools.islice(rows, SAMPLE_ROWS))
+    hint = (
+        "; those that start with #, %, // or ! are comments" if hidden and len(sample) < 2 else ""
+    )
+    raise TableError(f"it has no rows of numbers{hint}")
+
+
+def _note_marked_runs(
+    rows: Iterable[Row], width: int, aligned: bool, has_numbers: bool, notes: list[str]
+) -> None:
+    """A run's first cell may start like a comment, or the run may have been commented out."""
+
+    def is_run(raw: list[str]) -> bool:
+        cells = uncommented(raw, aligned)
+        if aligned:  # a label may have spaces
+            return len(raw) >= width and not any(map(is_word, raw[1 - width or 1 :]))
+        is_as_wide = width in (len(cells), len(trimmed(cells)))
+        return is_as_wide and (not has_numbers or not all(map(is_word, filter(None, cells))))
+
+    marked = Tally(line for line, cells in rows if is_comment(cells[0]) and is_run(cells))
+    if marked.count:
+        notes.append(
+            f"left out as comments, though as wide as the runs: line{'s' * (marked.count > 1)} "
+            f"{marked}; to keep such a run, remove the mark at its start"
+        )
 
 
 def arrange(
-    rows: list[Row], header_line: int | None, aligned: bool, notes: list[str]
-) -> tuple[list[str], list[Row]]:
+    blocks: Iterable[Block], header_line: int | None, aligned: bool, notes: list[str]
+) -> tuple[list[str], Iterable[Block]]:
     """The column names ("" where there is none) and the runs, padded to one width.
 
     `aligned` says that cells are separated by spaces, so that an empty one leaves no trace.
     """
-    if not rows:
-        raise TableError("it is empty")
-    header = next((row for row in rows if row[0] == header_line), None)
-    if header_line and header is None:
-        raise TableError(f"line {header_line} is blank or past the end, so it is no header")
-    if header is not None:
-        rows = rows[rows.index(header) + 1 :]
-        header = (header[0], _uncommented(header[1], aligned))
-    first = _first_run(rows)
-    if header_line is None and _counts_columns(rows, first):
-        header, first = rows[first], first + 1
-    body = without_asides(rows[first:], notes)
-    width = Counter(len(_trimmed(cells)) for _, cells in body).most_common(1)[0][0]
+    header, start, has_numbers = _find_start(blocks, header_line, aligned, notes)
+    above = list(itertools.takewhile(lambda row: row[0] < start, rows_of(blocks, header_line or 0)))
+    body = find_body(blocks, start, has_numbers, notes)
+    width = body.widths.most_common(1)[0][0]
     if header is None and header_line is None:
-        header = _pick_header(rows[:first], width, aligned, notes)
+        header = pick_header(above, body.top[0][1], width, aligned, notes)
     if header is None:
         if header_line is None:
             _check_not_a_header(body)
         notes.append("it has no header, so its columns are named x1, x2, …")
-        width = max(len(_trimmed(cells)) for _, cells in body) if not aligned else width
-        return [""] * width, _padded(body, width, aligned)
+        names, repeated = [""] * (width if aligned else max(body.widths)), []
+    else:
+        between = [row for row in above if row[0] > header[0]]
+        _check_no_run(between)
+        names = _names(header[1], width, body)
+        repeated = [trimmed(cells) for _, cells in (header, *between) if has_numbers]
+    after = header[0] if header else 0
+    unjudged = (block for block in blocks if not isinstance(block, Grid))
+    rows = rows_of(unjudged, after) if body.has_asides else (r for r in above if r[0] > after)
+    _note_marked_runs(rows, len(names), aligned, has_numbers, notes)
+    # A gap has a place only among the runs: below the header and the units, and above the last.
+    top = max([after, *(line for line, cells in above if not is_comment(cells[0]))])
 
-    names = [clean_name(cell) for cell in header[1]]
+    def runs() -> Iterator[Block]:
+        for block in body.blocks:
+            own = _padded(_without(block, repeated), len(names), aligned)
+            gaps = [line for line in block.gaps if top < line < body.end]
+            yield own if isinstance(own, Grid) else Block(own.rows, gaps)
+
+    return names, Again(runs)
+
+
+def _names(header: list[str], width: int, body: Body) -> list[str]:
+    names = [clean_name(cell) for cell in header]
     if len(names) == width - 1 and _has_row_names(body):  # R leaves their column without a cell
         names.insert(0, "")
-    names = names[: max(len(_trimmed(names)), width)]
-    skipped = [
-        line
-        for line, cells in rows[:first]
-        if line > header[0]
-        and not is_comment(cells[0])
-        and any(is_number(c) and c != "1" for c in cells)
-    ]
-    if skipped:
-        raise TableError(f"line {skipped[0]} mixes text and numbers; mend it, or start it with #")
-    repeated = [_trimmed(header[1]), *(_trimmed(c) for line, c in rows[:first] if line > header[0])]
-    body = [row for row in body if _trimmed(row[1]) not in repeated or is_number(row[1][-1])]
-    return names, _padded(body, len(names), aligned)
+    return names[: max(len(trimmed(names)), width)]
 
 
-def _check_not_a_header(body: list[Row]) -> None:
-    (line, top), below = body[0], [cells for _, cells in body[1:_SAMPLE_ROWS]]
+def _check_no_run(between: list[Row]) -> None:
+    for line, cells in between:
+        if not is_comment(cells[0]) and _has_values(cells):
+            raise TableError(f"line {line} mixes text and numbers; mend it, or start it with #")
+
+
+def _check_not_a_header(body: Body) -> None:
+    (line, top), below = body.top[0], [cells for _, cells in body.top[1:]]
     for j, cell in enumerate(top if below else []):
         if is_word(cell) and all(j < len(cells) and is_number(cells[j]) for cells in below):
             raise TableError(
                 f"line {line} mixes text and numbers; if it is the header, say so with "
                 "--header-line"
             )
-    if len(top) > len(body) + 1 > 2 and _has_row_names(body) and is_word(top[0]):
+    if len(top) > body.widths.total() + 1 > 2 and is_word(top[0]) and _has_row_names(body):
         raise TableError(
             "its names seem to run down the first column; transpose it, or if each row really is "
             "a run, say --header-line 0"
         )
 
 
-def _has_row_names(body: list[Row]) -> bool:
-    labels = [cells[0] for _, cells in body]
-    counts = ([str(first + i) for i in range(len(labels))] for first in (0, 1))
-    return len(set(labels)) == len(labels) and (not any(map(is_number, labels)) or labels in counts)
+def _has_row_names(body: Body) -> bool:
+    """Whether the first column counts the rows, or has another word in each."""
+    labels = (cells[0] for _, cells in rows_of(body.blocks))
+    if (first := body.top[0][1][0]) in ("0", "1"):
+        return all(label == str(count) for count, label in enumerate(labels, int(first)))
+    # The words themselves might not fit in memory.
+    words = itertools.takewhile(lambda label: not is_number(label), labels)
+    hashes = np.fromiter(map(hash, words), np.int64)
+    hashes.sort()
+    return len(hashes) == body.widths.total() and not (hashes[1:] == hashes[:-1]).any()
 
 
-def _padded(body: list[Row], width: int, aligned: bool) -> list[Row]:
-    check_size(len(body) * width, MOST_CELLS, "cells")
-    for line, cells in body:
-        if len(cells) == width:
-            continue
-        count = len(_trimmed(cells))
-        if count > width or (aligned and count < width):
-            if 2 * sum(map(is_word, cells)) > max(count, 2):
-                raise TableError(
-                    f"line {line} is text among the runs; start it with #, or remove it"
-                )
-            raise TableError(
-                f"line {line} has {count} cells where {width} were expected; if the separator was "
-                "mistaken, name it with --delimiter"
-            )
-        cells[:] = (cells + [""] * width)[:width]
-    return body
+def _without(block: Block, repeated: list[list[str]]) -> Block:
+    """Without the header and the units, where they come again."""
+    if isinstance(block, Grid) and not any(block.delimiter.join(r) in block.text for r in repeated):
+        return block
+    starts = {cells[0] for cells in repeated if cells}
+    return Block(
+        [
+            (line, cells)
+            for line, cells in block.rows
+            if cells[0] not in starts or trimmed(cells) not in repeated or is_number(cells[-1])
+        ]
+    )
+
+
+def _padded(block: Block, width: int, aligned: bool) -> Block:
+    if isinstance(block, Grid) and block.width == width:
+        return block
+    check_size(len(block.rows) * width, MOST_CELLS, "cells")
+    return Block([r if len(r[1]) == width else _fitted(r, width, aligned) for r in block.rows])
+
+
+def _fitted(row: Row, width: int, aligned: bool) -> Row:
+    line, cells = row
+    count = len(trimmed(cells))
+    if count > width or (aligned and count < width):
+        if 2 * sum(map(is_word, cells)) > max(count, 2):
+            raise TableError(f"line {line} is text among the runs; start it with #, or remove it")
+        raise TableError(
+            f"line {line} has {count} cells where {width} were expected; if the separator was "
+            "mistaken, name it with --delimiter"
+        )
+    return line, (cells + [""] * width)[:width]

@@ -1,14 +1,18 @@
 """From text to rows of cells."""
 
 import csv
+import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from simkrig._support.errors import TableError
-from simkrig._tables.cells import is_missing, is_number, is_word
-from simkrig._tables.declared import take_declared_names
-from simkrig._tables.sources import MOST_CELLS, MOST_COLUMNS, Row, check_size
+from simkrig._tables.blocks import Block, Grid, Row
+from simkrig._tables.cells import COMMENT_MARK, is_comment, is_missing, is_number, is_word
+from simkrig._tables.declared import Preamble, find_preamble
+from simkrig._tables.escapes import is_prose, quotes_by_habit, with_literals
+from simkrig._tables.sources import MOST_CELLS, MOST_COLUMNS, Lines, check_size
 
 WHITESPACE = " "
 # No text holds this, so it leaves each line as one cell.
@@ -16,43 +20,68 @@ _ONE_COLUMN = "\x1f"
 _CANDIDATES = ("\t", ";", ",", "|", WHITESPACE, _ONE_COLUMN)
 _NAMED = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "whitespace": WHITESPACE}
 _SAMPLE_LINES = 400
-_LONGEST_LINE = 2**20
+_HEAD_LINES = 25 * _SAMPLE_LINES
+_HEAD_CHARACTERS = 2**24
 
 # In a full Fortran field, the minus sign takes the place of the space.
 _GLUED = re.compile(r"(?=-[0-9]*\.)(?<=[0-9][EeDd][-+][0-9]{2})")
+_MAY_BE_GLUED = re.compile(r"-(?<=[0-9]-)")
 _REMARK = re.compile(r"(?<=[0-9.]) +# .*")
+_QUOTED = re.compile(r'(?<![^,\n])"[^"]*(""[^"]*)*"(?![^,\n])')
 _JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:')
 
-COMMENT_MARK = re.compile(r"(#+|%+|//|!)\s*")
+
+@dataclass(frozen=True)
+class Dialect:
+    """How to split a text, as its first lines show. `joined` has the cells of some lines."""
+
+    delimiter: str
+    preamble: Preamble
+    has_literals: bool
+    joined: dict[int, list[str]]
 
 
-def is_comment(cell: str) -> bool:
-    return COMMENT_MARK.match(cell) is not None and not is_missing(cell)
+def _records(
+    lines: Iterable[str], delimiter: str, first: int = 1, has_literals: bool = False
+) -> Iterator[tuple[int, int, list[str]]]:
+    """Each row's first and last line, and its cells, of which a blank line has none."""
+    is_quoted = False
 
-
-def _split(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
     def prepared(line: str) -> str:
-        # A comment's quotation marks need not be paired.
-        if line.count('"') % 2 and COMMENT_MARK.match(line):
-            line = line.replace('"', "")
+        nonlocal is_quoted
+        if is_quoted := '"' in line:
+            # A comment's quotation marks need not be paired.
+            if line.count('"') % 2 and COMMENT_MARK.match(line):
+                line = line.replace('"', "")
+            line = with_literals(line, start == 1) if has_literals else line
         if delimiter == WHITESPACE:
             line = line.replace("\t", " ").strip()
-            line = _GLUED.sub(" ", line) if "-" in line else line
+            line = _GLUED.sub(" ", line) if _MAY_BE_GLUED.search(line) else line
             line = _REMARK.sub("", line) if "#" in line and not is_comment(line) else line
         return line + "\n"
 
     reader = csv.reader(map(prepared, lines), delimiter=delimiter, skipinitialspace=True)
-    start = 1
+    start = first
     try:
         for raw in reader:
-            cells = [cell.strip() for cell in raw]
-            if any(cells):
-                yield start, cells
-            if reader.line_num > start and any(cell.count(delimiter) >= len(cells) for cell in raw):
+            cells, end = list(map(str.strip, raw)), first + reader.line_num - 1
+            if end > start and any(cell.count(delimiter) >= len(cells) for cell in raw):
                 raise TableError(f"line {start} opens a quotation that swallows the next rows")
-            start = reader.line_num + 1
+            yield start, end, cells if is_quoted or cells != [""] else []
+            start = end + 1
     except csv.Error:
         raise TableError(f"line {start} has an unclosed quotation or an overlong cell") from None
+
+
+def _split(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
+    return ((line, cells) for line, _, cells in _records(lines, delimiter) if any(cells))
+
+
+def _parts_text(lines: Sequence[str], rows: list[list[str]], delimiter: str) -> bool:
+    """Whether it gives rows of one width. Words parted by spaces are more likely one column."""
+    if delimiter == _ONE_COLUMN:
+        return not any(re.match(r'(?!").*[,;\t|]', line) for line in lines)
+    return delimiter != WHITESPACE and all(1 < len(cells) == len(rows[0]) for cells in rows)
 
 
 def _fitness(lines: Sequence[str], delimiter: str) -> tuple[float, bool, bool]:
@@ -63,7 +92,7 @@ def _fitness(lines: Sequence[str], delimiter: str) -> tuple[float, bool, bool]:
         return (0, False, False)
     body = [cells for cells in rows if any(map(is_number, cells))]
     if not body:
-        return (0, False, bool(rows) and len(rows[0]) > 1)
+        return (0, _parts_text(lines, rows, delimiter), bool(rows) and len(rows[0]) > 1)
     width = Counter(len(cells) for cells in body).most_common(1)[0][0]
     above = rows[: rows.index(body[0])]
     has_header = any(len(cells) == width for cells in above)
@@ -73,49 +102,99 @@ def _fitness(lines: Sequence[str], delimiter: str) -> tuple[float, bool, bool]:
     return (round(regular * share, 2), has_header, width > 1)
 
 
+def _is_quoted_csv(sample: Sequence[str]) -> bool:
+    """Whether quotation marks between commas enclose all that could be split in another way."""
+    bare, quoted = _QUOTED.subn("", "\n".join(sample))
+    if not quoted or '"' in bare or len({line.count(",") for line in bare.split("\n")}) > 1:
+        return False
+    return not any(is_prose(cell) and not is_number(cell) for cell in re.split("[,\n]", bare))
+
+
 def _detect(lines: Sequence[str]) -> str:
-    filled = [line for line in lines[: 25 * _SAMPLE_LINES] if line.strip()]
+    filled = [line for line in lines[:_HEAD_LINES] if line.strip()]
     sample = [line for line in filled if not COMMENT_MARK.match(line)][:_SAMPLE_LINES] or filled[:1]
+    if _is_quoted_csv(sample):
+        return "," if "," in _QUOTED.sub("", "\n".join(sample)) else _ONE_COLUMN
     present = [d for d in _CANDIDATES if d == _ONE_COLUMN or any(d in line for line in sample)]
     if "\t" in present and WHITESPACE not in present:
         present.insert(-1, WHITESPACE)
     return max(present, key=lambda delimiter: _fitness(sample, delimiter))
 
 
-def _join_spaced_names(rows: list[Row], lines: Sequence[str]) -> None:
+def _spaced_names(lines: Sequence[str]) -> Iterator[Row]:
     """Above aligned numbers, names may hold single spaces if wider gaps part them."""
-    sample = rows[:_SAMPLE_LINES]
+    sample = list(itertools.islice(_split(lines, WHITESPACE), _SAMPLE_LINES))
     runs = [at for at, (_, cells) in enumerate(sample) if not any(map(is_word, cells))]
-    for line, cells in sample[: runs[0]] if runs else []:
+    for line, _ in sample[: runs[0]] if runs else []:
         text = lines[line - 1].strip()
         mark = COMMENT_MARK.match(text)
         names = re.split(r"\s{2,}|\t", text[mark.end() :] if mark else text)
         if 1 < len(names) == len(sample[runs[-1]][1]) and '"' not in text:
-            cells[:] = [mark[1], *names] if mark else names
+            yield line, [mark[1], *names] if mark else names
 
 
-def split_text(text: str, delimiter: str | None, may_declare: bool) -> tuple[list[Row], str]:
-    """The rows that are not blank, and the delimiter."""
-    if _JSON.match(text):
+def _head(lines: Lines) -> str:
+    text = ""
+    while text.count("\n") <= _HEAD_LINES and len(text) < _HEAD_CHARACTERS:
+        if not (more := lines.take(max(len(text), 2**16))):
+            break
+        text += more
+    return text
+
+
+def find_dialect(source: Lines, delimiter: str | None, may_declare: bool) -> Dialect:
+    head = _head(source)
+    if _JSON.match(head):
         raise TableError("it is JSON, not a table; save the runs as CSV")
-    check_size(text.count("\n"), MOST_CELLS, "lines")
-    lines = text.split("\n")
-    check_size(max(map(len, lines)), _LONGEST_LINE, "characters on a line")
-    if hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0]):
-        delimiter, lines[0] = delimiter or hint[1], ""
-    declared = take_declared_names(lines) if may_declare else None
+    preamble = Preamble()
+    if hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*', head.partition("\n")[0]):
+        delimiter, preamble = delimiter or hint[1], Preamble(1)
+    if may_declare:
+        preamble = find_preamble(preamble.cleared(head, 1).split("\n")) or preamble
+    lines = preamble.cleared(head, 1).split("\n")
     chosen = _NAMED.get(delimiter, delimiter) if delimiter else _detect(lines)
     if len(chosen) != 1 or chosen in '"\n\r':
         raise TableError(f"the delimiter must be one character, 'tab' or 'space', not {chosen!r}")
-    if chosen != WHITESPACE:
-        check_size(text.count(chosen), MOST_CELLS, "cells")
-    rows: list[Row] = []
-    count = 0
-    for row in _split(lines, chosen):
-        rows.append(row)
-        count += len(row[1])
-        check_size(len(row[1]), MOST_COLUMNS, "columns")
-        check_size(count, MOST_CELLS, "cells")
-    if chosen == WHITESPACE:
-        _join_spaced_names(rows, lines)
-    return ([declared, *rows] if declared else rows), chosen
+    has_literals = chosen in (",", _ONE_COLUMN) and not quotes_by_habit(lines[:_SAMPLE_LINES])
+    joined = dict(_spaced_names(lines)) if chosen == WHITESPACE else {}
+    return Dialect(chosen, preamble, has_literals, joined)
+
+
+def _block(text: str, source: Lines, dialect: Dialect, first: int) -> tuple[Block, int, int]:
+    """The text's rows, their last line and the number of their cells."""
+    is_glued = dialect.delimiter == WHITESPACE and _MAY_BE_GLUED.search(text)
+    if text and not is_glued and (grid := Grid.of(text, dialect.delimiter, first)):
+        check_size(grid.width, MOST_COLUMNS, "columns")
+        return grid, grid.lines()[-1], grid.width * len(grid.lines())
+    lines = text.removesuffix("\n").split("\n")
+    # A quoted cell may go on past the text.
+    more = (line.removesuffix("\n") for line in iter(source.take, ""))
+    rows, gaps, count = [], [], 0
+    for line, end, cells in _records(
+        itertools.chain(lines, more, [""]), dialect.delimiter, first, dialect.has_literals
+    ):
+        count += len(cells)
+        if any(cells):
+            check_size(len(cells), MOST_COLUMNS, "columns")
+            rows.append((line, dialect.joined.get(line, cells)))
+        elif cells:
+            gaps.append(line)
+        if end >= first + len(lines) - 1:
+            break
+    return Block(rows, gaps), end, count
+
+
+def split_text(source: Lines, dialect: Dialect, size: int, is_whole: bool) -> Iterator[Block]:
+    """In blocks of about `size` characters. If `is_whole`, the limits are for all together."""
+    if dialect.preamble.header:
+        yield Block([dialect.preamble.header])
+    last = total = 0
+    while text := source.take(size):
+        block, last, count = _block(
+            dialect.preamble.cleared(text, last + 1), source, dialect, last + 1
+        )
+        total += count
+        if is_whole:
+            check_size(total, MOST_CELLS, "cells")
+            check_size(last, MOST_CELLS, "lines")
+        yield block

@@ -12,8 +12,8 @@ from simkrig._support.arrays import Array, Integers
 from simkrig._support.errors import TableError
 from simkrig._support.levels import Columns, encode_column, level_names
 from simkrig._support.text import listed
-from simkrig._tables.cells import is_blank, parse_column
-from simkrig._tables.writer import unescaped
+from simkrig._tables.cells import BOOLEANS, UNCALCULATED, is_blank, parse_column
+from simkrig._tables.escapes import unescaped
 
 
 def _key(name: str) -> str:
@@ -142,7 +142,7 @@ class Table:
         >>> table.text("policy")
         ['low', 'high']
         """
-        return list(self._cells[self._position(name)])
+        return list(map(unescaped, self._cells[self._position(name)]))
 
     def is_numeric(self, name: str) -> bool:
         r"""Whether the column has numbers, and at least as many of them as of other text.
@@ -169,18 +169,35 @@ class Table:
         >>> table.is_numeric("policy"), table.is_numeric("total cost")
         (False, True)
         """
-        values, text = self._parsed[self._position(name)]
-        return bool(np.count_nonzero(~np.isnan(values)) >= max(len(text), 1))
-
-    def _column(self, name: str) -> Array:
         j = self._position(name)
         values, text = self._parsed[j]
-        if text:
+        if not text and UNCALCULATED in self._cells[j]:  # to be refused, and not passed over
+            return True
+        return bool(np.count_nonzero(~np.isnan(values)) >= max(len(text), 1))
+
+    def _calculated(self, name: str) -> int:
+        """The position of a column whose values are all there to be read."""
+        j = self._position(name)
+        if np.isnan(self._parsed[j][0]).any() and UNCALCULATED in self._cells[j]:
             raise TableError(
-                f"{self.source}, line {self.lines[text[0]]}: {self._cells[j][text[0]]!r:.60} in "
-                f"column {self.names[j]!r} is not a number"
+                f"{self.source}, line {self.lines[self._cells[j].index(UNCALCULATED)]}: the formula "
+                f"in column {self.names[j]!r} was never calculated; open the workbook in a "
+                "spreadsheet program, and save it"
             )
-        return values.copy()
+        return j
+
+    def _column(self, name: str) -> Array:
+        j = self._calculated(name)
+        values, text = self._parsed[j]
+        values = values.copy()
+        for i in text:
+            if (cell := self._cells[j][i]) not in BOOLEANS:
+                raise TableError(
+                    f"{self.source}, line {self.lines[i]}: {unescaped(cell)!r:.60} in "
+                    f"column {self.names[j]!r} is not a number"
+                )
+            values[i] = BOOLEANS.index(cell)
+        return values
 
     def _with_levels(
         self, names: Sequence[str], categorical: Sequence[str], rows: Integers | None = None
@@ -201,7 +218,7 @@ class Table:
 
     def _level_cells(self, name: str) -> list[str | float | None]:
         """Numbers if the column holds nothing else, or else text; None where it has no value."""
-        j = self._position(name)
+        j = self._calculated(name)
         values, text = self._parsed[j]
         if not text:
             return [None if np.isnan(value) else value for value in values.tolist()]

@@ -1,32 +1,59 @@
-"""CSV that a spreadsheet cannot take for formulas."""
+"""CSV that a spreadsheet cannot take for formulas, and that the reader reads back."""
 
-import csv
-import io
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+import numpy as np
+
+from simkrig._support.arrays import Array
+from simkrig._support.levels import Levels, are_numbers
+from simkrig._tables.escapes import escaped, printable, unescaped
+
+__all__ = ["numbers_to_csv", "to_csv", "unescaped"]
+
+# The next line could pass for a comment or a run.
+_DOUBTFUL_BREAK = re.compile(r"\n(?![^\W\d_][^\d\n]*(\n|$))")
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return f"'{value}" if value.lstrip(" ").startswith(FORMULA_STARTS) else value
+def _cell(value: Any, keeps_breaks: bool, is_name: bool = False) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
-    return value
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = printable(value)
+    if not keeps_breaks or _DOUBTFUL_BREAK.search(text):
+        text = text.replace("\n", " ")
+    return escaped(text, is_name)
 
 
-def unescaped(cell: str) -> str:
-    """Text as it was before `to_csv` wrote it."""
-    return cell[1:] if cell[:1] == "'" and cell[1:].lstrip(" ").startswith(FORMULA_STARTS) else cell
+def _keeps_breaks(values: Iterable[Any]) -> bool:
+    """Beside commas in a cell, a line break looks like a quotation that was never closed."""
+    return not any(isinstance(value, str) and "," in value for value in values)
 
 
 def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     """Numbers keep every digit, and NaN is left empty. An empty header is left out."""
-    stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    if header:
-        writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
-    return stream.getvalue()
+    lines = [",".join(_cell(name, False, True) for name in header)] if header else []
+    for row in rows:
+        keeps_breaks = _keeps_breaks(row)
+        lines.append(",".join([_cell(value, keeps_breaks) for value in row]))
+    return "".join([f"{line}\n" if line.strip() else '""\n' for line in lines])
+
+
+def numbers_to_csv(values: Array, levels: Levels = ()) -> str:
+    """Rows as `to_csv` gives them, but faster. The first columns may stand for `levels`."""
+    keeps_breaks = _keeps_breaks(label for labels in levels for label in labels)
+    columns = []
+    for j, column in enumerate(values.T):
+        numbers = column.tolist()
+        if j < len(levels) and not are_numbers(levels[j]):
+            names = {at: _cell(label, keeps_breaks) for at, label in enumerate(levels[j])}
+            columns.append([names.get(number, "") for number in numbers])
+            continue
+        cells = list(map(repr, numbers))
+        for i in np.flatnonzero(np.isnan(column) | (column == np.rint(column))).tolist():
+            cells[i] = _cell(numbers[i], False)
+        columns.append(cells)
+    return "".join([(",".join(row) or '""') + "\n" for row in zip(*columns, strict=True)])
