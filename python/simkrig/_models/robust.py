@@ -50,7 +50,7 @@ class RobustKriging(StationaryModel):
         "multiplicative" is for errors that are a share of each output; rc is then ‖y ∘ c‖₂, in the
         output's units.
     n_threads : int, optional
-        The most threads to use. By default, every processor. The result does not depend on it.
+        The most threads to use. By default, as many as `model` would. The result does not depend on it.
 
     Attributes
     ----------
@@ -113,7 +113,7 @@ class RobustKriging(StationaryModel):
         Parameters
         ----------
         x : array_like of shape (d,)
-            The point, or a data frame of one row.
+            The point, or one row of a data frame.
         n_points : int, default 50
             The length of the curve, from 2 to 100,000.
 
@@ -130,7 +130,8 @@ class RobustKriging(StationaryModel):
         >>> curve.rc[[0, -1]].round(3).tolist()  # from the run itself to the mean of all four
         [1.0, 0.5]
         """
-        point = self._points(x if hasattr(x, "columns") else np.reshape(x, (1, -1)))
+        row = x.to_frame().T if hasattr(x, "to_frame") and hasattr(x, "index") else x
+        point = self._points(row if hasattr(row, "columns") else np.reshape(row, (1, -1)))
         return ParetoCurve(
             *_core.pareto(self._core, point, whole_number("n_points", n_points, 2), self._threads())
         )

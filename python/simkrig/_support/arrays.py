@@ -68,9 +68,9 @@ def as_optional(name: str, values: ArrayLike | None) -> Array | None:
 
 
 def column_names(values: Any) -> list[str]:
-    """Of a data frame or a named series; none unless they are all text."""
+    """Of a data frame or a named series, as text; none unless one of them is text."""
     names = list(values.columns) if hasattr(values, "columns") else [getattr(values, "name", None)]
-    return [str(name) for name in names] if all(isinstance(name, str) for name in names) else []
+    return [str(name) for name in names] if any(isinstance(name, str) for name in names) else []
 
 
 def distinct_names(name: str, values: Any) -> list[str]:
@@ -85,10 +85,11 @@ def in_order(name: str, values: Any, names: Sequence[str]) -> Any:
     """A data frame's columns with these names; anything else as it is."""
     if not names or not hasattr(values, "columns") or not distinct_names(name, values):
         return values
-    missing = [column for column in names if column not in list(values.columns)]
+    labels = dict(zip(column_names(values), values.columns, strict=True))
+    missing = [column for column in names if column not in labels]
     if missing:
         raise ValueError(f"{name} lacks the column {missing[0]!r}; the model has {list(names)}")
-    return values[list(names)]
+    return values[[labels[column] for column in names]]
 
 
 def as_points(values: Any, n_inputs: int, names: Sequence[str]) -> Array:
