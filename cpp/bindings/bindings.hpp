@@ -11,6 +11,7 @@
 #include <tuple>
 
 #include "data/output_transform.hpp"
+#include "gil.hpp"
 #include "simkrig/simkrig.hpp"
 
 namespace simkrig::python {
@@ -20,6 +21,21 @@ using namespace pybind11::literals;
 
 using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using MaybeArray = std::optional<Array>;
+
+}  // namespace simkrig::python
+
+/// NumPy gives up the GIL while it converts a large argument.
+template <>
+class pybind11::detail::type_caster<simkrig::python::Array>
+    : public pyobject_caster<simkrig::python::Array> {
+ public:
+  // NOLINTNEXTLINE(bugprone-derived-method-shadowing-base-method): pybind11 finds it by name
+  bool load(handle source, bool convert) {
+    return simkrig::python::or_sleep([&] { return pyobject_caster::load(source, convert); });
+  }
+};
+
+namespace simkrig::python {
 
 inline View view(const Array& array) {
   if (array.ndim() > 2) throw Error("an array has more than two dimensions");
@@ -72,13 +88,13 @@ auto interruptible(int n_threads, Index output, const Work& work) {
     if (watch.signalled || Clock::now() - watch.last_look < std::chrono::milliseconds(50)) {
       return watch.signalled;
     }
-    const py::gil_scoped_acquire gil;
+    const WithGil gil;
     watch.last_look = Clock::now();
     watch.signalled = PyErr_CheckSignals() != 0;
     return watch.signalled;
   };
   try {
-    const py::gil_scoped_release no_gil;
+    const WithoutGil no_gil;
     return work(query);
   } catch (const Cancelled&) {
     throw py::error_already_set();

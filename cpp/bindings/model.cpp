@@ -104,18 +104,19 @@ py::tuple robustness(const Model& model, const Array& x, Index output, int n_thr
 }
 
 template <Model (*Open)(const std::string&, const Basis&, const Control&)>
-Model open(const std::string& source, const py::object& basis) {
-  return interruptible(
-      0, 0, [&, own = to_basis(basis)](const Query& query) { return Open(source, own, query); });
+Model open(const std::string& source, const py::object& basis, int n_threads) {
+  return interruptible(n_threads, 0, [&, own = to_basis(basis)](const Query& query) {
+    return Open(source, own, query);
+  });
 }
 
 }  // namespace
 
 void bind_model(py::module_& module) {
-  const py::call_guard<py::gil_scoped_release> no_gil;
+  const py::call_guard<WithoutGil> no_gil;
   py::class_<Model>(module, "Model")
-      .def_static("load", open<Model::load>)
-      .def_static("from_json", open<Model::from_json>)
+      .def_static("load", open<Model::load>, "source"_a, "basis"_a, "n_threads"_a = 0)
+      .def_static("from_json", open<Model::from_json>, "source"_a, "basis"_a, "n_threads"_a = 0)
       .def("save", &Model::save, no_gil)
       .def("to_json", &Model::to_json, no_gil)
       .def("kind", &Model::kind)

@@ -48,12 +48,12 @@ Basis to_basis(const py::object& function) {
   if (function.is_none()) return nullptr;
   // The last copy may be dropped on a thread that does not hold the GIL.
   const std::shared_ptr<py::object> held(new py::object(function), [](const py::object* object) {
-    const py::gil_scoped_acquire gil;
+    const WithGil gil;
     delete object;
   });
   return [held](const View& x) {
-    const py::gil_scoped_acquire gil;
-    const auto result = (*held)(to_numpy(Matrix(x))).cast<Array>();
+    const WithGil gil;
+    const auto result = call_python<Array>(*held, to_numpy(Matrix(x)));
     return Matrix(view(result));
   };
 }

@@ -25,8 +25,8 @@ template <class Result>
 std::function<Result(const Vector&)> of_point(const py::object& function) {
   if (function.is_none()) return nullptr;
   return [held = std::make_shared<py::object>(function)](const Vector& point) {
-    const py::gil_scoped_acquire gil;
-    return (*held)(to_numpy(point)).template cast<Result>();
+    const WithGil gil;
+    return call_python<Result>(*held, to_numpy(point));
   };
 }
 

@@ -29,8 +29,8 @@ Model fit_with_sampler(const std::string& settings, const Array& x, const Array&
                        const py::function& sampler) {
   const Table table{view(x), view(y), {}, {}, {}, to_names(names), to_basis(basis)};
   const detail::ShapeSampler ask = [&sampler](bool smooth, Index first, Index count) {
-    const py::gil_scoped_acquire gil;
-    const auto rows = sampler(smooth, first, count).cast<Array>();
+    const WithGil gil;
+    const auto rows = call_python<Array>(sampler, smooth, first, count);
     return Matrix(view(rows));
   };
   return interruptible(

@@ -5,6 +5,7 @@
 
 #include "covariance/kernel_names.hpp"
 #include "support/checks.hpp"
+#include "support/lasting.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -46,7 +47,7 @@ const std::vector<KernelTraits>& kernel_table() {
   using Form = KernelForm;
   using Round = RaceRound;
   // clang-format off
-  static const std::vector<KernelTraits> table{
+  static const auto& table = lasting(std::vector<KernelTraits>{
       // name                 form           profile         round, head start, steps, follows, reserve
       {"auto",                Form::radial,  kOf<Gaussian>},
       {"gaussian",            Form::radial,  kOf<Gaussian>,  {Round::never, 0, 0, 0, "", true}},
@@ -62,7 +63,7 @@ const std::vector<KernelTraits>& kernel_table() {
       {"gaussian_anova",      Form::anova,   kOf<Gaussian>,  {Round::smoother, -0.5, 1.5, 0}},
       {"matern32_anova",      Form::anova,   kOf<Matern<1>>, {Round::rougher, 0, -1, -1, "matern52_anova"}},
       {"matern52_anova",      Form::anova,   kOf<Matern<2>>, {Round::opening}},
-  };
+  });
   // clang-format on
   return table;
 }

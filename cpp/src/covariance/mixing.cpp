@@ -5,6 +5,7 @@
 
 #include "linalg/decompositions.hpp"
 #include "support/checks.hpp"
+#include "support/lasting.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -14,7 +15,8 @@ constexpr double kMostCoupling = 0.9999;
 constexpr double kMostMultiple = 100;
 
 const std::vector<std::string>& form_names() {
-  static const std::vector<std::string> names{"general", "symmetric", "triangular"};
+  static const auto& names =
+      lasting(std::vector<std::string>{"general", "symmetric", "triangular"});
   return names;
 }
 

@@ -3,21 +3,15 @@
 #include <cmath>
 
 #include "support/checks.hpp"
+#include "support/lasting.hpp"
 
 namespace simkrig::detail {
 namespace {
 
 const std::vector<std::string>& profile_names() {
-  static const std::vector<std::string> names{"linear",
-                                              "cubic",
-                                              "quintic",
-                                              "integrated_gaussian",
-                                              "integrated_exponential",
-                                              "power",
-                                              "exponential",
-                                              "spherical",
-                                              "gaussian",
-                                              "zero"};
+  static const auto& names = lasting(std::vector<std::string>{
+      "linear", "cubic", "quintic", "integrated_gaussian", "integrated_exponential", "power",
+      "exponential", "spherical", "gaussian", "zero"});
   return names;
 }
 

@@ -6,6 +6,7 @@
 
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
+#include "support/lasting.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -112,7 +113,7 @@ Record InputKinds::write() const {
 }
 
 const InputKinds::Column& InputKinds::of(Index column) const {
-  static const Column plain;
+  static const Column& plain = lasting(Column{});
   const auto found = special_.find(column);
   return found == special_.end() ? plain : found->second;
 }

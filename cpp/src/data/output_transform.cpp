@@ -4,6 +4,7 @@
 
 #include "linalg/decompositions.hpp"
 #include "support/checks.hpp"
+#include "support/lasting.hpp"
 #include "support/record.hpp"
 
 namespace simkrig::detail {
@@ -45,7 +46,7 @@ struct HermiteRule {
 };
 
 const HermiteRule& hermite_rule() {
-  static const HermiteRule rule;
+  static const HermiteRule& rule = lasting(HermiteRule{});
   return rule;
 }
 
@@ -118,7 +119,7 @@ void OutputTransform::undo(double* means, double* variances, Index count) const 
 }
 
 TransformPtr identity_transform() {
-  static const TransformPtr identity = std::make_shared<Identity>();
+  static const auto& identity = lasting<TransformPtr>(std::make_shared<Identity>());
   return identity;
 }
 

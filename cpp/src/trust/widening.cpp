@@ -4,13 +4,14 @@
 #include <cmath>
 
 #include "support/checks.hpp"
+#include "support/lasting.hpp"
 #include "support/statistics.hpp"
 
 namespace simkrig::detail {
 namespace {
 
 const std::vector<std::string>& scope_names() {
-  static const std::vector<std::string> names{"nothing", "intervals", "posterior"};
+  static const auto& names = lasting(std::vector<std::string>{"nothing", "intervals", "posterior"});
   return names;
 }
 

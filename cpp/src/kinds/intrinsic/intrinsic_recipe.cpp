@@ -9,6 +9,7 @@
 #include "fitting/kernel_space.hpp"
 #include "linalg/decompositions.hpp"
 #include "support/checks.hpp"
+#include "support/lasting.hpp"
 #include "support/statistics.hpp"
 
 namespace simkrig::detail {
@@ -137,9 +138,9 @@ double held_out_error(const ConditionedProcess& fitted, Workers& workers) {
 }  // namespace
 
 const std::vector<std::string>& generalised_names() {
-  static const std::vector<std::string> names{"integrated_brownian", "polynomial",
-                                              "integrated_gaussian", "integrated_exponential",
-                                              "fractional_brownian"};
+  static const auto& names =
+      lasting(std::vector<std::string>{"integrated_brownian", "polynomial", "integrated_gaussian",
+                                       "integrated_exponential", "fractional_brownian"});
   return names;
 }
 

@@ -9,6 +9,7 @@
 #include "kinds/multi/structure_choice.hpp"
 #include "model/kind.hpp"
 #include "support/checks.hpp"
+#include "support/lasting.hpp"
 
 namespace simkrig {
 namespace detail {
@@ -17,8 +18,8 @@ namespace {
 constexpr Index kMostRefittedJointly = 6;
 
 const std::vector<std::string>& structure_names() {
-  static const std::vector<std::string> names{"auto", "lmc", "separable", "independent",
-                                              "autoregressive"};
+  static const auto& names = lasting(
+      std::vector<std::string>{"auto", "lmc", "separable", "independent", "autoregressive"});
   return names;
 }
 

@@ -14,6 +14,7 @@
 #include "model/queries.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
+#include "support/lasting.hpp"
 
 namespace simkrig {
 namespace detail {
@@ -25,12 +26,13 @@ constexpr Index kMostInVain = 300;
 constexpr double kLeastDoubtedMisfit = 8;  // in χ²
 
 const std::vector<std::string>& shape_names() {
-  static const std::vector<std::string> names{"increasing", "decreasing", "convex", "concave"};
+  static const auto& names =
+      lasting(std::vector<std::string>{"increasing", "decreasing", "convex", "concave"});
   return names;
 }
 
 const std::vector<std::string>& rule_names() {
-  static const std::vector<std::string> names{"strict", "count"};
+  static const auto& names = lasting(std::vector<std::string>{"strict", "count"});
   return names;
 }
 

@@ -8,6 +8,7 @@
 #include "kinds/variogram/findings.hpp"
 #include "model/kind.hpp"
 #include "support/checks.hpp"
+#include "support/lasting.hpp"
 #include "trust/blind_spots.hpp"
 
 namespace simkrig {
@@ -15,13 +16,13 @@ namespace detail {
 namespace {
 
 const std::vector<std::string>& variogram_names() {
-  static const std::vector<std::string> names{"linear", "exponential", "spherical", "gaussian",
-                                              "nugget"};
+  static const auto& names =
+      lasting(std::vector<std::string>{"linear", "exponential", "spherical", "gaussian", "nugget"});
   return names;
 }
 
 const std::vector<std::string>& distance_names() {
-  static const std::vector<std::string> names{"auto", "euclidean", "scaled"};
+  static const auto& names = lasting(std::vector<std::string>{"auto", "euclidean", "scaled"});
   return names;
 }
 
