@@ -3,9 +3,11 @@
 #include <charconv>
 
 #include "api/model_record.hpp"
+#include "fitting/settings.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
 #include "support/disk.hpp"
+#include "support/json_reader.hpp"
 
 namespace simkrig {
 namespace {
@@ -16,6 +18,8 @@ using detail::Record;
 
 constexpr const char* kFormat = "simkrig-model";
 constexpr Index kFormatVersion = 3;
+// Values take up to twenty times the memory of their text, so a longer one is looked over first.
+constexpr std::size_t kShortText = 65'535;
 
 std::string checksum_of(const Record& record) {
   std::array<char, 16> digits{};
@@ -24,11 +28,15 @@ std::string checksum_of(const Record& record) {
   return {digits.data(), end};
 }
 
-Record open_envelope(const std::string& text) {
-  if (text.empty()) fail("it is empty");
-  if (detail::length(text) > limits::kFileBytes) fail("it is past ", limits::kFileBytes, " bytes");
-  const Record file = Record::parse(text);
-  if (!file.has("format") || !file["format"].is_text() || file["format"].text() != kFormat) {
+/// Past any byte-order mark and spaces, a model starts with a brace.
+bool may_start_model(const std::string& start) {
+  const std::size_t first = start.find_first_not_of("\xEF\xBB\xBF \t\r\n");
+  return first == std::string::npos || start[first] == '{';
+}
+
+void check_format(const Record& file) {
+  if (!file.is_object() || !file.has("format") || !file["format"].is_text() ||
+      file["format"].text() != kFormat) {
     fail("it is not a simkrig model file");
   }
   const Index found = file["version"].integer(1, 1'000'000);
@@ -36,19 +44,53 @@ Record open_envelope(const std::string& text) {
     fail("it has format version ", found, ", newer than version ", kFormatVersion, " that simkrig ",
          version(), " reads; upgrade simkrig");
   }
+}
+
+void check_outline(const std::string& text) {
+  if (may_start_model(text) && text.find(kFormat) == std::string::npos) {
+    fail("it is not a simkrig model file");
+  }
+  const std::vector<std::string> parts{"kind", "settings", "inputs", "outputs", "report", "state"};
+  std::vector<std::string> keys{"format", "version", "checksum", "model"};
+  keys.insert(keys.end(), parts.begin(), parts.end());
+  const Record file = Record::parse(detail::json_outline(text, keys));
+  check_format(file);
+  file["checksum"].text();
+  for (const std::string& part : parts) {
+    if (!file["model"].mentions(part)) fail("the field '", part, "' is missing");
+  }
+}
+
+Record open_envelope(const std::string& text) {
+  if (text.empty()) fail("it is empty");
+  if (detail::length(text) > limits::kFileBytes) fail("it is past ", limits::kFileBytes, " bytes");
+  if (text.size() > kShortText) check_outline(text);
+  const Record file = Record::parse(text);
+  check_format(file);
   if (file["checksum"].text() != checksum_of(file["model"])) {
     fail("its checksum does not match, so it was edited or damaged");
   }
   return file;
 }
 
+/// An older release saved some counts unchecked, and such a file must still open.
+Control with_saved_threads(const Control& control, const Record& settings) {
+  try {
+    return detail::with_threads(control, settings);
+  } catch (const Error&) {
+    return control;
+  }
+}
+
 Model parse_model(const std::string& text, const std::string& source, const Basis& basis,
                   const Control& control) {
-  detail::Workers workers(control);
-  simd_path();  // A bad SIMKRIG_SIMD is no fault of the file.
+  // A bad n_threads or SIMKRIG_SIMD is no fault of the file.
+  static_cast<void>(detail::Workers(control));
+  simd_path();
   try {
     const Record file = open_envelope(text);
     const Index found = file["version"].integer(1, kFormatVersion);
+    detail::Workers workers(with_saved_threads(control, file["model"]["settings"]));
     return Model(detail::read_model(file["model"], found, basis, workers));
   } catch (const Cancelled&) {
     throw;
@@ -60,7 +102,8 @@ Model parse_model(const std::string& text, const std::string& source, const Basi
 }  // namespace
 
 Model Model::load(const std::string& path, const Basis& basis, const Control& control) {
-  return parse_model(detail::read_file(path), concat("'", path, "'"), basis, control);
+  return parse_model(detail::read_file(path, may_start_model), concat("'", path, "'"), basis,
+                     control);
 }
 
 Model Model::from_json(const std::string& text, const Basis& basis, const Control& control) {

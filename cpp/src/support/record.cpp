@@ -8,6 +8,7 @@
 
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
+#include "support/json_reader.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -21,28 +22,12 @@ Json from_number(double number) { return std::isfinite(number) ? Json(number) : 
 Json from_text(const std::string& text) {
   const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 128; };
   if (std::all_of(text.begin(), text.end(), is_ascii)) return text;
-  return Json::parse(Json(text).dump(-1, ' ', false, Json::error_handler_t::replace));
+  return *read_json(Json(text).dump(-1, ' ', false, Json::error_handler_t::replace));
 }
 
 std::string excerpt(const Json& value) {
   const std::string text = value.dump(-1, ' ', true);
   return text.size() > kQuotedCharacters ? text.substr(0, kQuotedCharacters) + "..." : text;
-}
-
-void check_nesting(const std::string& text) {
-  int depth = 0;
-  bool quoted = false;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char c = text[i];
-    if (quoted && c == '\\') ++i;
-    if (c == '"') quoted = !quoted;
-    if (quoted) continue;
-    if (c == '[' || c == '{') ++depth;
-    if ((c == ']' || c == '}') && depth > 0) --depth;
-    if (depth > limits::kFileNesting) {
-      fail("it nests deeper than ", limits::kFileNesting, " levels");
-    }
-  }
 }
 
 // FNV-1a over a tagged walk of the tree; docs/model-file.md defines it.
@@ -118,16 +103,8 @@ Record Record::object(std::initializer_list<std::pair<const char*, Record>> fiel
 }
 
 Record Record::parse(const std::string& text) {
-  check_nesting(text);
   Record record;
-  try {
-    *record.value_ = Json::parse(text);
-  } catch (const Json::parse_error& error) {
-    if (error.byte > text.size()) fail("it ends too early, so it was probably cut short");
-    fail("it is not valid JSON at byte ", error.byte);
-  } catch (const Json::exception&) {
-    fail("it holds a number too large to read");
-  }
+  record.value_ = read_json(text);
   return record;
 }
 
