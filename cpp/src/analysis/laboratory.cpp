@@ -45,6 +45,7 @@ Matrix GaussianProcess::sample(const View& x, Index n_samples, std::uint64_t see
                                const Control& control) const {
   using namespace detail;
   Workers workers(control);
+  if (n_samples > 0) check_result_size(x.rows() * length(mean), n_samples);
   const Mat joint = to_mat(covariance(x));
   return to_matrix(
       draw_normal(to_vec(mean).replicate(x.rows(), 1), joint, n_samples, seed, workers));

@@ -18,13 +18,7 @@ constexpr double kApart = 1e30;  // a point's squared distance from itself, so t
 
 /// The movable points first.
 Mat all_points(const View& points, const View& fixed) {
-  if (points.rows() + fixed.rows() > limits::kDesignPoints) {
-    fail("a maximin design of ", points.rows() + fixed.rows(), " points is past the limit of ",
-         limits::kDesignPoints, "; use a Sobol design");
-  }
-  if (points.empty() || points.cols() > limits::kInputs) {
-    fail("a design needs points, and 1 to ", limits::kInputs, " inputs");
-  }
+  check_maximin_size(points.rows() + fixed.rows(), points.empty() ? 0 : points.cols());
   check_finite("the design", points);
   if (fixed.rows() == 0) return to_mat(points);
   check_points(fixed, points.cols());
@@ -135,6 +129,16 @@ class Annealer {
 };
 
 }  // namespace
+
+void check_maximin_size(Index points, Index inputs) {
+  if (points > limits::kDesignPoints) {
+    fail("a maximin design of ", points, " points is past the limit of ", limits::kDesignPoints,
+         "; use a Sobol design");
+  }
+  if (inputs < 1 || inputs > limits::kInputs) {
+    fail("a design needs points, and 1 to ", limits::kInputs, " inputs");
+  }
+}
 
 Matrix maximin_by_swaps(const View& points, const View& fixed, std::uint64_t seed,
                         const Control& control) {

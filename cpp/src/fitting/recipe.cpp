@@ -46,6 +46,14 @@ FitResult FitRecipe::refit(Runs runs, const ConditionedProcess& like, Workers& w
                         names_, workers);
 }
 
+void check_fit_size(const Mat& points, const InputKinds& kinds, const Trend& trend,
+                    Approximation approximation) {
+  if (approximation == Approximation::exact) check_exact_size(points.rows());
+  if (trend.degree < 2 || trend.basis) return;
+  static_cast<void>(Problem(Runs::exact(points, Mat::Zero(points.rows(), 1), kinds),
+                            {trend, InputMap::Rule::varying, {true}}));
+}
+
 StationaryRecipe::StationaryRecipe(const ProcessOptions& options, Index n_inputs,
                                    Approximation approximation, const Discretion& discretion)
     : FitRecipe(options.names),
@@ -59,6 +67,13 @@ bool StationaryRecipe::is_approximated(const Problem& problem) const {
   return approximation_ == Approximation::vecchia ||
          (approximation_ == Approximation::automatic &&
           problem.data().size() > limits::kAutomaticExactPoints);
+}
+
+Problem StationaryRecipe::least_problem(const Runs& runs, bool has_nugget) const {
+  if (discretion_.chooses_nugget) {
+    has_nugget = runs.noise.maxCoeff() == 0 && has_replications(runs.x, runs.y);
+  }
+  return {runs, problem_options(options_, {has_nugget})};
 }
 
 StationaryRecipe::Choice StationaryRecipe::choose(const Runs& runs, bool has_nugget, bool is_exact,

@@ -47,6 +47,10 @@ struct Discretion {
   }
 };
 
+/// Refuses too many distinct points or trend terms, for a fit that has other work to do first.
+void check_fit_size(const Mat& points, const InputKinds& kinds, const Trend& trend,
+                    Approximation approximation = Approximation::exact);
+
 /// One stationary kernel, named or chosen from the data.
 class StationaryRecipe final : public FitRecipe {
  public:
@@ -59,6 +63,9 @@ class StationaryRecipe final : public FitRecipe {
   Record parameters(const ConditionedProcess& fitted) const override;
   Widens widens() const override { return widens_under(options_); }
   FitResult refit(Runs runs, const ConditionedProcess& like, Workers& workers) const override;
+
+  /// The fewest observations that a fit of these runs can have, laid out without any search.
+  Problem least_problem(const Runs& runs, bool has_nugget) const;
 
   /// Whatever the approximation, and with all the runs.
   ExactFitResult fit_exactly(const Runs& runs, bool has_nugget, Workers& workers) const;

@@ -83,6 +83,8 @@ Matrix draw_from(const Model& model, const View& x, const Indices& outputs, Inde
     for (Index s = 0; s < n_samples; ++s) picked[s] = Random(seed, s).below(members);
     draws = take_block(predictor.members(x, workers), sequence(x.rows()), picked);
   } else {
+    check_joint_size(x.rows() * length(outputs));
+    check_result_size(x.rows() * length(outputs), n_samples);
     const auto [mean, covariance] = joint_law(model, x, outputs, workers);
     draws = draw_normal(mean, covariance, n_samples, seed, workers);
   }

@@ -63,6 +63,9 @@ StatePtr fit_intrinsic(ModelInfo info, const Table& table, Workers& workers) {
                           has_replications(table.x, table.y))) {
     const auto replications =
         Replications::from(table, {}, info.transform(), options.noise == NoiseEstimate::smoothed);
+    const auto highest = std::max_element(options.order.begin(), options.order.end());
+    const int degree = highest == options.order.end() ? 0 : static_cast<int>(*highest);
+    check_fit_size(replications.x, {}, options.trend.value_or(Trend::polynomial(degree)));
     return fit_replications(std::move(info), recipe, replications, options.noise, workers);
   }
   return fit_runs(std::move(info), recipe, table, {}, options.nugget, workers);

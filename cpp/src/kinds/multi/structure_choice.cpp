@@ -54,14 +54,17 @@ ProcessOptions options_for(const MultiOptions& options, Index output, Index d, I
   return own;
 }
 
+void check_joint_outputs(Index count) {
+  if (count <= limits::kJointOutputs) return;
+  fail("this structure puts ", count, " outputs in one matrix, and the limit is ",
+       limits::kJointOutputs, R"(; use "independent", or "separable" without gaps or nuggets)");
+}
+
 ExactFitResult fit_jointly(const Subject& subject, Structure structure, Workers& workers) {
   const Index k = subject.size();
   ProblemOptions layout = problem_options(subject.options.front(), subject.has_nugget);
   layout.separable = structure == Structure::separable && subject.is_kronecker();
-  if (!layout.separable && k > limits::kJointOutputs) {
-    fail("this structure puts ", k, " outputs in one matrix, and the limit is ",
-         limits::kJointOutputs, "; use \"independent\", or \"separable\" without gaps or nuggets");
-  }
+  if (!layout.separable) check_joint_outputs(k);
   Indices order = sequence(k);
   std::stable_sort(order.begin(), order.end(),
                    [&](Index a, Index b) { return subject.observed(a) > subject.observed(b); });
@@ -181,14 +184,43 @@ std::optional<FitResult> choose(Subject& subject, Structure& structure, Index& e
   return best;
 }
 
+StationaryRecipe recipe_alone(const Runs& runs, Index output, const MultiOptions& options) {
+  return {options_for(options, output, runs.x.cols(), runs.y.cols()), runs.x.cols(),
+          Approximation::exact,
+          Discretion::under(options.transforms[output], options.nugget[output], options.outliers)};
+}
+
+/// Refuses what is sure to pass a limit, before any output is fitted.
+void check_structure_size(const Runs& runs, const MultiOptions& options) {
+  if (runs.y.cols() <= limits::kJointOutputs && runs.y.size() <= limits::kExactPoints) return;
+  Subject subject;
+  subject.mixing = to_mat(options.mixing);
+  Indices tied;
+  Index observations = 0;
+  for (Index g = 0; g < runs.y.cols(); ++g) {
+    const Problem problem =
+        recipe_alone(runs, g, options).least_problem(runs.select({g}), options.nugget[g].fit);
+    check_exact_size(problem.data().size());
+    if (subject.mixing.size() == 0 && !has_something_to_estimate(problem)) continue;
+    tied.push_back(g);
+    observations += problem.data().size();
+    subject.has_nugget.push_back(problem.options().has_nugget.front());
+  }
+  if (tied.size() < 2 || options.structure == Structure::independent) return;
+  if (options.structure == Structure::automatic && subject.mixing.size() == 0) return;
+  subject.runs = runs.select(tied);
+  if (options.structure == Structure::separable && subject.is_kronecker()) return;
+  check_joint_outputs(length(tied));
+  if (observations > limits::kExactPoints) {
+    fail("this structure puts ", observations, " observations in one matrix, and the limit is ",
+         limits::kExactPoints, R"(; use "independent", or "separable" without gaps or nuggets)");
+  }
+}
+
 /// Fits one output, and leaves gaps in `runs` for its wild values.
 FitResult fit_alone(Runs& runs, Index output, const MultiOptions& options, Workers& workers) {
-  const Nugget& nugget = options.nugget[output];
-  const StationaryRecipe recipe(
-      options_for(options, output, runs.x.cols(), runs.y.cols()), runs.x.cols(),
-      Approximation::exact,
-      Discretion::under(options.transforms[output], nugget, options.outliers));
-  FitResult fit = recipe.fit(runs.select({output}), nugget.fit, workers);
+  FitResult fit = recipe_alone(runs, output, options)
+                      .fit(runs.select({output}), options.nugget[output].fit, workers);
   report_wild_runs(take(runs.observed_rows({output}), fit.report.outliers), fit.report);
   for (const Index row : fit.report.outliers) runs.y(row, output) = std::nan("");
   return fit;
@@ -197,6 +229,7 @@ FitResult fit_alone(Runs& runs, Index output, const MultiOptions& options, Worke
 }  // namespace
 
 MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& workers) {
+  check_structure_size(runs, options);
   const Index k = runs.y.cols();
   MultiFit result{options.structure, {}, {}, runs};
   Subject subject;

@@ -179,6 +179,8 @@ StatePtr fit_quantile(ModelInfo info, const Table& table, Workers& workers) {
   const Replications replications =
       Replications::from(table, input_kinds(table, options), identity_transform(), false);
   check_options(options, table.x.cols());
+  check_fit_size(replications.x, replications.kinds, options.trend);
+  if (options.joint) check_exact_size(2 * replications.x.rows());
   const FitResult fit =
       fit_estimates(quantile_estimates(replications, options, workers), options, workers);
   conclude_fit(info, fit.report, *fit.process, widens_under(options), refit_estimates(options),

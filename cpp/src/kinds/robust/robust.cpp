@@ -9,13 +9,15 @@
 #include "kinds/robust/reweighted.hpp"
 #include "model/kind.hpp"
 #include "model/queries.hpp"
+#include "simkrig/limits.hpp"
+#include "support/lasting.hpp"
 
 namespace simkrig {
 namespace detail {
 namespace {
 
 const std::vector<std::string>& errors_names() {
-  static const std::vector<std::string> names{"additive", "multiplicative"};
+  static const auto& names = lasting(std::vector<std::string>{"additive", "multiplicative"});
   return names;
 }
 
@@ -100,8 +102,12 @@ RobustWeights robust_weights(const RobustOptions& options, const ExactProcessPtr
 
 ExactFitResult fit_nominal(const Runs& runs, const RobustOptions& options, Workers& workers) {
   const Discretion discretion{false, options.model.nugget.is_optional && !estimates_rho(options)};
-  return StationaryRecipe(options.model, runs.x.cols(), Approximation::exact, discretion)
-      .fit_exactly(runs, estimates_rho(options) || options.model.nugget.fit, workers);
+  const StationaryRecipe recipe(options.model, runs.x.cols(), Approximation::exact, discretion);
+  const bool has_nugget = estimates_rho(options) || options.model.nugget.fit;
+  if ((options.max_rc || options.max_mse) && runs.x.rows() > limits::kSpectralPoints) {
+    check_spectral_size(recipe.least_problem(runs, has_nugget).data().size());
+  }
+  return recipe.fit_exactly(runs, has_nugget, workers);
 }
 
 Refit refit_weights(const RobustOptions& options) {

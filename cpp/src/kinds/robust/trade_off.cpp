@@ -16,15 +16,18 @@ constexpr int kMostSteps = 200;
 
 }  // namespace
 
+void check_spectral_size(Index size) {
+  if (size <= limits::kSpectralPoints) return;
+  fail("bounding rc or the MSE takes an eigendecomposition, limited to ", limits::kSpectralPoints,
+       " points, not ", size, "; use rho");
+}
+
 TradeOff::TradeOff(Dataset data, const Hyperparameters& hyperparameters, const Vec& penalty,
                    Workers& workers)
     : reference_mu_(penalty.maxCoeff() > 0 ? 1 / penalty.mean() : 1.0) {
   const Index n = data.size();
   const Index p = data.basis.cols();
-  if (n > limits::kSpectralPoints) {
-    fail("bounding rc or the MSE takes an eigendecomposition, limited to ", limits::kSpectralPoints,
-         " points, not ", n, "; use rho");
-  }
+  check_spectral_size(n);
   data.noise = hyperparameters.noise_diagonal(data) + reference_mu_ * penalty;
   Hyperparameters shifted{hyperparameters.covariance, 1, Vec::Zero(1), hyperparameters.jitter};
   System system;

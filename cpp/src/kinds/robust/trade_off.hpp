@@ -4,6 +4,9 @@
 
 namespace simkrig::detail {
 
+/// Refuses more observations than a `TradeOff` may have.
+void check_spectral_size(Index size);
+
 /// The unbiased weights c(μ) that minimise MSE + μ · cᵀD c, for every μ, from one
 /// eigendecomposition. All quantities are scaled, and the MSE is a multiple of the process
 /// variance.

@@ -171,6 +171,7 @@ ExactFitResult ShapeBootstrap::fit_plain(const Table& table, bool smooth, Worker
   check_exact_size(length(rows_by_point(table.x)));
   if (has_replications_) {
     replications_ = Replications::from(table, kinds, transform, false);
+    check_fit_size(replications_.x, kinds, model.trend);
     const Vec variance = NoiseModel::fit(replications_.x, kinds, replications_.variance,
                                          replications_.count.array() - 1, workers)
                              .at(replications_.x, workers);

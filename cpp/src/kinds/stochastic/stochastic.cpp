@@ -44,11 +44,13 @@ StatePtr fit_stochastic(ModelInfo info, const Table& table, Workers& workers) {
     const auto shares = Replications::from(table, kinds, identity_transform(), false);
     const bool has_both = shares.mean.maxCoeff() > 0 && shares.mean.minCoeff() < 1;
     if (shares.are_passes_and_fails() && (has_both || is_logit)) {
+      check_fit_size(shares.x, kinds, options.trend, options.approximation);
       return fit_chance(std::move(info), recipe, shares, workers);
     }
   }
   info.transforms = {transform_for(options.transform)};
   const auto replications = Replications::from(table, kinds, info.transform(), is_smoothed);
+  check_fit_size(replications.x, kinds, options.trend, options.approximation);
   return fit_replications(std::move(info), recipe, replications, options.noise, workers);
 }
 
