@@ -1,6 +1,8 @@
 // What needs no fitted model: estimators, the laboratory and designs.
 #include "bindings.hpp"
 #include "design/maximin.hpp"
+#include "simkrig/limits.hpp"
+#include "support/processors.hpp"
 
 namespace simkrig::python {
 namespace {
@@ -46,6 +48,9 @@ Array by_moves(const Array& points, const Array& fixed) {
 
 void bind_tools(py::module_& module) {
   module.def("empirical_variogram", variogram);
+  module.def("usable_processors", detail::usable_processors);
+  module.attr("MOST_RESULT_VALUES") = limits::kResultValues;
+  module.def("check_maximin_size", detail::check_maximin_size);
   module.def("maximin_by_swaps", by_swaps);
   module.def("maximin_by_moves", by_moves);
   module.def("sectioning", section);

@@ -116,15 +116,17 @@ class SIMKRIG_API Model {
   /// Reads a model of any kind, saved from any of the interfaces. The parameters are not estimated
   /// again, but the covariance matrix is factored again. A model with a custom trend needs the same
   /// `basis` again. Throws `FileError` if the file cannot be read, and `FormatError` if it is
-  /// damaged, edited, too new or too large, or if `basis` is missing or gives other values.
+  /// damaged, edited, too new or too large, or if `basis` is missing or gives other values. The
+  /// "n_threads" of the saved settings counts if `control.n_threads` is 0.
   static Model load(const std::string& path, const Basis& basis = nullptr,
                     const Control& control = {});
   /// The same from the text that `to_json` gave. It never throws `FileError`.
   static Model from_json(const std::string& text, const Basis& basis = nullptr,
                          const Control& control = {});
   /// Writes `to_json()`. Replaces the file in one step, or leaves it as it was, so its directory
-  /// must be writable; a device or a pipe is written to directly. Throws `FileError` if the write
-  /// fails, and `Error` if the text is past `limits::kFileBytes`.
+  /// must be writable, like the file itself. A link is followed; a device, a pipe or a descriptor
+  /// such as /dev/stdout is written to directly. Throws `FileError` if the write fails, and `Error`
+  /// if the text is past `limits::kFileBytes`.
   void save(const std::string& path) const;
   /// The text of a model file. It holds the training data, and a checksum that forbids editing.
   std::string to_json() const;

@@ -19,7 +19,8 @@ namespace simkrig {
 /// How a call may use the machine. Results do not depend on it.
 struct Control {
   /// The most threads to use, the caller's included: 0 to `limits::kThreads`, or the call throws. 0
-  /// uses every processor that the process may run on. Threads end with the call.
+  /// uses every processor that the process may run on, up to OMP_NUM_THREADS and the process's CPU
+  /// quota. Threads end with the call.
   int n_threads = 0;
   /// Polled between pieces of work, on the calling thread only; returning true throws `Cancelled`.
   /// A short call may finish without polling. Empty never stops.

@@ -16,7 +16,7 @@
  * comment allows it. No exception ever leaves a function, and nothing is printed.
  *
  * Any number of threads may use one model at once. A large call starts threads of its own, up to
- * one for each processor, which end before it returns.
+ * one for each processor, which end before it returns. OMP_NUM_THREADS and CPU quotas bound them.
  */
 #ifndef SIMKRIG_H
 #define SIMKRIG_H

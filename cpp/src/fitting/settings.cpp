@@ -4,12 +4,14 @@
 #include "data/output_transform.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
+#include "support/lasting.hpp"
 
 namespace simkrig::detail {
 namespace {
 
 const std::vector<std::string>& trend_names() {
-  static const std::vector<std::string> names{"constant", "linear", "quadratic", "cubic"};
+  static const auto& names =
+      lasting(std::vector<std::string>{"constant", "linear", "quadratic", "cubic"});
   return names;
 }
 
@@ -35,17 +37,17 @@ Indices read_columns(const Record& settings, const char* key, const Names& names
 }  // namespace
 
 const std::vector<std::string>& objective_names() {
-  static const std::vector<std::string> names{"ml", "reml", "loo"};
+  static const auto& names = lasting(std::vector<std::string>{"ml", "reml", "loo"});
   return names;
 }
 
 const std::vector<std::string>& optimizer_names() {
-  static const std::vector<std::string> names{"auto", "hooke-jeeves"};
+  static const auto& names = lasting(std::vector<std::string>{"auto", "hooke-jeeves"});
   return names;
 }
 
 const std::vector<std::string>& noise_names() {
-  static const std::vector<std::string> names{"smoothed", "sample"};
+  static const auto& names = lasting(std::vector<std::string>{"smoothed", "sample"});
   return names;
 }
 
@@ -102,7 +104,7 @@ void read_process_options(const Record& settings, const Basis& basis, const Name
 }
 
 const std::vector<std::string>& approximation_names() {
-  static const std::vector<std::string> names{"auto", "exact", "vecchia"};
+  static const auto& names = lasting(std::vector<std::string>{"auto", "exact", "vecchia"});
   return names;
 }
 
@@ -201,9 +203,14 @@ Record parse_settings(const std::string& text) {
 }
 
 Control with_threads(Control control, const Record& settings) {
-  if (control.n_threads == 0 && settings.has("n_threads")) {
-    control.n_threads = static_cast<int>(settings["n_threads"].integer(1, limits::kThreads));
-  }
+  const auto count_in = [](const Record& own) {
+    return own.has("n_threads") ? static_cast<int>(own["n_threads"].integer(1, limits::kThreads))
+                                : 0;
+  };
+  const int inner =
+      settings.has("model") && settings["model"].is_object() ? count_in(settings["model"]) : 0;
+  if (control.n_threads == 0) control.n_threads = count_in(settings);
+  if (control.n_threads == 0) control.n_threads = inner;
   return control;
 }
 

@@ -31,7 +31,7 @@ Outliers read_outliers(const Record& settings);
 Record write_transform(Transform transform);
 Transform read_transform_setting(const Record& settings);
 Record parse_settings(const std::string& text);
-/// With the settings' n_threads, unless it has its own.
+/// With the settings' n_threads, or else their inner model's, unless it has its own.
 Control with_threads(Control control, const Record& settings);
 std::uint64_t read_seed(const Record& settings);
 

@@ -11,11 +11,8 @@
 #include <utility>
 #include <vector>
 
-#ifdef __linux__
-#include <sched.h>
-#endif
-
 #include "simkrig/limits.hpp"
+#include "support/processors.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -26,14 +23,6 @@ constexpr double kFlopsToShare = 2e5;
 // A search's loops follow each other closely, so a thread looks for the next before it sleeps.
 constexpr std::chrono::microseconds kSpinTime{200};
 constexpr std::chrono::milliseconds kPollInterval{20};
-
-int usable_processors() {
-#ifdef __linux__
-  cpu_set_t set;
-  if (sched_getaffinity(0, sizeof set, &set) == 0) return CPU_COUNT(&set);
-#endif
-  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
-}
 
 template <class Condition>
 void spin_until(const Condition& condition) {

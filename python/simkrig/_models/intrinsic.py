@@ -47,7 +47,8 @@ class IntrinsicKriging(Replicated):
         "log" models log y, which keeps predictions and intervals positive. Variances, the trend and
         the likelihood are then those of log y. "logit" does the same for shares between 0 and 1.
     n_threads : int, optional
-        The most threads to use. By default, every processor. The result does not depend on it.
+        The most threads to use. By default, every processor, up to OMP_NUM_THREADS and any CPU
+        quota. The result does not depend on it.
 
     Attributes
     ----------

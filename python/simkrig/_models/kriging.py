@@ -80,7 +80,8 @@ class Kriging(StationaryModel):
     log_inputs : sequence of int or str, optional
         Positive inputs to be modelled by their logarithms, to which θ and the trend then refer.
     n_threads : int, optional
-        The most threads to use. By default, every processor. The result does not depend on it.
+        The most threads to use. By default, every processor, up to OMP_NUM_THREADS and any CPU
+        quota. The result does not depend on it.
     random_state : int or numpy.random.Generator, optional
         Picks the search's extra starts. A fit is repeatable without it.
 

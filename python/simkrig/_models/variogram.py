@@ -121,7 +121,8 @@ class VariogramKriging(Model):
         "scaled" divides each input by its range first. "auto" scales, unless there is one input or
         a slope, range or `max_lag` is given, or plain distance predicts held-out runs clearly better.
     n_threads : int, optional
-        The most threads to use. By default, every processor. The result does not depend on it.
+        The most threads to use. By default, every processor, up to OMP_NUM_THREADS and any CPU
+        quota. The result does not depend on it.
 
     Attributes
     ----------

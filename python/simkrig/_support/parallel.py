@@ -1,12 +1,11 @@
 """The one way in which long jobs are shared out: `executor=` and `progress=`."""
 
 import contextlib
-import os
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
+from simkrig import _core
 from simkrig._support.errors import quietly
 
 Item = TypeVar("Item")
@@ -14,7 +13,8 @@ Result = TypeVar("Result")
 
 
 def processors() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    """Those that the process may run on, up to OMP_NUM_THREADS and its CPU quota."""
+    return _core.usable_processors()
 
 
 @contextlib.contextmanager

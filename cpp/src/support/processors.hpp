@@ -1,0 +1,19 @@
+// How many threads a call may use when the caller does not say.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "simkrig/options.hpp"
+
+namespace simkrig::detail {
+
+/// The processors that the process may run on, but no more than OMP_NUM_THREADS or its CPU quota.
+/// Those two are read once.
+SIMKRIG_API int usable_processors();
+
+/// The tightest quota of the process's control groups and their parents, rounded up to whole
+/// processors. `root` holds "proc" and "sys".
+std::optional<int> processor_quota(const std::string& root);
+
+}  // namespace simkrig::detail
