@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+import re
 import struct
 
 import numpy as np
@@ -143,3 +144,21 @@ def test_an_updated_model_loads_bit_for_bit(saved):
     assert np.array_equal(
         sk.load(saved).predict(P, return_std=True), model.predict(P, return_std=True)
     )
+
+
+def test_a_long_file_may_be_reordered_and_respelled(saved):
+    file = json.loads(saved.read_text()) | {"notes": [{"format": 1}] * 10_000}
+    before = sk.load(saved).predict(design(3, 2))
+    text = json.dumps(dict(reversed(file.items())), indent=1)
+    saved.write_text(re.sub(r"(?<= )-?\d+\.\d+(?=,)", lambda n: f"{float(n[0]):.20E}", text))
+    assert np.array_equal(sk.load(saved).predict(design(3, 2)), before)
+
+
+def test_a_file_with_a_bad_count_of_threads_in_its_inner_model_opens(saved):
+    model = sk.RobustKriging(model=sk.Kriging(), rho=0.1).fit(*runs(12))
+    model.save(saved)
+    file = json.loads(saved.read_text())
+    file["model"]["settings"]["model"]["n_threads"] = -5
+    saved.write_text(json.dumps(file | {"checksum": checksum(file["model"])}))
+    copy = pickle.loads(pickle.dumps(sk.load(saved)))
+    assert np.array_equal(copy.predict(design(3, 2)), model.predict(design(3, 2)))

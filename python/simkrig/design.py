@@ -24,19 +24,24 @@ _MOST_LIMITED = 5000
 
 
 def _arguments(
-    n: int, bounds: Bounds, existing: ArrayLike | None, integers: Sequence[int | str]
+    n: int,
+    bounds: Bounds,
+    existing: ArrayLike | None,
+    integers: Sequence[int | str],
+    allowed: Allowed,
 ) -> tuple[int, Space, Array]:
     space = Space(bounds, integers)
     old = np.empty((0, len(space))) if existing is None else space.points(existing, "existing")
-    return whole_number("n", n, 1, _MOST_VALUES // len(space)), space, space.to_unit(old)
+    n = whole_number("n", n, 1, _MOST_VALUES // len(space))
+    if allowed is not None and n > _MOST_LIMITED:
+        raise ValueError(f"a design with allowed has at most {_MOST_LIMITED:,} points")
+    return n, space, space.to_unit(old)
 
 
 def _within(allowed: Allowed, space: Space, points: Array, old: Array, rng: RandomState) -> Array:
     """As the user has them. Those that break a limit, or were rounded onto another, are replaced."""
     if allowed is None and not (space.is_integer.any() and len(points) <= _MOST_LIMITED):
         return space.shown(points)
-    if len(points) > _MOST_LIMITED:
-        raise ValueError(f"a design with allowed has at most {_MOST_LIMITED:,} points")
     planner = _core.Planner(KnownLimits(allowed, space).core_space(space), as_seed(rng))
     taken, is_allowed = space.from_unit(old), np.array(planner.holds(points, []))
     firsts = np.unique(np.vstack([taken, points]), axis=0, return_index=True)[1] - len(taken)
@@ -72,6 +77,7 @@ def _free_cells(n: int, old: Array, rng: np.random.Generator, centred: bool) -> 
 
 
 def _spread(n: int, old: Array, random_state: RandomState) -> Array:
+    _core.check_maximin_size(n + len(old), old.shape[1])
     seed = as_seed(random_state)
     return _core.maximin_by_swaps(_free_cells(n, old, np.random.default_rng(seed), True), old, seed)
 
@@ -121,7 +127,7 @@ def latin_hypercube(
     >>> X.shape, sorted(X[:, 0].astype(int).tolist())
     ((4, 2), [0, 1, 2, 3])
     """
-    n, space, old = _arguments(n, bounds, existing, integers)
+    n, space, old = _arguments(n, bounds, existing, integers, allowed)
     rng = np.random.default_rng(as_seed(random_state))
     return _within(allowed, space, _points(space, _free_cells(n, old, rng, False), old), old, rng)
 
@@ -165,7 +171,7 @@ def maximin_latin_hypercube(
     >>> sorted(X[:, 0].tolist())
     [1.0, 3.0, 5.0, 7.0]
     """
-    n, space, old = _arguments(n, bounds, existing, integers)
+    n, space, old = _arguments(n, bounds, existing, integers, allowed)
     points = _points(space, _spread(n, old, random_state), old)
     return _within(allowed, space, points, old, random_state)
 
@@ -209,7 +215,7 @@ def maximin(
     >>> sorted(X.round(1).tolist())  # the corners
     [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]
     """
-    n, space, old = _arguments(n, bounds, existing, integers)
+    n, space, old = _arguments(n, bounds, existing, integers, allowed)
     rng = np.random.default_rng(as_seed(random_state))
     # The moves find the nearest good packing, and small designs can afford several starts.
     starts = [_spread(n, old, rng)]
@@ -262,7 +268,7 @@ def sobol(
     """
     from scipy.stats import qmc
 
-    n, space, old = _arguments(n, bounds, existing, integers)
+    n, space, old = _arguments(n, bounds, existing, integers, allowed)
     sequence = qmc.Sobol(len(space), seed=as_seed(random_state))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The balance properties")

@@ -1,5 +1,6 @@
 """Fitting the library's model from an estimator's settings, and keeping it."""
 
+import contextlib
 import json
 from collections.abc import Callable
 from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
@@ -211,7 +212,17 @@ class CoreHolder(Estimator):
         return Posterior(self._core, output, self._threads())
 
     def _threads(self) -> int:
-        return 0 if self.n_threads is None else whole_number("n_threads", self.n_threads, 1, 1024)
+        """0 for the default."""
+        if self.n_threads is not None:
+            return whole_number("n_threads", self.n_threads, 1, 1024)
+        inner = vars(self).get("model")
+        return inner._threads_if_valid() if isinstance(inner, CoreHolder) else 0
+
+    def _threads_if_valid(self) -> int:
+        """A model that was saved with a bad count must still open."""
+        with contextlib.suppress(ValueError):
+            return self._threads()
+        return 0
 
     def _points(self, X: Any) -> Array:
         if type(X) is np.ndarray and X.ndim == 2 and X.dtype == np.float64:
@@ -256,11 +267,20 @@ class CoreHolder(Estimator):
     def _output_position(self, name: int | str) -> int:
         return position("output", name, self._output_labels())
 
-    def _each_output(self, query: Callable[..., Any], X: Any, *more: Any) -> Any:
-        """Asks each output in turn, and stacks the answers on the second axis."""
+    def _check_result_size(self, points: int, values_each: int) -> None:
+        """For a result that is put together here; the library checks only each part."""
+        if points * values_each > _core.MOST_RESULT_VALUES:
+            raise ValueError(
+                f"the result would hold {points} by {values_each} values; the limit is "
+                f"{_core.MOST_RESULT_VALUES}, so ask for it in parts"
+            )
+
+    def _each_output(self, query: Callable[..., Any], X: Any, *more: Any, width: int = 1) -> Any:
+        """Asks each output for `width` values a point, and stacks the answers on the second axis."""
         points, threads = self._points(X), self._threads()
         if not self._has_output_axis:
             return query(points, 0, threads, *more)
+        self._check_result_size(len(points), self._core.n_outputs() * width)
         answers = [query(points, g, threads, *more) for g in range(self._core.n_outputs())]
         if isinstance(answers[0], tuple):
             return tuple(np.stack(part, axis=1) for part in zip(*answers, strict=True))
@@ -330,4 +350,4 @@ class CoreHolder(Estimator):
         vars(self).update(self._defaults() | state)  # an old pickle lacks the later settings
         if state.get("_fitted") is not None:
             basis = arguments.checked_basis(self._basis)
-            self._fitted = _core.Model.from_json(state["_fitted"], basis)
+            self._fitted = _core.Model.from_json(state["_fitted"], basis, self._threads_if_valid())

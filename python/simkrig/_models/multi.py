@@ -64,7 +64,8 @@ class MultiKriging(Model):
     log_inputs : sequence of int or str, optional
         Positive inputs to be modelled by their logarithms, to which θ and the trend then refer.
     n_threads : int, optional
-        The most threads to use. By default, every processor. The result does not depend on it.
+        The most threads to use. By default, every processor, up to OMP_NUM_THREADS and any CPU
+        quota. The result does not depend on it.
     random_state : int or numpy.random.Generator, optional
         Picks the search's extra starts. A fit is repeatable without it.
 
@@ -167,6 +168,7 @@ class MultiKriging(Model):
         True
         """
         points, k = self._points(X), self._core.n_outputs()
+        self._check_result_size(len(points), k * k)
         result = np.empty((len(points), k, k))
         step = max(1, 128 // k)
         for first in range(0, len(points), step):

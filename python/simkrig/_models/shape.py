@@ -80,7 +80,7 @@ class ShapeKriging(Model):
     n_checked : int, default 100
         Points checked besides the simulated ones.
     n_threads : int, optional
-        The most threads to use. By default, every processor. The result does not depend on it.
+        The most threads to use. By default, as many as `model` would. The result does not depend on it.
     random_state : int or numpy.random.Generator, optional
         Seeds the draws. By default they differ from call to call.
 
@@ -195,9 +195,8 @@ class ShapeKriging(Model):
         def sampler(smooth: bool, first: int, count: int) -> Array:
             job = partial(_draw, settings, data, basis, smooth, first)
             parts = batches(count, 0)
-            return np.vstack(
-                run_all(job, parts, executor, progress, f"samples from {first}", self.n_threads)
-            )
+            label, threads = f"samples from {first}", self._threads() or None
+            return np.vstack(run_all(job, parts, executor, progress, label, threads))
 
         fitted = _core.fit_shape(settings, *data, arguments.checked_basis(basis), sampler)
         return self._adopt(fitted, basis, data[0])._warn()
