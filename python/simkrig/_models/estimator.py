@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from simkrig._models.routing import Routed
+
 EstimatorT = TypeVar("EstimatorT", bound="Estimator")
 
 
@@ -27,7 +29,7 @@ class OptionalSetting:
         vars(estimator)[self._name] = value
 
 
-class Estimator:
+class Estimator(Routed):
     """Keeps its keyword arguments unchanged, as attributes; they are checked by `fit`."""
 
     @classmethod
@@ -111,9 +113,21 @@ class Estimator:
         (Kriging(kernel='matern52'), False)
         """
         settings = self.get_params(deep=False)
-        return type(self)(
-            **{key: v.clone() if isinstance(v, Estimator) else v for key, v in settings.items()}
+        return self._with_settings(
+            {key: v.clone() if isinstance(v, Estimator) else v for key, v in settings.items()}
         )
+
+    def _with_settings(self: EstimatorT, settings: dict[str, Any]) -> EstimatorT:
+        fresh = type(self)(**settings)
+        if self._requests:
+            fresh._requests = self._requests
+        return fresh
+
+    def __sklearn_clone__(self: EstimatorT) -> EstimatorT:
+        from sklearn.base import clone
+
+        settings = self.get_params(deep=False)
+        return self._with_settings({key: clone(v, safe=False) for key, v in settings.items()})
 
     def set_output(self: EstimatorT, *, transform: str | None = None) -> EstimatorT:
         """Does nothing. scikit-learn's pipelines call it on a model whose `transform` is set.

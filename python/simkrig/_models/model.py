@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from simkrig._models.accuracy import HeldOut
 from simkrig._models.holder import CoreHolder
 from simkrig._models.results import Robustness
+from simkrig._models.scoring import r_squared
 from simkrig._models.summary import Summary, accuracy_lines, summarise
 from simkrig._support.arrays import (
     Array,
@@ -247,7 +248,7 @@ class Model(CoreHolder):
         >>> model.gradient([np.pi / 3]).round(2).tolist()  # the cosine
         [[0.5]]
         """
-        return self._each_output(self._core.gradient, X)  # type: ignore[no-any-return]
+        return self._each_output(self._core.gradient, X, width=self.n_features_in_)  # type: ignore[no-any-return]
 
     def variance_gradient(self, X: ArrayLike) -> Array:
         """The derivative of the squared standard deviation in each input.
@@ -274,7 +275,7 @@ class Model(CoreHolder):
         >>> np.sign(model.variance_gradient([1.1, 1.9])).tolist()  # it grows away from the runs
         [[1.0], [-1.0]]
         """
-        return self._each_output(self._core.variance_gradient, X)  # type: ignore[no-any-return]
+        return self._each_output(self._core.variance_gradient, X, width=self.n_features_in_)  # type: ignore[no-any-return]
 
     def hessian(self, X: ArrayLike) -> Array:
         """The second derivatives of the prediction.
@@ -302,7 +303,7 @@ class Model(CoreHolder):
         >>> model.hessian([np.pi / 2]).round(1).tolist()  # minus the sine
         [[[-1.0]]]
         """
-        flat: Array = self._each_output(self._core.hessian, X)
+        flat: Array = self._each_output(self._core.hessian, X, width=self.n_features_in_**2)
         return flat.reshape(flat.shape[:-1] + (self.n_features_in_,) * 2)
 
     def weights(self, X: ArrayLike) -> Array:
@@ -335,8 +336,8 @@ class Model(CoreHolder):
         >>> np.allclose(model.weights([1.25]), [[0, 0.75, 0.25, 0]], atol=1e-6)
         True
         """
-        flat: Array = self._each_output(self._core.weights, X)
         cells = self._core.y().shape
+        flat: Array = self._each_output(self._core.weights, X, width=cells[0] * cells[1])
         return (
             flat.reshape(flat.shape[:-1] + cells) if self._has_output_axis or cells[1] > 1 else flat
         )
@@ -516,7 +517,7 @@ class Model(CoreHolder):
             mean[rows, g], std[rows, g] = moments
         return (mean, std) if self._has_output_axis else (mean[:, 0], std[:, 0])
 
-    def score(self, X: ArrayLike, y: ArrayLike) -> float:
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """R² on other runs, averaged over the outputs.
 
         Parameters
@@ -526,11 +527,19 @@ class Model(CoreHolder):
             was fitted to named columns.
         y : array_like of shape (m,) or (m, k)
             The outputs observed there. NaN is skipped.
+        sample_weight : array_like of shape (m,), optional
+            How much each run counts. By default, all count alike.
 
         Returns
         -------
         float
-            1 − squared error / variance of `y`. It is 1 at best, and can be negative.
+            1 − squared error / variance of `y`. It is 1 at best, and can be negative. An output with
+            under two runs has no R² and is left out; if all are, it is NaN, with a warning.
+
+        Raises
+        ------
+        ValueError
+            `y` is all NaN, or holds infinity.
 
         Examples
         --------
@@ -540,13 +549,8 @@ class Model(CoreHolder):
         1.0
         """
         points, observed = self._new_runs(X, y)
-        predicted = self.predict(points).reshape(len(points), -1)
-        if observed.shape != predicted.shape:
-            raise ValueError(f"y has shape {observed.shape}, but the predictions {predicted.shape}")
-        errors = np.nansum((observed - predicted) ** 2, axis=0)
-        spread = np.nansum((observed - np.nanmean(observed, axis=0)) ** 2, axis=0)
-        unexplained = np.divide(errors, spread, out=(errors > 0) * 1.0, where=spread > 0)
-        return float(np.mean(1 - unexplained))
+        predicted = self.predict(points).reshape(len(points), self._core.n_outputs())
+        return r_squared(observed, predicted, sample_weight)
 
     def summary(self) -> str:
         """The model, its parameters, its validated accuracy and how the fit went.
