@@ -43,14 +43,23 @@ def warn(message: str, stacklevel: int = 2) -> None:
 
 @functools.cache
 def _joined_with(other: type) -> type[NotFittedError]:
-    return type("NotFittedError", (NotFittedError, other), {"__module__": __name__})
+    members = {"__module__": __name__, "__reduce__": _reduce_joined}
+    return type("NotFittedError", (NotFittedError, other), members)
+
+
+def _reduce_joined(error: NotFittedError) -> tuple[object, ...]:
+    """The joined class has no name to be found by, and the reader may lack scikit-learn."""
+    return _not_fitted_error, error.args, vars(error)
+
+
+def _not_fitted_error(*arguments: object) -> NotFittedError:
+    theirs = sys.modules.get("sklearn.exceptions")
+    return (_joined_with(theirs.NotFittedError) if theirs else NotFittedError)(*arguments)
 
 
 def not_fitted(model: object) -> NotFittedError:
     """Also scikit-learn's error of that name, if the program uses scikit-learn."""
-    theirs = sys.modules.get("sklearn.exceptions")
-    kind = _joined_with(theirs.NotFittedError) if theirs else NotFittedError
-    return kind(f"this {type(model).__name__} is not fitted yet; call fit first")
+    return _not_fitted_error(f"this {type(model).__name__} is not fitted yet; call fit first")
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
