@@ -353,5 +353,6 @@ def test_prose_is_no_table_of_text(text):
         read(text)
 
 
-def test_a_last_run_that_lacks_its_numbers_is_no_footer():
+def test_a_run_that_lacks_its_numbers_is_no_title_or_footer():
+    assert read("alloy,x,y\ntin,,\nlead,1,2\ntin,3,4\n").lines.tolist() == [2, 3, 4]
     assert read("alloy,x\ntin,1\nlead,2\nlead,\n").lines.tolist() == [2, 3, 4]

@@ -42,15 +42,16 @@ def _first_run(rows: Iterable[Row], sample: list[Row]) -> int | None:
 
 
 def _with_mixed_runs(start: int, sample: list[Row], header: Row | None) -> int:
-    """The first runs may have words among their numbers, as "auto" may be among 1, 2 and 4."""
+    """The first runs may have words among their numbers, as "auto" among 1 and 2, or no numbers."""
     runs = [cells for line, cells in sample if line >= start]
     known = {cell for cells in runs if any(map(is_number, cells)) for cell in enumerate(cells)}
     above = [row for row in [*filter(None, [header]), *sample] if row[0] < start]
     first = start
     for line, cells in reversed(above if runs else []):
-        if line != first - 1 or len(trimmed(cells)) != len(trimmed(runs[0])):
-            break
         has_level = any(is_word(cell) and (j, cell) in known for j, cell in enumerate(cells))
+        is_as_wide = len(trimmed(cells)) == len(trimmed(runs[0]))
+        if line != first - 1 or not (is_as_wide or (has_level and len(cells) == len(runs[0]))):
+            break
         if line == above[0][0] or not (has_level or _has_values(cells)):
             return start if _has_values(cells) else first
         first = line
