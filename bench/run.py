@@ -6,6 +6,8 @@ import platform
 from importlib import metadata
 
 import accuracy
+import blocks
+import bookkeeping
 import designs
 import efficiency
 import fit
@@ -37,7 +39,9 @@ SUITES = {
     "optimise": optimise.compare,
     "search": search.reported,
     "search-tuning": search.tuning,
+    "bookkeeping": bookkeeping.growth,
     "predict": predict.compare,
+    "predict-rows": blocks.predict_rows,
     "efficiency": efficiency.compare,
     "large": large.compare,
     "stochastic": stochastic.compare,

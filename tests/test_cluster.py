@@ -2,6 +2,7 @@
 
 import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,16 @@ import pytest
 
 import simkrig as sk
 from helpers import design, runs, write_csv
+from solvers import (
+    file_study,
+    holds_its_own_results,
+    kill_at_random,
+    logged,
+    runs_table,
+    script,
+    started,
+    wait_until,
+)
 from zoo import CASES
 
 distributed = pytest.importorskip("distributed")
@@ -80,3 +91,44 @@ def test_the_command_line_takes_a_scheduler(client, cli):
     write_csv(Path("points.csv"), a=P[:, 0], b=P[:, 1])
     words = ["predict", "m.json", "points.csv", "--interval", "bootstrap", "--samples", 70]
     assert cli(*words, "--scheduler", client.scheduler.address).out == cli(*words).out
+
+
+def test_200_runs_survive_kills_of_the_command_and_of_a_worker(client, cli, tmp_path):
+    client.wait_for_workers(2)
+    words = ["run", file_study(), "-n", 200, "--scheduler", client.scheduler.address]
+    with started(*words) as command:
+        wait_until(lambda: len(logged()) >= 20)
+        os.kill(next(iter(client.run(os.getpid).values())), signal.SIGKILL)
+        wait_until(lambda: len(logged()) >= 60)
+        command.kill()
+    assert kill_at_random(words, np.random.default_rng(0), 50) >= 2
+    assert logged() == runs_table()["run"].tolist() == list(range(1, 201))
+    assert holds_its_own_results(runs_table())
+
+
+def test_a_search_on_a_cluster_equals_a_local_one(client, cli):
+    client.wait_for_workers(2)
+    client.write_scheduler_file("scheduler.json")
+    cli("optimize", file_study(), "--scheduler", "scheduler.json")
+    cli("optimize", "study.toml", "--workers", 2, "--study", "local")
+    assert Path("local/runs.csv").read_text() == Path("simkrig-study/runs.csv").read_text()
+
+
+def test_a_restart_of_the_cluster_is_one_line_and_the_study_resumes(client, cli):
+    solver = script("solver", "echo $1 >> starts; until [ -e go ]; do sleep 0.02; done; echo $2")
+    words = ["run", "--bounds", "a=0:1", "-n", 4, "--scheduler", client.scheduler.address]
+    words += ["--", solver, "{run}", "{a}"]
+    client.wait_for_workers(2)
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(lambda: (wait_until(logged), client.restart()))
+        assert "dropped the work" in cli(*words, code=1).err
+    Path("go").touch()
+    cli(*words)
+    assert logged() == [1, 2, 3, 4]
+
+
+def test_a_broken_setup_does_not_spend_a_clusters_queue(client, cli):
+    solver = script("solver", "echo $1 >> starts; exit 1")
+    flags = ["--bounds", "a=0:1", "-n", 100, "--scheduler", client.scheduler.address]
+    assert "looks broken" in cli("run", *flags, "--", solver, "{run}", "{a}", code=1).err
+    assert len(logged()) == 8

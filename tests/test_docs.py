@@ -1,12 +1,13 @@
 """The manual's examples run, and its links lead somewhere.
 
 A page's blocks run in order, in one empty folder: `python` blocks in one namespace, and of `sh`
-blocks the lines that start with `simkrig `, which may end in `> FILE`. A block that follows the
-line `<!-- not run -->` is skipped.
+blocks the lines that start with `simkrig `, which may end in `> FILE`. `cd examples/NAME` copies
+that example in. A block that follows the line `<!-- not run -->` is skipped.
 """
 
 import re
 import shlex
+import shutil
 import sys
 import types
 from pathlib import Path
@@ -35,6 +36,8 @@ def examples(text):
 
 def run_commands(script, cli):
     for line in script.replace("\\\n", " ").splitlines():
+        if line.startswith("cd examples/"):
+            shutil.copytree(ROOT / line.removeprefix("cd "), ".", dirs_exist_ok=True)
         if not line.startswith("simkrig "):
             continue
         words, target = shlex.split(line, comments=True)[1:], None
@@ -58,6 +61,8 @@ def anchors(page):
 
 @every_page
 def test_the_examples_run(page, cli, monkeypatch):
+    if page.name == "solvers.md" and not shutil.which("ngspice"):
+        pytest.skip("needs ngspice")
     module = types.ModuleType("manual")  # importable, so that an example's functions pickle
     monkeypatch.setitem(sys.modules, module.__name__, module)
     for language, code in examples(page.read_text(encoding="utf-8")):
@@ -77,6 +82,11 @@ def test_relative_links_resolve(page):
         assert target.exists(), link
         if anchor and target.suffix == ".md":
             assert anchor in anchors(target), link
+
+
+def test_the_manual_shows_the_examples_own_study_file():
+    page = (ROOT / "docs" / "solvers.md").read_text(encoding="utf-8")
+    assert f"```toml\n{(ROOT / 'examples/filter/study.toml').read_text()}```" in page
 
 
 def test_only_the_marked_block_is_skipped():

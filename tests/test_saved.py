@@ -67,6 +67,23 @@ def test_a_study_folder_resumes_and_keeps_its_runs(cli, tmp_path):
     assert [line.split(",")[0] for line in after.removeprefix(before).splitlines()] == ["9", "10"]
 
 
+def test_a_study_of_version_2_resumes_with_the_run_that_it_had_not_recorded(cli, tmp_path):
+    study = shutil.copytree(SAVED / "study" / "2", tmp_path / "study")
+    before = (study / "runs.csv").read_text()
+    (study / "runs/000008/case.out").write_text("COST = 7\n")  # a rerun would undo this
+    cli("optimize", study / "study.toml", "--budget", 4)
+    after = (study / "runs.csv").read_text()
+    assert after.startswith(before)
+    eighth, ninth = after.removeprefix(before).splitlines()
+    assert (eighth[0], eighth[-5:], ninth[0]) == ("8", ",ok,7", "9")
+
+
+def test_a_checkpoint_from_the_middle_of_a_search_opens():
+    optimizer = sk.Optimizer.load(SAVED / "optimizer" / "3-growing.json")
+    assert (len(optimizer.y), len(optimizer.pending)) == (7, 1)
+    close(optimizer.y, (optimizer.X[:, 0] - 0.3) ** 2, 1e-12)
+
+
 @pytest.mark.parametrize("name", ["warps", "levels", "wild", "chance", "transforms"])
 def test_what_version_3_added_opens_with_its_answers(name):
     model = sk.load(SAVED / "3" / f"{name}.json")

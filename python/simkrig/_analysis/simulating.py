@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -24,11 +24,15 @@ def takes_seed(fun: Simulation) -> bool:
         return False
 
 
+@lru_cache(maxsize=8)
+def _first_of(seed: int) -> int:
+    return int(np.random.SeedSequence(seed).generate_state(1)[0]) % 2**30
+
+
 def run_seed(seed: int, run: int) -> int:
     """Fits a signed 32-bit integer, is never 0, and differs between the runs of one study."""
     modulus = 2**31 - 1  # a prime, so multiplying permutes the run numbers
-    start = int(np.random.SeedSequence(seed).generate_state(1)[0]) % 2**30
-    return (1 + (start + run) % (modulus - 1)) * 742_938_285 % modulus
+    return (1 + (_first_of(seed) + run) % (modulus - 1)) * 742_938_285 % modulus
 
 
 def simulate(fun: Simulation, point: Array, seed: int) -> Any:

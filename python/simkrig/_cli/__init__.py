@@ -9,11 +9,22 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from simkrig import _core
-from simkrig._cli import allocate, compare, demo, design, fit, optimize, predict, reproduce, suggest
+from simkrig._cli import (
+    allocate,
+    compare,
+    demo,
+    design,
+    fit,
+    optimize,
+    predict,
+    reproduce,
+    run,
+    suggest,
+)
 from simkrig._cli.output import say
 from simkrig._support.errors import FitWarning
 
-_COMMANDS = (demo, design, fit, compare, predict, allocate, suggest, optimize, reproduce)
+_COMMANDS = (demo, design, run, fit, compare, predict, allocate, suggest, optimize, reproduce)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -42,7 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         module.add_arguments(command)
-        command.set_defaults(run=module.run)
+        command.set_defaults(run=module.run, parser=command)
     return parser
 
 
@@ -54,14 +65,33 @@ def _explain(error: BaseException) -> str:
     return str(error)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Exits with 0, with 1 after an error, with 2 for wrong usage, and with 130 after Ctrl-C."""
+class _Closed(io.TextIOBase):
+    def write(self, text: str) -> int:
+        raise OSError("standard output is closed, so the results cannot be written")
+
+
+def _prepare_streams() -> None:
+    """Python has None for a stream that was closed when it started."""
+    sys.stdin = sys.stdin or io.TextIOWrapper(io.BytesIO())
+    sys.stdout = sys.stdout or _Closed()
+    sys.stderr = sys.stderr or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    words = list(sys.argv[1:] if arguments is None else arguments)
-    options = build_parser().parse_args(words or ["--help"])
-    options.words = words
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    """A solver's command follows --. `flags` are the words between the command's name and that."""
+    end = words.index("--") if "--" in words and words[0] in ("run", "optimize") else len(words)
+    options = build_parser().parse_args(words[:end] or ["--help"])
+    options.words, options.flags, options.program = words, words[1:end], words[end + 1 :]
+    return options
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exits with 0, with 1 after an error, with 2 for wrong usage, and with 130 after Ctrl-C."""
+    _prepare_streams()
+    options = _parse(list(sys.argv[1:] if arguments is None else arguments))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", FitWarning)

@@ -12,18 +12,14 @@ from simkrig._support.text import listed
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
-def add_bounds_argument(parser: argparse.ArgumentParser, required: bool = True) -> None:
-    explanation = (
-        "each input's range or levels, as in width=1:4 rate=1e-6:1:log alloy=steel,brass"
-        + ("" if required else " (default: those of the runs)")
-    )
+def add_bounds_argument(parser: argparse.ArgumentParser, remark: str = "") -> None:
+    explanation = "each input's range or levels, as in width=1:4 rate=1e-6:1:log alloy=steel,brass"
     parser.add_argument(
         "--bounds",
         nargs="+",
         action="extend",
-        required=required,
         metavar="NAME=LOW:HIGH",
-        help=explanation,
+        help=f"{explanation} ({remark})" if remark else explanation,
     )
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
     parser.add_argument(

@@ -2,8 +2,10 @@
 
 import argparse
 import contextlib
+import os
 from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from typing import Any
 
 from simkrig._support.arrays import whole_number
 from simkrig._support.errors import require
@@ -14,14 +16,36 @@ def add_cluster_arguments(parser: argparse.ArgumentParser, purpose: str) -> None
     group.add_argument(
         "--workers", type=int, metavar="N", help="threads (default: every processor)"
     )
-    group.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="of a Dask cluster, or its scheduler file"
+    )
+
+
+@contextlib.contextmanager
+def connected(scheduler: str) -> Iterator[Any]:
+    """A Dask client, from the scheduler's address or the file that it wrote."""
+    distributed = require("distributed", "dask", "--scheduler")
+    way = "scheduler_file" if os.path.isfile(scheduler) else "address"
+    if way == "address" and scheduler.endswith(".json"):
+        raise ValueError(f"there is no scheduler file {scheduler!r}")
+    try:
+        with distributed.Client(**{way: scheduler}, set_as_default=False) as client:
+            yield client
+    except (
+        CancelledError,
+        distributed.KilledWorker,
+        distributed.client.ClosedClientError,
+    ) as error:
+        raise OSError(
+            f"the Dask cluster at {scheduler} dropped the work ({type(error).__name__}); it was "
+            "restarted or shut down, or its workers keep dying"
+        ) from None
 
 
 @contextlib.contextmanager
 def open_executor(options: argparse.Namespace) -> Iterator[Executor | None]:
     if options.scheduler:
-        distributed = require("distributed", "dask", "--scheduler")
-        with distributed.Client(options.scheduler, set_as_default=False) as client:
+        with connected(options.scheduler) as client:
             yield client.get_executor(pure=False)
     elif options.workers is not None:
         with ThreadPoolExecutor(whole_number("--workers", options.workers, 1, 1024)) as pool:

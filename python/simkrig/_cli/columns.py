@@ -23,8 +23,22 @@ _DRESSED_NUMBER = re.compile(
 )
 
 
-def _is_label(name: str) -> bool:
+def is_label(name: str) -> bool:
     return _LABEL.fullmatch(name.strip("[]")) is not None
+
+
+def study_roles(table: Table) -> tuple[list[str], list[str]] | None:
+    """The inputs and outputs of a table that `run` or `optimize` wrote: its columns are run, the
+    inputs, seed, status and the outputs."""
+    names = [name.lower() for name in table.names]
+    pairs = [at for at in range(len(names) - 2) if names[at : at + 2] == ["seed", "status"]]
+    if not pairs or "run" not in names[: max(pairs[-1] - 1, 0)]:
+        return None
+    inputs, outputs = table.names[names.index("run") + 1 : pairs[-1]], table.names[pairs[-1] + 2 :]
+    is_ok = np.array(table.text(table.names[pairs[-1] + 1]), dtype=object) == "ok"
+    outputs = [name for name in outputs if table.is_numeric(name)]
+    fits = outputs and all(np.isnan(table[name][~is_ok]).all() for name in outputs)
+    return (inputs, outputs) if fits else None
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
@@ -75,7 +89,11 @@ def find_columns(table: Table, words: Sequence[str]) -> list[str]:
 def choose_outputs(table: Table, words: Sequence[str] | None, taken: Sequence[str]) -> list[str]:
     if words:
         return find_columns(table, words)
-    free = [name for name in table.names if name not in taken and not _is_label(name)]
+    roles = study_roles(table)
+    if outputs := [name for name in (roles[1] if roles else []) if name not in taken]:
+        remark(table, "note", f"the study's outputs are {listed(outputs)}; --output picks some")
+        return outputs
+    free = [name for name in table.names if name not in taken and not is_label(name)]
     usable = [name for name in free if table.is_numeric(name)]
     if not usable:
         raise TableError(f"{table.source} has no column that looks like an output; use --output")
@@ -88,7 +106,7 @@ def choose_outputs(table: Table, words: Sequence[str] | None, taken: Sequence[st
 
 
 def _reason_to_skip(table: Table, name: str) -> str | None:
-    return "an id or a seed" if _is_label(name) else _skip_for_content(table, name)
+    return "an id or a seed" if is_label(name) else _skip_for_content(table, name)
 
 
 def _skip_for_content(table: Table, name: str) -> str | None:
@@ -127,6 +145,12 @@ def choose_inputs(
         inputs = find_columns(table, words)
         if both := [name for name in inputs if name in taken]:
             raise ValueError(f"{both[0]!r} cannot be an input and have another role too")
+        return inputs
+    roles = study_roles(table)
+    if inputs := [name for name in (roles[0] if roles else []) if name not in taken]:
+        remark(
+            table, "note", f"the study's inputs are {listed(inputs, 30)}; --inputs overrides this"
+        )
         return inputs
     reasons = {
         name: None if name in categorical else _reason_to_skip(table, name)

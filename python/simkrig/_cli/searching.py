@@ -12,8 +12,8 @@ from simkrig._models.stochastic import StochasticKriging
 from simkrig._optimize import criteria
 
 
-def add_search_arguments(parser: argparse.ArgumentParser, needs_bounds: bool) -> None:
-    add_bounds_argument(parser, needs_bounds)
+def add_search_arguments(parser: argparse.ArgumentParser, default_bounds: str = "") -> None:
+    add_bounds_argument(parser, default_bounds)
     add = parser.add_argument_group("the search").add_argument
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
     add("--maximize", action="store_true", help="look for the greatest of every objective")

@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_column_arguments(parser)
     parser.add_argument("-n", "--points", type=int, default=1, metavar="N", help="default: 1")
     parser.add_argument("-o", "--save", metavar="FILE", help="write here, not to standard output")
-    add_search_arguments(parser, needs_bounds=False)
+    add_search_arguments(parser, "default: those of the runs")
     add_table_arguments(parser)
 
 
@@ -55,6 +55,8 @@ def run(options: argparse.Namespace) -> None:
     bounds = {table.find(name): ends for name, ends in parse_space(options.bounds or []).items()}
     limited = [table.find(name) for name in parse_constraints(options)]
     objectives = choose_outputs(table, options.output, [*limited, *bounds])
+    if len(objectives) > 1 and not options.output:
+        raise ValueError(f"say which of {listed(objectives)} to optimise, with --output")
     outputs = [*objectives, *limited]
     named = find_columns(table, options.categorical) if options.categorical else []
     inputs = choose_inputs(

@@ -1,146 +1,77 @@
 """Running an optimiser on a function."""
 
+import contextlib
+import numbers
 import os
-import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import Executor
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig._analysis.simulating import Simulation, run_seed, simulate
-from simkrig._models import arguments
+from simkrig._analysis.simulating import Simulation, run_seed
 from simkrig._models.model import Path
-from simkrig._optimize.ledger import ASKED, PLANNED
+from simkrig._optimize.calls import Calls
+from simkrig._optimize.checkpoint import Checkpoint, resumed
+from simkrig._optimize.dispatch import as_they_end
+from simkrig._optimize.early_stop import BrokenSetup, Watch, says_nothing_of_its_point
+from simkrig._optimize.jobs import Job
+from simkrig._optimize.ledger import DONE, PLANNED
 from simkrig._optimize.optimizer import Optimizer
 from simkrig._optimize.result import troubles
-from simkrig._support.arrays import Array, Integers, RandomState, positive, whole_number
+from simkrig._optimize.steps import drive, runs_to_make
+from simkrig._support.arrays import RandomState, positive, whole_number
 from simkrig._support.errors import warn
 from simkrig._support.parallel import progress_bar, using
 from simkrig._support.space import Bounds
 
-Outcome: TypeAlias = Array | str
-# A run's number, point and seed.
-Job: TypeAlias = tuple[int, Array, int]
-# Takes the jobs out of the list, to which more may be added between its results.
-Runner: TypeAlias = Callable[[list[Job]], Iterator[tuple[int, Outcome]]]
+
+def _watch_over(optimizer: Optimizer, keep_going: bool) -> Watch:
+    """Also takes back the failures that a broken setup left in a checkpoint."""
+    ledger = optimizer._ledger
+    is_own = ledger.is_own[ledger.rows(DONE)]
+    watch = Watch(bool(is_own.any()), len(is_own) > 0, keep_going)
+    reasons = {row: reason for row, reason in ledger.reasons.items() if ledger.is_own[row]}
+    if watch.was_broken(reasons.values(), is_over=runs_to_make(optimizer) == 0):
+        ledger.keep(~ledger.is_own)
+        return watch
+    for row in (row for row, reason in reasons.items() if says_nothing_of_its_point(reason)):
+        ledger.state[row] = PLANNED
+        del ledger.reasons[row]
+    return watch
 
 
-def _attempt(fun: Simulation, timeout: float | None, job: Job) -> Outcome:
-    outcome: list[Outcome] = []
-
-    def call() -> None:
-        try:
-            outcome.append(np.ravel(np.asarray(simulate(fun, *job[1:]), dtype=float)))
-        except Exception as error:
-            outcome.append(f"{type(error).__name__}: {error!s:.300}")
-
-    if timeout is None:
-        call()
-    else:  # Python cannot stop a thread, so one that hangs is left behind
-        thread = threading.Thread(target=call, daemon=True)
-        thread.start()
-        thread.join(min(timeout, threading.TIMEOUT_MAX))
-    return outcome[0] if outcome else f"no result within {timeout:g} s"
-
-
-def _as_they_end(
-    attempt: Callable[[Job], Outcome], executor: Executor | None, jobs: list[Job]
-) -> Iterator[tuple[int, Outcome]]:
-    if executor is None:
-        while jobs:
-            job = jobs.pop(0)
-            yield job[0], attempt(job)
-        return
-    with using(executor) as pool:
-        rows: dict[Future[Outcome], int] = {}
-        try:
-            while rows or jobs:
-                rows |= {pool.submit(attempt, job): job[0] for job in jobs}
-                jobs.clear()
-                ended = wait(rows, 0.2, FIRST_COMPLETED).done
-                for future in sorted(ended, key=lambda f: f.exception() is not None):
-                    yield rows.pop(future), future.result()
-        finally:
-            for future in rows:
-                future.cancel()
-
-
-def _is_lone_nan(values: Array) -> bool:
-    return len(values) == 1 and not np.isfinite(values[0])
-
-
-def drive(
+def _search(
     optimizer: Optimizer,
-    runner: Runner,
-    batch_size: int,
+    calls: Calls,
+    watch: Watch,
+    checkpoint: Checkpoint | None,
     progress: bool | None,
-    after_plan: Callable[[], None],
-    after_run: Callable[[], None],
-    is_asynchronous: bool = False,
+    **pace: Any,
 ) -> None:
-    """Plans a step, runs all of it, and so on; the order in which runs end changes nothing.
+    def jobs_for(rows: list[int]) -> list[Job]:
+        if checkpoint:
+            checkpoint.note(rows)
+        points = zip(rows, optimizer._domain.shown(optimizer._ledger.X[rows]), strict=True)
+        return [Job(row, x, run_seed(optimizer._seed, row)) for row, x in points]
 
-    Or, if asynchronous, plans another point whenever fewer than a step's runs are open.
-    """
-    ledger, settings = optimizer._ledger, optimizer._settings
-    if is_asynchronous and settings.rule.allocates:
-        raise ValueError(
-            f"the {settings.criterion} algorithm works in steps, so it cannot be asynchronous"
-        )
-
-    def start(rows: Integers) -> list[Job]:
-        ledger.state[rows] = ASKED
-        after_plan()
-        points = zip(rows.tolist(), optimizer._domain.shown(ledger.X[rows]), strict=True)
-        return [(row, x, run_seed(optimizer._seed, row)) for row, x in points]
-
-    def for_idle_workers() -> list[Job]:
-        if not is_asynchronous or optimizer.stop_reason:
-            return []
-        if (idle := batch_size * settings.replications - len(ledger.rows(ASKED))) <= 0:
-            return []
-        optimizer._plan(-(-idle // settings.replications))
-        return start(ledger.rows(PLANNED))
-
-    total = max(optimizer._runs_left(), 0) + len(ledger.rows(PLANNED, ASKED))
-    with progress_bar(total, "runs", progress) as bar:
-        while len(rows := optimizer._next_step(batch_size)):
-            jobs = start(rows)
-            jobs += for_idle_workers()
-            for row, outcome in runner(jobs):
-                # A lone NaN stands for all the outputs.
-                is_counted = not isinstance(outcome, str) and not _is_lone_nan(outcome)
-                if is_counted and len(outcome) != ledger.Y.shape[1]:
-                    raise ValueError(
-                        f"the simulation gave {len(outcome)} values, but must give "
-                        f"{settings.n_objectives} objective(s), and one for each of the "
-                        f"{len(settings.constraints)} constraints"
-                    )
-                ledger.record(row, outcome)
-                after_run()
+    ended = drive(optimizer, jobs_for, partial(as_they_end, workers=calls, watch=watch), **pace)
+    try:
+        with (
+            progress_bar(runs_to_make(optimizer), "runs", progress) as bar,
+            contextlib.closing(ended),
+        ):
+            for row in ended:
+                if checkpoint:
+                    checkpoint.note([row])
                 bar.update()
-                jobs += for_idle_workers()
-
-
-def resumed(fresh: Optimizer, path: Path, seed_is_given: bool) -> Optimizer:
-    """The optimiser saved at `path`, which must be for the same problem. The budget may differ."""
-    basis = arguments.find_basis(fresh._template.get_params()) if fresh._template else None
-    limits = fresh._domain.limits
-    saved = Optimizer.load(path, trend=basis, allowed=limits.nonlinear + limits.tests)
-    old, new = (
-        {**o._problem(), "seed": o._seed if seed_is_given else None} for o in (saved, fresh)
-    )
-    if changed := [name for name in new if name != "budget" and old[name] != new[name]]:
+    except BrokenSetup as error:
         raise ValueError(
-            f"{str(path)!r} holds a search with another setting of {changed[0]}; match it, or "
-            "start anew elsewhere"
-        )
-    saved._settings.budget = fresh._settings.budget
-    saved._planner = saved._new_planner()
-    return saved
+            f"{error}. If that is only a region that fails, pass keep_going=True"
+        ) from None
+    finally:
+        if checkpoint:
+            checkpoint.write_whole()
 
 
 def minimize(
@@ -155,6 +86,7 @@ def minimize(
     batch_size: int = 1,
     asynchronous: bool = False,
     timeout: float | None = None,
+    keep_going: bool = False,
     checkpoint: Path | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
@@ -162,9 +94,9 @@ def minimize(
 ) -> Any:
     """Minimises an expensive function in `budget` calls.
 
-    A call that raises, gives NaN or passes the `timeout` is recorded in `failures`, and the search
-    keeps away from it. So it does from a penalty: a value such as 1e6, far beyond all the others. If
-    the search itself is interrupted, the exception carries `.optimizer`.
+    A call that raises, gives NaN, passes the `timeout` or kills its worker is recorded in `failures`,
+    and the search keeps away from it. So it does from a penalty: a value such as 1e6, far beyond all
+    the others. If the search itself is interrupted, the exception carries `.optimizer`.
 
     Parameters
     ----------
@@ -191,8 +123,10 @@ def minimize(
         once. The points then depend on the order in which runs end, so a seed no longer fixes them.
     timeout : float, optional
         Seconds to wait for a call. One that hangs is left behind on its thread.
+    keep_going : bool, default False
+        Goes on even if the first runs all fail alike, which otherwise stops the search.
     checkpoint : str or os.PathLike, optional
-        A file that is written after every run. If it exists, the search resumes from it.
+        A file that every run is added to. If it exists, the search resumes from it.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
         Where `fun` is called. Runs are made one at a time unless one is given.
     progress : bool, optional
@@ -210,7 +144,8 @@ def minimize(
     Raises
     ------
     ValueError
-        No run succeeded, or `checkpoint` holds a search that differs in more than its budget.
+        No run succeeded, the first ones all failed alike, or `checkpoint` holds a search that differs
+        in more than its budget.
 
     Warns
     -----
@@ -233,26 +168,24 @@ def minimize(
     optimizer = Optimizer(
         bounds, budget=budget, n_initial=n_initial, random_state=random_state, **settings
     )
+    batch_size = whole_number("batch_size", batch_size, 1)
+    timeout = None if timeout is None else positive("timeout", timeout)
     if checkpoint is not None and os.path.exists(checkpoint):
-        optimizer = resumed(optimizer, checkpoint, isinstance(random_state, int))
+        optimizer = resumed(optimizer, checkpoint, isinstance(random_state, numbers.Real))
     elif X0 is not None and y0 is not None:
         optimizer.tell(X0, y0)
-    attempt = partial(_attempt, fun, None if timeout is None else positive("timeout", timeout))
-
-    def save() -> None:
-        if checkpoint is not None:
-            optimizer.save(checkpoint)
-
+    watch = _watch_over(optimizer, keep_going)
     try:
-        drive(
-            optimizer,
-            partial(_as_they_end, attempt, executor),
-            whole_number("batch_size", batch_size, 1),
-            progress,
-            save,
-            save,
-            asynchronous,
-        )
+        with contextlib.nullcontext() if executor is None else using(executor) as pool:
+            _search(
+                optimizer,
+                Calls(fun, timeout, pool),
+                watch,
+                None if checkpoint is None else Checkpoint(optimizer, checkpoint),
+                progress,
+                batch_size=batch_size,
+                is_asynchronous=asynchronous,
+            )
         result = optimizer.result()
     except BaseException as error:
         vars(error)["optimizer"] = optimizer

@@ -1,9 +1,12 @@
 """Every run that an optimiser has planned or been told of."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from simkrig._optimize.jobs import Outcome, failure_in
 from simkrig._optimize.settings import MOST_RUNS
 from simkrig._support.arrays import Array, Integers
 
@@ -53,23 +56,30 @@ class Ledger:
         self.is_own = np.append(self.is_own, np.full(count, is_own))
         return np.arange(first, first + count)
 
-    def record(self, row: int, outcome: Array | str) -> None:
-        """`outcome` is the outputs, or the reason that there are none."""
-        if not isinstance(outcome, str) and not (np.abs(outcome) < 1e150).all():
-            outcome = "an output is NaN, infinite or past 1e150"
-        if isinstance(outcome, str):
-            self.state[row], self.reasons[int(row)] = FAILED, outcome
-        else:
+    def record(self, row: int, outcome: Outcome) -> None:
+        if (failure := failure_in(outcome)) is None:
             self.state[row], self.Y[row] = DONE, outcome
+        else:
+            self.state[row], self.reasons[int(row)] = FAILED, failure
 
-    def write(self) -> list[dict[str, Any]]:
+    def keep(self, is_kept: NDArray[np.bool_]) -> None:
+        new_rows = np.cumsum(is_kept) - 1
+        self.reasons = {
+            int(new_rows[row]): why for row, why in self.reasons.items() if is_kept[row]
+        }
+        self.X, self.Y = self.X[is_kept], self.Y[is_kept]
+        self.state, self.is_own = self.state[is_kept], self.is_own[is_kept]
+
+    def write(self, rows: Iterable[int] | None = None) -> list[dict[str, Any]]:
         return [
-            {"x": x.tolist(), "state": str(state), "own": bool(own)}
-            | ({"y": y.tolist()} if state == DONE else {})
-            | ({"reason": self.reasons[row]} if state == FAILED else {})
-            for row, (x, y, state, own) in enumerate(
-                zip(self.X, self.Y, self.state, self.is_own, strict=True)
-            )
+            {
+                "x": self.X[row].tolist(),
+                "state": str(self.state[row]),
+                "own": bool(self.is_own[row]),
+            }
+            | ({"y": self.Y[row].tolist()} if self.state[row] == DONE else {})
+            | ({"reason": self.reasons[row]} if self.state[row] == FAILED else {})
+            for row in (range(len(self)) if rows is None else rows)
         ]
 
     def read(self, runs: list[dict[str, Any]], rounding: list[float] | None) -> None:

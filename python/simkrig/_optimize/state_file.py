@@ -4,7 +4,8 @@ import contextlib
 import dataclasses
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from simkrig._optimize.domain import Domain
 from simkrig._optimize.settings import Settings
 from simkrig._support.allowed import Allowed
 from simkrig._support.files import replace_file
+from simkrig._support.journal import as_lines, entries_in
 from simkrig._support.space import Choice, Log
 
 _FORMAT, _VERSION = "simkrig-optimizer", 3
@@ -95,10 +97,36 @@ def optimizer_arguments(
     return given
 
 
-def _checksum(state: Any) -> str:
-    return hashlib.sha256(
-        json.dumps(state, sort_keys=True, separators=(",", ":")).encode()
-    ).hexdigest()
+def _checksum(state: Any, version: int = _VERSION) -> str:
+    text = json.dumps(state, sort_keys=True, separators=(",", ":"))
+    if version >= 3:  # other programs write 1.0 as 1
+        text = json.dumps(json.loads(text, parse_float=_plain_number), separators=(",", ":"))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _plain_number(text: str) -> float:
+    value = float(text)
+    return int(Decimal(text)) if value.is_integer() else value
+
+
+def change_line(rows: Sequence[int], runs: list[dict[str, Any]], steps: int) -> str:
+    """To add to a file: these runs are new, or replace those in their rows."""
+    change = {"rows": list(rows), "runs": runs, "steps": steps}
+    return as_lines([{"checksum": _checksum(change), "change": change}])
+
+
+def _checked(envelope: dict[str, Any], part: str, version: int) -> Any:
+    if envelope["checksum"] != _checksum(envelope[part], version):
+        raise ValueError("it was edited or damaged: the checksum does not match")
+    return envelope[part]
+
+
+def _apply(change: dict[str, Any], state: dict[str, Any]) -> None:
+    for row, run in zip(change["rows"], change["runs"], strict=True):
+        if row > len(state["runs"]):
+            raise ValueError(f"the line that adds run {len(state['runs'])} is missing")
+        state["runs"][row : row + 1] = [run]
+    state["steps"] = change["steps"]
 
 
 def write(path: Path, state: dict[str, Any]) -> None:
@@ -119,16 +147,18 @@ def reading(path: Path) -> Iterator[dict[str, Any]]:
     try:
         if len(text) > _MOST_BYTES:
             raise ValueError(f"it is over {_MOST_BYTES >> 20} MB")
-        envelope = json.loads(text)
+        whole = text.decode(json.detect_encoding(text)).lstrip()
+        envelope, end = json.JSONDecoder().raw_decode(whole)
         if not isinstance(envelope, dict) or envelope.get("format") != _FORMAT:
             raise ValueError("it is not a simkrig optimiser")
         if envelope["version"] not in range(1, _VERSION + 1):
             raise ValueError(
                 f"it has format version {envelope['version']!r:.20}; a newer release may read it"
             )
-        if envelope["checksum"] != _checksum(envelope["state"]):
-            raise ValueError("it was edited or damaged: the checksum does not match")
-        yield envelope["state"]
+        state = _checked(envelope, "state", envelope["version"])
+        for line in entries_in(whole[end:]):
+            _apply(_checked(line, "change", _VERSION), state)
+        yield state
     except (
         ValueError,
         LookupError,
