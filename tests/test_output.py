@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import os
+import signal
 import stat
 import sys
 from pathlib import Path
@@ -12,6 +13,7 @@ import pytest
 
 import simkrig as sk
 from helpers import read_csv, runs, write_csv
+from simkrig._cli.output import write_text
 from simkrig._support.files import replace_file
 
 DESIGN = ["design", "-n", 2, "--bounds", "a=0:1", "--seed", 1]
@@ -162,3 +164,15 @@ def test_standard_output_is_utf_8_in_any_locale(cli, table, monkeypatch, encodin
     assert printed("design", "--bounds", f"{undecoded}=0:1").startswith("Δp\n")
     result = printed("fit", table, "--json")
     assert (json.loads(result)["inputs"], '"Δp"' in result) == (["Δp", "b"], True)
+
+
+def test_a_command_that_is_ended_while_it_writes_leaves_no_draft(tmp_path):
+    def pieces():
+        yield "a\n"
+        signal.raise_signal(signal.SIGTERM)
+        yield "1\n"
+
+    with pytest.raises(SystemExit, match="143"):
+        write_text(str(tmp_path / "out.csv"), pieces())
+    assert not list(tmp_path.iterdir())
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL

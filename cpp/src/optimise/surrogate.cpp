@@ -36,7 +36,8 @@ Runs runs_of(const Mat& x, const Vec& y, const InputKinds& kinds) {
 }
 
 ProblemPtr problem_on(Runs runs, InputMap inputs) {
-  return std::make_shared<const Problem>(std::move(runs), ProblemOptions{}, std::move(inputs));
+  const ProblemOptions options;
+  return std::make_shared<const Problem>(std::move(runs), options, std::move(inputs));
 }
 
 BendSpace output_bend_of(const BendSpace& space) {

@@ -14,7 +14,7 @@ from simkrig._support.errors import require
 def add_cluster_arguments(parser: argparse.ArgumentParser, purpose: str) -> None:
     group = parser.add_argument_group(f"workers {purpose}").add_mutually_exclusive_group()
     group.add_argument(
-        "--workers", type=int, metavar="N", help="threads (default: every processor)"
+        "--workers", type=int, metavar="N", help="threads (default: every processor allowed)"
     )
     group.add_argument(
         "--scheduler", metavar="ADDRESS", help="of a Dask cluster, or its scheduler file"

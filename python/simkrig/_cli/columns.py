@@ -95,6 +95,8 @@ def choose_outputs(table: Table, words: Sequence[str] | None, taken: Sequence[st
         return outputs
     free = [name for name in table.names if name not in taken and not is_label(name)]
     usable = [name for name in free if table.is_numeric(name)]
+    if not any(map(table.is_numeric, table.names)):
+        raise TableError(f"{table.source} has no column of numbers")
     if not usable:
         raise TableError(f"{table.source} has no column that looks like an output; use --output")
     remark(

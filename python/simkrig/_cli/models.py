@@ -166,7 +166,11 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
     ),
     ("--shape-rule", "rule", {"choices": ("strict", "count"), "help": "default: strict"}),
     ("--seed", "random_state", {"type": int, "metavar": "N", "help": "for anything random"}),
-    ("--threads", "n_threads", {"type": int, "metavar": "N", "help": "default: every processor"}),
+    (
+        "--threads",
+        "n_threads",
+        {"type": int, "metavar": "N", "help": "default: every processor allowed"},
+    ),
 ]
 _COLUMNS = {
     "noise_variance": "each row's known noise variance; with --count, the variance of one run",

@@ -1,11 +1,14 @@
 """Where results and messages go."""
 
+import contextlib
 import json
 import math
 import os
+import signal
 import stat
 import sys
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TextIO
 
 from simkrig._support.files import check_writable, descriptor_of, encoded, is_stream, replace_file
@@ -60,10 +63,25 @@ def beside(*targets: str | None) -> TextIO:
     return sys.stderr if any(map(is_standard_output, targets)) else sys.stdout
 
 
+@contextlib.contextmanager
+def _unwinding_when_ended() -> Iterator[None]:
+    """So that a scheduler's time limit leaves no draft of a file behind."""
+    is_default = signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+    if not is_default or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
 def write_text(path: str | None, pieces: Iterable[str]) -> None:
     """As UTF-8. None and "-" are standard output."""
     if path is not None and path != "-":
-        replace_file(path, pieces)
+        with _unwinding_when_ended():
+            replace_file(path, pieces)
     elif sys.stdout is None:
         raise OSError("standard output is closed")
     elif hasattr(sys.stdout, "buffer"):

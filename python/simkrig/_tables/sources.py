@@ -2,7 +2,6 @@
 
 import codecs
 import contextlib
-import io
 from collections.abc import Iterator
 from typing import IO
 
@@ -101,12 +100,6 @@ def _decoded(stream: IO[bytes], encoding: tuple[str, str], size: int) -> Iterato
             f"it is not valid {encoding[0]}; name its encoding with --encoding"
         ) from None
     yield _with_newlines(held.rstrip("\0\x1a"))
-
-
-def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    """A whole text, with "\\n" for every line end."""
-    stream = io.BytesIO(data)
-    return "".join(_decoded(stream, choose_encoding(stream, encoding, notes), 2**20))
 
 
 class Lines:

@@ -9,12 +9,15 @@ import numpy as np
 
 from simkrig._support.arrays import Array
 from simkrig._support.levels import Levels, are_numbers
-from simkrig._tables.escapes import escaped, printable, unescaped
-
-__all__ = ["numbers_to_csv", "to_csv", "unescaped"]
+from simkrig._tables.cells import STATISTIC
+from simkrig._tables.escapes import escaped, printable
 
 # The next line could pass for a comment or a run.
 _DOUBTFUL_BREAK = re.compile(r"\n(?![^\W\d_][^\d\n]*(\n|$))")
+
+
+# Such as "exit code 3". Beside two numbers it cannot make a row look like anything else.
+_PLAIN_WORDS = re.compile(r"[A-Za-z]+( [A-Za-z]+)+( [0-9]+)?")
 
 
 def _cell(value: Any, keeps_breaks: bool, is_name: bool = False) -> str:
@@ -28,6 +31,10 @@ def _cell(value: Any, keeps_breaks: bool, is_name: bool = False) -> str:
     return escaped(text, is_name)
 
 
+def _is_plain(text: str) -> bool:
+    return len(text) < 100 and bool(_PLAIN_WORDS.fullmatch(text)) and not STATISTIC.fullmatch(text)
+
+
 def _keeps_breaks(values: Iterable[Any]) -> bool:
     """Beside commas in a cell, a line break looks like a quotation that was never closed."""
     return not any(isinstance(value, str) and "," in value for value in values)
@@ -38,7 +45,14 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     lines = [",".join(_cell(name, False, True) for name in header)] if header else []
     for row in rows:
         keeps_breaks = _keeps_breaks(row)
-        lines.append(",".join([_cell(value, keeps_breaks) for value in row]))
+        is_clear = sum(isinstance(value, int | float) and value == value for value in row) > 1
+        cells = [
+            value
+            if is_clear and isinstance(value, str) and _is_plain(value)
+            else _cell(value, keeps_breaks)
+            for value in row
+        ]
+        lines.append(",".join(cells))
     return "".join([f"{line}\n" if line.strip() else '""\n' for line in lines])
 
 
