@@ -203,3 +203,11 @@ def test_a_state_survives_a_tool_that_rewrites_its_numbers(tmp_path):
     plain = json.loads((tmp_path / "state").read_text().replace(".0,", ",").replace(".0]", "]"))
     (tmp_path / "state").write_text(json.dumps(plain, indent=2).replace("1e+23", "1" + "0" * 23))
     assert sk.Optimizer.load(tmp_path / "state").y.tolist() == [2, 0, 1e23]
+
+
+@pytest.mark.parametrize("setting", [{"kernel": "gauss"}, {"n_threads": -5}, {"nugget": -1}])
+def test_a_models_bad_setting_is_refused_before_any_run(setting):
+    made = []
+    with pytest.raises(ValueError, match=next(iter(setting))):
+        sk.minimize(made.append, SQUARE, 20, model=sk.Kriging(**setting))
+    assert not made

@@ -1,5 +1,6 @@
 """Long jobs on a real Dask cluster, with worker processes on loopback."""
 
+import json
 import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
@@ -108,7 +109,8 @@ def test_200_runs_survive_kills_of_the_command_and_of_a_worker(client, cli, tmp_
 
 def test_a_search_on_a_cluster_equals_a_local_one(client, cli):
     client.wait_for_workers(2)
-    client.write_scheduler_file("scheduler.json")
+    # Client.write_scheduler_file fails once the workers have metrics.
+    Path("scheduler.json").write_text(json.dumps({"address": client.scheduler.address}))
     cli("optimize", file_study(), "--scheduler", "scheduler.json")
     cli("optimize", "study.toml", "--workers", 2, "--study", "local")
     assert Path("local/runs.csv").read_text() == Path("simkrig-study/runs.csv").read_text()

@@ -110,6 +110,17 @@ class CoreHolder(Estimator):
         )
         return self._adopt(fitted, basis, inputs)._warn()
 
+    def _check_settings(self, inputs: list[str]) -> None:
+        """Before any run is paid for: the library reads the settings, and then misses the runs."""
+        basis = arguments.checked_basis(arguments.find_basis(self.get_params()))
+        settings = arguments.to_json(self._core_settings())
+        X, y = np.empty((0, len(inputs))), np.empty((0, 1))
+        try:
+            _core.fit(self._kind, settings, X, y, None, None, None, (inputs, [], []), basis)
+        except ValueError as error:
+            if "has no rows" not in str(error):
+                raise
+
     def _training_table(self, X: Any, y: Any) -> tuple[Array, Array, Names]:
         settings = self.get_params()
         categorical = settings.get("categorical", settings.get("model__categorical"))

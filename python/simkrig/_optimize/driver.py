@@ -168,6 +168,8 @@ def minimize(
     optimizer = Optimizer(
         bounds, budget=budget, n_initial=n_initial, random_state=random_state, **settings
     )
+    if settings.get("model") is not None:
+        settings["model"]._check_settings(optimizer._domain.names)
     batch_size = whole_number("batch_size", batch_size, 1)
     timeout = None if timeout is None else positive("timeout", timeout)
     if checkpoint is not None and os.path.exists(checkpoint):
