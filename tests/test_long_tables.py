@@ -14,7 +14,7 @@ import pytest
 import simkrig as sk
 from helpers import read_csv, run_python
 from simkrig._cli import predict
-from simkrig._tables import blocks, reader, sources, splitting, to_csv
+from simkrig._tables import blocks, finding, plain, reader, sources, splitting, to_csv
 from simkrig._tables.writer import numbers_to_csv
 from test_tables import FORMS, dressed_table
 
@@ -34,7 +34,7 @@ def model(tmp_path_factory):
 
 @pytest.fixture
 def tiny_blocks(monkeypatch):
-    monkeypatch.setattr(reader, "BLOCK_CHARACTERS", 16)
+    monkeypatch.setattr(finding, "BLOCK_CHARACTERS", 16)
     monkeypatch.setattr(predict, "_BLOCK_CELLS", 30)
 
 
@@ -92,7 +92,7 @@ def test_blocks_of_any_size_give_the_whole_table(monkeypatch):
             patch.setattr(blocks.Grid, "of", lambda *_: None)
             whole = contents(lambda: [sk.read_table(io.BytesIO(content))])  # noqa: B023
         with monkeypatch.context() as patch:
-            patch.setattr(reader, "BLOCK_CHARACTERS", rng.choice([3, 7, 30, 100]))
+            patch.setattr(finding, "BLOCK_CHARACTERS", rng.choice([3, 7, 30, 100]))
             parts = reader.read_blocks(io.BytesIO(content), reader.Settings())
             assert contents(lambda: list(parts)) == whole, content  # noqa: B023
         read += whole is not None
@@ -156,9 +156,9 @@ def test_a_row_of_empty_cells_keeps_its_place_among_points_only(cli, text):
 
 
 def test_a_longer_table_takes_no_more_memory_and_may_pass_the_limits(cli, model, monkeypatch):
-    monkeypatch.setattr(reader, "BLOCK_CHARACTERS", 2**12)
+    monkeypatch.setattr(finding, "BLOCK_CHARACTERS", 2**12)
     monkeypatch.setattr(predict, "_BLOCK_CELLS", 2**11)
-    for module in (reader, splitting):
+    for module in (plain, splitting):
         monkeypatch.setattr(module, "MOST_CELLS", 2000)
     Path("p.csv").write_text("a,alloy\n" + "0.5,steel\n" * 30_000)
     with pytest.raises(sk.TableError, match="more than 2,000 cells"):

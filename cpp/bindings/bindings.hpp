@@ -107,6 +107,7 @@ void bind_kinds(py::module_& module);
 void bind_planner(py::module_& module);
 void bind_resampling(py::module_& module);
 void bind_tools(py::module_& module);
+void bind_grid(py::module_& module);
 void bind_transform(py::module_& module);
 
 }  // namespace simkrig::python

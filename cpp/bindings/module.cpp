@@ -77,4 +77,5 @@ PYBIND11_MODULE(_core, module) {
   simkrig::python::bind_planner(module);
   simkrig::python::bind_resampling(module);
   simkrig::python::bind_tools(module);
+  simkrig::python::bind_grid(module);
 }

@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import dataclasses
 import io
 import os
 import warnings
@@ -69,7 +70,7 @@ def _verdict(found: Assessment) -> str:
 def _accuracy(model: Model, g: int, checked: Validation) -> str:
     def draw(ax: Any) -> None:
         follow_transform(ax, model, g, "x", "y")
-        plot.validation(checked, ax=ax)
+        plot.validation(dataclasses.replace(checked, output=model._output_axes()[g]), ax=ax)
 
     is_guess = checked.grade is None and checked.scheme != "test" and not np.isnan(checked.q2)
     rows = [
@@ -185,7 +186,7 @@ def render(
     model: Model, assessments: list[Assessment], table: Table, command: str, reword: Reword
 ) -> str:
     """`reword` puts the library's messages in the terms of the table's file."""
-    outputs, several = model._output_labels(), len(assessments) > 1
+    outputs, several = model._output_axes(), len(assessments) > 1
     quantile = model._fitted_settings().get("quantile")
     title = (
         f"Metamodel of {f'the {quantile:g} quantile of ' if quantile else ''}{listed(outputs, 6)}"

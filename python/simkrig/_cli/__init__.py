@@ -15,6 +15,7 @@ from simkrig._cli import (
     demo,
     design,
     fit,
+    inspect,
     optimize,
     predict,
     reproduce,
@@ -24,7 +25,19 @@ from simkrig._cli import (
 from simkrig._cli.output import say
 from simkrig._support.errors import FitWarning
 
-_COMMANDS = (demo, design, run, fit, compare, predict, allocate, suggest, optimize, reproduce)
+_COMMANDS = (
+    demo,
+    design,
+    run,
+    inspect,
+    fit,
+    compare,
+    predict,
+    allocate,
+    suggest,
+    optimize,
+    reproduce,
+)
 
 
 class _Parser(argparse.ArgumentParser):

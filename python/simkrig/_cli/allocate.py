@@ -15,10 +15,12 @@ import numpy as np
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, write_csv
-from simkrig._cli.predict import open_points
+from simkrig._cli.queries import open_points
 from simkrig._models.loading import load
 from simkrig._models.stochastic import Replicated, StochasticKriging
+from simkrig._support.errors import TableError
 from simkrig._support.grouping import conflicting_point
+from simkrig._tables import read_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,10 +42,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_table_arguments(parser)
 
 
+def _is_saved_model(path: str) -> bool:
+    """A table may be JSON too."""
+    if not path.lower().endswith(".json"):
+        return False
+    try:
+        read_table(path)
+    except (TableError, OSError):
+        return True
+    return False
+
+
 def run(options: argparse.Namespace) -> None:
-    check_targets([options.save], [options.table, options.points])
-    if options.table.lower().endswith(".json"):
-        model = load(options.table)
+    check_targets([options.save], [*options.files, options.points])
+    if len(options.files) == 1 and _is_saved_model(options.files[0]):
+        model = load(options.files[0])
         if model._kind == "kriging" and conflicting_point(model.X_, model._observed()) is not None:
             # 'simkrig fit' gives a table with few repeats a nugget.
             shared = {

@@ -5,7 +5,7 @@ import argparse
 import numpy as np
 
 from simkrig._cli.categories import read_points
-from simkrig._cli.columns import find_columns, open_table, remark
+from simkrig._cli.columns import find_columns, ignored_columns, open_table, remark
 from simkrig._cli.runs import Runs, usable_runs
 from simkrig._support.arrays import Array
 from simkrig._support.errors import TableError
@@ -67,7 +67,8 @@ def read_test_runs(runs: Runs, options: argparse.Namespace) -> tuple[Array, Arra
     """The same columns of another table."""
     if not options.test:
         return None
-    table = open_table(options.test, options)
+    table = open_table([options.test], options)
     inputs, outputs = ([table.find(name) for name in part.columns] for part in (runs.X, runs.Y))
-    test = usable_runs(table, Columns(inputs, read_points(table, inputs, runs.X.levels)), outputs)
+    points = Columns(inputs, read_points(table, inputs, runs.X.levels))
+    test = usable_runs(table, points, outputs, exempt=ignored_columns(runs.table, options))
     return test.X.values, test.Y.values

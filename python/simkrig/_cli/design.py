@@ -70,7 +70,9 @@ def run(options: argparse.Namespace) -> None:
         options.parser.error("give --bounds, or a study file with [inputs]")
     if options.existing:
         values = read_points(
-            open_table(options.existing, options), list(bounds), Space(bounds).levels
+            open_table([options.existing], options, list(bounds)),
+            list(bounds),
+            Space(bounds).levels,
         )
         existing = distinct_points(values[~np.isnan(values).any(axis=1)])
     n = 10 * len(bounds) if options.points is None else options.points

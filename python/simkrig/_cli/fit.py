@@ -1,7 +1,7 @@
 """Fit a model to a table of runs, and say how far to trust it.
 
 A run that lacks an input or its output is reported and left out, and so is a wild one.
-A column of text that is plainly a setting becomes a categorical input.
+'simkrig inspect' shows which columns are taken for inputs, and why.
 
 examples:
   simkrig fit runs.csv --output cost -o model.json
@@ -112,7 +112,7 @@ def run(options: argparse.Namespace) -> None:
     targets = [options.save, options.report]
     if options.json and "-" in targets:
         raise ValueError("--json takes standard output; name a file in place of '-'")
-    check_targets(targets, [options.table, options.test])
+    check_targets(targets, [*options.files, options.test])
     if options.report:
         require("matplotlib", "plot", "--report")
     runs = read_model_runs(options)
@@ -123,6 +123,7 @@ def run(options: argparse.Namespace) -> None:
         write_text(options.save, [model._core.to_json()])
     elif options.save:
         model.save(options.save)
+    model._units = runs.table._units_of(runs.X.columns + runs.Y.columns)
     assessments = assess(model, bool(options.report), groups, test)
     if options.report:
         command = shlex.join(["simkrig", *options.words])

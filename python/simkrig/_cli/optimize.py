@@ -138,7 +138,7 @@ def _runs_from(
     if Path(path).is_dir():
         runs = list(runs_of_study(Path(path), list(bounds), outputs))
     else:
-        runs = list(runs_in(open_table(path, options), bounds, outputs, names))
+        runs = list(runs_in(open_table([path], options, list(bounds)), bounds, outputs, names))
     if not any(run.status == OK and set(names) <= set(run.values) for run in runs):
         raise ValueError(f"no run in {path} has a result for {' and '.join(names)}")
     return runs

@@ -15,10 +15,14 @@ from simkrig._support.files import check_writable, descriptor_of, encoded, is_st
 from simkrig._tables import to_csv
 
 
+def one_line(text: str) -> str:
+    """Without what would steer a terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
 def say(kind: str, message: str) -> None:
     """One line on standard error, which leaves standard output to the results."""
-    line = "".join(c if c.isprintable() else " " for c in message)
-    print(f"simkrig: {kind}: {line}", file=sys.stderr)
+    print(f"simkrig: {kind}: {one_line(message)}", file=sys.stderr)
 
 
 def _descriptor(path: str, dash: int) -> int | None:
@@ -77,11 +81,15 @@ def _unwinding_when_ended() -> Iterator[None]:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
+def write_bytes(path: str, pieces: Iterable[bytes]) -> None:
+    with _unwinding_when_ended():
+        replace_file(path, pieces)
+
+
 def write_text(path: str | None, pieces: Iterable[str]) -> None:
     """As UTF-8. None and "-" are standard output."""
     if path is not None and path != "-":
-        with _unwinding_when_ended():
-            replace_file(path, pieces)
+        write_bytes(path, map(encoded, pieces))
     elif sys.stdout is None:
         raise OSError("standard output is closed")
     elif hasattr(sys.stdout, "buffer"):

@@ -4,6 +4,9 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from simkrig._roles import failed_rows
 from simkrig._study.filling import Value
 from simkrig._study.outputs import Output
 from simkrig._study.record import IMPORTED, OK, Run
@@ -67,11 +70,14 @@ def runs_in(
         own.name: table[own.name] for own in outputs if own.name in needed or own.name in table
     }
     is_run = map(any, zip(*(table.text(name) for name in needed), strict=True))
+    told = failed_rows(table, [*bounds, *needed])
+    has_failed = np.any([np.zeros(len(table), dtype=bool), *told.values()], axis=0)
     rows = zip(points_in(table, list(bounds), bounds), seeds_in(table), is_run, strict=True)
     for row, (point, seed, was_run) in enumerate(rows):
         if point is None or not was_run:
             continue
         values = {name: float(y[row]) for name, y in columns.items() if abs(y[row]) < 1e150}
+        values = {} if has_failed[row] else values
         status = OK if set(needed) <= set(values) else "it had no result"
         yield Run(
             row + 1,

@@ -5,12 +5,16 @@ NAME_upper, and last 'extrapolation', which is over 1 outside what the runs supp
 Columns are matched by name, in any order. A row that lacks an input is reported and
 keeps its place, with empty results. The table may be of any length.
 
-example:
+With -o, the name's ending picks the format: .tsv, .json, .jsonl, .xlsx, .ods, .parquet,
+.feather, .npz, .mat or .h5, and .gz, .bz2, .xz or .zst around any.
+
+examples:
   simkrig predict model.json points.csv --level 0.95 > predictions.csv
+  simkrig predict model.json points.csv -o predictions.xlsx
+  simkrig predict model.json width=2 alloy=steel
 """
 
 import argparse
-import dataclasses
 import re
 from collections.abc import Iterator
 from typing import IO
@@ -20,18 +24,16 @@ import numpy as np
 from simkrig._analysis.bootstrap import bootstrap
 from simkrig._cli.categories import read_points
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
-from simkrig._cli.columns import add_table_arguments, open_table
-from simkrig._cli.output import check_targets, say, write_text
+from simkrig._cli.columns import add_table_arguments
+from simkrig._cli.output import check_targets, say, write_bytes, write_text
+from simkrig._cli.queries import input_columns, tables_of_points
 from simkrig._models.loading import load
 from simkrig._models.model import Model
 from simkrig._support.arrays import Array, Integers, share
-from simkrig._support.text import listed
-from simkrig._tables import Table, to_csv
 from simkrig._tables.blocks import Tally
+from simkrig._tables.formats import Sheet, csv_text, file_bytes
 from simkrig._tables.opening import put_aside, scratch_file
-from simkrig._tables.reader import Settings, read_blocks
 from simkrig._tables.sources import MOST_CELLS
-from simkrig._tables.writer import numbers_to_csv
 
 # How many numbers are predicted and written at a time.
 _BLOCK_CELLS = 2**18
@@ -40,7 +42,12 @@ _BLOCK_CELLS = 2**18
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("model", help="a file from 'simkrig fit -o'")
-    add("table", help="the points; - is standard input")
+    add(
+        "points",
+        nargs="+",
+        metavar="POINTS",
+        help="a table, - for standard input, or one point as NAME=VALUE ...",
+    )
     add("-o", "--save", metavar="FILE", help="write here, not to standard output")
     add("--level", type=float, default=0.9, help="of the intervals (default: 0.9)")
     add("--new-run", action="store_true", help="intervals for one more run, noise included")
@@ -56,29 +63,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_table_arguments(parser)
 
 
-def input_columns(model: Model, table: Table) -> list[str]:
-    """By name; by position only if the model or the table has no names, and the counts agree."""
-    names = model._input_labels()
-    is_unnamed = not model._core.input_names() or not table.has_header
-    if is_unnamed and len(table.names) == len(names) and not all(n in table for n in names):
-        say("note", f"the columns are matched by position: {listed(names)}")
-        return table.names
-    return names
-
-
-def open_points(model: Model, path: str, options: argparse.Namespace) -> tuple[Table, Array]:
-    table = open_table(path, options)
-    return table, read_points(table, input_columns(model, table), model._core.level_names())
-
-
 def _store_points(model: Model, options: argparse.Namespace, store: IO[bytes]) -> tuple[int, Tally]:
     """Writes each row's line and point, so that a fault in the table comes before any output.
 
     Returns the number of rows, and the lines that lack an input.
     """
-    settings = Settings(**{f.name: getattr(options, f.name) for f in dataclasses.fields(Settings)})
     count, lacking, levels = 0, Tally(), model._core.level_names()
-    for table in read_blocks(options.table, settings):
+    for table in tables_of_points(model, options):
         if not count:
             for note in table.notes:
                 say("note", f"{table.source}: {note}")
@@ -131,24 +122,26 @@ def _results(model: Model, lines: Integers, points: Array, options: argparse.Nam
     return results
 
 
-def _csv(
+def _sheet(
     model: Model, store: IO[bytes], count: int, options: argparse.Namespace, far: Tally
-) -> Iterator[str]:
+) -> Sheet:
     inputs = model._input_labels()
     ends = ("", "_std", "_lower", "_upper")
     names = [*inputs, *(y + end for y in model._output_labels() for end in ends), "extrapolation"]
     # The bootstrap's refits serve all the points together.
     rows = count if options.interval == "bootstrap" else max(_BLOCK_CELLS // len(names), 1)
-    header = to_csv(names, [])
-    for lines, points in _stored_points(store, len(inputs), rows):
-        results = _results(model, lines, points, options)
-        far.add(lines[results[:, -1] > 1].tolist())
-        yield header + numbers_to_csv(np.hstack([points, results]), model._core.level_names())
-        header = ""
+
+    def blocks() -> Iterator[Array]:
+        for lines, points in _stored_points(store, len(inputs), rows):
+            results = _results(model, lines, points, options)
+            far.add(lines[results[:, -1] > 1].tolist())
+            yield np.hstack([points, results])
+
+    return Sheet(names, blocks(), model._core.level_names())
 
 
 def run(options: argparse.Namespace) -> None:
-    check_targets([options.save], [options.model, options.table])
+    check_targets([options.save], [options.model, *options.points])
     model = load(options.model)
     share("--level", options.level)
     if options.interval == "model" and (options.scheduler or options.workers):
@@ -162,7 +155,11 @@ def run(options: argparse.Namespace) -> None:
             raise ValueError(f"the bootstrap takes a table of up to {MOST_CELLS:,} cells")
         if lacking.count:
             say("warning", f"no prediction, for lack of an input, on lines {lacking}")
-        write_text(options.save, _csv(model, store, count, options, far))
+        sheet = _sheet(model, store, count, options, far)
+        if options.save in (None, "-"):
+            write_text(None, csv_text(sheet))
+        else:
+            write_bytes(options.save, file_bytes(options.save, sheet, count))
     if far.count:
         say(
             "warning",

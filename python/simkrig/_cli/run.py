@@ -22,9 +22,7 @@ from simkrig._cli.bounds import add_bounds_argument
 from simkrig._cli.columns import (
     add_table_arguments,
     find_columns,
-    is_label,
     open_table,
-    study_roles,
 )
 from simkrig._cli.described import bounds_of, described, is_study_file
 from simkrig._cli.design import add_design_arguments, make_design
@@ -39,6 +37,7 @@ from simkrig._cli.solving import (
     working_on,
 )
 from simkrig._optimize.settings import MOST_RUNS
+from simkrig._roles import study_roles
 from simkrig._study.filling import Value
 from simkrig._study.launching import Site
 from simkrig._study.record import DESIGN, GIVEN, OK, RECORD, Run
@@ -49,6 +48,7 @@ from simkrig._support.arrays import whole_number
 from simkrig._support.space import Range, Space
 from simkrig._support.text import counted, listed
 from simkrig._tables import Table
+from simkrig._tables.vocabulary import is_label
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -192,7 +192,7 @@ def run(options: argparse.Namespace) -> None:
     check_targets([options.save], [*options.files, f"{options.study}/{RECORD}"])
     names = options.output or ([] if file.outputs else [*{**file.objectives, **file.constraints}])
     outputs = outputs_of(options, file, names) or outputs_of(options, file, ["objective"])
-    table = open_table(tables[0], options) if tables else None
+    table = open_table(tables, options, list(bounds)) if tables else None
     inputs = list(bounds)
     if table is not None and not inputs:
         taken = [*RESERVED, *(own.name.lower() for own in outputs)]

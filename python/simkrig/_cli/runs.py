@@ -6,21 +6,25 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simkrig._cli.columns import (
     categorical_inputs,
     choose_inputs,
     choose_outputs,
     find_columns,
+    ignored_columns,
     open_table,
     remark,
 )
+from simkrig._roles import failed_rows
 from simkrig._support.arrays import Array, Integers
 from simkrig._support.errors import TableError
 from simkrig._support.grouping import conflicting_point, remote_values
 from simkrig._support.levels import Columns
 from simkrig._support.text import as_flags, counted, listed
 from simkrig._tables import Table
+from simkrig._tables.vocabulary import is_label
 
 _FAILURE_CODE = re.compile(r"-?9{3,}(\.\d+)?|-?[\d.]+e\+([2-9]\d|\d{3})")
 
@@ -73,17 +77,52 @@ def _lines(numbers: Integers) -> str:
     return f"line{'s' if len(numbers) > 1 else ''} {listed(numbers, 20)}"
 
 
-def usable_runs(table: Table, X: Columns, outputs: list[str], needed: Sequence[str] = ()) -> Runs:
-    """A run failed, and is left out, if it lacks an input, a needed column or all its outputs."""
-    Y = np.column_stack([table[name] for name in outputs])
+def failures(
+    table: Table, X: Columns, outputs: list[str], needed: Sequence[str], exempt: Sequence[str]
+) -> dict[str, NDArray[np.bool_]]:
+    """By cause. A run failed if its status says so, or it lacks an input, a `needed` column or all its
+    outputs. The columns that are `exempt` are not heeded as a status."""
     given = np.column_stack([X.values, *(table[name] for name in needed)])
-    failed = np.isnan(given).any(axis=1) | np.isnan(Y).all(axis=1)
+    lacks_outputs = np.isnan([table[name] for name in outputs]).all(axis=0)
+    told = failed_rows(table, [*X.columns, *outputs, *exempt])
+    causes = {f"as {name!r} is {cell!r:.40}": rows for (name, cell), rows in told.items()}
+    causes["for an empty, NaN or error cell"] = np.isnan(given).any(axis=1) | lacks_outputs
+    seen = np.zeros(len(table), dtype=bool)
+    for cause, rows in causes.items():
+        causes[cause], seen = rows & ~seen, rows | seen
+    return {cause: rows for cause, rows in causes.items() if rows.any()}
+
+
+def named_rows(table: Table, rows: NDArray[np.bool_]) -> str:
+    """By their lines, and by the file's own ids."""
+    ids = (name for name in table.names if is_label(name) and table.names.count(name) == 1)
+    ids = (name for name in ids if not re.search("(?i)seed|column|stamp", name))
+    name = next((own for own in ids if len(set(table.text(own))) == len(table)), None)
+    told = f" ({name} {listed(np.array(table.text(name), dtype=object)[rows])})" if name else ""
+    return _lines(table.lines[rows]) + told
+
+
+def usable_runs(
+    table: Table,
+    X: Columns,
+    outputs: list[str],
+    needed: Sequence[str] = (),
+    exempt: Sequence[str] = (),
+) -> Runs:
+    """Those that failed are left out."""
+    Y = np.column_stack([table[name] for name in outputs])
+    causes = failures(table, X, outputs, needed, exempt)
+    failed = np.any([np.zeros(len(table), dtype=bool), *causes.values()], axis=0)
     if failed.all():
-        raise TableError(f"{table.source}: every run lacks an input or its output")
-    if failed.any():
-        lines = _lines(table.lines[failed])
-        count = counted(int(failed.sum()), "failed run")
-        remark(table, "warning", f"{count} left out, for an empty, NaN or error cell: {lines}")
+        told = next(iter(causes)).startswith("as ")
+        raise TableError(
+            f"{table.source}: every run failed, {' or '.join(causes)}; --ignore passes over a status"
+            if told
+            else f"{table.source}: every run lacks an input or its output"
+        )
+    for cause, own in causes.items():
+        count = counted(int(own.sum()), "failed run")
+        remark(table, "warning", f"{count} left out, {cause}: {named_rows(table, own)}")
     warn_of_failure_codes(table, X.columns + outputs)
     rows = np.flatnonzero(~failed)
     if partial := table.lines[rows][np.isnan(Y[rows]).any(axis=1)].tolist():
@@ -104,14 +143,17 @@ def read_runs(
     takes_text: bool = True,
 ) -> Runs:
     """`others` are columns with a role of their own; those with numbers must be filled."""
-    table = open_table(options.table, options)
+    table = open_table(options.files, options)
+    ignored = ignored_columns(table, options)
     taken = [table.find(name) for name in others if name]
     labels = find_labels(table, options) if find_labels else []
     named = find_columns(table, options.categorical) if options.categorical else []
-    outputs = choose_outputs(table, options.output, taken + labels + named)
-    inputs = choose_inputs(table, options.inputs, outputs + taken + labels, named, takes_text)
+    outputs = choose_outputs(table, options.output, taken + labels + named + ignored)
+    inputs = choose_inputs(
+        table, options.inputs, outputs, taken + labels + ignored, named, takes_text
+    )
     categorical = categorical_inputs(table, inputs, named)
     needed = [name for name in taken if table.is_numeric(name)]
-    runs = usable_runs(table, table._with_levels(inputs, categorical), outputs, needed)
+    runs = usable_runs(table, table._with_levels(inputs, categorical), outputs, needed, ignored)
     # A level that only failed runs had is not known to the model.
     return replace(runs, X=table._with_levels(inputs, categorical, runs.rows))

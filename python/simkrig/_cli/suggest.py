@@ -23,6 +23,7 @@ from simkrig._cli.columns import (
     choose_inputs,
     choose_outputs,
     find_columns,
+    ignored_columns,
     open_table,
 )
 from simkrig._cli.output import check_targets, say, write_csv
@@ -35,6 +36,7 @@ from simkrig._cli.searching import (
 )
 from simkrig._optimize import Optimizer
 from simkrig._optimize.ledger import ASKED
+from simkrig._roles.failures import failed_rows, is_under_way
 from simkrig._support.grouping import conflicting_point
 from simkrig._support.levels import level_names
 from simkrig._support.space import Choice
@@ -50,17 +52,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    check_targets([options.save], [options.table])
-    table = open_table(options.table, options)
+    check_targets([options.save], options.files)
+    table = open_table(options.files, options)
+    ignored = ignored_columns(table, options)
     bounds = {table.find(name): ends for name, ends in parse_space(options.bounds or []).items()}
     limited = [table.find(name) for name in parse_constraints(options)]
-    objectives = choose_outputs(table, options.output, [*limited, *bounds])
+    objectives = choose_outputs(table, options.output, [*limited, *bounds, *ignored])
     if len(objectives) > 1 and not options.output:
         raise ValueError(f"say which of {listed(objectives)} to optimise, with --output")
     outputs = [*objectives, *limited]
     named = find_columns(table, options.categorical) if options.categorical else []
     inputs = choose_inputs(
-        table, options.inputs or list(bounds), outputs, named, not options.intrinsic
+        table, options.inputs or list(bounds), outputs, ignored, named, not options.intrinsic
     )
     if extra := [name for name in bounds if name not in inputs]:
         raise ValueError(f"--bounds names {extra[0]!r}, which is not among the inputs")
@@ -82,6 +85,8 @@ def run(options: argparse.Namespace) -> None:
     )
     has_point = ~np.isnan(X).any(axis=1)
     is_empty = np.all([np.array(table.text(name)) == "" for name in objectives], axis=0)
+    for (_, status), told in failed_rows(table, [*inputs, *outputs, *ignored]).items():
+        Y[told], is_empty[told] = np.nan, is_under_way(status)
     finished = has_point & ~is_empty
     for rows, what in (
         (~has_point, "left out, for lacking an input"),

@@ -33,7 +33,7 @@ def fit_table(
         names,
         arguments.checked_basis(basis),
     )
-    return estimator_of(fitted, basis, inputs)
+    return estimator_of(fitted, basis, inputs)._with_units_of(X, y)
 
 
 def fit(

@@ -2,7 +2,8 @@
 
 import contextlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
 
 import numpy as np
@@ -85,6 +86,8 @@ class CoreHolder(Estimator):
     _validated: dict[int, HeldOut] | None = None
     # The inputs that were given to the fit, if it merged their rows or left some out.
     _run_inputs: Array | None = None
+    # By name, from a table's header. The model file does not hold them.
+    _units: Mapping[str, str] = MappingProxyType({})
 
     def _fit(
         self: HolderT,
@@ -108,7 +111,23 @@ class CoreHolder(Estimator):
             names,
             arguments.checked_basis(basis),
         )
-        return self._adopt(fitted, basis, inputs)._warn()
+        return self._adopt(fitted, basis, inputs)._with_units_of(X, y)._warn()
+
+    def _with_units_of(self: HolderT, *tables: Any) -> HolderT:
+        given = [table.units for table in tables if isinstance(table, Columns)]
+        vars(self).pop("_units", None)
+        if any(given):
+            self._units = {name: unit for units in given for name, unit in units.items()}
+        return self
+
+    def _with_unit(self, name: str) -> str:
+        return f"{name} [{self._units[name]}]" if name in self._units else name
+
+    def _input_axes(self) -> list[str]:
+        return list(map(self._with_unit, self._input_labels()))
+
+    def _output_axes(self) -> list[str]:
+        return list(map(self._with_unit, self._output_labels()))
 
     def _check_settings(self, inputs: list[str]) -> None:
         """Before any run is paid for: the library reads the settings, and then misses the runs."""

@@ -17,7 +17,8 @@ from simkrig._support.arrays import one_of
 from simkrig._support.errors import TableError
 from simkrig._support.text import listed
 from simkrig._tables import Table, read_table
-from simkrig._tables.cells import is_number, parse_column
+from simkrig._tables.cells import is_number
+from simkrig._tables.lazy import parse_column
 from simkrig._tables.sources import MOST_BYTES
 
 STREAMS = {"stdout": ".out", "stderr": ".err"}

@@ -127,7 +127,7 @@ def _replace(target: str, pieces: Iterable[bytes]) -> None:
     _sync_folder(folder)
 
 
-def replace_file(path: AnyPath, content: str | bytes | Iterable[str]) -> None:
+def replace_file(path: AnyPath, content: str | bytes | Iterable[str | bytes]) -> None:
     """Writes beside the target, flushes to the disk and renames. Text may come in pieces."""
     check_writable(path)
     parts = [content] if isinstance(content, str | bytes) else content

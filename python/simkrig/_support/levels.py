@@ -3,7 +3,8 @@
 import math
 import numbers
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -137,9 +138,12 @@ class Columns:
         The numbers, with a column for each name. For text, a position in `levels`.
     levels : list of list of str
         For each column, the distinct texts, if it holds text. Empty if none does.
+    units : mapping of str to str
+        Of the columns that have one, for the axes of plots.
     """
 
     levels: Levels = ()
+    units: Mapping[str, str] = MappingProxyType({})
 
     def __init__(self, columns: Sequence[str], values: Array, levels: Levels = ()) -> None:
         self.columns = list(columns)

@@ -17,7 +17,7 @@ from simkrig._tables.cells import (
     is_comment,
     is_number,
     is_word,
-    parse_column,
+    parse_cells,
 )
 
 SAMPLE_ROWS = 400
@@ -27,19 +27,27 @@ _LONGEST_FOOTER = 100
 
 @dataclass(frozen=True)
 class Body:
-    """The runs. `top` are the first few, `end` is the last one's line, `widths` counts them all."""
+    """The runs. `top` are the first few, `end` is the last one's line, `widths` counts them all.
+
+    `odd` are the first few hundred rows, from the first run on, that are comments or have no number.
+    """
 
     blocks: Iterable[Block]
     top: list[Row]
     end: int
     widths: Counter[int]
     has_asides: bool
+    odd: list[Row]
 
 
 def _is_aside(cells: list[str]) -> bool:
     if cells[0][:1].isalnum():
         return False
     return is_comment(cells[0]) or all(len(c) > 2 and RULE.fullmatch(c) for c in cells)
+
+
+def _is_odd(cells: list[str]) -> bool:
+    return not any(map(is_number, cells)) or "=" in cells or _is_aside(cells)
 
 
 def _runs(block: Block) -> Block:
@@ -56,7 +64,7 @@ def _repeats_extremes(row: Row, blocks: Iterable[Block]) -> bool:
         above = block.between(0, line - 1).rows
         for j in list(unseen):
             column = [cells[j], *(own[j] for _, own in above if j < len(own))]
-            values = parse_column(column, "." if is_number(cells[j], ".") else ",")[0]
+            values = parse_cells(column, "." if is_number(cells[j], ".") else ",")[0]
             if np.isclose(values[1:], values[0], rtol=1e-9, atol=0).any():
                 unseen.remove(j)
         if not unseen:
@@ -97,10 +105,13 @@ def find_body(blocks: Iterable[Block], start: int, has_footer: bool, notes: list
     widths: Counter[int] = Counter()
     tail: deque[Row] = deque(maxlen=_LONGEST_FOOTER + 1)
     has_asides = False
+    odd: list[Row] = []
     for whole in blocks:
         below = whole.between(start, math.inf)
         block = _runs(below)
         has_asides |= len(block.lines()) < len(below.lines())
+        if not isinstance(below, Grid) and len(odd) < SAMPLE_ROWS:
+            odd += (row for row in below.rows if _is_odd(row[1]))
         widths += block.widths()
         tail.extend(block.last(_LONGEST_FOOTER + 1))
     if not tail:
@@ -112,4 +123,4 @@ def find_body(blocks: Iterable[Block], start: int, has_footer: bool, notes: list
         widths[len(trimmed(cells))] -= 1
         notes.append(f"line {line} was taken for a footer and left out")
     end = tail[-1][0]
-    return Body(runs, [row for row in top if row[0] <= end], end, +widths, has_asides)
+    return Body(runs, [row for row in top if row[0] <= end], end, +widths, has_asides, odd)

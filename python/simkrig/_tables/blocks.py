@@ -1,17 +1,18 @@
 """The rows of a table, a part at a time, so that no stage needs to hold them all."""
 
-import functools
-import string
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, TypeAlias, TypeVar
+
+from simkrig import _core
+from simkrig._tables.lazy import GridCells
 
 # A row's cells, with its line number in the file.
 Row: TypeAlias = tuple[int, list[str]]
 Item = TypeVar("Item")
 
-_SIGNS = b"+-._,"
-_LETTERS = (string.ascii_letters + string.digits).encode()
+_ODD_SPACE = re.compile(r"[\x85\xa0\u1680\u2000-\u205f\u3000\ud800-\udfff]")
 
 
 def trimmed(cells: list[str]) -> list[str]:
@@ -49,32 +50,26 @@ class Block:
 
 
 class Grid(Block):
-    """Lines of one width, with a bare number or word in every cell: no comment, rule or gap.
+    """Lines of one width, with a number in each: no comment, header, rule or gap.
 
     A stage may take it for any block, but is far quicker if it leaves `rows` alone.
     """
 
-    def __init__(self, text: str, delimiter: str, lines: range, width: int) -> None:
-        self.text, self.delimiter, self.width, self._lines = text, delimiter, width, lines
+    def __init__(self, cells: _core.TextGrid, first: int, marks: str) -> None:
+        self.cells, self.width, self.marks = cells, cells.width(), marks
+        self._lines = range(first, first + cells.rows())
         self.gaps = ()
 
     @classmethod
-    def of(cls, text: str, delimiter: str, first: int) -> "Grid | None":
-        """If the text, which starts on line `first`, is one."""
-        mark = delimiter.encode(errors="replace")
-        if not (text + delimiter).isascii() or mark not in b",;|\t \x1f" or text[-1] != "\n":
+    def of(cls, text: str, delimiter: str, first: int, takes_quotes: bool) -> "Grid | None":
+        """If the text, which starts on line `first`, is one. Its `marks` may be decimal ones."""
+        if delimiter not in ",;|\t \x1f" or (not text.isascii() and _ODD_SPACE.search(text)):
             return None
-        # With the signs gone, a cell that has no letter or digit shows as two breaks in a row.
-        bare = text.encode().translate(None, _SIGNS.replace(mark, b""))
-        breaks = bare.translate(None, _LETTERS)
-        width, count = breaks.index(b"\n") + 1, breaks.count(b"\n")
-        if breaks != (mark * (width - 1) + b"\n") * count:
-            return None
-        if b"\n\n" in b"\n" + bare.replace(mark, b"\n"):
-            return None
-        return cls(text[:-1], delimiter, range(first, first + count), width)
+        cells = _core.TextGrid.of(text, delimiter, takes_quotes)
+        marks = "".join(mark for mark in ".," if mark != delimiter and mark in text)
+        return cls(cells, first, marks) if cells else None
 
-    @functools.cached_property
+    @property
     def rows(self) -> list[Row]:  # type: ignore[override]
         return self.last(len(self._lines))
 
@@ -82,16 +77,15 @@ class Grid(Block):
         return self._lines
 
     def columns(self) -> Sequence[Sequence[str]]:
-        cells = self.text.replace("\n", self.delimiter).split(self.delimiter)
-        return [cells[j :: self.width] for j in range(self.width)]
+        return [GridCells(self.cells, j) for j in range(self.width)]
 
     def widths(self) -> Counter[int]:
-        return Counter({self.width: len(self._lines)})
+        return +Counter(dict(enumerate(self.cells.reaches())))
 
     def last(self, count: int) -> list[Row]:
-        texts = self.text.rsplit("\n", count)[-count:]
-        cells = (text.split(self.delimiter) for text in texts)
-        return list(zip(self._lines[-count:], cells, strict=True))
+        first = max(len(self._lines) - count, 0)
+        columns = [self.cells.cells(j, first) for j in range(self.width)]
+        return list(zip(self._lines[first:], map(list, zip(*columns, strict=True)), strict=True))
 
 
 class Again(Generic[Item]):

@@ -1,5 +1,6 @@
 """What one cell says: a number, a failed run, or text."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 
@@ -21,7 +22,7 @@ _ERROR = (
 )
 _MISSING = re.compile(
     r"|[-+]?(nan(\(\w*\))?|inf(inity)?|1[.,]#(inf|ind|qnan)0*)|n/?a|n\.a\.|<na>|null|none|missing"
-    rf"|fail(ed)?|error|crash(ed)?|timeout|[-–—?.]|--+|\*+|{_ERROR}",
+    rf"|fail(ed)?|error|crash(ed)?|timeout|(eval|sim) err|[-–—?.]|--+|\*+|{_ERROR}",
     re.IGNORECASE,
 )
 _BLANK = re.compile(rf"|(?i:nan|n/a|n\.a\.|<na>|null|{_ERROR})|NA|\?|#[A-Z/0]+[!?]")
@@ -75,24 +76,31 @@ def is_comment(cell: str) -> bool:
     return COMMENT_MARK.match(cell) is not None and not is_missing(cell)
 
 
-def parse_column(cells: Sequence[str], decimal: str) -> tuple[Array, list[int]]:
+def is_run(cells: Sequence[str]) -> bool:
+    """Whether it has numbers, and no more words than those."""
+    numbers = sum(map(is_number, cells))
+    return numbers > 0 and numbers >= sum(map(is_word, cells)) and not is_comment(cells[0])
+
+
+def value_of(cell: str, decimal: str) -> float | None:
+    """NaN for a failed run's cell, and None for other text."""
+    if is_number(cell, decimal):
+        return float(_BARE_EXPONENT.sub("e", cell.translate(_TO_PLAIN[decimal])))
+    return math.nan if is_missing(cell) else None
+
+
+def parse_cells(cells: Sequence[str], decimal: str) -> tuple[Array, list[int]]:
     """The values, NaN where there is none, and the positions of the cells that are other text."""
-    values = np.full(len(cells), np.nan)
-    text: list[int] = []
     try:
         joined = "\n".join(cells)
         if not _PLAIN_CHARACTERS[decimal].fullmatch(joined) or _LOOSE_COMMA.search(joined):
             raise ValueError
         plain = [cell.replace(",", ".") for cell in cells] if "," in joined else cells
-        values = np.array(plain, dtype=np.float64)
+        return np.array(plain, dtype=np.float64), []
     except ValueError:
-        for i, cell in enumerate(cells):
-            if is_number(cell, decimal):
-                values[i] = float(_BARE_EXPONENT.sub("e", cell.translate(_TO_PLAIN[decimal])))
-            elif not is_missing(cell):
-                text.append(i)
-    values[np.isinf(values)] = np.nan
-    return values, text
+        known = {cell: value_of(cell, decimal) for cell in set(cells)}
+        values = [known[cell] for cell in cells]
+        return np.array(values, dtype=np.float64), [i for i, v in enumerate(values) if v is None]
 
 
 def add_decimal_evidence(cells: Iterable[str], evidence: dict[str, str]) -> None:

@@ -1,4 +1,4 @@
-"""Formats that list their columns in a preamble: Geo-EAS (GSLIB) and Tecplot's point data."""
+"""Columns that a preamble lists: a legend, Geo-EAS (GSLIB), and Tecplot's point data."""
 
 import re
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from simkrig._support.errors import TableError
 from simkrig._tables.blocks import Row
 from simkrig._tables.cells import is_number, is_word
+from simkrig._tables.legends import names_in_legend
 
 _PREAMBLE_LINES = 2000
 _VARIABLES = re.compile(r"\s*variables\s*=(.*)", re.IGNORECASE)
@@ -39,7 +40,7 @@ class Preamble:
 
 
 def _cells(line: str) -> list[str]:
-    return line.replace(",", " ").split()
+    return line.replace(",", " ").replace(";", " ").split()
 
 
 def _geo_eas(lines: list[str]) -> Preamble | None:
@@ -81,6 +82,15 @@ def _tecplot(lines: list[str]) -> Preamble | None:
     return Preamble(end, (at + 1, names), has_zones=True)
 
 
+def _legend(lines: list[str]) -> Preamble | None:
+    end = _first_numbers(lines[:_PREAMBLE_LINES])
+    for gaps in (r"[\s;]+", r"[\s,]+") if end else ():
+        cells = re.split(gaps, lines[end].strip(" \t,;"))
+        if not any(map(is_word, cells)) and (names := names_in_legend(lines[:end], len(cells))):
+            return Preamble(end, (end, names))
+    return None
+
+
 def find_preamble(lines: list[str]) -> Preamble | None:
     """Of a text that starts with these lines, if it declares its names."""
-    return _geo_eas(lines) or _tecplot(lines)
+    return _geo_eas(lines) or _tecplot(lines) or _legend(lines)

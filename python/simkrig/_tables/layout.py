@@ -3,6 +3,7 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,8 +12,19 @@ from simkrig._tables.asides import SAMPLE_ROWS, Body, find_body
 from simkrig._tables.blocks import Again, Block, Grid, Row, Tally, rows_of, trimmed
 from simkrig._tables.cells import LITERAL, RULE, is_comment, is_missing, is_number, is_word
 from simkrig._tables.escapes import is_prose
-from simkrig._tables.header import clean_name, pick_header, uncommented
+from simkrig._tables.found import Column
+from simkrig._tables.header import (
+    Header,
+    clean_name,
+    describes,
+    header_at,
+    is_value,
+    pick_header,
+    uncommented,
+)
 from simkrig._tables.sources import MOST_CELLS, check_size
+
+NO_HEADER = "it has no header, so its columns are named x1, x2, …"
 
 
 def _is_failed_run(cells: list[str]) -> bool:
@@ -50,7 +62,10 @@ def _with_mixed_runs(start: int, sample: list[Row], header: Row | None) -> int:
     for line, cells in reversed(above if runs else []):
         has_level = any(is_word(cell) and (j, cell) in known for j, cell in enumerate(cells))
         is_as_wide = len(trimmed(cells)) == len(trimmed(runs[0]))
-        if line != first - 1 or not (is_as_wide or (has_level and len(cells) == len(runs[0]))):
+        is_next = line == first - 1 or has_level or first < start
+        if not is_next or not (
+            is_as_wide or ((has_level or first < start) and len(cells) == len(runs[0]))
+        ):
             break
         if line == above[0][0] or not (has_level or _has_values(cells)):
             return start if _has_values(cells) else first
@@ -59,8 +74,16 @@ def _with_mixed_runs(start: int, sample: list[Row], header: Row | None) -> int:
 
 
 def _has_values(cells: list[str]) -> bool:
-    """A 1 may be a unit."""
-    return any(is_number(cell) and cell != "1" for cell in cells)
+    return any(map(is_value, cells))
+
+
+def _past_limits(start: int, sample: list[Row]) -> int:
+    """Rows such as "lower bound, 0, 1" may stand between the header and the runs."""
+    rows = [row for row in sample if row[0] >= start]
+    count = len(list(itertools.takewhile(lambda row: describes(row[1]), rows)))
+    firsts = [cells[0] for _, cells in rows[count:]]
+    is_plain = firsts and (not any(map(is_word, firsts)) or "bound" in rows[0][1][0].lower())
+    return rows[count][0] if count and is_plain else start
 
 
 def _is_table_of_text(rows: list[Row], aligned: bool) -> bool:
@@ -108,7 +131,7 @@ def _find_start(
         top = list(itertools.islice(rows, 20))
         if header_line is None and top[0][0] == start and _counts_columns(top):
             return top[0], start + 1, True
-        return header, _with_mixed_runs(start, sample, header), True
+        return header, _past_limits(_with_mixed_runs(start, sample, header), sample), True
     if header and _is_table_of_text([header, *sample], aligned):
         return header, sample[0][0], False
     if header_line is None and _is_table_of_text(sample, aligned):
@@ -141,56 +164,76 @@ def _note_marked_runs(
         )
 
 
+@dataclass(frozen=True)
+class Arranged:
+    """`heads` are columns without cells, and `runs` are padded to their number."""
+
+    heads: list[Column]
+    runs: Iterable[Block]
+    header: Header | None
+    above: list[Row]
+    body: Body
+
+
 def arrange(
     blocks: Iterable[Block], header_line: int | None, aligned: bool, notes: list[str]
-) -> tuple[list[str], Iterable[Block]]:
-    """The column names ("" where there is none) and the runs, padded to one width.
-
-    `aligned` says that cells are separated by spaces, so that an empty one leaves no trace.
-    """
-    header, start, has_numbers = _find_start(blocks, header_line, aligned, notes)
+) -> Arranged:
+    """`aligned` says that cells are separated by spaces, so that an empty one leaves no trace."""
+    named, start, has_numbers = _find_start(blocks, header_line, aligned, notes)
     above = list(itertools.takewhile(lambda row: row[0] < start, rows_of(blocks, header_line or 0)))
     body = find_body(blocks, start, has_numbers, notes)
     width = body.widths.most_common(1)[0][0]
+    header = named and header_at(named, above, aligned)
     if header is None and header_line is None:
         header = pick_header(above, body.top[0][1], width, aligned, notes)
     if header is None:
         if header_line is None:
             _check_not_a_header(body)
-        notes.append("it has no header, so its columns are named x1, x2, …")
-        names, repeated = [""] * (width if aligned else max(body.widths)), []
+        notes.append(NO_HEADER)
+        heads, repeated = [Column("", ())] * (width if aligned else max(body.widths)), []
     else:
-        between = [row for row in above if row[0] > header[0]]
-        _check_no_run(between)
-        names = _names(header[1], width, body)
-        repeated = [trimmed(cells) for _, cells in (header, *between) if has_numbers]
-    after = header[0] if header else 0
+        _check_no_run(header.rows[1:], notes)
+        heads = _heads(header, width, body, notes)
+        repeated = [trimmed(cells) for _, cells in header.rows if has_numbers]
+    after = header.line if header else 0
     unjudged = (block for block in blocks if not isinstance(block, Grid))
     rows = rows_of(unjudged, after) if body.has_asides else (r for r in above if r[0] > after)
-    _note_marked_runs(rows, len(names), aligned, has_numbers, notes)
+    _note_marked_runs(rows, len(heads), aligned, has_numbers, notes)
     # A gap has a place only among the runs: below the header and the units, and above the last.
     top = max([after, *(line for line, cells in above if not is_comment(cells[0]))])
 
     def runs() -> Iterator[Block]:
         for block in body.blocks:
-            own = _padded(_without(block, repeated), len(names), aligned)
+            own = _padded(_without(block, repeated), len(heads), aligned)
             gaps = [line for line in block.gaps if top < line < body.end]
             yield own if isinstance(own, Grid) else Block(own.rows, gaps)
 
-    return names, Again(runs)
+    return Arranged(heads, Again(runs), header, above, body)
 
 
-def _names(header: list[str], width: int, body: Body) -> list[str]:
-    names = [clean_name(cell) for cell in header]
-    if len(names) == width - 1 and _has_row_names(body):  # R leaves their column without a cell
-        names.insert(0, "")
-    return names[: max(len(trimmed(names)), width)]
+def _heads(header: Header, width: int, body: Body, notes: list[str]) -> list[Column]:
+    names = [clean_name(cell) for cell in header.names]
+    parts = itertools.zip_longest(names, header.units, header.marks, header.legends, fillvalue="")
+    heads = [
+        Column(clean_name(legend) or name, (), clean_name(unit), mark, name if legend else "")
+        for name, unit, mark, legend in parts
+    ]
+    if len(names) == width - 1:  # R leaves the column of its row names without a cell
+        if _has_row_names(body):
+            return [Column("", ()), *heads[: width - 1]]
+        if _has_row_numbers(body):
+            notes.append("the header is a cell short, so the first column was taken for row names")
+            return [Column("", ()), *heads[: width - 1]]
+    return heads[: min(max(len(trimmed(names)), width), len(names))]
 
 
-def _check_no_run(between: list[Row]) -> None:
+def _check_no_run(between: Iterable[Row], notes: list[str]) -> None:
     for line, cells in between:
-        if not is_comment(cells[0]) and _has_values(cells):
+        if is_comment(cells[0]) or not _has_values(cells):
+            continue
+        if not describes(cells):
             raise TableError(f"line {line} mixes text and numbers; mend it, or start it with #")
+        notes.append(f"line {line}, {cells[0]!r}, was taken for a part of the header")
 
 
 def _check_not_a_header(body: Body) -> None:
@@ -203,8 +246,8 @@ def _check_not_a_header(body: Body) -> None:
             )
     if len(top) > body.widths.total() + 1 > 2 and is_word(top[0]) and _has_row_names(body):
         raise TableError(
-            "its names seem to run down the first column; transpose it, or if each row really is "
-            "a run, say --header-line 0"
+            "its names seem to run down the first column; say --layout columns to transpose it, or "
+            "if each row really is a run, --header-line 0"
         )
 
 
@@ -220,9 +263,15 @@ def _has_row_names(body: Body) -> bool:
     return len(hashes) == body.widths.total() and not (hashes[1:] == hashes[:-1]).any()
 
 
+def _has_row_numbers(body: Body) -> bool:
+    """As are left when some rows have been dropped, or all have been sorted."""
+    labels = [cells[0] for _, cells in body.top]
+    return all(map(str.isdecimal, labels)) and len(set(labels)) == len(labels) > 3
+
+
 def _without(block: Block, repeated: list[list[str]]) -> Block:
     """Without the header and the units, where they come again."""
-    if isinstance(block, Grid) and not any(block.delimiter.join(r) in block.text for r in repeated):
+    if isinstance(block, Grid):
         return block
     starts = {cells[0] for cells in repeated if cells}
     return Block(

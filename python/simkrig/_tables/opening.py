@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import IO, TypeAlias
 
 from simkrig._support.errors import TableError
-from simkrig._tables.sources import LONGEST_LINE, MOST_BYTES, check_size, start_of
+from simkrig._tables.sources import LONGEST_LINE, MOST_BYTES, check_size
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -70,12 +70,3 @@ def opened(source: Source, is_whole: bool) -> Iterator[IO[bytes]]:
         copy = stack.enter_context(io.BytesIO() if is_whole else scratch_file())
         _copy(source, copy, is_whole)
         yield copy
-
-
-def is_workbook(stream: IO[bytes]) -> bool:
-    start = start_of(stream)
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise TableError("it is an old or encrypted Excel file; save it as xlsx or CSV")
-    if start.startswith(b"\x1f\x8b"):
-        raise TableError("it is compressed; unpack it first")
-    return start.startswith(b"PK\x03\x04")

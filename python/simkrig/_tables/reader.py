@@ -1,138 +1,60 @@
 """The one table reader."""
 
 import contextlib
-import io
-import itertools
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from numbers import Real
-from typing import IO
+import dataclasses
+from collections.abc import Iterator, Sequence
 
-from simkrig._support.arrays import whole_number
 from simkrig._support.errors import TableError
-from simkrig._tables.blocks import Again, Block, Grid
-from simkrig._tables.cells import add_decimal_evidence
-from simkrig._tables.layout import arrange
-from simkrig._tables.opening import Source, is_workbook, opened, source_name
-from simkrig._tables.sources import MOST_CELLS, Lines, check_size, choose_encoding
-from simkrig._tables.splitting import WHITESPACE, find_dialect, split_text
+from simkrig._tables.finding import Contents, contents_of
+from simkrig._tables.found import Found
+from simkrig._tables.joining import joined
+from simkrig._tables.opening import Source, source_name
+from simkrig._tables.picking import as_asked, pick_table
+from simkrig._tables.plain import Plain
+from simkrig._tables.settings import Settings
+from simkrig._tables.shapes.long import may_be_long
 from simkrig._tables.table import Table
-from simkrig._tables.workbook import read_sheet
-
-BLOCK_CHARACTERS = 2**19
-# A text of up to this many blocks is split once; a longer one again for each pass.
-_KEPT_BLOCKS = 8
-
-
-@dataclass(frozen=True)
-class Settings:
-    """As `read_table` takes them."""
-
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    header_line: int | None = None
-    sheet: str | None = None
-    missing: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise ValueError(f"decimal must be '.' or ',', not {self.decimal!r}")
-        for name in ("delimiter", "encoding", "sheet"):
-            if not isinstance(value := getattr(self, name), str | None):
-                raise ValueError(f"{name} must be text, not {value!r:.60}")
-        if self.header_line is not None:
-            whole_number("header_line", self.header_line, 0)
-        if self.missing is not None and not isinstance(self.missing, Real):
-            raise ValueError(f"missing must be a number, not {self.missing!r}")
-
-
-@dataclass(frozen=True)
-class _Runs:
-    """All that had to be decided for the table as a whole, and its rows."""
-
-    source: str
-    blocks: Iterable[Block]
-    names: dict[int, str]  # of the columns in use
-    decimal: str
-    notes: list[str]
-    missing: float | None
-
-    def table(self, columns: Sequence[Sequence[str]], lines: Sequence[int]) -> Table:
-        names, used = list(self.names.values()), [columns[j] for j in self.names]
-        return Table(self.source, names, used, lines, self.decimal, self.notes, self.missing)
-
-
-def _split(
-    stream: IO[bytes], settings: Settings, is_whole: bool, notes: list[str]
-) -> tuple[Iterable[Block], str | None]:
-    """The rows, and the delimiter."""
-    if is_workbook(stream):
-        return [read_sheet(stream, settings.sheet, notes)], None
-    if settings.sheet is not None:
-        raise TableError("it is not a workbook, so it has no sheets")
-    encoding, size = choose_encoding(stream, settings.encoding, notes), BLOCK_CHARACTERS
-    may_declare = settings.header_line is None
-    dialect = find_dialect(Lines(stream, encoding, 2**20), settings.delimiter, may_declare)
-    blocks = Again(lambda: split_text(Lines(stream, encoding, size), dialect, size, is_whole))
-    is_short = stream.seek(0, io.SEEK_END) <= _KEPT_BLOCKS * size
-    return list(blocks) if is_short else blocks, dialect.delimiter
-
-
-def _survey(blocks: Iterable[Block], width: int, is_whole: bool) -> tuple[set[int], dict[str, str]]:
-    """The columns that hold anything, and the evidence for the decimal mark."""
-    filled: set[int] = set()
-    evidence: dict[str, str] = {}
-    count = 0
-    for block in blocks:
-        count += len(block.lines()) * width * is_whole
-        check_size(count, MOST_CELLS, "cells")
-        if isinstance(block, Grid):
-            filled.update(range(width))
-            has_commas = block.delimiter != "," and "," in block.text
-            if not has_commas and ("." in evidence or "." not in block.text):
-                continue
-        columns = block.columns()
-        filled.update(j for j, column in enumerate(columns) if any(column))
-        add_decimal_evidence(itertools.chain.from_iterable(zip(*columns, strict=True)), evidence)
-    return filled, evidence
 
 
 @contextlib.contextmanager
-def _open_runs(source: Source, settings: Settings, is_whole: bool) -> Iterator[_Runs]:
-    name = source_name(source)
-    notes: list[str] = []
+def _blaming(name: str) -> Iterator[None]:
     try:
-        with opened(source, is_whole) as stream:
-            rows, delimiter = _split(stream, settings, is_whole, notes)
-            names, blocks = arrange(rows, settings.header_line, delimiter == WHITESPACE, notes)
-            filled, evidence = _survey(blocks, len(names), is_whole)
-            used = {j: own for j, own in enumerate(names) if own or j in filled}
-            decimal = settings.decimal or _decimal_mark(evidence, delimiter)
-            if not filled:
-                raise TableError("it has no rows of numbers")
-            yield _Runs(name, blocks, used, decimal, notes, settings.missing)
+        yield
     except TableError as error:
         raise TableError(f"{name}: {error}") from None
 
 
-def _decimal_mark(evidence: dict[str, str], delimiter: str | None) -> str:
-    if "." in evidence and "," in evidence:
-        raise TableError(
-            f"it has both {evidence['.']!r} and {evidence[',']!r}; say which mark is the decimal "
-            "one with --decimal"
-        )
-    # Beside decimal points, 1,234 is a thousand only if a comma-separated file quoted it.
-    if "?" in evidence and "," not in evidence and not ("." in evidence and delimiter == ","):
-        raise TableError(
-            f"the comma in {evidence['?']!r} could mark decimals or thousands; say which mark is "
-            "the decimal one with --decimal"
-        )
-    return "," if "," in evidence else "."
+def _described(found: Found, contents: Contents) -> Found:
+    notes, shape = contents.notes + found.notes, f"{contents.kind}; {found.shape}"
+    return dataclasses.replace(found, notes=notes, shape=shape)
+
+
+def _one_table(contents: Contents, settings: Settings, wanted: Sequence[str]) -> Found:
+    tables = [contents.tables.whole()] if isinstance(contents.tables, Plain) else contents.tables
+    # In an archive, the setting has picked the file.
+    own = (
+        dataclasses.replace(settings, table=None)
+        if "inside zip" in contents.kind and len(tables) == 1
+        else settings
+    )
+    return _described(pick_table(tables, own, wanted), contents)
+
+
+def read_files(sources: Sequence[Source], settings: Settings, wanted: Sequence[str] = ()) -> Table:
+    """`wanted` are names that will be asked for, which may tell what table is meant."""
+    if not sources:
+        raise ValueError("source must be a path or an open file, or a list of some")
+    names, tables = list(map(source_name, sources)), []
+    for source, name in zip(sources, names, strict=True):
+        with _blaming(name), contents_of(source, settings, is_whole=True) as contents:
+            tables.append(_one_table(contents, settings, wanted))
+    name = " and ".join(names) if len(names) < 4 else f"{names[0]} and {len(names) - 1} more"
+    with _blaming(name):
+        return Table._of(name, tables[0] if len(tables) == 1 else joined(tables), settings.missing)
 
 
 def read_table(
-    source: Source,
+    source: Source | list[Source],
     *,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -140,16 +62,19 @@ def read_table(
     header_line: int | None = None,
     sheet: str | None = None,
     missing: float | None = None,
+    table: str | int | None = None,
+    layout: str | None = None,
 ) -> Table:
-    r"""Reads CSV, TSV, whitespace-separated text or xlsx.
+    r"""Reads runs from text, a log, a spreadsheet, JSON, Parquet, NumPy, MATLAB or HDF5.
 
     The layout is detected. Give a setting for it only when a message asks for it, by its flag's
     name.
 
     Parameters
     ----------
-    source : str, os.PathLike or file object
-        A path, a stream of text or bytes, or "-" for standard input.
+    source : str, os.PathLike, file object or list
+        A path, a stream of text or bytes, or "-" for standard input. Several are joined: more runs
+        with the same columns, or the inputs and then the results.
     delimiter : str, optional
         One character, "tab" or "space".
     decimal : {".", ","}, optional
@@ -162,6 +87,10 @@ def read_table(
         The worksheet, if several hold numbers.
     missing : float, optional
         A number that stands for no value, such as -9999. It is read as NaN.
+    table : int or str, optional
+        One of the file's tables, by its number or its title; or one of a zip's files.
+    layout : {"rows", "columns", "long"}, optional
+        Whether a run is a row as it stands, a column, or several rows of a name and a value.
 
     Returns
     -------
@@ -175,7 +104,7 @@ def read_table(
     OSError
         The file cannot be read.
     ImportError
-        It is a workbook, and the `xlsx` extra is not installed.
+        The extra for this kind of file is not installed.
 
     Examples
     --------
@@ -184,29 +113,20 @@ def read_table(
     >>> table["pressure"].tolist(), table["flow"].tolist()
     ([1.5, 2.5], [0.25, nan])
     """
-    settings = Settings(delimiter, decimal, encoding, header_line, sheet, missing)
-    with _open_runs(source, settings, is_whole=True) as runs:
-        lines: list[int] = []
-        columns: list[list[str]] = [[] for _ in range(max(runs.names) + 1)]
-        for block in runs.blocks:
-            lines += block.lines()
-            for column, cells in zip(columns, block.columns(), strict=False):
-                column.extend(cells)
-    return runs.table(columns, lines)
+    settings = Settings(delimiter, decimal, encoding, header_line, sheet, missing, table, layout)
+    return read_files(source if isinstance(source, list | tuple) else [source], settings)
 
 
-def read_blocks(source: Source, settings: Settings) -> Iterator[Table]:
-    """A table of any length, in parts that all have its names and notes.
+def read_blocks(source: Source, settings: Settings, wanted: Sequence[str] = ()) -> Iterator[Table]:
+    """In parts that all have its names and notes. A plain table of text may be of any length.
 
     The rows are those of `read_table`, and among them those whose cells are all empty.
     """
-    with _open_runs(source, settings, is_whole=False) as runs:
-        for block in runs.blocks:
-            rows = block
-            if block.gaps:
-                width = len(block.rows[0][1]) if block.rows else max(runs.names) + 1
-                check_size(len(block.gaps) * width, MOST_CELLS, "cells")
-                empty = [""] * width
-                rows = Block(sorted(block.rows + [(line, empty) for line in block.gaps]))
-            if lines := rows.lines():
-                yield runs.table(rows.columns(), lines)
+    name = source_name(source)
+    with _blaming(name), contents_of(source, settings, is_whole=False) as contents:
+        plain = contents.tables
+        if not isinstance(plain, Plain) or may_be_long(plain.names, settings) or settings.table:
+            yield Table._of(name, _one_table(contents, settings, wanted), settings.missing)
+            return
+        for part in plain.parts():
+            yield Table._of(name, _described(as_asked(part, wanted), contents), settings.missing)

@@ -21,9 +21,13 @@ _MARKS = (
 )
 
 
+class LimitError(TableError):
+    """No other way of reading the table is worth trying."""
+
+
 def check_size(count: int, limit: int, what: str) -> None:
     if count > limit:
-        raise TableError(f"it has more than {limit:,} {what}, which is the limit")
+        raise LimitError(f"it has more than {limit:,} {what}, which is the limit")
 
 
 def pieces(stream: IO[bytes], size: int) -> Iterator[bytes]:
@@ -85,7 +89,7 @@ def _with_newlines(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decoded(stream: IO[bytes], encoding: tuple[str, str], size: int) -> Iterator[str]:
+def decoded(stream: IO[bytes], encoding: tuple[str, str], size: int) -> Iterator[str]:
     held = ""
     try:
         for piece in codecs.iterdecode(pieces(stream, size), *encoding):
@@ -106,7 +110,7 @@ class Lines:
     """One pass over the text, which is read `size` bytes at a time."""
 
     def __init__(self, stream: IO[bytes], encoding: tuple[str, str], size: int) -> None:
-        self._pieces = _decoded(stream, encoding, size)
+        self._pieces = decoded(stream, encoding, size)
         self._text, self._at = "", 0
 
     def take(self, size: int = 1) -> str:

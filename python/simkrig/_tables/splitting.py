@@ -1,5 +1,6 @@
 """From text to rows of cells."""
 
+import contextlib
 import csv
 import itertools
 import re
@@ -8,8 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from simkrig._support.errors import TableError
+from simkrig._tables.aligned import spaced_names
 from simkrig._tables.blocks import Block, Grid, Row
-from simkrig._tables.cells import COMMENT_MARK, is_comment, is_missing, is_number, is_word
+from simkrig._tables.cells import COMMENT_MARK, is_comment, is_missing, is_number, is_run, is_word
 from simkrig._tables.declared import Preamble, find_preamble
 from simkrig._tables.escapes import is_prose, quotes_by_habit, with_literals
 from simkrig._tables.sources import MOST_CELLS, MOST_COLUMNS, Lines, check_size
@@ -22,13 +24,13 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "whitespace": WHITESPAC
 _SAMPLE_LINES = 400
 _HEAD_LINES = 25 * _SAMPLE_LINES
 _HEAD_CHARACTERS = 2**24
+_FIRST_CHARACTERS = 2**17
 
 # In a full Fortran field, the minus sign takes the place of the space.
 _GLUED = re.compile(r"(?=-[0-9]*\.)(?<=[0-9][EeDd][-+][0-9]{2})")
 _MAY_BE_GLUED = re.compile(r"-(?<=[0-9]-)")
 _REMARK = re.compile(r"(?<=[0-9.]) +# .*")
 _QUOTED = re.compile(r'(?<![^,\n])"[^"]*(""[^"]*)*"(?![^,\n])')
-_JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:')
 
 
 @dataclass(frozen=True)
@@ -118,19 +120,41 @@ def _detect(lines: Sequence[str]) -> str:
     present = [d for d in _CANDIDATES if d == _ONE_COLUMN or any(d in line for line in sample)]
     if "\t" in present and WHITESPACE not in present:
         present.insert(-1, WHITESPACE)
-    return max(present, key=lambda delimiter: _fitness(sample, delimiter))
+    fitness = {delimiter: _fitness(sample, delimiter) for delimiter in present}
+    best = max(present, key=fitness.__getitem__)
+    # Spaces make a number more of a label such as "DP 1", but then no header fits.
+    is_tabbed = "\t" in fitness and all(fitness["\t"]) and not fitness[best][1]
+    return "\t" if best == WHITESPACE and is_tabbed and all("\t" in own for own in sample) else best
 
 
 def _spaced_names(lines: Sequence[str]) -> Iterator[Row]:
-    """Above aligned numbers, names may hold single spaces if wider gaps part them."""
+    """Above aligned runs, names may hold single spaces."""
     sample = list(itertools.islice(_split(lines, WHITESPACE), _SAMPLE_LINES))
-    runs = [at for at, (_, cells) in enumerate(sample) if not any(map(is_word, cells))]
-    for line, _ in sample[: runs[0]] if runs else []:
-        text = lines[line - 1].strip()
-        mark = COMMENT_MARK.match(text)
-        names = re.split(r"\s{2,}|\t", text[mark.end() :] if mark else text)
-        if 1 < len(names) == len(sample[runs[-1]][1]) and '"' not in text:
-            yield line, [mark[1], *names] if mark else names
+    numeric = [line for line, cells in sample if not any(map(is_word, cells))]
+    runs = [line for line, cells in sample if is_run(cells)]
+    if last := (numeric or runs)[-1:]:
+        width = len(lines[last[0] - 1].split())
+        texts = [lines[line - 1] for line in runs if len(lines[line - 1].split()) == width]
+        for line, _ in itertools.takewhile(lambda row: row[0] < (numeric or runs)[0], sample):
+            if names := spaced_names(lines[line - 1], texts[:20] or [lines[last[0] - 1]]):
+                yield line, names
+
+
+def split_loosely(lines: Sequence[str], delimiter: str, first: int = 1) -> Iterator[Row]:
+    """Each line by itself, as in a log, where quotation marks need not pair."""
+    for number, line in enumerate(lines, first):
+        text = line.replace('"', "") if line.count('"') % 2 else line
+        with contextlib.suppress(TableError):
+            _, _, cells = next(_records([text], delimiter))
+            if any(cells):
+                yield number, cells
+
+
+def named_delimiter(delimiter: str) -> str:
+    chosen = _NAMED.get(delimiter, delimiter)
+    if len(chosen) != 1 or chosen in '"\n\r':
+        raise TableError(f"the delimiter must be one character, 'tab' or 'space', not {chosen!r}")
+    return chosen
 
 
 def _head(lines: Lines) -> str:
@@ -144,26 +168,24 @@ def _head(lines: Lines) -> str:
 
 def find_dialect(source: Lines, delimiter: str | None, may_declare: bool) -> Dialect:
     head = _head(source)
-    if _JSON.match(head):
-        raise TableError("it is JSON, not a table; save the runs as CSV")
     preamble = Preamble()
     if hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*', head.partition("\n")[0]):
         delimiter, preamble = delimiter or hint[1], Preamble(1)
     if may_declare:
         preamble = find_preamble(preamble.cleared(head, 1).split("\n")) or preamble
     lines = preamble.cleared(head, 1).split("\n")
-    chosen = _NAMED.get(delimiter, delimiter) if delimiter else _detect(lines)
-    if len(chosen) != 1 or chosen in '"\n\r':
-        raise TableError(f"the delimiter must be one character, 'tab' or 'space', not {chosen!r}")
+    chosen = named_delimiter(delimiter) if delimiter else _detect(lines)
     has_literals = chosen in (",", _ONE_COLUMN) and not quotes_by_habit(lines[:_SAMPLE_LINES])
-    joined = dict(_spaced_names(lines)) if chosen == WHITESPACE else {}
+    joined = dict(_spaced_names(lines)) if chosen in (WHITESPACE, "\t") else {}
+    if chosen == "\t":  # only the runs may have tabs
+        joined = {} if any("\t" in lines[line - 1] for line in joined) else joined
     return Dialect(chosen, preamble, has_literals, joined)
 
 
 def _block(text: str, source: Lines, dialect: Dialect, first: int) -> tuple[Block, int, int]:
     """The text's rows, their last line and the number of their cells."""
-    is_glued = dialect.delimiter == WHITESPACE and _MAY_BE_GLUED.search(text)
-    if text and not is_glued and (grid := Grid.of(text, dialect.delimiter, first)):
+    # The first lines hold the header, and are looked at one by one.
+    if first > 1 and (grid := Grid.of(text, dialect.delimiter, first, not dialect.has_literals)):
         check_size(grid.width, MOST_COLUMNS, "columns")
         return grid, grid.lines()[-1], grid.width * len(grid.lines())
     lines = text.removesuffix("\n").split("\n")
@@ -189,7 +211,7 @@ def split_text(source: Lines, dialect: Dialect, size: int, is_whole: bool) -> It
     if dialect.preamble.header:
         yield Block([dialect.preamble.header])
     last = total = 0
-    while text := source.take(size):
+    while text := source.take(size if last else min(size, _FIRST_CHARACTERS)):
         block, last, count = _block(
             dialect.preamble.cleared(text, last + 1), source, dialect, last + 1
         )

@@ -1,8 +1,6 @@
 """A table that has been read."""
 
 import difflib
-import re
-import unicodedata
 from collections.abc import Sequence
 from typing import overload
 
@@ -12,12 +10,11 @@ from simkrig._support.arrays import Array, Integers
 from simkrig._support.errors import TableError
 from simkrig._support.levels import Columns, encode_column, level_names
 from simkrig._support.text import listed
-from simkrig._tables.cells import BOOLEANS, UNCALCULATED, is_blank, parse_column
+from simkrig._tables.cells import BOOLEANS, UNCALCULATED, is_blank
 from simkrig._tables.escapes import unescaped
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold())
+from simkrig._tables.found import Found
+from simkrig._tables.lazy import parse_column
+from simkrig._tables.names import matching, split_unit
 
 
 class Table:
@@ -26,8 +23,9 @@ class Table:
     `table["cost"]` is an array, and `table[["s", "Q"]]` can be passed to a model. `len(table)`
     counts the rows, and `"cost" in table` looks for a column.
 
-    Names match whatever their case, spaces and underscores. A failed run's cell (empty, NaN,
-    infinite, #N/A) is NaN; any other text in a column of numbers is an error when it is asked for.
+    Names match whatever their case, spaces and underscores, and may leave off a unit. A failed run's
+    cell (empty, NaN, infinite, #N/A) is NaN; any other text in a column of numbers is an error when
+    it is asked for.
     Among several columns, one of text alone becomes a categorical input.
 
     Attributes
@@ -42,7 +40,14 @@ class Table:
         Each row's line in the file.
     notes : list of str
         What the reader had to assume.
+    units : dict of str to str
+        Of the columns whose name or header gives one.
     """
+
+    # How the file lay, and what its marks say of each column. An old pickle has neither.
+    _shape = ""
+    _marks: Sequence[str] = ()
+    _units: Sequence[str] = ()
 
     def __init__(
         self,
@@ -67,6 +72,21 @@ class Table:
         for values, _ in self._parsed if missing is not None else []:
             values[values == missing] = np.nan
 
+    @classmethod
+    def _of(cls, source: str, found: Found, missing: float | None) -> "Table":
+        cells = [column.cells for column in found.columns]
+        table = cls(source, found.names, cells, found.lines, found.decimal, found.notes, missing)
+        table._shape = found.shape
+        table._marks = [column.mark for column in found.columns]
+        table._units = [column.unit for column in found.columns]
+        return table
+
+    @property
+    def units(self) -> dict[str, str]:
+        """Of the columns whose name or header gives one."""
+        given = dict(zip(self.names, self._units, strict=False))
+        return {n: unit for n in self.names if (unit := given.get(n) or split_unit(n)[1])}
+
     def __len__(self) -> int:
         return len(self.lines)
 
@@ -77,16 +97,22 @@ class Table:
         return bool(self._matches(name))
 
     def _matches(self, name: str) -> list[int]:
-        exact = [j for j, own in enumerate(self.names) if own == name]
-        return exact or [j for j, own in enumerate(self.names) if _key(own) == _key(name)]
+        return matching(name, self.names)
 
     def _position(self, name: str) -> int:
         matches = self._matches(name)
+        if len({self.names[j] for j in matches}) > 1:
+            raise TableError(
+                f"{self.source}: {name!r} could be any of several columns: "
+                f"{listed(repr(self.names[j]) for j in matches)}"
+            )
         if len(matches) > 1:
             raise TableError(f"{self.source}: several columns are named {name!r}; rename them")
         if not matches:
             close = difflib.get_close_matches(name, self.names, 1)
             hint = f"did you mean {close[0]!r}?" if close else f"it has {listed(self.names, 12)}"
+            if "long form" in self._shape:
+                hint += "; --layout rows reads it as it stands"
             raise TableError(f"{self.source} has no column {name!r}; {hint}")
         return matches[0]
 
@@ -214,7 +240,15 @@ class Table:
             is_given = np.array([cell is not None for cell in cells], dtype=bool)
             levels[j] = level_names(cells[is_given])
             values[is_given, j] = encode_column(cells[is_given], levels[j], repr(name))
-        return Columns(names, values, levels)
+        columns = Columns(names, values, levels)
+        columns.units = self._units_of(names)
+        return columns
+
+    def _units_of(self, names: Sequence[str]) -> dict[str, str]:
+        """Those that the names do not show."""
+        units = self.units
+        found = {name: units.get(self.find(name), "") for name in names if not split_unit(name)[1]}
+        return {name: unit for name, unit in found.items() if unit}
 
     def _level_cells(self, name: str) -> list[str | float | None]:
         """Numbers if the column holds nothing else, or else text; None where it has no value."""

@@ -4,17 +4,19 @@ import bisect
 import datetime
 import re
 import warnings
-import zipfile
-from collections.abc import Iterator
-from typing import IO, Any
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import IO, Any, TypeAlias
 from xml.etree import ElementTree
 
 from simkrig._support.errors import TableError, require
 from simkrig._support.text import listed
 from simkrig._tables.blocks import Block, Row, Tally, trimmed
 from simkrig._tables.cells import BOOLEANS, UNCALCULATED, is_number
-from simkrig._tables.sources import MOST_BYTES, MOST_CELLS, MOST_COLUMNS, check_size
+from simkrig._tables.sources import MOST_CELLS, MOST_COLUMNS, check_size
 
+# Its title, whether it is shown, and how to get its rows and notes.
+Sheet: TypeAlias = tuple[str, bool, Callable[[], tuple[list[Row], list[str]]]]
 _FORMULA_OR_MERGE = re.compile(rb"[<:](f|mergeCell)[\s>/]")
 _DURATIONS = "durations were read as seconds"
 _DATES = "dates and times of day are text until they are formatted as numbers or as [h]:mm:ss"
@@ -28,7 +30,7 @@ def _openpyxl() -> Any:
     return require("openpyxl", "xlsx", "reading xlsx")
 
 
-def _cell_text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if isinstance(value, bool):
         return BOOLEANS[value]
     if isinstance(value, datetime.timedelta):
@@ -51,7 +53,7 @@ def _values(sheet: Any, notes: list[str]) -> list[Row]:
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
         count += max(len(values), 1)
         check_size(count, MOST_CELLS, "cells")
-        cells = [_cell_text(value) for value in values]
+        cells = [cell_text(value) for value in values]
         check_size(len(trimmed(cells)), MOST_COLUMNS, "columns")
         if any(cells):
             rows.append((line, cells))
@@ -128,13 +130,15 @@ def _sheet_rows(sheet: Any) -> tuple[list[Row], list[str]]:
     return rows, notes
 
 
-def _pick(sheets: list[Any], notes: list[str]) -> list[Row]:
+def _pick(sheets: Sequence[Sheet], wanted: str | None, notes: list[str]) -> Block:
     """The one with numbers. A hidden sheet counts only if no other has any."""
+    if wanted is not None and wanted not in (titles := [title for title, _, _ in sheets]):
+        raise TableError(f"it has no sheet {wanted!r}; it has {', '.join(titles)}")
     filled = {}
-    for is_shown in (True, False):
-        for sheet in sheets:
-            if (sheet.sheet_state == "visible") == is_shown and (found := _sheet_rows(sheet))[0]:
-                filled[sheet.title] = found
+    for visibility in (True, False):
+        for title, is_shown, read in sheets:
+            if is_shown == visibility and wanted in (None, title) and (found := read())[0]:
+                filled[title] = found
         tables = {k: v for k, v in filled.items() if any(_has_numbers(c) for _, c in v[0])}
         if tables:
             break
@@ -146,27 +150,32 @@ def _pick(sheets: list[Any], notes: list[str]) -> list[Row]:
         raise TableError(f"it has several sheets ({', '.join(tables)}); pick one with --sheet")
     rows, own = next(iter(tables.values()), ([], []))
     notes += own
-    return rows
+    lines = {line for line, _ in rows}
+    inside = range(rows[0][0], rows[-1][0]) if rows else range(0)
+    return Block(rows, [line for line in inside if line not in lines])
 
 
-def read_sheet(stream: IO[bytes], sheet: str | None, notes: list[str]) -> Block:
+def pick_sheet(sheets: dict[str, tuple[list[Row], bool]], wanted: str | None) -> Block:
+    """Of those that have been read already, each with whether it is shown."""
+
+    def rows_of(title: str) -> tuple[list[Row], list[str]]:
+        return sheets[title][0], []
+
+    return _pick([(t, own[1], partial(rows_of, t)) for t, own in sheets.items()], wanted, [])
+
+
+def read_sheet(stream: IO[bytes], wanted: str | None, notes: list[str]) -> Block:
     openpyxl = _openpyxl()
     try:
-        with zipfile.ZipFile(stream) as archive:
-            check_size(
-                sum(item.file_size for item in archive.infolist()), MOST_BYTES, "bytes unpacked"
-            )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-            wanted = [s for s in book.worksheets if sheet in (None, s.title)]
-            rows = _pick(wanted, notes)
+            sheets = [
+                (own.title, own.sheet_state == "visible", partial(_sheet_rows, own))
+                for own in book.worksheets
+            ]
+            return _pick(sheets, wanted, notes)
     except (TableError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook can fail anywhere in the zip and XML layers
         raise TableError(f"it is not a readable xlsx workbook ({type(error).__name__})") from None
-    if not wanted:
-        raise TableError(f"it has no sheet {sheet!r}; it has {', '.join(book.sheetnames)}")
-    filled = {line for line, _ in rows}
-    inside = range(rows[0][0], rows[-1][0]) if rows else range(0)
-    return Block(rows, [line for line in inside if line not in filled])

@@ -109,7 +109,7 @@ def leave_one_out(
     10
     """
     g, level = check_model(model)._output_position(output), share("level", level)
-    ax = labelled_axes(ax, f"simulated {model._output_labels()[g]}", "predicted without it")
+    ax = labelled_axes(ax, f"simulated {model._output_axes()[g]}", "predicted without it")
     follow_transform(ax, model, g, "x", "y")
     held = model._leave_one_out(g, level)
     return _against_observed(ax, held.observed, held.predicted, held.covered, level)
@@ -142,7 +142,7 @@ def residuals(model: Model, *, output: int | str = 0, level: float = 0.9, ax: An
     'error, in deviations'
     """
     g, level = check_model(model)._output_position(output), share("level", level)
-    ax = labelled_axes(ax, f"predicted {model._output_labels()[g]}", "error, in deviations")
+    ax = labelled_axes(ax, f"predicted {model._output_axes()[g]}", "error, in deviations")
     follow_transform(ax, model, g, "x")
     limit = model._core.interval_factor(level, g)
     ax.axhspan(-limit, limit, color=BLUE, alpha=0.1, lw=0)

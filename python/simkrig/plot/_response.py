@@ -94,7 +94,7 @@ def slice(
     """
     j = check_model(model)._input_position(input)
     g = model._output_position(output)
-    ax = labelled_axes(ax, model._input_labels()[j], model._output_labels()[g])
+    ax = labelled_axes(ax, model._input_axes()[j], model._output_axes()[g])
     (points, places), X = line_along(model, j, at), model.X_
     lower, upper = (_of_output(end, g) for end in model.predict_interval(points, level))
     ax.fill_between(
@@ -180,13 +180,13 @@ def contour(
     X = model.X_
     if i == j or not np.ptp(X[:, [i, j]], axis=0).all():
         raise ValueError("a contour needs two different inputs that both vary")
-    name = model._output_labels()[g]
+    name = model._output_axes()[g]
     query, label = {
         "mean": (model.predict, name),
         "std": (lambda p: model.predict(p, return_std=True)[1], f"deviation of {name}"),
         "rc": (model.rc_value, "rc-value"),
     }[one_of("quantity", quantity, ("mean", "std", "rc"))]
-    ax = labelled_axes(ax, *(model._input_labels()[k] for k in (i, j)))
+    ax = labelled_axes(ax, *(model._input_axes()[k] for k in (i, j)))
     (across, x), (up, y) = (contour_axis(model, k) for k in (i, j))
     grid, shape = np.meshgrid(x, y), (len(y), len(x))
     points = np.tile(held_point(model, at), (len(x) * len(y), 1))
@@ -249,7 +249,7 @@ def noise(
     j = check_model(model)._input_position(input)
     points, places = line_along(model, j, at)
     deviation = np.sqrt(_of_output(model.predict_noise(points), model._output_position(output)))
-    ax = labelled_axes(ax, model._input_labels()[j], "deviation of one run")
+    ax = labelled_axes(ax, model._input_axes()[j], "deviation of one run")
     ax.plot(places, deviation, color=ORANGE)
     suit_axis(ax, "x", model, j)
     ax.set_ylim(0, 1.1 * deviation.max() or 1)
@@ -279,7 +279,7 @@ def variogram(model: VariogramKriging, *, ax: Any = None) -> Any:
     """
     if not isinstance(model, VariogramKriging):
         raise ValueError("a variogram plot needs a VariogramKriging")
-    ax = labelled_axes(ax, "distance", f"semivariance of {model._output_labels()[0]}")
+    ax = labelled_axes(ax, "distance", f"semivariance of {model._output_axes()[0]}")
     seen = model.empirical_
     lags = np.linspace(1e-9, 1, 200) * seen.lag.max(initial=0)
     ax.scatter(

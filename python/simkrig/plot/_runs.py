@@ -51,7 +51,7 @@ def allocation(
         raise ValueError(f"extra must have one count for each of the {len(X)} points")
     made = np.pad(model.count_, (0, len(X) - len(model.X_)))
     places = places_of(model, 0, X[:, 0]) if X.shape[1] == 1 else np.arange(1.0, len(X) + 1)
-    ax = labelled_axes(ax, model._input_labels()[0] if X.shape[1] == 1 else "point", "runs")
+    ax = labelled_axes(ax, model._input_axes()[0] if X.shape[1] == 1 else "point", "runs")
     span = np.ptp(places) or 1
     width = max(0.7 * np.diff(np.sort(places)).min(initial=span), span / 200)
     ax.bar(places, made, width, color="#9cc3e4", label="made")

@@ -1,0 +1,92 @@
+"""The ways in which runs lie in a text or a sheet, other than as one plain table."""
+
+from collections.abc import Callable, Iterable
+
+from simkrig._support.errors import TableError
+from simkrig._tables.blocks import Block
+from simkrig._tables.found import Found
+from simkrig._tables.plain import Plain, read_plain
+from simkrig._tables.settings import Settings
+from simkrig._tables.shapes.across import looks_transposed, read_across
+from simkrig._tables.shapes.doubts import is_interrupted, lists_settings
+from simkrig._tables.shapes.gathering import gathered
+from simkrig._tables.shapes.page import Page
+from simkrig._tables.shapes.records import read_records
+from simkrig._tables.shapes.sections import sections_of
+from simkrig._tables.shapes.stepped import read_stepped
+from simkrig._tables.shapes.wrapped import looks_wrapped, read_wrapped
+from simkrig._tables.sources import LimitError
+from simkrig._tables.splitting import WHITESPACE
+
+
+def _cells_in(found: Found) -> int:
+    return len(found.lines) * len(found.columns)
+
+
+def _in_page(page: Page, settings: Settings) -> list[Found]:
+    """The strictest shapes are tried first."""
+    if found := read_across(page, settings, is_sure=False) or read_wrapped(page, settings):
+        return [found]
+    notes: list[str] = []
+    sections = sections_of(page, settings, notes)
+    if found := read_stepped(sections, page):
+        return [found]
+    tables = gathered(sections, page)
+    named = [table for table in tables if any(table.names)]
+    longest = max((len(table.lines) for table in named), default=0)
+    # Pairs of names and values may make short stretches that look like tables.
+    if all(len(own.found.lines) < 4 for own in sections if any(own.found.names)):
+        found = read_records(page, settings)
+        if found and all(_cells_in(found) > _cells_in(table) for table in named):
+            return [found]
+    unnamed = [table for table in tables if not any(table.names)]
+    if any(4 * len(table.lines) > longest and len(table.columns) > 1 for table in unnamed):
+        return []
+    notes += (
+        f"numbers without a header, from line {own.lines[0]}, were left out" for own in unnamed
+    )
+    for table in named:
+        table.notes += notes
+    return named
+
+
+def find_tables(
+    split: Callable[[], tuple[Iterable[Block], str | None]],
+    whole_page: Callable[[], Page],
+    settings: Settings,
+    is_whole: bool,
+) -> Plain | list[Found]:
+    """`split` gives the rows and their delimiter. A plain table need not be held in memory."""
+    if settings.layout == "columns":
+        if found := read_across(whole_page(), settings, is_sure=True):
+            return [found]
+        raise TableError("--layout columns needs rows that each have a name and then the values")
+    is_told = settings.layout == "rows" or settings.header_line is not None
+    try:
+        blocks, delimiter = split()
+        plain = read_plain(blocks, delimiter, settings, is_whole)
+    except TableError as error:
+        if is_told or isinstance(error, LimitError):
+            raise
+        try:
+            page = whole_page()
+        except LimitError:
+            raise error from None
+        if tables := _in_page(page, settings):
+            return tables
+        raise
+    if is_told:
+        return plain
+    if looks_transposed(plain.arranged):
+        found = read_across(whole_page(), settings, is_sure=True)
+        return [found] if found else plain
+    aligned = delimiter == WHITESPACE
+    if (
+        aligned
+        and looks_wrapped(plain.arranged)
+        and (found := read_wrapped(whole_page(), settings))
+    ):
+        return [found]
+    if is_interrupted(plain.arranged, aligned) or lists_settings(plain.arranged):
+        return _in_page(whole_page(), settings) or plain
+    return plain
