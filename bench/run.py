@@ -18,6 +18,7 @@ import mixed
 import optimise
 import predict
 import published
+import reading
 import refits
 import search
 import stochastic
@@ -41,6 +42,7 @@ SUITES = {
     "search-tuning": search.tuning,
     "bookkeeping": bookkeeping.growth,
     "predict": predict.compare,
+    "reading": reading.million_rows,
     "predict-rows": blocks.predict_rows,
     "efficiency": efficiency.compare,
     "large": large.compare,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from simkrig._cli import build_parser
-from simkrig._cli.runs import read_runs
+from simkrig._cli.columns import read_runs
 
 FOLDER = Path(__file__).with_name("tables")
 CASES = {

@@ -59,7 +59,10 @@ def holds_its_own_results(table):
 
 
 def started(*words):
-    command = [sys.executable, "-m", "simkrig", *map(str, words)]
+    # A shell makes its background jobs, which these tests may be, ignore Ctrl-C.
+    code = "import signal, sys; from simkrig._cli import main; "
+    code += "signal.signal(signal.SIGINT, signal.default_int_handler); sys.exit(main())"
+    command = [sys.executable, "-c", code, *map(str, words)]
     return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 

@@ -209,3 +209,14 @@ def test_a_workbook_with_mangled_parts_is_read_or_refused():
         except sk.TableError:
             refused += 1
     assert 0 < refused < 40 * EFFORT
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS")
+def test_damaged_layouts_end_in_a_table_or_a_clear_error_within_caps():
+    code = f"""
+import runpy, sys
+sys.path.append({str(ROOT / "tests")!r})
+sys.argv[1:] = ["0", "{600 * EFFORT}"]
+runpy.run_module("fuzz_tables", run_name="__main__")
+"""
+    assert run_python(code, timeout=300 * EFFORT, OPENBLAS_NUM_THREADS="1") == ""

@@ -1,10 +1,12 @@
 """Tables in blocks, and `simkrig predict` on them."""
 
 import io
+import math
 import os
 import random
 import sys
 import tracemalloc
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -89,7 +91,7 @@ def test_blocks_of_any_size_give_the_whole_table(monkeypatch):
     files += [eventful_table(rng) for _ in range(200)]
     for content in files:
         with monkeypatch.context() as patch:
-            patch.setattr(blocks.Grid, "of", lambda *_: None)
+            patch.setattr(blocks.Grid, "of", lambda *_, **__: None)
             whole = contents(lambda: [sk.read_table(io.BytesIO(content))])  # noqa: B023
         with monkeypatch.context() as patch:
             patch.setattr(finding, "BLOCK_CHARACTERS", rng.choice([3, 7, 30, 100]))
@@ -190,3 +192,46 @@ except sk.TableError as error:
     print(error)
 """
     assert "more than 20,000,000 cells" in run_python(code, OPENBLAS_NUM_THREADS="1")
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", "   ", " | "])
+def test_the_compiled_splitter_gives_what_the_plain_one_does(monkeypatch, delimiter):
+    rng = random.Random(0)
+    cells = [
+        "1",
+        "-.5",
+        "+2.",
+        "1e400",
+        "1e-400",
+        "1.5D3",
+        "1e12345",
+        "0x1f",
+        "NaN",
+        "nan(1)",
+        "-",
+        "é",
+    ]
+    cells += ["1.#INF", "r_7", "09:30", '"7"', '" a "', "1e", "e5", "#DIV/0!", "1_000", "\u00a01"]
+    cells += ["", "1 000"] * bool(delimiter.strip(" "))
+    monkeypatch.setattr(finding, "BLOCK_CHARACTERS", 40)
+    for _ in range(30):
+        numbers = (repr(rng.gauss(0, 1) * 10.0 ** rng.randint(-30, 30)) for _ in range(40))
+        rows = [[str(i), number, rng.choice(cells)] for i, number in enumerate(numbers)]
+        text = "\n".join(delimiter.join(row) for row in [['"i"', "x", "z"], *rows]) + "\n"
+        text = text.replace(".", ",") if delimiter == ";" else text
+        quick = contents(lambda: [sk.read_table(io.StringIO(text))])  # noqa: B023
+        with monkeypatch.context() as patch:
+            patch.setattr(blocks.Grid, "of", lambda *_, **__: None)
+            assert quick == contents(lambda: [sk.read_table(io.StringIO(text))]), text  # noqa: B023
+        assert len(quick[1]) == 40
+
+
+def test_long_numbers_are_rounded_as_python_rounds_them():
+    rng = random.Random(0)
+    values = [rng.uniform(1, 10) * 10.0 ** rng.randint(-8, 8) for _ in range(20_000)]
+    # Halfway to the next double, where rounding twice goes wrong.
+    texts = [f"{(Decimal(v) + Decimal(math.nextafter(v, math.inf))) / 2:.18e}" for v in values]
+    texts += [*map(repr, values), "9007199254740993", "18446744073709551617", "4.9e-324", "-0"]
+    table = sk.read_table(io.StringIO("x,y\n" + "".join(f"1,{text}\n" for text in texts)))
+    assert table["y"].tolist() == list(map(float, texts))
+    assert table.text("y") == texts

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.stats import qmc
 
+import simkrig as sk
 from helpers import write_csv
 from layouts import FOLDER, runs_of
 
@@ -80,7 +81,7 @@ def test_bookkeeping_is_known_by_its_names_unless_it_was_set(capsys):
     }
     runs = runs_of(table(**books, a=A, b=B, y=Y, elapsed_s=SCATTER))
     assert (runs.X.columns, runs.Y.columns) == (["a", "b"], ["y"])
-    assert "'wallTime' (timing)" in capsys.readouterr().err
+    assert "'wallTime', 'elapsed_s' (timing)" in capsys.readouterr().err
     assert runs_of(table(a=A, run_time=B, y=Y)).X.columns == ["a", "run_time"]
     assert runs_of(table(a=A, b=B, runtime=Y)).Y.columns == ["runtime"]
 
@@ -183,3 +184,12 @@ def test_inspect_shows_a_question_and_keeps_text_as_text(cli):
     text = cli("inspect", path, "--output", "y").out
     assert "To settle: 'noise' could be" in text
     assert "\x1b" not in text
+
+
+def test_python_takes_the_same_runs():
+    path = FOLDER / "aspen_sensitivity.txt"
+    with pytest.warns(sk.FitWarning, match="2 failed runs left out"):
+        X, y = sk.split_table(sk.read_table(path), "QREB")
+    runs = runs_of(path, "--output", "QREB")
+    assert (X.columns, y.values.tolist()) == (runs.X.columns, runs.Y.values.tolist())
+    assert sk.plot.slice(sk.fit(X, y), 1).get_ylabel() == "QREB [KW]"

@@ -1,9 +1,13 @@
-// Splits the plain stretches of a text table, which are nearly all of a long one. Whatever needs
-// judgement is left to the reader in Python.
+// Splits and parses the plain stretches of a text table, which are nearly all of a long one.
+// Whatever needs judgement is left to the reader in Python.
+#include <array>
 #include <charconv>
+#include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <string_view>
+#include <unordered_map>
 
 #include "bindings.hpp"
 
@@ -13,181 +17,348 @@ namespace {
 bool is_figure(char c) { return c >= '0' && c <= '9'; }
 bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 
-// Digits with a sign, a decimal mark and an exponent at most.
-bool is_bare_number(std::string_view cell, char decimal) {
-  std::size_t at = 0;
-  const auto skip = [&](char one, char other) {
-    const bool is_there = at < cell.size() && (cell[at] == one || cell[at] == other);
-    at += is_there;
-    return is_there;
-  };
-  const auto figures = [&] {
-    const std::size_t start = at;
-    while (at < cell.size() && is_figure(cell[at])) ++at;
-    return at - start;
-  };
-  skip('-', '+');
-  std::size_t count = figures();
-  if (skip(decimal, decimal)) {
-    const std::size_t fraction = figures();
-    if (fraction == 0 && decimal == ',') return false;
-    count += fraction;
-  }
-  if (count > 0 && skip('e', 'E')) {
-    skip('-', '+');
-    count = figures();
-    if (count > 4) return false;
-  }
-  return count > 0 && at == cell.size();
+constexpr double kUnparsed = std::numeric_limits<double>::quiet_NaN();
+
+std::string with_point(std::string_view number) {
+  std::string copy(number);
+  std::replace(copy.begin(), copy.end(), ',', '.');
+  return copy;
 }
 
-// Correctly rounded, in any locale.
-double bare_value(std::string_view cell, char decimal) {
-  std::string copy;
-  if (decimal != '.') {
-    copy = cell;
-    std::replace(copy.begin(), copy.end(), decimal, '.');
-    cell = copy;
-  }
+// Correctly rounded, in any locale; or `kUnparsed` where the standard library cannot.
+double long_value([[maybe_unused]] std::string_view number, [[maybe_unused]] char mark) {
+  double value = kUnparsed;
 #ifdef __cpp_lib_to_chars
-  double value = 0;
-  if (std::from_chars(cell.data(), cell.data() + cell.size(), value).ec == std::errc()) {
-    return value;
+  const std::string copy = mark == ',' ? with_point(number) : "";
+  if (mark == ',') number = copy;
+  if (std::from_chars(number.data(), number.data() + number.size(), value).ec != std::errc()) {
+    return kUnparsed;
   }
 #endif
-  return PyOS_string_to_double(std::string(cell).c_str(), nullptr, nullptr);
+  return value;
+}
+
+template <class Real>
+Real scaled(std::uint64_t digits, std::ptrdiff_t power) {
+  static constexpr std::array<Real, 23> kTens{1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                              1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                              1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+  const auto exact = static_cast<Real>(digits);
+  return power < 0 ? exact / kTens[-power] : exact * kTens[power];
+}
+
+// digits · 10^power, or `kUnparsed`. Where both factors are exact, one operation rounds correctly.
+double short_value(std::uint64_t digits, std::ptrdiff_t count, std::ptrdiff_t power) {
+  if (count > 19 || std::abs(power) > 22) return kUnparsed;
+  if (digits < (std::uint64_t{1} << 53)) return scaled<double>(digits, power);
+  if (std::numeric_limits<long double>::digits != 64) return kUnparsed;
+  // Rounding a second time does harm only from exactly halfway between two doubles.
+  const auto wide = scaled<long double>(digits, power);
+  const auto value = static_cast<double>(wide);
+  const long double beyond = wide + (wide - value);
+  return wide != value && static_cast<double>(beyond) == beyond ? kUnparsed : value;
+}
+
+// If the next eight characters are all figures. They are joined in twos, then fours, then all.
+bool add_eight(const char* at, std::uint64_t& sum) {
+  std::uint64_t word = 0;
+  std::memcpy(&word, at, sizeof word);
+  if (PY_BIG_ENDIAN) return false;
+  word ^= 0x3030303030303030;
+  if ((word | (word + 0x0606060606060606)) & 0xF0F0F0F0F0F0F0F0) return false;
+  word = (10 * word + (word >> 8)) & 0x00FF00FF00FF00FF;
+  word = (100 * word + (word >> 16)) & 0x0000FFFF0000FFFF;
+  sum = 100'000'000 * sum + ((10'000 * word + (word >> 32)) & 0xFFFFFFFF);
+  return true;
+}
+
+struct BareNumber {
+  double value = 0;
+  char mark = 0;              // '.', ',' or none
+  const char* end = nullptr;  // null if there is no number
+};
+
+// Digits with a sign, a decimal mark and an exponent at most. A line's end comes before `end`.
+BareNumber bare_number(const char* at, const char* end, char delimiter) {
+  const auto sign = [&] {
+    const bool is_minus = *at == '-';
+    at += is_minus || *at == '+';
+    return is_minus ? -1 : 1;
+  };
+  const auto figures = [&](std::uint64_t& sum) {
+    const char* first = at;
+    while (end - at >= 8 && add_eight(at, sum)) at += 8;
+    for (; is_figure(*at); ++at) sum = 10 * sum + static_cast<unsigned>(*at - '0');
+    return at - first;
+  };
+  BareNumber number;
+  const int factor = sign();
+  const char* start = at;
+  std::uint64_t digits = 0, exponent = 0;
+  std::ptrdiff_t count = figures(digits), power = 0;
+  if (*at == '.' || (*at == ',' && delimiter != ',' && is_figure(at[1]))) {
+    number.mark = *at++;
+    power = -figures(digits);
+    count -= power;
+  }
+  if (count == 0) return {};
+  if (*at == 'e' || *at == 'E') {
+    ++at;
+    const int direction = sign();
+    if (const std::ptrdiff_t length = figures(exponent); length == 0 || length > 4) return {};
+    power += direction * static_cast<std::ptrdiff_t>(exponent);
+  }
+  number.value = short_value(digits, count, power);
+  if (std::isnan(number.value)) {
+    number.value = long_value({start, static_cast<std::size_t>(at - start)}, number.mark);
+  }
+  number.value *= factor;
+  number.end = at;
+  return number;
 }
 
 // Such as run_17 or 09:30, which neither a number nor a mark of failure can be.
 bool is_surely_text(std::string_view cell) {
-  const auto is_foreign = [](char c) {
-    return is_letter(c) ? std::string_view("dDeE").find(c) == std::string_view::npos
-                        : c == ':' || c == '/' || c == '_';
-  };
-  return std::any_of(cell.begin(), cell.end(), is_figure) &&
-         std::any_of(cell.begin(), cell.end(), is_foreign) &&
-         cell.find_first_of("#(") == std::string_view::npos;
+  bool has_figure = false, is_foreign = false;
+  for (const char c : cell) {
+    if (c == '#' || c == '(') return false;
+    has_figure |= is_figure(c);
+    is_foreign |= is_letter(c) ? c != 'd' && c != 'D' && c != 'e' && c != 'E'
+                               : c == ':' || c == '/' || c == '_';
+  }
+  return has_figure && is_foreign;
 }
 
+// What a cell holds, in a byte.
+enum class Kind : char { empty, whole, with_point, with_comma, other };
+
 class TextGrid {
+  using Bytes = py::array_t<std::uint8_t, py::array::c_style>;
+
  public:
-  /// Null unless every line is as wide as the first, and could only be a run.
-  static std::unique_ptr<TextGrid> of(std::string text, char delimiter, bool takes_quotes) {
-    if (text.empty() || text.back() != '\n' || text.size() > (1U << 30)) return nullptr;
+  /// Null unless every line is as wide as the first, and could only be a run. `allocate` gives an
+  /// array of so many bytes, aligned for doubles.
+  static std::unique_ptr<TextGrid> of(std::string_view text, char delimiter, bool takes_quotes,
+                                      const py::function& allocate) {
     auto grid = std::make_unique<TextGrid>();
-    grid->text_ = std::move(text);
-    for (std::size_t at = 0; at < grid->text_.size(); ++at) {
-      const std::size_t first = grid->spans_.size();
-      if (!grid->split_line(at, delimiter, takes_quotes) || !grid->add_row(first)) return nullptr;
-    }
-    grid->spans_.shrink_to_fit();
-    return grid;
+    grid->text_ = text;
+    grid->delimiter_ = delimiter;
+    grid->takes_quotes_ = takes_quotes;
+    if (text.empty() || text.back() != '\n' || text.size() >= (1U << 30)) return nullptr;
+    if (!grid->measure()) return nullptr;
+    const std::size_t cells = grid->width() * grid->rows();
+    const std::size_t bytes = cells * (sizeof(Slot) + sizeof(Kind)) + text.size();
+    grid->memory_ = call_python<Bytes>(allocate, bytes);
+    if (static_cast<std::size_t>(grid->memory_.size()) < bytes) throw Error("too little memory");
+    grid->slots_ = reinterpret_cast<Slot*>(grid->memory_.mutable_data());
+    grid->kinds_ = reinterpret_cast<Kind*>(grid->slots_ + cells);
+    const auto is_plain = [&] {
+      const WithoutGil released;
+      if (!grid->split()) return false;
+      char* copy = reinterpret_cast<char*>(grid->kinds_ + cells);
+      grid->text_ = {copy, text.copy(copy, text.size())};
+      return true;
+    };
+    return is_plain() ? std::move(grid) : nullptr;
   }
 
   std::size_t width() const { return filled_.size(); }
-  std::size_t rows() const { return spans_.size() / width(); }
+  std::size_t rows() const { return line_starts_.size(); }
   /// For each width, how many rows have their last filled cell there.
   const std::vector<std::size_t>& reaches() const { return reaches_; }
-  const std::vector<bool>& filled() const { return filled_; }
+  const std::vector<int>& filled() const { return filled_; }
 
-  py::list cells(std::size_t column, std::size_t first) const {
+  py::list texts(std::size_t column, std::size_t first) const {
     py::list list(rows() - std::min(first, rows()));
     for (std::size_t row = first; row < rows(); ++row) {
-      const std::string_view text = cell(row, column);
-      list[row - first] = py::str(text.data(), text.size());
+      const std::string_view text = text_of(row, column);
+      PyList_SET_ITEM(list.ptr(), row - first, py::str(text.data(), text.size()).release().ptr());
     }
     return list;
   }
 
-  /// The bare numbers, NaN elsewhere; the rows of text; and the rows that it cannot tell.
-  py::tuple numbers(std::size_t column, char decimal) const {
-    std::vector<double> values(rows(), std::numeric_limits<double>::quiet_NaN());
-    std::vector<std::int64_t> words, others;
+  /// Of a cell that is no bare number.
+  bool holds(std::size_t column, std::string_view word) const {
     for (std::size_t row = 0; row < rows(); ++row) {
-      const std::string_view text = cell(row, column);
-      if (is_bare_number(text, decimal)) {
-        values[row] = bare_value(text, decimal);
-      } else if (!text.empty()) {
-        (is_surely_text(text) ? words : others).push_back(static_cast<std::int64_t>(row));
+      if (kinds_[place(row, column)] == Kind::other && text_of(row, column) == word) return true;
+    }
+    return false;
+  }
+
+  /// Writes the bare numbers, and NaN elsewhere. Unless that is all, it gives a code for each row,
+  /// and the cells that it cannot tell. A code is 0 for a number or nothing, 1 for text, and 2 + k
+  /// for the k-th of those cells.
+  py::object numbers(std::size_t column, char decimal,
+                     py::array_t<double, py::array::c_style>& values) const {
+    if (static_cast<std::size_t>(values.size()) != rows()) throw Error("one value a row is needed");
+    double* value = values.mutable_data();
+    const Kind foreign = decimal == '.' ? Kind::with_comma : Kind::with_point;
+    std::vector<std::int32_t> codes;
+    std::vector<std::string_view> others;
+    std::unordered_map<std::string_view, std::int32_t> known;
+    for (std::size_t row = 0, at = place(0, column); row < rows(); ++row, ++at) {
+      value[row] = kUnparsed;
+      if (kinds_[at] == Kind::empty) continue;
+      if (kinds_[at] != Kind::other && kinds_[at] != foreign) {
+        value[row] = slots_[at].value;
+        if (!std::isnan(value[row])) continue;
+        const std::string text = with_point(text_of(row, column));
+        value[row] = PyOS_string_to_double(text.c_str(), nullptr, nullptr);
+        continue;
+      }
+      codes.resize(rows());
+      codes[row] = 1;
+      if (const std::string_view text = text_of(row, column); !is_surely_text(text)) {
+        const auto [entry, is_new] = known.try_emplace(text, 2 + others.size());
+        if (is_new) others.push_back(text);
+        codes[row] = entry->second;
       }
     }
-    return py::make_tuple(to_numpy(values), to_numpy(words), to_numpy(others));
+    if (codes.empty()) return py::none();
+    return py::make_tuple(to_numpy(codes), others);
   }
 
  private:
+  struct Cell {
+    std::string_view text;
+    double value;
+    Kind kind;
+  };
   struct Span {
     std::uint32_t start, size;
   };
+  // A number's text is found again when it is asked for, which is seldom.
+  union Slot {
+    double value;
+    Span span;
+  };
 
-  std::string_view text_of(Span span) const { return {text_.data() + span.start, span.size}; }
-  std::string_view cell(std::size_t row, std::size_t column) const {
+  std::size_t place(std::size_t row, std::size_t column) const {
     if (column >= width()) throw Error("the grid has no such column");
-    return text_of(spans_[row * width() + column]);
+    return column * rows() + row;
   }
 
-  // Leaves `at` on the line's end.
-  bool split_line(std::size_t& at, char delimiter, bool takes_quotes) {
-    const char* text = text_.data();
-    const bool is_aligned = delimiter == ' ';
-    const auto is_gap = [&](char c) { return c == ' ' || (is_aligned && c == '\t'); };
+  std::string_view text_of(std::size_t row, std::size_t column) const {
+    const std::size_t at = place(row, column);
+    if (kinds_[at] == Kind::empty) return "";
+    if (kinds_[at] == Kind::other) return text_.substr(slots_[at].span.start, slots_[at].span.size);
+    const char* next = text_.data() + line_starts_[row];
+    for (std::size_t j = 0;; ++j, ++next) {
+      skip_spaces(next);
+      const std::string_view text = scan(next).value();
+      if (j == column) return text;
+    }
+  }
+
+  void skip_spaces(const char*& at) const {
+    while (*at == ' ' || (delimiter_ == ' ' && *at == '\t')) ++at;
+  }
+
+  // Moves `at` to the cell's end, and gives its text without spaces or quotes, if it is plain.
+  std::optional<std::string_view> scan(const char*& at) const {
+    const bool is_aligned = delimiter_ == ' ';
+    const char* start = at;
+    int quotes = 0;
+    for (char c = *at; c != delimiter_ && c != '\n' && !(is_aligned && c == '\t'); c = *++at) {
+      if (c > '-') continue;
+      // A remark, or Fortran's fields run together.
+      const bool is_glued = c == '-' && at > start && is_figure(at[-1]);
+      if (static_cast<unsigned char>(c) < ' ' || (is_aligned && (c == '#' || is_glued))) return {};
+      quotes += c == '"';
+    }
+    const char* end = at;
+    while (start < end && end[-1] == ' ') --end;
+    if (quotes > 0) {
+      if (!takes_quotes_ || quotes != 2 || *start++ != '"' || *--end != '"') return {};
+      while (start < end && *start == ' ') ++start;
+      while (start < end && end[-1] == ' ') --end;
+    }
+    return std::string_view(start, end - start);
+  }
+
+  bool split_line(const char* at, std::vector<Cell>& cells) const {
+    const char* end = text_.data() + text_.size();
+    cells.clear();
     for (;; ++at) {
-      while (is_gap(text[at])) ++at;
-      if (is_aligned && text[at] == '\n') return true;
-      std::size_t start = at;
-      int quotes = 0;
-      for (char c = text[at]; c != delimiter && c != '\n'; c = text[++at]) {
-        if (c > '-') continue;
-        if (is_aligned && c == '\t') break;
-        if (static_cast<unsigned char>(c) < ' ') return false;
-        // A remark, or Fortran's fields run together.
-        const bool is_glued = c == '-' && at > start && is_figure(text[at - 1]);
-        if (is_aligned && (c == '#' || is_glued)) return false;
-        quotes += c == '"';
+      skip_spaces(at);
+      if (delimiter_ == ' ' && *at == '\n') return true;
+      BareNumber number = bare_number(at, end, delimiter_);
+      std::string_view text;
+      if (number.end && (*number.end == delimiter_ || *number.end == '\n')) {
+        text = std::string_view(at, number.end - at);
+        at = number.end;
+      } else {
+        const auto scanned = scan(at);
+        if (!scanned) return false;
+        text = *scanned;
+        number = bare_number(text.data(), end, delimiter_);
       }
-      std::size_t end = at;
-      const auto trim = [&] {
-        while (start < end && text[start] == ' ') ++start;
-        while (start < end && text[end - 1] == ' ') --end;
-      };
-      trim();
-      if (quotes > 0) {
-        if (!takes_quotes || quotes != 2 || text[start++] != '"' || text[--end] != '"')
-          return false;
-        trim();
+      Kind kind = text.empty() ? Kind::empty : Kind::other;
+      if (number.end == text.data() + text.size()) {
+        kind = number.mark == '.' ? Kind::with_point : number.mark ? Kind::with_comma : Kind::whole;
       }
-      spans_.push_back({static_cast<std::uint32_t>(start), static_cast<std::uint32_t>(end - start)});
-      if (text[at] == '\n') return true;
+      Cell& cell = cells.emplace_back();
+      cell.text = text;
+      cell.value = number.value;
+      cell.kind = kind;
+      if (*at == '\n') return true;
     }
   }
 
-  // Of the spans from `first` on. A comment, a rule, a gap or a header is no run.
-  bool add_row(std::size_t first) {
-    const std::size_t count = spans_.size() - first;
-    if (first == 0) {
-      filled_.resize(count);
-      reaches_.resize(count + 1);
-    }
-    if (count == 0 || count != width()) return false;
+  // A comment, a rule, a gap or a header is no run.
+  bool add_row(std::size_t row, const std::vector<Cell>& cells) {
     std::size_t reach = 0;
     bool has_number = false;
-    for (std::size_t j = 0; j < count; ++j) {
-      const std::string_view text = text_of(spans_[first + j]);
-      if (text.empty()) continue;
-      if (text == "=" || (j == 0 && std::string_view("#%/!").find(text[0]) != text.npos)) {
-        return false;
+    for (std::size_t j = 0, at = row; j < cells.size(); ++j, at += rows()) {
+      const auto& [text, value, kind] = cells[j];
+      kinds_[at] = kind;
+      if (kind == Kind::empty) continue;
+      if (kind == Kind::other) {
+        if (text == "=" || (j == 0 && text.find_first_of("#%/!") == 0)) return false;
+        slots_[at].span = {static_cast<std::uint32_t>(text.data() - text_.data()),
+                           static_cast<std::uint32_t>(text.size())};
+      } else {
+        slots_[at].value = value;
+        has_number = true;
       }
-      has_number = has_number || is_bare_number(text, '.') || is_bare_number(text, ',');
-      filled_[j] = true;
+      filled_[j] = 1;
       reach = j + 1;
     }
     ++reaches_[reach];
     return has_number;
   }
 
-  std::string text_;
-  std::vector<Span> spans_;
+  // By the first line.
+  bool measure() {
+    for (std::size_t at = 0; at < text_.size(); at = text_.find('\n', at) + 1) {
+      line_starts_.push_back(static_cast<std::uint32_t>(at));
+    }
+    std::vector<Cell> cells;
+    // Each cell takes a character at least.
+    if (!split_line(text_.data(), cells) || cells.size() * rows() > text_.size()) return false;
+    filled_.resize(cells.size());
+    reaches_.resize(width() + 1);
+    return true;
+  }
+
+  bool split() {
+    std::vector<Cell> cells;
+    for (std::size_t row = 0; row < rows(); ++row) {
+      const bool is_split = split_line(text_.data() + line_starts_[row], cells);
+      if (!is_split || cells.size() != width() || !add_row(row, cells)) return false;
+    }
+    return true;
+  }
+
+  Bytes memory_;  // holds the slots, the kinds and the text
+  std::string_view text_;
+  char delimiter_ = ',';
+  bool takes_quotes_ = false;
+  std::vector<std::uint32_t> line_starts_;
+  Slot* slots_ = nullptr;  // a column at a time
+  Kind* kinds_ = nullptr;
   std::vector<std::size_t> reaches_;
-  std::vector<bool> filled_;
+  std::vector<int> filled_;
 };
 
 }  // namespace
@@ -199,8 +370,9 @@ void bind_grid(py::module_& module) {
       .def("rows", &TextGrid::rows)
       .def("reaches", &TextGrid::reaches)
       .def("filled", &TextGrid::filled)
-      .def("cells", &TextGrid::cells)
-      .def("numbers", &TextGrid::numbers);
+      .def("texts", &TextGrid::texts)
+      .def("holds", &TextGrid::holds)
+      .def("numbers", &TextGrid::numbers, "column"_a, "decimal"_a, "values"_a.noconvert());
 }
 
 }  // namespace simkrig::python

@@ -39,6 +39,7 @@ from simkrig._models.shape import ShapeKriging
 from simkrig._models.stochastic import StochasticKriging
 from simkrig._models.variogram import VariogramKriging, empirical_variogram
 from simkrig._optimize import Optimizer, minimize
+from simkrig._roles.runs import split_table
 from simkrig._support.errors import FitWarning, NotFittedError, TableError
 from simkrig._support.space import Choice, Log
 from simkrig._tables import Table, read_table
@@ -87,6 +88,7 @@ __all__ = [
     "simd_path",
     "simd_paths",
     "sobol_indices",
+    "split_table",
     "two_stage",
     "validate",
 ]

@@ -5,8 +5,9 @@ import argparse
 import numpy as np
 
 from simkrig._cli.categories import read_points
-from simkrig._cli.columns import find_columns, ignored_columns, open_table, remark
-from simkrig._cli.runs import Runs, usable_runs
+from simkrig._cli.columns import open_table
+from simkrig._roles.runs import Runs, usable_runs
+from simkrig._roles.selection import find_columns, ignored_columns, remark
 from simkrig._support.arrays import Array
 from simkrig._support.errors import TableError
 from simkrig._support.levels import Columns
@@ -70,5 +71,5 @@ def read_test_runs(runs: Runs, options: argparse.Namespace) -> tuple[Array, Arra
     table = open_table([options.test], options)
     inputs, outputs = ([table.find(name) for name in part.columns] for part in (runs.X, runs.Y))
     points = Columns(inputs, read_points(table, inputs, runs.X.levels))
-    test = usable_runs(table, points, outputs, exempt=ignored_columns(runs.table, options))
+    test = usable_runs(table, points, outputs, exempt=ignored_columns(runs.table, options.ignore))
     return test.X.values, test.Y.values

@@ -8,8 +8,7 @@ import argparse
 
 from simkrig._analysis.comparison import compare
 from simkrig._cli.checking import add_groups_argument, group_labels, label_columns
-from simkrig._cli.columns import add_column_arguments, add_table_arguments
-from simkrig._cli.runs import read_runs
+from simkrig._cli.columns import add_column_arguments, add_table_arguments, read_runs
 from simkrig._models.automatic import fit
 from simkrig._models.loading import KINDS
 from simkrig._models.model import Model

@@ -24,9 +24,9 @@ from simkrig._cli.checking import add_groups_argument, group_labels, read_test_r
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import beside, check_targets, print_json, write_text
-from simkrig._cli.runs import Runs
 from simkrig._models.model import Model
 from simkrig._report import render
+from simkrig._roles.runs import Runs
 from simkrig._support.errors import quietly, require
 from simkrig._support.files import is_stream
 from simkrig._support.text import text_table
@@ -123,7 +123,7 @@ def run(options: argparse.Namespace) -> None:
         write_text(options.save, [model._core.to_json()])
     elif options.save:
         model.save(options.save)
-    model._units = runs.table._units_of(runs.X.columns + runs.Y.columns)
+    model._with_units_of(runs.X, runs.Y)
     assessments = assess(model, bool(options.report), groups, test)
     if options.report:
         command = shlex.join(["simkrig", *options.words])

@@ -17,20 +17,19 @@ import numpy as np
 from simkrig._cli.columns import (
     add_column_arguments,
     add_table_arguments,
-    find_columns,
-    ignored_columns,
     named_columns,
-    named_inputs,
     table_settings,
 )
 from simkrig._cli.output import one_line, print_json
-from simkrig._cli.runs import failures, named_rows
 from simkrig._roles import Roles, assign_roles, default_outputs, kinds
 from simkrig._roles.designs import describe_design
+from simkrig._roles.runs import failures, named_rows
+from simkrig._roles.selection import find_columns, ignored_columns, named_inputs
 from simkrig._support.errors import TableError
 from simkrig._support.levels import Columns
-from simkrig._support.text import counted, listed, number, text_table
+from simkrig._support.text import counted, number, text_table
 from simkrig._tables import Table
+from simkrig._tables.cells import is_blank
 from simkrig._tables.escapes import unescaped
 from simkrig._tables.reader import read_files
 
@@ -72,8 +71,10 @@ def _column(table: Table, j: int, roles: Roles, named: list[str]) -> dict[str, A
     if name in roles.inputs:
         role = "categorical input" if is_text or name in named else "input"
         why = "but may be a result" * (name in roles.doubtful)
-    levels = (
-        sorted({unescaped(cell) for cell in {table._cells[j][i] for i in text}}) if is_text else []
+    cells = map(unescaped, set(table._cells[j])) if is_text else ()
+    levels = sorted(cell for cell in cells if not is_blank(cell))
+    empty = (
+        sum(map(is_blank, table._cells[j])) if is_text else len(table) - len(numbers) - len(text)
     )
     return {
         "name": name,
@@ -83,12 +84,12 @@ def _column(table: Table, j: int, roles: Roles, named: list[str]) -> dict[str, A
         "range": [numbers.min(), numbers.max()] if len(numbers) and not is_text else None,
         "levels": levels[:30],
         "distinct": len(levels) if is_text else len(np.unique(numbers)),
-        "missing": len(table) - len(numbers) - len(text),
+        "missing": empty,
     }
 
 
 def _facts(table: Table, options: argparse.Namespace) -> dict[str, Any]:
-    ignored = ignored_columns(table, options)
+    ignored = ignored_columns(table, options.ignore)
     outputs, roles = _roles(table, options, ignored)
     named = find_columns(table, options.categorical) if options.categorical else []
     causes, design = {}, None
@@ -115,9 +116,8 @@ def _facts(table: Table, options: argparse.Namespace) -> dict[str, Any]:
 def _row(column: dict[str, Any]) -> list[Any]:
     low, high = column["range"] or (None, None)
     values = number(low) if low == high else f"{number(low)} to {number(high)}"
-    values = values or listed((level[:24] for level in column["levels"][:3]), 3) + ", …" * (
-        column["distinct"] > 3
-    )
+    values = values or ", ".join(column["levels"])
+    values = values if len(values) <= 28 else values[:27] + "…"
     role = ": ".join(filter(None, (column["role"], column["reason"])))
     return [
         column["name"],

@@ -8,13 +8,14 @@ import numpy as np
 from simkrig import _core
 from simkrig._cli.checking import label_columns
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
-from simkrig._cli.columns import find_columns
-from simkrig._cli.runs import Runs, read_runs
+from simkrig._cli.columns import read_runs
 from simkrig._models.automatic import fit_table
 from simkrig._models.loading import KINDS
 from simkrig._models.model import Model
 from simkrig._models.shape import ShapeKriging
 from simkrig._models.stochastic import Replicated
+from simkrig._roles.runs import Runs
+from simkrig._roles.selection import find_columns
 
 
 def _number_or_word(text: str) -> int | float | str:

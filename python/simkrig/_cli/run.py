@@ -19,11 +19,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from simkrig._cli.bounds import add_bounds_argument
-from simkrig._cli.columns import (
-    add_table_arguments,
-    find_columns,
-    open_table,
-)
+from simkrig._cli.columns import add_table_arguments, open_table
 from simkrig._cli.described import bounds_of, described, is_study_file
 from simkrig._cli.design import add_design_arguments, make_design
 from simkrig._cli.output import check_targets, say, write_csv
@@ -38,6 +34,7 @@ from simkrig._cli.solving import (
 )
 from simkrig._optimize.settings import MOST_RUNS
 from simkrig._roles import study_roles
+from simkrig._roles.selection import find_columns
 from simkrig._study.filling import Value
 from simkrig._study.launching import Site
 from simkrig._study.record import DESIGN, GIVEN, OK, RECORD, Run

@@ -16,18 +16,8 @@ import numpy as np
 
 from simkrig._cli.bounds import parse_space
 from simkrig._cli.categories import read_points
-from simkrig._cli.columns import (
-    add_column_arguments,
-    add_table_arguments,
-    categorical_inputs,
-    choose_inputs,
-    choose_outputs,
-    find_columns,
-    ignored_columns,
-    open_table,
-)
+from simkrig._cli.columns import add_column_arguments, add_table_arguments, open_table
 from simkrig._cli.output import check_targets, say, write_csv
-from simkrig._cli.runs import warn_of_failure_codes
 from simkrig._cli.searching import (
     add_search_arguments,
     criterion_of,
@@ -37,6 +27,14 @@ from simkrig._cli.searching import (
 from simkrig._optimize import Optimizer
 from simkrig._optimize.ledger import ASKED
 from simkrig._roles.failures import failed_rows, is_under_way
+from simkrig._roles.runs import warn_of_failure_codes
+from simkrig._roles.selection import (
+    categorical_inputs,
+    choose_inputs,
+    choose_outputs,
+    find_columns,
+    ignored_columns,
+)
 from simkrig._support.grouping import conflicting_point
 from simkrig._support.levels import level_names
 from simkrig._support.space import Choice
@@ -54,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     check_targets([options.save], options.files)
     table = open_table(options.files, options)
-    ignored = ignored_columns(table, options)
+    ignored = ignored_columns(table, options.ignore)
     bounds = {table.find(name): ends for name, ends in parse_space(options.bounds or []).items()}
     limited = [table.find(name) for name in parse_constraints(options)]
     objectives = choose_outputs(table, options.output, [*limited, *bounds, *ignored])

@@ -16,9 +16,11 @@ from simkrig._optimize.jobs import Outcome
 from simkrig._support.arrays import one_of
 from simkrig._support.errors import TableError
 from simkrig._support.text import listed
-from simkrig._tables import Table, read_table
+from simkrig._tables import Table
 from simkrig._tables.cells import is_number
 from simkrig._tables.lazy import parse_column
+from simkrig._tables.reader import read_files
+from simkrig._tables.settings import Settings
 from simkrig._tables.sources import MOST_BYTES
 
 STREAMS = {"stdout": ".out", "stderr": ".err"}
@@ -200,7 +202,9 @@ class _Source:
         if output.key is not None:
             value = _at_key(_last_json(self.text), output.key)
             return value if isinstance(value, list) else [value]
-        return _column(read_table(self.path, decimal=output.decimal), output.column or "")
+        wanted = [output.column] if isinstance(output.column, str) else []
+        table = read_files([self.path], Settings(decimal=output.decimal), wanted)
+        return _column(table, output.column or "")
 
 
 def _column(table: Table, column: str | int) -> list[Any]:

@@ -103,7 +103,7 @@ def _is_footer(row: Row, top: list[Row], blocks: Iterable[Block]) -> bool:
 def find_body(blocks: Iterable[Block], start: int, has_footer: bool, notes: list[str]) -> Body:
     """From line `start` on. This takes one pass."""
     widths: Counter[int] = Counter()
-    tail: deque[Row] = deque(maxlen=_LONGEST_FOOTER + 1)
+    latest: deque[Block] = deque()
     has_asides = False
     odd: list[Row] = []
     for whole in blocks:
@@ -113,7 +113,15 @@ def find_body(blocks: Iterable[Block], start: int, has_footer: bool, notes: list
         if not isinstance(below, Grid) and len(odd) < SAMPLE_ROWS:
             odd += (row for row in below.rows if _is_odd(row[1]))
         widths += block.widths()
-        tail.extend(block.last(_LONGEST_FOOTER + 1))
+        if count := len(block.lines()):
+            latest = (
+                deque([block])
+                if count > _LONGEST_FOOTER
+                else deque([*latest, block], _LONGEST_FOOTER + 1)
+            )
+    tail = deque(
+        (row for own in latest for row in own.last(_LONGEST_FOOTER + 1)), _LONGEST_FOOTER + 1
+    )
     if not tail:
         raise TableError("it has no rows of numbers")
     runs = Again(lambda: (_runs(block.between(start, tail[-1][0])) for block in blocks))

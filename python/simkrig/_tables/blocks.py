@@ -1,15 +1,21 @@
 """The rows of a table, a part at a time, so that no stage needs to hold them all."""
 
 import re
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from simkrig import _core
 from simkrig._tables.lazy import GridCells
 
 # A row's cells, with its line number in the file.
 Row: TypeAlias = tuple[int, list[str]]
+# The cells of a grid, and those of the decimal marks that its text has.
+Scan: TypeAlias = tuple[_core.TextGrid, str]
 Item = TypeVar("Item")
 
 _ODD_SPACE = re.compile(r"[\x85\xa0\u1680\u2000-\u205f\u3000\ud800-\udfff]")
@@ -49,25 +55,41 @@ class Block:
         return Block([row for row in self.rows if first <= row[0] <= last], self.gaps)
 
 
+class Arena:
+    """Memory in parts of arrays of this size. NumPy gets large ones in huge pages, which halves the
+    time that a long table takes."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._rest, self._lock = size, np.empty(0, np.uint8), threading.Lock()
+
+    def take(self, count: int) -> NDArray[np.uint8]:
+        count += -count % 8
+        with self._lock:
+            if count > len(self._rest):
+                self._rest = np.empty(max(count, self._size), np.uint8)
+            part, self._rest = self._rest[:count], self._rest[count:]
+        return part
+
+
 class Grid(Block):
     """Lines of one width, with a number in each: no comment, header, rule or gap.
 
     A stage may take it for any block, but is far quicker if it leaves `rows` alone.
     """
 
-    def __init__(self, cells: _core.TextGrid, first: int, marks: str) -> None:
-        self.cells, self.width, self.marks = cells, cells.width(), marks
-        self._lines = range(first, first + cells.rows())
+    def __init__(self, scan: Scan, first: int) -> None:
+        self.cells, self.marks = scan
+        self.width, self._lines = self.cells.width(), range(first, first + self.cells.rows())
         self.gaps = ()
 
-    @classmethod
-    def of(cls, text: str, delimiter: str, first: int, takes_quotes: bool) -> "Grid | None":
-        """If the text, which starts on line `first`, is one. Its `marks` may be decimal ones."""
+    @staticmethod
+    def of(text: str, delimiter: str, takes_quotes: bool, arena: Arena) -> Scan | None:
+        """What it is made from, if the text is one."""
         if delimiter not in ",;|\t \x1f" or (not text.isascii() and _ODD_SPACE.search(text)):
             return None
-        cells = _core.TextGrid.of(text, delimiter, takes_quotes)
+        cells = _core.TextGrid.of(text, delimiter, takes_quotes, arena.take)
         marks = "".join(mark for mark in ".," if mark != delimiter and mark in text)
-        return cls(cells, first, marks) if cells else None
+        return (cells, marks) if cells else None
 
     @property
     def rows(self) -> list[Row]:  # type: ignore[override]
@@ -84,7 +106,7 @@ class Grid(Block):
 
     def last(self, count: int) -> list[Row]:
         first = max(len(self._lines) - count, 0)
-        columns = [self.cells.cells(j, first) for j in range(self.width)]
+        columns = [self.cells.texts(j, first) for j in range(self.width)]
         return list(zip(self._lines[first:], map(list, zip(*columns, strict=True)), strict=True))
 
 

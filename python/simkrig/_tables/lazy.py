@@ -19,8 +19,12 @@ class LazyCells(Sequence[str]):
     def texts(self) -> list[str]: ...
 
     @abc.abstractmethod
-    def parsed(self, decimal: str) -> tuple[Array, list[int]]:
-        """As `parse_cells` would give."""
+    def parse(self, decimal: str, values: Array, is_text: NDArray[np.bool_]) -> None:
+        """Fills in the values, NaN where there is none, and marks the cells of other text."""
+
+    @abc.abstractmethod
+    def has_error(self, error: str) -> bool:
+        """Whether a cell is a spreadsheet's error, such as #N/A."""
 
     @functools.cached_property
     def _kept(self) -> list[str]:
@@ -32,16 +36,31 @@ class LazyCells(Sequence[str]):
     def __iter__(self) -> Iterator[str]:
         return iter(self._kept)
 
+    def __contains__(self, cell: object) -> bool:
+        return (
+            self.has_error(cell)
+            if isinstance(cell, str) and cell[:1] == "#"
+            else cell in self._kept
+        )
+
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (self.texts(),)
 
 
-def parse_column(cells: Sequence[str], decimal: str) -> tuple[Array, list[int]]:
+def _parse(cells: Sequence[str], decimal: str, values: Array, is_text: NDArray[np.bool_]) -> None:
+    if isinstance(cells, LazyCells):
+        cells.parse(decimal, values, is_text)
+    else:
+        values[:], text = parse_cells(cells, decimal)
+        is_text[text] = True
+
+
+def parse_column(cells: Sequence[str], decimal: str) -> tuple[Array, Sequence[int]]:
     """As `parse_cells`, with NaN for infinity too."""
-    is_lazy = isinstance(cells, LazyCells)
-    values, text = cells.parsed(decimal) if is_lazy else parse_cells(cells, decimal)  # type: ignore[attr-defined]
+    values, is_text = np.empty(len(cells)), np.zeros(len(cells), dtype=bool)
+    _parse(cells, decimal, values, is_text)
     values[np.isinf(values)] = np.nan
-    return values, text
+    return values, range(len(cells)) if is_text.all() else np.flatnonzero(is_text).tolist()
 
 
 class GridCells(LazyCells):
@@ -52,15 +71,17 @@ class GridCells(LazyCells):
         return self._grid.rows()
 
     def texts(self) -> list[str]:
-        return self._grid.cells(self._column, 0)
+        return self._grid.texts(self._column, 0)
 
-    def parsed(self, decimal: str) -> tuple[Array, list[int]]:
-        values, words, others = self._grid.numbers(self._column, decimal)
-        if len(others):
-            cells = np.array(self.texts(), dtype=object)[others].tolist()
-            values[others], text = parse_cells(cells, decimal)
-            words = np.sort(np.r_[words, others[text]])
-        return values, words.tolist()
+    def has_error(self, error: str) -> bool:
+        return self._grid.holds(self._column, error)
+
+    def parse(self, decimal: str, values: Array, is_text: NDArray[np.bool_]) -> None:
+        if rest := self._grid.numbers(self._column, decimal, values):
+            codes, others = rest
+            own, text = parse_cells(["", "text", *others], decimal)
+            np.copyto(values, own[codes], where=codes > 1)
+            is_text[:] = np.isin(np.arange(len(own)), text)[codes]
 
 
 class ChainedCells(LazyCells):
@@ -74,13 +95,14 @@ class ChainedCells(LazyCells):
         parts = (part.texts() if isinstance(part, LazyCells) else part for part in self._parts)
         return list(itertools.chain.from_iterable(parts))
 
-    def parsed(self, decimal: str) -> tuple[Array, list[int]]:
-        values, text, start = np.empty(len(self)), [], 0
+    def has_error(self, error: str) -> bool:
+        return any(error in part for part in self._parts)
+
+    def parse(self, decimal: str, values: Array, is_text: NDArray[np.bool_]) -> None:
+        end = 0
         for part in self._parts:
-            values[start : start + len(part)], own = parse_column(part, decimal)
-            text += np.add(own, start).tolist()
-            start += len(part)
-        return values, text
+            own = slice(end, end := end + len(part))
+            _parse(part, decimal, values[own], is_text[own])
 
 
 class NumberCells(LazyCells):
@@ -95,6 +117,9 @@ class NumberCells(LazyCells):
     def texts(self) -> list[str]:
         return ["NaN" if v != v else repr(v).removesuffix(".0") for v in self._numbers.tolist()]
 
-    def parsed(self, decimal: str) -> tuple[Array, list[int]]:
+    def has_error(self, error: str) -> bool:
+        return False
+
+    def parse(self, decimal: str, values: Array, is_text: NDArray[np.bool_]) -> None:
         with np.errstate(all="ignore"):
-            return self._numbers.astype(np.float64), []
+            values[:] = self._numbers

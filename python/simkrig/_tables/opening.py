@@ -64,7 +64,7 @@ def opened(source: Source, is_whole: bool) -> Iterator[IO[bytes]]:
             source = stack.enter_context(open(source, "rb"))
             if is_whole:
                 check_size(os.fstat(source.fileno()).st_size, MOST_BYTES, "bytes")
-            elif is_file:
+            if is_file:
                 yield source
                 return
         copy = stack.enter_context(io.BytesIO() if is_whole else scratch_file())

@@ -2,6 +2,8 @@
 
 import codecs
 import contextlib
+import io
+import itertools
 from collections.abc import Iterator
 from typing import IO
 
@@ -70,7 +72,9 @@ def choose_encoding(stream: IO[bytes], given: str | None, notes: list[str]) -> t
     if chosen := _checked(given, start) if given else _marked_encoding(start):
         return chosen, "strict"
     try:
-        for _ in codecs.iterdecode(pieces(stream, 2**20), "utf-8"):
+        for _ in codecs.iterdecode(
+            itertools.dropwhile(bytes.isascii, pieces(stream, 2**18)), "utf-8"
+        ):
             pass
     except UnicodeError:
         # Numbers read the same in every Windows code page, so only names can come out wrong.
@@ -86,7 +90,11 @@ def _with_newlines(text: str) -> str:
         raise TableError("it is not text; save it as CSV or xlsx")
     if "\r" not in text:
         return text
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    decoder = io.IncrementalNewlineDecoder(None, translate=True)
+    translated = decoder.decode(text, final=True)
+    if decoder.newlines == "\r\n" or "\r\r\n" not in text:
+        return translated
+    return decoder.decode(text.replace("\r\r\n", "\n"), final=True)
 
 
 def decoded(stream: IO[bytes], encoding: tuple[str, str], size: int) -> Iterator[str]:
@@ -112,6 +120,10 @@ class Lines:
     def __init__(self, stream: IO[bytes], encoding: tuple[str, str], size: int) -> None:
         self._pieces = decoded(stream, encoding, size)
         self._text, self._at = "", 0
+
+    def give_back(self, text: str) -> None:
+        """The last that was taken."""
+        self._text, self._at = text + self._text[self._at :], 0
 
     def take(self, size: int = 1) -> str:
         """This many characters, and the rest of their last line; "" at the end."""

@@ -4,13 +4,16 @@ import contextlib
 import csv
 import itertools
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 from simkrig._support.errors import TableError
+from simkrig._support.parallel import processors
 from simkrig._tables.aligned import spaced_names
-from simkrig._tables.blocks import Block, Grid, Row
+from simkrig._tables.blocks import Arena, Block, Grid, Row, Scan
 from simkrig._tables.cells import COMMENT_MARK, is_comment, is_missing, is_number, is_run, is_word
 from simkrig._tables.declared import Preamble, find_preamble
 from simkrig._tables.escapes import is_prose, quotes_by_habit, with_literals
@@ -24,7 +27,8 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "whitespace": WHITESPAC
 _SAMPLE_LINES = 400
 _HEAD_LINES = 25 * _SAMPLE_LINES
 _HEAD_CHARACTERS = 2**24
-_FIRST_CHARACTERS = 2**17
+_FIRST_CHARACTERS = 2**13
+_MOST_THREADS = 4
 
 # In a full Fortran field, the minus sign takes the place of the space.
 _GLUED = re.compile(r"(?=-[0-9]*\.)(?<=[0-9][EeDd][-+][0-9]{2})")
@@ -184,10 +188,6 @@ def find_dialect(source: Lines, delimiter: str | None, may_declare: bool) -> Dia
 
 def _block(text: str, source: Lines, dialect: Dialect, first: int) -> tuple[Block, int, int]:
     """The text's rows, their last line and the number of their cells."""
-    # The first lines hold the header, and are looked at one by one.
-    if first > 1 and (grid := Grid.of(text, dialect.delimiter, first, not dialect.has_literals)):
-        check_size(grid.width, MOST_COLUMNS, "columns")
-        return grid, grid.lines()[-1], grid.width * len(grid.lines())
     lines = text.removesuffix("\n").split("\n")
     # A quoted cell may go on past the text.
     more = (line.removesuffix("\n") for line in iter(source.take, ""))
@@ -206,15 +206,54 @@ def _block(text: str, source: Lines, dialect: Dialect, first: int) -> tuple[Bloc
     return Block(rows, gaps), end, count
 
 
-def split_text(source: Lines, dialect: Dialect, size: int, is_whole: bool) -> Iterator[Block]:
-    """In blocks of about `size` characters. If `is_whole`, the limits are for all together."""
-    if dialect.preamble.header:
-        yield Block([dialect.preamble.header])
-    last = total = 0
+def _grids(source: Lines, dialect: Dialect, size: int, first: int, ahead: int) -> Iterator[Grid]:
+    """For as long as the text from line `first` on is plain. Some blocks are split `ahead`."""
+    arena = Arena(32 * size if ahead else 0)
+    takes_quotes = not dialect.has_literals
+    scan = partial(Grid.of, delimiter=dialect.delimiter, takes_quotes=takes_quotes, arena=arena)
+    waiting: deque[tuple[str, Callable[[], Scan | None]]] = deque()
+    start = first
+    with ThreadPoolExecutor(max(ahead, 1)) as pool:
+        while True:
+            is_early = ahead and first > start
+            while len(waiting) <= is_early * 2 * ahead and (text := source.take(size)):
+                result: Callable[[], Scan | None] = partial(scan, text)
+                with contextlib.suppress(RuntimeError):  # no more threads may start
+                    result = pool.submit(result).result if is_early else result
+                waiting.append((text, result))
+            if not waiting or (cells := waiting[0][1]()) is None:
+                source.give_back("".join(text for text, _ in waiting))
+                return
+            waiting.popleft()
+            grid = Grid(cells, first)
+            check_size(grid.width, MOST_COLUMNS, "columns")
+            first += len(grid.lines())
+            yield grid
+
+
+def _blocks(
+    source: Lines, dialect: Dialect, size: int, ahead: int
+) -> Iterator[tuple[Block, int, int]]:
+    # The first lines hold the header, and are looked at one by one.
+    last, top = 0, max(dialect.preamble.length, *dialect.joined, 1)
     while text := source.take(size if last else min(size, _FIRST_CHARACTERS)):
         block, last, count = _block(
             dialect.preamble.cleared(text, last + 1), source, dialect, last + 1
         )
+        yield block, last, count
+        if last < top or dialect.preamble.has_zones:
+            continue
+        for grid in _grids(source, dialect, size, last + 1, ahead):
+            last = grid.lines()[-1]
+            yield grid, last, grid.width * len(grid.lines())
+
+
+def split_text(source: Lines, dialect: Dialect, size: int, is_whole: bool) -> Iterator[Block]:
+    """In blocks of about `size` characters. If `is_whole`, the limits are for all together."""
+    if dialect.preamble.header:
+        yield Block([dialect.preamble.header])
+    total, threads = 0, min(processors(), _MOST_THREADS)
+    for block, last, count in _blocks(source, dialect, size, threads * (is_whole and threads > 1)):
         total += count
         if is_whole:
             check_size(total, MOST_CELLS, "cells")

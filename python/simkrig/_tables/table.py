@@ -7,10 +7,10 @@ from typing import overload
 import numpy as np
 
 from simkrig._support.arrays import Array, Integers
-from simkrig._support.errors import TableError
+from simkrig._support.errors import TableError, warn
 from simkrig._support.levels import Columns, encode_column, level_names
 from simkrig._support.text import listed
-from simkrig._tables.cells import BOOLEANS, UNCALCULATED, is_blank
+from simkrig._tables.cells import BOOLEANS, LITERAL, UNCALCULATED, is_blank
 from simkrig._tables.escapes import unescaped
 from simkrig._tables.found import Found
 from simkrig._tables.lazy import parse_column
@@ -86,6 +86,12 @@ class Table:
         """Of the columns whose name or header gives one."""
         given = dict(zip(self.names, self._units, strict=False))
         return {n: unit for n in self.names if (unit := given.get(n) or split_unit(n)[1])}
+
+    @staticmethod
+    def _tell(kind: str, message: str) -> None:
+        """Of a note or a warning about its use. The command line prints both."""
+        if kind == "warning":
+            warn(message, 5)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -168,7 +174,9 @@ class Table:
         >>> table.text("policy")
         ['low', 'high']
         """
-        return list(map(unescaped, self._cells[self._position(name)]))
+        cells = list(self._cells[self._position(name)])
+        joined = "".join(cells)
+        return list(map(unescaped, cells)) if "'" in joined or LITERAL in joined else cells
 
     def is_numeric(self, name: str) -> bool:
         r"""Whether the column has numbers, and at least as many of them as of other text.

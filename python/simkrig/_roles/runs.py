@@ -1,23 +1,21 @@
 """The rows of a table that are usable runs."""
 
-import argparse
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simkrig._cli.columns import (
+from simkrig._roles.failures import failed_rows
+from simkrig._roles.selection import (
     categorical_inputs,
     choose_inputs,
     choose_outputs,
     find_columns,
     ignored_columns,
-    open_table,
     remark,
 )
-from simkrig._roles import failed_rows
 from simkrig._support.arrays import Array, Integers
 from simkrig._support.errors import TableError
 from simkrig._support.grouping import conflicting_point, remote_values
@@ -136,24 +134,89 @@ def usable_runs(
     )
 
 
-def read_runs(
-    options: argparse.Namespace,
-    others: Sequence[str | None] = (),
-    find_labels: Callable[[Table, argparse.Namespace], list[str]] | None = None,
+@dataclass(frozen=True)
+class Wishes:
+    """Names or patterns, as the flags of the same names take them."""
+
+    output: Sequence[str] | None = None
+    inputs: Sequence[str] | None = None
+    ignore: Sequence[str] | None = None
+    categorical: Sequence[str] | None = None
+
+
+def select_runs(
+    table: Table,
+    wishes: Wishes,
+    others: Sequence[str] = (),
+    labels: Sequence[str] = (),
     takes_text: bool = True,
 ) -> Runs:
     """`others` are columns with a role of their own; those with numbers must be filled."""
-    table = open_table(options.files, options)
-    ignored = ignored_columns(table, options)
-    taken = [table.find(name) for name in others if name]
-    labels = find_labels(table, options) if find_labels else []
-    named = find_columns(table, options.categorical) if options.categorical else []
-    outputs = choose_outputs(table, options.output, taken + labels + named + ignored)
-    inputs = choose_inputs(
-        table, options.inputs, outputs, taken + labels + ignored, named, takes_text
-    )
+    ignored = ignored_columns(table, wishes.ignore)
+    taken = [*others, *labels, *ignored]
+    named = find_columns(table, wishes.categorical) if wishes.categorical else []
+    outputs = choose_outputs(table, wishes.output, taken + named)
+    inputs = choose_inputs(table, wishes.inputs, outputs, taken, named, takes_text)
     categorical = categorical_inputs(table, inputs, named)
-    needed = [name for name in taken if table.is_numeric(name)]
+    needed = [name for name in others if table.is_numeric(name)]
     runs = usable_runs(table, table._with_levels(inputs, categorical), outputs, needed, ignored)
+    runs.Y.units = table._units_of(outputs)
     # A level that only failed runs had is not known to the model.
     return replace(runs, X=table._with_levels(inputs, categorical, runs.rows))
+
+
+def split_table(
+    table: Table,
+    output: str | Sequence[str] | None = None,
+    *,
+    inputs: str | Sequence[str] | None = None,
+    ignore: str | Sequence[str] | None = None,
+    categorical: str | Sequence[str] | None = None,
+) -> tuple[Columns, Columns]:
+    r"""The inputs and outputs of the runs that did not fail, as `simkrig fit` takes them.
+
+    What was taken as what is added to the table's `notes`. Failed runs give a `FitWarning`.
+
+    Parameters
+    ----------
+    table : Table
+        From `read_table`.
+    output : str or list of str, optional
+        By default, the last result.
+    inputs : str or list of str, optional
+        Names, or patterns such as "p_*". By default, they are told from ids, timings and results.
+    ignore : str or list of str, optional
+        Names or patterns to leave out.
+    categorical : str or list of str, optional
+        Inputs whose numbers are levels without an order.
+
+    Returns
+    -------
+    X, y : Columns
+        For `fit`, or any model.
+
+    Raises
+    ------
+    TableError
+        A column is missing, or its role is unclear.
+
+    Examples
+    --------
+    >>> import io
+    >>> table = sk.read_table(io.StringIO("trial,in:span,out:sag,out:mass\n1,2,0.4,7\n2,3,0.9,9\n"))
+    >>> X, y = sk.split_table(table, "sag")
+    >>> X.columns, y.columns
+    (['in:span'], ['out:sag'])
+    """
+    if not isinstance(table, Table):
+        raise ValueError(f"table must come from read_table, and not be a {type(table).__name__}")
+    given = [
+        [own] if isinstance(own, str) else own for own in (output, inputs, ignore, categorical)
+    ]
+    if not all(
+        own is None or (isinstance(own, Sequence) and all(isinstance(n, str) for n in own))
+        for own in given
+    ):
+        raise ValueError("columns must be given by a name, or a list of names")
+    runs = select_runs(table, Wishes(*given))
+    return runs.X, runs.Y
