@@ -40,9 +40,9 @@ def _write(form: str, path: Path) -> None:
 
 
 def _timed(read: Callable[[], Any], text_of: Callable[[Any], Any]) -> tuple[float, float, float]:
-    """The best of three, with every column taken out; the memory; and a sum to compare."""
+    """The best of five, with every column taken out; the memory; and a sum to compare."""
     seconds = []
-    for _ in range(3):
+    for _ in range(5):
         start, table = time.perf_counter(), None
         table = read()
         total = sum(np.nansum(table[name]) for name in "abcdey")

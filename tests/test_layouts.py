@@ -118,6 +118,21 @@ def as_pairs(names, rows, rng):
     ]
 
 
+def as_blocks(names, rows, rng):
+    sign, unit = rng.choice([" = ", ": "]), rng.choice(["", " kg"])
+    blocks = ([f"  {n}{sign}{v}{unit}" for n, v in zip(names, row, strict=True)] for row in rows)
+    return [line for i, block in enumerate(blocks) for line in [f"\x1b[1mRun {i}\x1b[0m", *block]]
+
+
+def as_pandas_turns_it(names, rows, rng):
+    top = ["", *map(str, range(len(rows)))]
+    return [",".join(line) for line in [top, *zip(names, *rows, strict=True)]]
+
+
+def under_a_longer_header(names, rows, rng):
+    return ["".join(f"{cell:>15}" for cell in row) for row in [[*names, "spare"], *rows]]
+
+
 def under_a_legend(names, rows, rng):
     return [*(f"# {j + 1}: {name}" for j, name in enumerate(names)), *map(" ".join, rows)]
 
@@ -126,9 +141,11 @@ def as_json_lines(names, rows, rng):
     return [json.dumps(dict(zip(names, map(float, row), strict=True))) for row in rows]
 
 
-@pytest.mark.parametrize(
-    "shape", [as_long, as_columns, in_a_log, in_two_parts, as_pairs, under_a_legend, as_json_lines]
-)
+SHAPES = [as_long, as_columns, as_pandas_turns_it, in_a_log, in_two_parts, as_pairs, as_blocks]
+SHAPES += [under_a_legend, under_a_longer_header, as_json_lines]
+
+
+@pytest.mark.parametrize("shape", SHAPES)
 def test_any_table_comes_back_from_each_shape(shape):
     rng = random.Random(0)
     for _ in range(100):
@@ -259,6 +276,7 @@ def test_two_files_are_matched_by_their_ids_and_never_by_a_guess():
     ("text", "cause"),
     [
         ("log\nx y z\n1 2 3\nWARNING: slow\n4 5\n6 7 8\n9 9 9\n", "line 5"),
+        ("x,y\n" + "1,2\n" * 4 + "x,y,z\n" + "1,2,3\n" * 9, "several tables"),
         ("x,y\nm,kg\n1,2\n1,2\ny,x\nkg,mm\n3,4\n", "different units"),
         ("a=1\nb=2\n" * 3 + "b=3\n" + "a=2\nb=4\n" * 3, "where each run ends"),
         (

@@ -79,9 +79,10 @@ def test_bookkeeping_is_known_by_its_names_unless_it_was_set(capsys):
         "exit_code": [0] * 20,
         "n_iter": SCATTER**2,
     }
+    books |= {"started": 1.7e9 + np.cumsum(SCATTER), "random_state": (1e9 * SCATTER).round()}
     runs = runs_of(table(**books, a=A, b=B, y=Y, elapsed_s=SCATTER))
     assert (runs.X.columns, runs.Y.columns) == (["a", "b"], ["y"])
-    assert "'wallTime', 'elapsed_s' (timing)" in capsys.readouterr().err
+    assert "'wallTime', 'started', 'elapsed_s' (timing)" in capsys.readouterr().err
     assert runs_of(table(a=A, run_time=B, y=Y)).X.columns == ["a", "run_time"]
     assert runs_of(table(a=A, b=B, runtime=Y)).Y.columns == ["runtime"]
 

@@ -56,7 +56,7 @@ def _by_itself(
     kind = kinds.bookkeeping(table, name)
     # A setting may well be called "status" or "run time".
     if kind and (mark != INPUT or kind == kinds.ID or "side by side" in table._shape):
-        return kind, "by its name"
+        return kind, ""
     if mark == LABEL:
         return "bookkeeping", "the file says so"
     if mark == RESULT or (marks.is_complete and mark != INPUT):
@@ -196,8 +196,7 @@ def assign_roles(
 def _unless_an_input(table: Table, usable: list[str], spare: list[str]) -> tuple[str, str]:
     """The last of the `usable` columns. A `spare` one after it is a timing or a status."""
     values = [kinds.numbers_of(table, name) for name in usable]
-    last, share = values[-1], spacing.explained(values[:-1], values[-1])
-    is_result = not spacing.was_set(last) and share > 0.5
+    is_result = spacing.explained(values[:-1], values[-1]) > 0.5
     later = [name for name in spare if table.names.index(name) > table.names.index(usable[-1])]
     if later and not is_result:
         return later[-1], "the last column of numbers"

@@ -64,6 +64,12 @@ def numbers_of(table: Table, name: str) -> Array:
     return np.array([np.nan if c is None else codes.setdefault(c, len(codes)) for c in cells])
 
 
+def _are_moments(x: Array) -> bool:
+    """Seconds since 1970, in order, and within a month."""
+    is_recent = len(x) > 5 and 1e9 < x[0] < x[-1] < min(x[0] + 3e6, 4e9)
+    return bool(is_recent and np.all(x[1:] >= x[:-1]))
+
+
 def bookkeeping(table: Table, name: str) -> str | None:
     """Its kind, if its name says so and its values agree."""
     words = plain_words(name)
@@ -79,7 +85,10 @@ def bookkeeping(table: Table, name: str) -> str | None:
         return ID
     if words in ("block", "blocks") and any(plain_words(n).startswith("std") for n in table.names):
         return ID
-    return TIME if TIMING.fullmatch(words) and not was_set(numbers_of(table, name)) else None
+    values = numbers_of(table, name)
+    return (
+        TIME if (TIMING.fullmatch(words) or _are_moments(values)) and not was_set(values) else None
+    )
 
 
 def content_of(table: Table, name: str) -> str | None:

@@ -15,7 +15,7 @@ _PREFIXES = {
     ),
     RESULT: re.compile(
         r"(?i)(out|outputs?|metrics?|results?|responses?|objectives?|constraints?)[:/].+|"
-        r"(outputs|metrics|results|responses|objectives|constraints)\..+|(values|user_attrs)_.+"
+        r"(outputs|metrics|results|responses|objectives|constraints)\..+|(values(?!_block)|user_attrs)_.+"
     ),
 }
 # These may be a part of an ordinary name, as in input_power.

@@ -101,7 +101,7 @@ def _why_in_design(own: Candidate, inputs: _Inputs, share: float, hints: int) ->
     has_levels = spacing.manner_of(x) == spacing.LEVELS
     if _is_laid_out(x):
         # What is linear in one input is as evenly spread, and an exact result repeats with its point.
-        is_free = not has_levels or len(spacing.repeats_of([x])) > 0.75 * inputs.points() > 4
+        is_free = not has_levels or len(spacing.repeats_of([x])) > 5
         is_shown = share >= 0.5 if is_wide and not has_levels else share >= _CERTAIN
         return _PREDICTED if is_free and is_shown and (hints or is_wide) else None
     is_spare = inputs.tell_apart(x)

@@ -8,6 +8,7 @@ from simkrig._tables.cells import COMMENT_MARK
 
 Span: TypeAlias = tuple[int, int]
 _WORD = re.compile(r"\S+")
+_REMARKS = re.compile(r"(?i)comments?|notes?|remarks?|message|status|flags?")
 _PHRASE = re.compile(r"\S+( \S+)*")
 
 
@@ -38,7 +39,17 @@ def spaced_names(text: str, runs: Sequence[str]) -> list[str]:
     if len(names := re.split(r"\s{2,}|\t", text.strip())) == width:
         is_dated = re.search(r"\d:\d\d:\d\d", text)
         return [] if is_dated else [mark[1], *names] if mark else names
-    if len(text.split()) <= width or not (spans := _spans(runs)):
+    words, spans = list(_WORD.finditer(text)), _spans(runs)
+    if len(words) <= width:
+        return []
+    # Names of last columns that no run has filled.
+    is_over = spans and all(
+        w.start() < b and a < w.end() for w, (a, b) in zip(words, spans, strict=False)
+    )
+    is_past = is_over and words[width].start() > max(spans[-1][1], words[width - 1].end() + 1)
+    if is_past or all(_REMARKS.fullmatch(word[0]) for word in words[width:]):
+        return [*([mark[1]] if mark else []), *(word[0] for word in words[:width])]
+    if not spans:
         return []
     starts = {word.start() for word in _WORD.finditer(text)}
     ends = {word.end() for word in _WORD.finditer(text)}

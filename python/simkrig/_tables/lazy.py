@@ -2,7 +2,6 @@
 
 import abc
 import functools
-import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -92,8 +91,10 @@ class ChainedCells(LazyCells):
         return sum(map(len, self._parts))
 
     def texts(self) -> list[str]:
-        parts = (part.texts() if isinstance(part, LazyCells) else part for part in self._parts)
-        return list(itertools.chain.from_iterable(parts))
+        texts: list[str] = []
+        for part in self._parts:
+            texts += part.texts() if isinstance(part, LazyCells) else part
+        return texts
 
     def has_error(self, error: str) -> bool:
         return any(error in part for part in self._parts)

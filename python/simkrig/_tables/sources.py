@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import io
 import itertools
+import re
 from collections.abc import Iterator
 from typing import IO
 
@@ -14,6 +15,8 @@ MOST_CELLS = 20_000_000
 MOST_COLUMNS = 10_000
 LONGEST_LINE = 2**20
 
+# As a terminal's log has.
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -85,9 +88,10 @@ def choose_encoding(stream: IO[bytes], given: str | None, notes: list[str]) -> t
     return "utf-8", "strict"
 
 
-def _with_newlines(text: str) -> str:
+def _cleaned(text: str) -> str:
     if "\0" in text:
         raise TableError("it is not text; save it as CSV or xlsx")
+    text = _COLOUR.sub("", text) if "\x1b" in text else text
     if "\r" not in text:
         return text
     decoder = io.IncrementalNewlineDecoder(None, translate=True)
@@ -106,12 +110,12 @@ def decoded(stream: IO[bytes], encoding: tuple[str, str], size: int) -> Iterator
             ready = text.rstrip("\r\0\x1a")
             held = "".join(text[len(ready) :].partition("\0")[:2])
             check_size(len(held), LONGEST_LINE, "characters on a line")
-            yield _with_newlines(ready)
+            yield _cleaned(ready)
     except UnicodeError:
         raise TableError(
             f"it is not valid {encoding[0]}; name its encoding with --encoding"
         ) from None
-    yield _with_newlines(held.rstrip("\0\x1a"))
+    yield _cleaned(held.rstrip("\0\x1a"))
 
 
 class Lines:

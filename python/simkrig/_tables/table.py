@@ -13,7 +13,7 @@ from simkrig._support.text import listed
 from simkrig._tables.cells import BOOLEANS, LITERAL, UNCALCULATED, is_blank
 from simkrig._tables.escapes import unescaped
 from simkrig._tables.found import Found
-from simkrig._tables.lazy import parse_column
+from simkrig._tables.lazy import LazyCells, parse_column
 from simkrig._tables.names import matching, split_unit
 
 
@@ -174,7 +174,8 @@ class Table:
         >>> table.text("policy")
         ['low', 'high']
         """
-        cells = list(self._cells[self._position(name)])
+        own = self._cells[self._position(name)]
+        cells = own.texts() if isinstance(own, LazyCells) else list(own)
         joined = "".join(cells)
         return list(map(unescaped, cells)) if "'" in joined or LITERAL in joined else cells
 

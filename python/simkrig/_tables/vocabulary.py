@@ -17,7 +17,8 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 MORE_LABELS = _words(
-    r"(std|standard|run) order|pt type|center pt|point type|pid|seed set|repetition|row case|alter|"
+    r"(std|standard|run) order|pt type|center pt|point type|pid|"
+    r"random (state|stream)|rng( state)?|seed set|repetition|row case|alter|"
     r"(eval(uation)?|design|point|simulation|realization) (id|no|nr|num(ber)?)|index level \d+"
 )
 # Labels only if they number the rows.

@@ -37,6 +37,14 @@ def text_of(value: Any) -> str:
     return printable(text.encode(errors="replace").decode()).strip()
 
 
+def texts_of(values: list[Any]) -> list[str]:
+    """With "" for None. Levels repeat, so each is looked at once."""
+    if not set(map(type, values)) <= {str, type(None)}:
+        return ["" if value is None else text_of(value) for value in values]
+    known = {value: "" if value is None else text_of(value) for value in set(values)}
+    return list(map(known.__getitem__, values))
+
+
 def cells_of(array: NDArray[Any]) -> Sequence[str]:
     if array.dtype.kind == "m":
         return NumberCells(array / np.timedelta64(1, "s"))
@@ -44,7 +52,7 @@ def cells_of(array: NDArray[Any]) -> Sequence[str]:
         return NumberCells(array)
     if array.dtype.kind == "M":
         return array.astype(str).tolist()  # type: ignore[no-any-return]
-    return ["" if value is None else text_of(value) for value in array.tolist()]
+    return texts_of(array.tolist())
 
 
 def _shared_start(paths: Sequence[str]) -> str:

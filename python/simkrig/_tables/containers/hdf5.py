@@ -1,5 +1,6 @@
 """HDF5, through h5py. Links and data that lie in other files are never followed."""
 
+import re
 from typing import IO, Any
 
 from simkrig._support.errors import TableError, require
@@ -9,6 +10,8 @@ from simkrig._tables.containers.trees import Arrays, arrays_in
 from simkrig._tables.sources import MOST_BYTES, MOST_CELLS, check_size
 
 _MOST_DATASETS = 200_000
+# What MATLAB and PyTables keep for themselves.
+_OWN = re.compile(r"^#|(^|/)_i_")
 _NAMING = ("columns", "column_names", "names", "labels", "variables")
 
 
@@ -36,7 +39,7 @@ def read_hdf5(stream: IO[bytes]) -> tuple[Arrays, dict[str, str]]:
         datasets: dict[str, Any] = {}
 
         def collect(path: str, item: Any) -> None:
-            if isinstance(item, h5py.Dataset) and path[0] != "#" and _is_here(item):
+            if isinstance(item, h5py.Dataset) and not _OWN.search(path) and _is_here(item):
                 datasets[path] = item
                 check_size(len(datasets), _MOST_DATASETS, "datasets")
 

@@ -43,7 +43,24 @@ def _as_array(values: Sequence[Any]) -> NDArray[Any]:
     return array
 
 
+def _flat_columns(records: Sequence[Any]) -> dict[str, list[Any]] | None:
+    """The quick way, if all have the same keys and nothing nested."""
+    first = records[0] if records else None
+    if type(first) is not dict or any(
+        type(r) is not dict or r.keys() != first.keys() for r in records
+    ):
+        return None
+    check_size(len(first), MOST_COLUMNS, "columns")
+    columns = {key: [record[key] for record in records] for key in first}
+    is_flat = all(
+        set(map(type, own)) <= {int, float, str, bool, type(None)} for own in columns.values()
+    )
+    return columns if is_flat else None
+
+
 def columns_of(records: Sequence[Any], path: str = "") -> Arrays:
+    if flat := _flat_columns(records):
+        return {_inside(path, key): _as_array(values) for key, values in flat.items()}
     columns: dict[str, list[Any]] = {}
     for row, record in enumerate(records):
         for name, value in _leaves(record, path):

@@ -8,7 +8,7 @@ from simkrig._tables.found import Found
 from simkrig._tables.plain import Plain, read_plain
 from simkrig._tables.settings import Settings
 from simkrig._tables.shapes.across import looks_transposed, read_across
-from simkrig._tables.shapes.doubts import is_interrupted, lists_settings
+from simkrig._tables.shapes.doubts import follows_a_table, is_interrupted, lists_settings
 from simkrig._tables.shapes.gathering import gathered
 from simkrig._tables.shapes.page import Page
 from simkrig._tables.shapes.records import read_records
@@ -87,6 +87,7 @@ def find_tables(
         and (found := read_wrapped(whole_page(), settings))
     ):
         return [found]
-    if is_interrupted(plain.arranged, aligned) or lists_settings(plain.arranged):
+    table = plain.arranged
+    if is_interrupted(table, aligned) or follows_a_table(table) or lists_settings(table):
         return _in_page(whole_page(), settings) or plain
     return plain

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from simkrig._tables.blocks import Row, trimmed
-from simkrig._tables.cells import is_number, is_word
+from simkrig._tables.cells import is_number, is_word, value_of
 from simkrig._tables.found import Column, Found
 from simkrig._tables.header import clean_name, describes
 from simkrig._tables.layout import Arranged
@@ -20,7 +20,7 @@ _RUN_WORD = (
     r"real(i[sz]ation)?"
 )
 _RUN = re.compile(rf"(?i)({_RUN_WORD})[ _#.-]*\d+")
-_RUNS = re.compile(rf"(?i)\[?({_RUN_WORD})( ?(number|no\.?|id|name))?\]?")
+_RUNS = re.compile(rf"(?i)\[?({_RUN_WORD})(\s?(number|no\.?|id|name))?\]?")
 _CORNER = re.compile(r"(?i)(variable|parameter|quantity|factor|par)s?([ _]?names?)?|parnme")
 _LAST_VALUE = re.compile(r"(?i)|\[?final\]?")
 
@@ -36,7 +36,11 @@ def looks_transposed(table: Arranged) -> bool:
     top = table.header.names if table.header else table.body.top[0][1]
     if not all(map(is_word, firsts)) or len(set(firsts)) < len(firsts):
         return False
-    is_corner = _CORNER.fullmatch(top[0]) and (not table.header or len(top) > len(firsts) + 2)
+    # pandas leaves the corner empty, and counts the runs.
+    is_counted = not top[0] and all(value_of(cell, ".") == k for k, cell in enumerate(top[1:]))
+    is_corner = (is_counted or _CORNER.fullmatch(top[0])) and (
+        not table.header or len(top) > len(firsts) + 2
+    )
     return bool(is_corner or _names_runs(top) or (not table.header and _RUNS.fullmatch(top[0])))
 
 

@@ -45,10 +45,20 @@ def is_interrupted(table: Arranged, aligned: bool) -> bool:
     return False
 
 
+def follows_a_table(table: Arranged) -> bool:
+    """Whether what was passed over as a title has rows of numbers much like the runs."""
+    rows = (cells for _, cells in table.above if not any(map(is_word, cells)))
+    widths = Counter(len(trimmed(cells)) for cells in rows if any(map(is_number, cells)))
+    return any(
+        count > 2 and 2 * width > max(len(table.heads), 2) for width, count in widths.items()
+    )
+
+
 def lists_settings(table: Arranged) -> bool:
     """Whether the runs, or several lines above them, are pairs of names and values."""
     above = Counter(_set_in(cells) for _, cells in table.above if not is_comment(cells[0]))
     first = _set_in(table.body.top[0][1])
     is_unnamed = table.header is None or _set_in(table.header.names) == first
     is_listed = any(names and count > 2 for names, count in above.items())
-    return is_listed or (is_unnamed and len(first) > 1)
+    paired = sum(bool(_set_in(cells)) for _, cells in table.body.top[:20]) if is_unnamed else 0
+    return is_listed or (is_unnamed and len(first) > 1) or (table.header is None and paired > 5)

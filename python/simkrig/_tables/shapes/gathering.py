@@ -52,7 +52,10 @@ def _settings(parts: Sequence[Section], page: Page) -> dict[str, list[str]]:
         all(titles) and len(set(titles)) == len(parts) > 1 and _starts_again(parts)
     ):
         return settings
-    numbered = [re.fullmatch(r"(\D+?)[ :#]*(-?\d+\.?\d*)", title) for title in titles]
+    numbered = [
+        re.fullmatch(r"(\D+?)(?:[ :#]*(?=[-\d])|: )(-?\d+\.?\d*|(?<=: ).+)", title)
+        for title in titles
+    ]
     stems = {match[1] if match else "" for match in numbered}
     if len(stems) == 1 and all(stems):
         return {stems.pop(): [match[2] for match in numbered if match]}
@@ -70,7 +73,7 @@ def _one_table(parts: Sequence[Section], page: Page) -> Found:
             column_of(
                 name,
                 [
-                    v.replace(",", ".") if name != "section" else v
+                    v.replace(",", ".") if is_number(v) else v
                     for v, n in zip(values, sizes, strict=True)
                     for _ in range(n)
                 ],

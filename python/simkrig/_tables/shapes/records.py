@@ -9,7 +9,7 @@ from simkrig._support.errors import TableError
 from simkrig._support.text import listed
 from simkrig._tables.cells import is_missing, is_number, is_word
 from simkrig._tables.found import Found
-from simkrig._tables.names import LABEL, role_called
+from simkrig._tables.names import LABEL, UNIT, clean_unit, role_called
 from simkrig._tables.plain import decimal_of
 from simkrig._tables.settings import Settings
 from simkrig._tables.shapes.page import Page
@@ -18,6 +18,9 @@ from simkrig._tables.sources import MOST_CELLS, MOST_COLUMNS, check_size
 
 _FEWEST_RUNS = 4
 _NAME = re.compile(r"[^\W\d][\w.:/()\[\]-]*")
+_WHOLE_LINE = re.compile(
+    r"(?P<name>[^\W\d][\w ()/\[\].-]*?)[ .]*[=:]\s*(?P<value>\S+)\s*(?P<unit>\S*)"
+)
 
 
 class _Entry(NamedTuple):
@@ -45,6 +48,15 @@ def _entries(lines: list[str]) -> Iterator[_Entry]:
         words = text.split(None, 12)
         if not words or text.rstrip().endswith(":"):
             heading = next(filter(None, (role_called(word) for word in words[:12])), "")
+            continue
+        whole = _WHOLE_LINE.fullmatch(" ".join(words)) if len(text) < 200 else None
+        if (
+            whole
+            and UNIT.fullmatch(whole["unit"])
+            and (is_number(whole["value"]) or is_missing(whole["value"]))
+        ):
+            unit = f" [{clean_unit(whole['unit'])}]" * bool(whole["unit"])
+            yield _Entry(line, whole["name"] + unit, whole["value"], heading)
             continue
         for name, value, role in pairs_in(text) or _bare_pair(words):
             yield _Entry(line, name, value, role or heading)
