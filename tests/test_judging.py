@@ -151,5 +151,5 @@ def test_inputs_that_move_together_are_named(cli, tmp_path):
     X, y = runs(30)
     assert sk.sobol_indices(sk.Kriging().fit(X, y), level=None).dependent == []
     table = write_csv(tmp_path / "runs.csv", a=X[:, 0], b=X[:, 1], lift=X[:, 1] ** 1.2, y=y)
-    assert "The inputs b, lift move together" in cli("fit", table).out
+    assert "The inputs b, lift move together" in cli("fit", table, "--inputs", "*").out
     assert "move together" not in cli("fit", table, "--inputs", "a", "b").out
