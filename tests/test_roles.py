@@ -133,6 +133,16 @@ def test_a_run_whose_status_tells_of_failure_is_left_out_and_named(cli, name, go
     assert "taken as failed runs: lines 5" in cli("suggest", path).err
 
 
+def test_a_status_that_is_not_understood_is_pointed_out(cli):
+    path = table(a=A, b=B, y=Y, status=[0] * 19 + [3])
+    assert "runs whose 'status' is '0', '3' were all used" in cli("fit", path).err
+
+
+def test_only_a_mark_or_a_unit_may_be_left_off_a_name():
+    found = sk.read_table(table(**{"C_d": A, "output_power": B, "p - q": Y, "A:bath [K]": Y}))
+    assert [name in found for name in ("d", "power", "p", "bath")] == [False, False, False, True]
+
+
 def test_a_design_that_fails_its_specification_is_a_run():
     assert len(runs_of(table(a=A, b=B, y=Y, status=["pass", "fail"] * 10)).rows) == 20
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from simkrig._support.arrays import Integers
 from simkrig._tables import Table
 from simkrig._tables.cells import is_blank, value_of
 from simkrig._tables.vocabulary import BROKE, EXIT_CODE, STATUS, WORKED, plain_words
@@ -80,3 +81,13 @@ def failed_rows(
         else:
             found |= {(name, cell): cells == cell for cell in failures}
     return found
+
+
+def mixed_statuses(table: Table, rows: Integers, exempt: Sequence[str]) -> dict[str, list[str]]:
+    """The columns of status that differ among these rows, in words or codes that are not known."""
+    found = {}
+    for name in table.names:
+        is_named = plain_words(name).endswith("status") and table.names.count(name) == 1
+        if is_named and name not in exempt and is_status(table, name):
+            found[name] = sorted(set(np.array(table.text(name), dtype=object)[rows]))
+    return {name: cells for name, cells in found.items() if len(cells) > 1}

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from simkrig._roles.failures import failed_rows
+from simkrig._roles.failures import failed_rows, mixed_statuses
 from simkrig._roles.selection import (
     categorical_inputs,
     choose_inputs,
@@ -123,6 +123,10 @@ def usable_runs(
         remark(table, "warning", f"{count} left out, {cause}: {named_rows(table, own)}")
     warn_of_failure_codes(table, X.columns + outputs)
     rows = np.flatnonzero(~failed)
+    for name, cells in mixed_statuses(table, rows, [*X.columns, *outputs, *exempt]).items():
+        told = listed((f"{cell!r:.30}" for cell in cells), 5)
+        message = f"runs whose {name!r} is {told} were all used; remove any of them that failed"
+        remark(table, "warning", message)
     if partial := table.lines[rows][np.isnan(Y[rows]).any(axis=1)].tolist():
         remark(
             table,

@@ -64,9 +64,12 @@ def role_called(word: str) -> str:
 def short_keys(name: str) -> frozenset[str]:
     """Of the shorter ways to say it: "span" and "P1" for "P1 - span [mm]", "C" for "param_C"."""
     bare = split_unit(name)[0]
-    parts = {bare, bare.strip("@"), *bare.split(" - ", 1)}
-    head = re.match(r"(\w+?)[_./:] ?(.+)", bare)
-    if head and (role_called(head[1]) or re.fullmatch(r"[A-Z]|c\d+", head[1])):
+    parts = {bare, bare.strip("@")}
+    if numbered := re.fullmatch(r"([A-Z]\d+) - (.+)", bare):
+        parts.update(numbered.groups())
+    # T_in and output_power are names of their own.
+    head = re.match(r"(\w+)[./:] ?(.+)", bare) or re.match(r"(?i)(params?)_(.+)", bare)
+    if head and (role_called(head[1]) or re.match(r"([A-Z]|c\d+):", bare)):
         parts.add(head[2])
     return frozenset(map(key_of, parts))
 
