@@ -124,8 +124,8 @@ def usable_runs(
     warn_of_failure_codes(table, X.columns + outputs)
     rows = np.flatnonzero(~failed)
     for name, cells in mixed_statuses(table, rows, [*X.columns, *outputs, *exempt]).items():
-        told = listed((f"{cell!r:.30}" for cell in cells), 5)
-        message = f"runs whose {name!r} is {told} were all used; remove any of them that failed"
+        codes = listed((f"{cell!r:.30}" for cell in cells), 5)
+        message = f"runs whose {name!r} is {codes} were all used; remove any of them that failed"
         remark(table, "warning", message)
     if partial := table.lines[rows][np.isnan(Y[rows]).any(axis=1)].tolist():
         remark(
