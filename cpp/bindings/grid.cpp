@@ -39,7 +39,7 @@ class TextGrid {
     grid->text_ = text;
     grid->delimiter_ = delimiter;
     grid->takes_quotes_ = takes_quotes;
-    if (text.empty() || text.back() != '\n' || text.size() >= (1U << 30)) return nullptr;
+    if (text.empty() || text.back() != '\n' || text.size() >= (1U << 30U)) return nullptr;
     if (!grid->measure()) return nullptr;
     const std::size_t cells = grid->width() * grid->rows();
     const std::size_t bytes = cells * (sizeof(Slot) + sizeof(Kind)) + text.size();
@@ -178,7 +178,8 @@ class TextGrid {
     return std::string_view(start, end - start);
   }
 
-  bool split_line(const char* at, std::vector<Cell>& cells) const {
+  bool split_line(std::size_t row, std::vector<Cell>& cells) const {
+    const char* at = text_.data() + line_starts_[row];
     const char* end = text_.data() + text_.size();
     cells.clear();
     for (;; ++at) {
@@ -193,7 +194,8 @@ class TextGrid {
         const auto scanned = scan(at);
         if (!scanned) return false;
         text = *scanned;
-        number = bare_number(text.data(), end, delimiter_);
+        const char* start = text.data();
+        number = bare_number(start, end, delimiter_);
       }
       Kind kind = text.empty() ? Kind::empty : Kind::other;
       if (number.end == text.data() + text.size()) {
@@ -237,7 +239,7 @@ class TextGrid {
     }
     std::vector<Cell> cells;
     // Each cell takes a character at least.
-    if (!split_line(text_.data(), cells) || cells.size() * rows() > text_.size()) return false;
+    if (!split_line(0, cells) || cells.size() * rows() > text_.size()) return false;
     filled_.resize(cells.size());
     reaches_.resize(width() + 1);
     return true;
@@ -246,7 +248,7 @@ class TextGrid {
   bool split() {
     std::vector<Cell> cells;
     for (std::size_t row = 0; row < rows(); ++row) {
-      const bool is_split = split_line(text_.data() + line_starts_[row], cells);
+      const bool is_split = split_line(row, cells);
       if (!is_split || cells.size() != width() || !add_row(row, cells)) return false;
     }
     return true;

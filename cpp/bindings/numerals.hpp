@@ -51,7 +51,7 @@ Real scaled(std::uint64_t digits, std::ptrdiff_t power) {
 // digits · 10^power, or `kUnparsed`. Where both factors are exact, one operation rounds correctly.
 inline double short_value(std::uint64_t digits, std::ptrdiff_t count, std::ptrdiff_t power) {
   if (count > 19 || std::abs(power) > 22) return kUnparsed;
-  if (digits < (std::uint64_t{1} << 53)) return scaled<double>(digits, power);
+  if (digits < (std::uint64_t{1} << 53U)) return scaled<double>(digits, power);
   if (std::numeric_limits<long double>::digits != 64) return kUnparsed;
   // Rounding a second time does harm only from exactly halfway between two doubles.
   const auto wide = scaled<long double>(digits, power);
@@ -65,11 +65,11 @@ inline bool add_eight(const char* at, std::uint64_t& sum) {
   std::uint64_t word = 0;
   std::memcpy(&word, at, sizeof word);
   if (PY_BIG_ENDIAN) return false;
-  word ^= 0x3030303030303030;
-  if ((word | (word + 0x0606060606060606)) & 0xF0F0F0F0F0F0F0F0) return false;
-  word = (10 * word + (word >> 8)) & 0x00FF00FF00FF00FF;
-  word = (100 * word + (word >> 16)) & 0x0000FFFF0000FFFF;
-  sum = 100'000'000 * sum + ((10'000 * word + (word >> 32)) & 0xFFFFFFFF);
+  word ^= 0x3030303030303030U;
+  if ((word | (word + 0x0606060606060606U)) & 0xF0F0F0F0F0F0F0F0U) return false;
+  word = (10 * word + (word >> 8U)) & 0x00FF00FF00FF00FFU;
+  word = (100 * word + (word >> 16U)) & 0x0000FFFF0000FFFFU;
+  sum = 100'000'000 * sum + ((10'000 * word + (word >> 32U)) & 0xFFFFFFFFU);
   return true;
 }
 
