@@ -51,7 +51,7 @@ def points_in(
 def seeds_in(table: Table) -> list[int | None]:
     if "seed" not in table:
         return [None] * len(table)
-    texts = [own or "" for own in map(str.strip, table.text("seed"))]
+    texts = [own.strip() for own in table.text("seed")]
     seeds: list[int | None] = []
     for line, text, value in zip(table.lines, texts, table["seed"].tolist(), strict=True):
         if not math.isnan(value) and value != int(value):

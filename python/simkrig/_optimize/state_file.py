@@ -17,6 +17,7 @@ from simkrig._models.model import Model, Path
 from simkrig._optimize.domain import Domain
 from simkrig._optimize.settings import Settings
 from simkrig._support.allowed import Allowed
+from simkrig._support.errors import DAMAGE
 from simkrig._support.files import replace_file
 from simkrig._support.journal import as_lines, entries_in
 from simkrig._support.space import Choice, Log
@@ -159,13 +160,6 @@ def reading(path: Path) -> Iterator[dict[str, Any]]:
         for line in entries_in(whole[end:]):
             _apply(_checked(line, "change", _VERSION), state)
         yield state
-    except (
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-        OverflowError,
-    ) as error:
+    except DAMAGE as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise FormatError(f"cannot load {str(path)!r}: {cause}") from None

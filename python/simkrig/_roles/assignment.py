@@ -36,7 +36,7 @@ def _flags(inputs: Sequence[str], unclear: Sequence[str]) -> str:
 
 def _marks_for(table: Table, outputs: Sequence[str]) -> Marks:
     marks = marks_of(table)
-    if "side by side" in table._shape and {marks.roles.get(name) for name in outputs} == {INPUT}:
+    if table._is_side_by_side and {marks.roles.get(name) for name in outputs} == {INPUT}:
         turned = {INPUT: RESULT, RESULT: INPUT}
         return replace(marks, roles={n: turned.get(r, r) for n, r in marks.roles.items()})
     has_inputs = any(role == INPUT and name not in outputs for name, role in marks.roles.items())
@@ -55,7 +55,7 @@ def _by_itself(
     mark = marks.roles.get(name)
     kind = kinds.bookkeeping(table, name)
     # A setting may well be called "status" or "run time".
-    if kind and (mark != INPUT or kind == kinds.ID or "side by side" in table._shape):
+    if kind and (mark != INPUT or kind == kinds.ID or table._is_side_by_side):
         return kind, ""
     if mark == LABEL:
         return "bookkeeping", "the file says so"
@@ -188,7 +188,7 @@ def assign_roles(
     if (roles.others or marks.is_complete) and len(constant) < len(roles.inputs):
         roles.inputs = [name for name in roles.inputs if name not in constant]
         roles.others |= dict.fromkeys(constant, (CONSTANT, "it never varies"))
-    if not marks.is_complete or "side by side" in table._shape:
+    if not marks.is_complete or table._is_side_by_side:
         _settle_counters(table, roles, kinds.numbers_of(table, outputs[0]), categorical)
     return roles
 

@@ -80,7 +80,7 @@ def marks_of(table: Table) -> Marks:
         if prefix.fullmatch(name)
     }
     # Of two files, the first may say more than that it is the first.
-    if "side by side" in table._shape and INPUT in prefixed.values():
+    if table._is_side_by_side and INPUT in prefixed.values():
         laid_out = {name: mark for name, mark in laid_out.items() if mark != INPUT}
     roles = _by_dividers(table) | prefixed | laid_out
     loose = {name for name in table.names if _LOOSE_INPUT.fullmatch(name)}

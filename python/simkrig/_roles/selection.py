@@ -4,7 +4,7 @@ import fnmatch
 from collections.abc import Sequence
 
 from simkrig._roles import kinds
-from simkrig._roles.assignment import Roles, assign_roles, default_outputs
+from simkrig._roles.assignment import CONSTANT, OTHER_RESULT, Roles, assign_roles, default_outputs
 from simkrig._roles.marks import study_roles
 from simkrig._support.errors import TableError
 from simkrig._support.text import listed
@@ -81,7 +81,7 @@ def _tell(table: Table, roles: Roles, categorical: Sequence[str]) -> None:
     groups: dict[str, list[str]] = {}
     for name in filter(roles.others.get, table.names):
         role, why = roles.others[name]
-        is_told = role in ("other result", "constant")
+        is_told = role in (OTHER_RESULT, CONSTANT)
         groups.setdefault(f"{role}: {why}" if is_told else role, []).append(repr(name))
     if groups:
         gap = ", " if len(groups) == len(roles.others) else "; "

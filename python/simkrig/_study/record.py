@@ -14,6 +14,7 @@ from simkrig._optimize.ledger import DONE, FAILED
 from simkrig._optimize.optimizer import Optimizer
 from simkrig._study.filling import Value
 from simkrig._study.outputs import Output
+from simkrig._support.errors import DAMAGE
 from simkrig._support.files import replace_file
 from simkrig._support.journal import as_lines, entries_in
 from simkrig._tables.escapes import unescaped
@@ -145,14 +146,7 @@ def read_record(folder: Path, names: Sequence[str] = ()) -> Record | None:
             return _parse((folder / RECORD).read_text(encoding="utf-8"))
         if (folder / OPTIMIZER).exists():
             return _from_version_1(folder, names)
-    except (
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-        OverflowError,
-    ) as error:
+    except DAMAGE as error:
         raise FormatError(f"cannot read the study in {folder}: {error}") from None
     if (folder / TABLE).exists() or any(folder.glob("runs/*")):
         raise ValueError(f"{folder} holds runs but no {RECORD}; give --study a new folder")

@@ -22,6 +22,9 @@ class TableError(ValueError):
     """A table cannot be read, or could be read in more than one way."""
 
 
+# What taking apart a saved file's JSON can raise, if it is not as it was written.
+DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError)
+
 # Unlike a warnings filter, this belongs to one thread.
 _QUIET = contextvars.ContextVar("quiet", default=False)
 

@@ -8,9 +8,9 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from html import escape
 from pathlib import PurePath
 from typing import IO, Any
-from xml.sax.saxutils import escape
 
 import numpy as np
 
@@ -142,7 +142,7 @@ def _xlsx(sheet: Sheet, stream: IO[bytes]) -> None:
 
 def _ods_cell(cell: Any) -> str:
     if isinstance(cell, str):
-        text = f"<text:p>{escape(printable(cell))}</text:p>"
+        text = f"<text:p>{escape(printable(cell), quote=False)}</text:p>"
         return f'<table:table-cell office:value-type="string">{text}</table:table-cell>'
     value = "" if cell is None else f' office:value-type="float" office:value="{cell!r}"'
     return f"<table:table-cell{value}/>"

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from simkrig._tables.lazy import parse_column
 from simkrig._tables.names import split_unit
 
+SIDE_BY_SIDE = "files side by side"
+
 
 @dataclass(frozen=True)
 class Column:

@@ -1,6 +1,7 @@
 """One table from several: one below the other, or side by side."""
 
 import dataclasses
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from simkrig._support.errors import TableError
 from simkrig._support.text import counted, listed
 from simkrig._tables.cells import value_of
-from simkrig._tables.found import Column, Found
+from simkrig._tables.found import SIDE_BY_SIDE, Column, Found
 from simkrig._tables.layout import NO_HEADER
 from simkrig._tables.lazy import ChainedCells
 from simkrig._tables.names import INPUT, RESULT, key_of
@@ -18,10 +19,12 @@ from simkrig._tables.vocabulary import is_label
 
 def keys_of(found: Found) -> list[str]:
     """What makes a column the same as one of another table."""
-    keys = [key_of(own.alias or own.name) for own in found.columns]
-    return [
-        f"{key}\0{keys[:j].count(key)}" if key in keys[:j] else key for j, key in enumerate(keys)
-    ]
+    keys, seen = [], Counter[str]()
+    for own in found.columns:
+        key = key_of(own.alias or own.name)
+        keys.append(f"{key}\0{seen[key]}" if seen[key] else key)
+        seen[key] += 1
+    return keys
 
 
 def _notes_of(tables: Sequence[Found]) -> list[str]:
@@ -137,7 +140,8 @@ def _beside(first: Found, second: Found) -> Found:
     first, second = _with_one_mark([first, second])
     notes = [note for note in _notes_of([first, second]) if note != NO_HEADER]
     # An index that pandas wrote has no name, in both.
-    shared = [key for key in keys_of(first) if key in keys_of(second)]
+    theirs = set(keys_of(second))
+    shared = [key for key in keys_of(first) if key in theirs]
     shared = shared if any(first.names) and any(second.names) else []
     if not shared and (ids := _same_ids(first, second)):
         columns = list(second.columns)
@@ -156,7 +160,7 @@ def _beside(first: Found, second: Found) -> Found:
     columns = _named(first, "x", INPUT) + [own for key, own in added if key not in shared]
     if not (any(first.names) and any(second.names)):
         notes.append(f"for lack of a header, the columns are {listed(own.name for own in columns)}")
-    return Found(columns, first.lines, first.decimal, notes, shape="files side by side")
+    return Found(columns, first.lines, first.decimal, notes, shape=SIDE_BY_SIDE)
 
 
 def joined(tables: Sequence[Found]) -> Found:

@@ -12,7 +12,7 @@ from simkrig._support.levels import Columns, encode_column, level_names
 from simkrig._support.text import listed
 from simkrig._tables.cells import BOOLEANS, LITERAL, UNCALCULATED, is_blank
 from simkrig._tables.escapes import unescaped
-from simkrig._tables.found import Found
+from simkrig._tables.found import SIDE_BY_SIDE, Found
 from simkrig._tables.lazy import LazyCells, parse_column
 from simkrig._tables.names import matching, split_unit
 
@@ -80,6 +80,11 @@ class Table:
         table._marks = [column.mark for column in found.columns]
         table._units = [column.unit for column in found.columns]
         return table
+
+    @property
+    def _is_side_by_side(self) -> bool:
+        """Whether its marks say only which of several files a column came from."""
+        return self._shape == SIDE_BY_SIDE
 
     @property
     def units(self) -> dict[str, str]:

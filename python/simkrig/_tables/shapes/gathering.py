@@ -9,7 +9,7 @@ from simkrig._support.errors import TableError
 from simkrig._support.text import counted, listed
 from simkrig._tables.blocks import Tally
 from simkrig._tables.cells import is_comment, is_number
-from simkrig._tables.found import Column, Found
+from simkrig._tables.found import Found
 from simkrig._tables.joining import keys_of, stacked
 from simkrig._tables.shapes.doubts import invalidates
 from simkrig._tables.shapes.page import Page
@@ -110,9 +110,8 @@ def _shares_rows(a: Found, b: Found) -> bool:
 
 
 def _widened(a: Found, b: Found) -> Found:
-    added: list[Column] = [
-        c for k, c in zip(keys_of(b), b.columns, strict=True) if k not in keys_of(a)
-    ]
+    ours = set(keys_of(a))
+    added = [own for key, own in zip(keys_of(b), b.columns, strict=True) if key not in ours]
     note = (
         f"the table from line {b.lines[0]} has the same {a.names[0]!r}, so its columns were added"
     )

@@ -57,7 +57,7 @@ def read_stepped(sections: Sequence[Section], page: Page) -> Found | None:
     for name in next(iter(steps.values())):
         columns.append(column_of(name, [own[name] for own in steps.values()], INPUT))
     for table, title in titled:
-        found = table.found.with_points() if table.found.decimal != "." else table.found
+        found = table.found.with_points()
         values = dict(zip(table.found.columns[0].cells, found.columns[1].cells, strict=True))
         if len(values) < len(found.lines) or not values.keys() <= set(numbers):
             raise TableError(
