@@ -24,6 +24,9 @@ LAYERS = [
     "analysis",
     "optimise",
     "api",
+    "curves",
+    "uncertainty",
+    "export",
 ]
 MOST_UNITS = 20
 

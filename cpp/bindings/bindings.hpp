@@ -70,6 +70,12 @@ inline Names to_names(const NameLists& lists) {
   return {std::get<0>(lists), std::get<1>(lists), std::get<2>(lists)};
 }
 
+/// The slopes, their variance, and whether to estimate more.
+using GradientArrays = std::tuple<MaybeArray, MaybeArray, bool>;
+inline Gradients to_gradients(const GradientArrays& arrays) {
+  return {view(std::get<0>(arrays)), view(std::get<1>(arrays)), std::get<2>(arrays)};
+}
+
 /// A Python callable as a trend basis; None gives none.
 Basis to_basis(const py::object& function);
 
@@ -101,6 +107,11 @@ auto interruptible(int n_threads, Index output, const Work& work) {
   }
 }
 
+py::dict report_fields(const Report& report);
+const char* scheme_name(Scheme scheme);
+
+void bind_curves(py::module_& module);
+void bind_uses(py::module_& module);
 void bind_acquisition(py::module_& module);
 void bind_model(py::module_& module);
 void bind_kinds(py::module_& module);

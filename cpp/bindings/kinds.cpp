@@ -6,16 +6,18 @@ namespace {
 
 Model fit_table(const std::string& kind, const std::string& settings, const Array& x,
                 const Array& y, const MaybeArray& variance, const MaybeArray& count,
-                const MaybeArray& replication, const NameLists& names, const py::object& basis) {
-  const Table table{view(x),           view(y),         view(variance), view(count),
-                    view(replication), to_names(names), to_basis(basis)};
+                const MaybeArray& replication, const NameLists& names, const py::object& basis,
+                const GradientArrays& gradients) {
+  const Table table{view(x),           view(y),         view(variance),  view(count),
+                    view(replication), to_names(names), to_basis(basis), to_gradients(gradients)};
   return interruptible(0, 0, [&](const Query& query) { return fit(kind, settings, table, query); });
 }
 
 Model update(const Model& model, const Array& x, const Array& y, const MaybeArray& noise,
-             int n_threads) {
+             const GradientArrays& gradients, int n_threads) {
   return interruptible(n_threads, 0, [&](const Query& query) -> Model {
-    return Kriging(model).update(view(x), view(y), view(noise), query);
+    return Kriging(model).update_with_gradients(view(x), view(y), to_gradients(gradients),
+                                                view(noise), query);
   });
 }
 
@@ -56,6 +58,10 @@ void bind_kinds(py::module_& module) {
     }));
   });
   module.def("update", update);
+  module.def("given_gradients", [](const Model& model) {
+    return py::make_tuple(to_numpy(Kriging(model).gradients()),
+                          to_numpy(Kriging(model).gradient_variance()));
+  });
   module.def("allocate", allocate);
   module.def("predict_mean", predict_mean);
   module.def("pareto", pareto);

@@ -21,15 +21,6 @@ auto per_point(Result (Model::*method)(const View&, const Query&) const) {
   };
 }
 
-py::dict report(const Model& model) {
-  const Report& report = model.report();
-  return py::dict("stop_reason"_a = report.stop_reason, "evaluations"_a = report.evaluations,
-                  "active_bounds"_a = py::tuple(py::cast(report.active_bounds)),
-                  "solver"_a = report.solver, "jitter"_a = report.jitter,
-                  "condition"_a = report.condition, "collapsed"_a = report.collapsed,
-                  "warnings"_a = py::tuple(py::cast(report.warnings)));
-}
-
 py::tuple predict_with_std(const Model& model, const Array& x, Index output, int n_threads,
                            bool new_run) {
   const Prediction result =
@@ -84,13 +75,11 @@ py::dict validation(const Model& model, Index output, int n_threads, std::vector
   const ValidationOptions options{std::move(groups), refit, level};
   const Validation found = interruptible(
       n_threads, output, [&](const Query& query) { return validate(model, options, query); });
-  const std::array schemes{"points", "clusters", "sweeps", "levels", "axes", "groups"};
   return py::dict("rmse"_a = found.rmse, "q2"_a = found.q2, "noise"_a = found.noise,
                   "box_deviation"_a = found.box_deviation, "held_out"_a = as_arrays(found.held_out),
-                  "covered"_a = to_numpy(found.is_covered),
-                  "scheme"_a = schemes.at(static_cast<std::size_t>(found.scheme)),
-                  "design"_a = schemes.at(static_cast<std::size_t>(found.design)),
-                  "reason"_a = found.reason, "caveat"_a = found.caveat, "levels"_a = found.levels);
+                  "covered"_a = to_numpy(found.is_covered), "scheme"_a = scheme_name(found.scheme),
+                  "design"_a = scheme_name(found.design), "reason"_a = found.reason,
+                  "caveat"_a = found.caveat, "levels"_a = found.levels);
 }
 
 py::tuple robustness(const Model& model, const Array& x, Index output, int n_threads,
@@ -103,20 +92,31 @@ py::tuple robustness(const Model& model, const Array& x, Index output, int n_thr
                         to_numpy(result.worst_case));
 }
 
-template <Model (*Open)(const std::string&, const Basis&, const Control&)>
-Model open(const std::string& source, const py::object& basis, int n_threads) {
+Model model_from_json(const std::string& source, const py::object& basis, int n_threads) {
   return interruptible(n_threads, 0, [&, own = to_basis(basis)](const Query& query) {
-    return Open(source, own, query);
+    return Model::from_json(source, own, query);
   });
 }
 
 }  // namespace
 
+py::dict report_fields(const Report& report) {
+  return py::dict("stop_reason"_a = report.stop_reason, "evaluations"_a = report.evaluations,
+                  "active_bounds"_a = py::tuple(py::cast(report.active_bounds)),
+                  "solver"_a = report.solver, "jitter"_a = report.jitter,
+                  "condition"_a = report.condition, "collapsed"_a = report.collapsed,
+                  "warnings"_a = py::tuple(py::cast(report.warnings)));
+}
+
+const char* scheme_name(Scheme scheme) {
+  const std::array names{"points", "clusters", "sweeps", "levels", "axes", "groups"};
+  return names.at(static_cast<std::size_t>(scheme));
+}
+
 void bind_model(py::module_& module) {
   const py::call_guard<WithoutGil> no_gil;
   py::class_<Model>(module, "Model")
-      .def_static("load", open<Model::load>, "source"_a, "basis"_a, "n_threads"_a = 0)
-      .def_static("from_json", open<Model::from_json>, "source"_a, "basis"_a, "n_threads"_a = 0)
+      .def_static("from_json", model_from_json, "source"_a, "basis"_a, "n_threads"_a = 0)
       .def("save", &Model::save, no_gil)
       .def("to_json", &Model::to_json, no_gil)
       .def("kind", &Model::kind)
@@ -138,7 +138,7 @@ void bind_model(py::module_& module) {
       .def("outliers", [](const Model& model) { return to_numpy(model.report().outliers); })
       .def("settings", &Model::settings)
       .def("parameters", &Model::parameters)
-      .def("report", report)
+      .def("report", [](const Model& model) { return report_fields(model.report()); })
       .def("warnings", [](const Model& model) { return model.report().warnings; })
       .def("predict", per_point(&Model::predict))
       .def("predict_with_std", predict_with_std)

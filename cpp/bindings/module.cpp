@@ -73,6 +73,8 @@ PYBIND11_MODULE(_core, module) {
   simkrig::python::bind_transform(module);
   simkrig::python::bind_model(module);
   simkrig::python::bind_kinds(module);
+  simkrig::python::bind_curves(module);
+  simkrig::python::bind_uses(module);
   simkrig::python::bind_acquisition(module);
   simkrig::python::bind_planner(module);
   simkrig::python::bind_resampling(module);

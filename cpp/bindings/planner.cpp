@@ -56,9 +56,10 @@ Planner to_planner(const SearchSpace& space, std::uint64_t seed, Index budget, I
 }
 
 SearchHistory to_history(const Array& x, const Array& y, const Array& pending,
-                         const Vector& rounding, Index runs_left, bool has_penalties) {
-  return {Matrix(view(x)), Matrix(view(y)), Matrix(view(pending)),
-          rounding,        runs_left,       has_penalties};
+                         const Vector& rounding, Index runs_left, bool has_penalties,
+                         const MaybeArray& gradients) {
+  return {Matrix(view(x)), Matrix(view(y)), Matrix(view(pending)),  rounding,
+          runs_left,       has_penalties,   Matrix(view(gradients))};
 }
 
 NamedModels to_named(const std::vector<std::optional<Model>>& models, const std::string& gain,

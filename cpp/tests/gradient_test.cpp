@@ -3,6 +3,7 @@
 #include "covariance/brownian.hpp"
 #include "covariance/coregional.hpp"
 #include "covariance/radial.hpp"
+#include "covariance/with_slopes.hpp"
 #include "data/problem.hpp"
 #include "fitting/theta_prior.hpp"
 #include "likelihood/scale_objective.hpp"
@@ -79,6 +80,40 @@ TEST_CASE("bends and the positions of levels") {
     landscape.slices().input_bends.of(at) << 2.5, -1;
     for (const double bend : {-3.0, 4.0}) {
       at[landscape.slices().output_bend[0]] = bend;
+      check_gradient(landscape, at);
+    }
+  }
+}
+
+TEST_CASE("slopes, with their noise, bends and levels") {
+  Workers workers(Control{});
+  Runs runs = wave_runs(11, 3);
+  runs.x.col(1) = (3 * runs.x.col(1)).array().floor();
+  runs.kinds = InputKinds(runs.x, {}, {1}, {});
+  runs.slopes = {uniform_points(11, 3, 1), Mat::Zero(11, 3)};
+  runs.slopes.given(4, 0) = runs.slopes.given(7, 2) = NAN;
+  for (const bool is_known : {false, true}) {
+    if (is_known) runs.slopes.variance = 0.1 * uniform_points(11, 3, 2);
+    const Problem plain(runs, ProblemOptions());
+    const InputMap placed = plain.inputs().with(3, column_map(runs.kinds, 1, 0, 1, Eigen::Vector3d(0, 1, 0.3)));
+    const ColumnMap& first = placed[0];
+    const Problem problem = plain.rescaled(
+        placed.with(0, column_map(runs.kinds, 0, first.origin, first.span, Vec::Constant(1, 1.5))), nullptr);
+    const FreeBends free{{0, 1}, !is_known, runs.y.minCoeff(), runs.y.maxCoeff() - runs.y.minCoeff()};
+    for (const Kernel chosen : named_kernels()) {
+      if (traits_of(chosen).has_kinks()) continue;
+      CAPTURE(traits_of(chosen).name);
+      const KernelSlices slices(chosen, 4);
+      Vec parameters = Vec::LinSpaced(slices.all.size, 1.9, 1.2);
+      slices.log_interaction.of(parameters).setConstant(-0.4);
+      const CovariancePtr covariance = with_slopes({chosen, 4, parameters, Vec(), problem.inputs().nominal()});
+      ScaleObjective landscape(problem, free, covariance, Objective::reml, !is_known, workers);
+      const Vec packed = Hyperparameters{covariance, 1.7, Eigen::Vector3d(0.03, 0.2, 0.1)}.pack();
+      Vec at = landscape.start(packed);
+      ExactObjective unmoved(problem.data(), covariance, Objective::reml, !is_known, workers);
+      CHECK(landscape.value(at) == doctest::Approx(unmoved.value(packed)).epsilon(1e-10));
+      landscape.slices().input_bends.of(at) << 2.5, -1;
+      landscape.slices().output_bend.of(at).setConstant(-2);
       check_gradient(landscape, at);
     }
   }

@@ -28,6 +28,8 @@ struct Table {
   Names names{};
   /// The trend's columns, if the settings say `"trend": "custom"` (or `"detrend": "custom"`).
   Basis basis{};
+  /// Only for "kriging".
+  Gradients gradients{};
 };
 
 /// `kind` is one of the names that `Model::kind` lists. `settings` is a JSON object of the keyword

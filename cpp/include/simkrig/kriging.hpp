@@ -59,6 +59,13 @@ class SIMKRIG_API Kriging : public Model {
   /// `fit`.
   static Kriging fit_noisy(const View& x, const View& y, const View& noise_variance,
                            const KrigingOptions& options = {}, const Control& control = {});
+  /// Gradient-enhanced Kriging: each known slope is one more observation. `noise_variance` is that
+  /// of the values, as in `fit_noisy`. Past `limits::kAutomaticExactPoints` observations, an
+  /// automatic approximation drops the slopes of some runs, with a warning. Throws for a kernel
+  /// with kinks, and for the Vecchia approximation. The model has no `weights`.
+  static Kriging fit_with_gradients(const View& x, const View& y, const Gradients& gradients,
+                                    const KrigingOptions& options = {},
+                                    const View& noise_variance = {}, const Control& control = {});
   /// Recovers the type of a loaded model. Throws unless its kind is "kriging".
   explicit Kriging(const Model& model) : Model(model, "kriging") {}
 
@@ -69,6 +76,13 @@ class SIMKRIG_API Kriging : public Model {
   /// runs. Throws as a fit does, and if a run moves an ignored input.
   Kriging update(const View& x, const View& y, const View& noise_variance = {},
                  const Control& control = {}) const;
+  /// The same with the new runs' gradients. Throws unless the model was fitted with some.
+  Kriging update_with_gradients(const View& x, const View& y, const Gradients& gradients,
+                                const View& noise_variance = {}, const Control& control = {}) const;
+  /// The slopes that it was fitted to, and the known variance of each: n × d, or empty if there
+  /// were none. A slope is NaN where it was not given, or not used.
+  Matrix gradients() const;
+  Matrix gradient_variance() const;
   /// The fitted parameters. For a Vecchia fit, the kernel's are those of its exact subset.
   ProcessParameters process() const;
   /// The derivative of the log-likelihood in each ln θⱼ, with the other parameters held: d values,

@@ -199,6 +199,19 @@ struct Nugget {
   static Nugget automatic() { return {0.0, true, true}; }
 };
 
+/// The derivatives of the output at the runs, as an adjoint solver gives them. The views borrow
+/// their data, which must last until the call returns.
+struct Gradients {
+  /// n × d: ∂y/∂xⱼ, with y untransformed; NaN where one is not known. The columns of categorical
+  /// inputs are not read.
+  View values{};
+  /// The variance of their errors: 1 × 1, 1 × d or n × d. Zero makes them exact. If it is empty
+  /// they are exact too, unless the kernel is automatic and finds that they are not.
+  View variance{};
+  /// Estimates a further variance for each input's slopes.
+  bool fits_noise = false;
+};
+
 /// The instruction set in use: "baseline", "avx2", "avx512" or "neon". Results can differ between
 /// them by rounding. The environment variable SIMKRIG_SIMD, read once, forces one. If it names one
 /// that is not in `simd_paths()`, this throws, and so do fitting and loading.

@@ -117,6 +117,9 @@ class SIMKRIG_API Search {
   /// pending point may come back rounded. Runs outside the space inform the models, but are never
   /// the answer. Throws, and records nothing, if a point has two different results.
   void tell(const View& x, const View& y);
+  /// The same with the runs' gradients, which the models then use: a row a run, with the d slopes
+  /// of each output in turn. One that is not finite counts as unknown.
+  void tell_with_gradients(const View& x, const View& y, const View& gradients);
 
   /// Throws if no run inside the space has succeeded.
   SearchResult result() const;

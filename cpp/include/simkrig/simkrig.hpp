@@ -10,6 +10,8 @@
 //   variogram.hpp    classical Kriging from a semivariogram
 //   robust.hpp       predictions that magnify errors in the runs less
 //   shape.hpp        a response known to be monotone, convex or concave
+//   curves.hpp       an output that is a whole curve or field
+//   export.hpp       a model as one C file
 //   validation.hpp   a model's error at new inputs
 //   search.hpp       optimising a simulation, by ask and tell
 //   acquisition.hpp  what a run would gain, for a search of your own
@@ -18,7 +20,9 @@
 #pragma once
 
 #include "simkrig/acquisition.hpp"
+#include "simkrig/curves.hpp"
 #include "simkrig/dynamic.hpp"
+#include "simkrig/export.hpp"
 #include "simkrig/intrinsic.hpp"
 #include "simkrig/kriging.hpp"
 #include "simkrig/laboratory.hpp"

@@ -92,7 +92,7 @@ class Validator {
       // Where refits are needed but too dear, the deviations that the fit calibrated stand in.
       const bool is_flattered = result_.refits == 0 && state_.info().report.evaluations > 0 &&
                                 !layout_.is_regular() && !options_.refit &&
-                                are_few(grouping.count, length(layout_.varying));
+                                are_few(grouping.count, length(layout_.varying), runs());
       if (is_flattered) square = std::max(square, expected_square(judged.held_out));
       square += hidden_square(trial, square, judged);
       if (result_.caveat.empty()) result_.caveat = caveat_for(layout_, state_.info().names);
@@ -139,8 +139,9 @@ class Validator {
     const Index fewest = std::min(groups, kFewestRefits);
     const auto affordable = static_cast<Index>(kBudget / seconds);
     if (affordable >= fewest) return std::min({affordable, groups, kMostRefits});
-    return are_few(groups, d) && seconds * static_cast<double>(fewest) <= kMostRefitSeconds ? fewest
-                                                                                            : 0;
+    return are_few(groups, d, runs()) && seconds * static_cast<double>(fewest) <= kMostRefitSeconds
+               ? fewest
+               : 0;
   }
 
   Trial leave_out(const Grouping& grouping, Index folds) const {

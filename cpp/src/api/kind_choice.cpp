@@ -79,6 +79,10 @@ KindChoice choose_kind(const Record& given, const Table& table) {
     if (!settings.mentions("outliers") && !is_textbook) settings.set("outliers", "auto");
     return settings;
   };
+  if (!table.gradients.values.empty()) {
+    if (table.y.cols() > 1) fail("gradients are for one output; fit each output in turn");
+    return {"kriging", with_discretion(has_any_replications(table)), "one output, with gradients"};
+  }
   if (table.y.cols() > 1) {
     return {"multi", with_discretion(has_any_replications(table)), "several outputs"};
   }
@@ -137,8 +141,9 @@ StatePtr fit_chosen_kind(const Record& settings, const Table& table, Workers& wo
   usable.y = y;
   if (failed.empty()) return fit_choice(settings, usable, {}, {}, workers);
   std::vector<Mat> parts;
-  parts.reserve(5);
-  for (View* part : {&usable.x, &usable.y, &usable.variance, &usable.count, &usable.replication}) {
+  parts.reserve(7);
+  for (View* part : {&usable.x, &usable.y, &usable.variance, &usable.count, &usable.replication,
+                     &usable.gradients.values, &usable.gradients.variance}) {
     if (part->rows() == table.x.rows()) *part = parts.emplace_back(take_rows(to_mat(*part), rows));
   }
   const std::string warning =

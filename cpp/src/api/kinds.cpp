@@ -27,6 +27,9 @@ Model fit(const std::string& kind, const std::string& settings, const Table& tab
   using detail::Record;
   const detail::Kind* found =
       kind == "auto" ? nullptr : &detail::find_kind(Record::object({{"kind", kind}})["kind"]);
+  if (found != nullptr && found != &detail::kKriging) {
+    detail::check_unused("gradients; Kriging does", table.gradients.values, kind);
+  }
   const Record parsed = detail::parse_settings(settings);
   detail::Workers workers(detail::with_threads(control, parsed));
   return Model(found == nullptr ? detail::fit_chosen_kind(parsed, table, workers)

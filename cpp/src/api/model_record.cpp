@@ -11,6 +11,42 @@
 namespace simkrig::detail {
 namespace {
 
+/// One for all the outputs, or a list.
+Record write_transforms(const ModelInfo& info) {
+  std::vector<Record> each;
+  each.reserve(info.transforms.size());
+  for (const TransformPtr& transform : info.transforms) each.push_back(transform->write());
+  return each.size() == 1 ? each.front() : Record(each);
+}
+
+std::vector<TransformPtr> read_named_transforms(const Record& model) {
+  const Record given = model.has("transform") ? model["transform"] : Record();
+  std::vector<TransformPtr> each;
+  for (const Record& item : given.is_list() ? given.items() : std::vector{given}) {
+    each.push_back(transform_for(read_transform_setting(Record::object({{"transform", item}}))));
+  }
+  return each;
+}
+
+/// Before version 3 no fit learnt warps, so a refit of such a model must not either.
+Record without_warps(const Kind& kind, Record settings) {
+  const std::string name = kind.name;
+  if (name == "intrinsic" || name == "variogram" || name == "shape") return settings;
+  if (name != "robust") return settings.set("warp", Record());
+  Record inner = settings.has("model") ? Record::parse(settings["model"].dump()) : Record::object();
+  return settings.set("model", inner.set("warp", Record()));
+}
+
+void check_level_names(const Names& names, const InputKinds& kinds) {
+  for (Index j = 0; j < length(names.levels); ++j) {
+    if (!names.levels[j].empty() && names.levels[j].size() != kinds.levels(j).size()) {
+      fail("the names of the levels do not match the inputs");
+    }
+  }
+}
+
+}  // namespace
+
 Record write_report(const Report& report) {
   return Record::object({{"stop_reason", report.stop_reason},
                          {"evaluations", report.evaluations},
@@ -35,23 +71,6 @@ Report read_report(const Record& record) {
   return report;
 }
 
-/// One for all the outputs, or a list.
-Record write_transforms(const ModelInfo& info) {
-  std::vector<Record> each;
-  each.reserve(info.transforms.size());
-  for (const TransformPtr& transform : info.transforms) each.push_back(transform->write());
-  return each.size() == 1 ? each.front() : Record(each);
-}
-
-std::vector<TransformPtr> read_named_transforms(const Record& model) {
-  const Record given = model.has("transform") ? model["transform"] : Record();
-  std::vector<TransformPtr> each;
-  for (const Record& item : given.is_list() ? given.items() : std::vector{given}) {
-    each.push_back(transform_for(read_transform_setting(Record::object({{"transform", item}}))));
-  }
-  return each;
-}
-
 Names read_names(const Record& model) {
   Names names{model["inputs"].texts(), model["outputs"].texts()};
   if (!model.has("levels")) return names;
@@ -59,24 +78,9 @@ Names read_names(const Record& model) {
   return names;
 }
 
-/// Before version 3 no fit learnt warps, so a refit of such a model must not either.
-Record without_warps(const Kind& kind, Record settings) {
-  const std::string name = kind.name;
-  if (name == "intrinsic" || name == "variogram" || name == "shape") return settings;
-  if (name != "robust") return settings.set("warp", Record());
-  Record inner = settings.has("model") ? Record::parse(settings["model"].dump()) : Record::object();
-  return settings.set("model", inner.set("warp", Record()));
+bool holds_curves(const Record& record) {
+  return record["kind"].is_text() && record["kind"].text() == "curve";
 }
-
-void check_level_names(const Names& names, const InputKinds& kinds) {
-  for (Index j = 0; j < length(names.levels); ++j) {
-    if (!names.levels[j].empty() && names.levels[j].size() != kinds.levels(j).size()) {
-      fail("the names of the levels do not match the inputs");
-    }
-  }
-}
-
-}  // namespace
 
 Record write_model(const ModelState& state) {
   const ModelInfo& info = state.info();
@@ -105,6 +109,7 @@ StatePtr read_model(const Record& record, Index version, const Basis& basis, Wor
   const Runs& runs = state->predictor().runs();
   check_table(runs.x, runs.y.leftCols(state->n_outputs()), info.names);
   check_level_names(info.names, runs.kinds);
+  if (!runs.slopes.empty() && info.kind != "kriging") fail("only a kriging model has slopes");
   check_finite("y", Mat(runs.y.array().isNaN().select(0.0, runs.y / 2)));
   // Halved, since undoing a transform may round past the largest value allowed.
   check_finite("y", Mat(runs.y.array().isNaN().select(0.0, state->given_y() / 2)));

@@ -15,12 +15,17 @@ Decay decay_of(double q) {
   const double t = Profile::kTakesRoot ? std::sqrt(Profile::kRate * q) : Profile::kRate * q;
   const double factor = Profile::factor(t);
   // At zero distance these are only ever multiplied by zero, except a smooth kernel's slope.
-  const bool is_apart = !Profile::kTakesRoot || t > 1e-100;
+  const bool is_apart = !Profile::kTakesRoot || t > 1e-50;
   const bool has_slope = is_apart || Profile::kSmoothness > 1;
   const double slope = has_slope ? -Profile::kRate / 2 * Profile::slope(t) : 0.0;
   const double curvature =
       is_apart ? Profile::kRate * Profile::kRate / 4 * Profile::curvature(t) : 0.0;
-  return {factor, Profile::exponent(t), slope / factor, curvature / factor};
+  double jerk = 0;
+  if constexpr (Profile::kSmoothness > 1) {
+    if (is_apart) jerk = -Profile::kRate * Profile::kRate * Profile::kRate / 8 * Profile::jerk(t);
+  }
+  const double share = 1 / factor;
+  return {factor, Profile::exponent(t), slope * share, curvature * share, jerk * share};
 }
 
 template <class Profile, class First, class... Rest>

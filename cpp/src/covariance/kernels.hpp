@@ -19,12 +19,13 @@ enum class KernelForm {
   power,    ///< exp(−Σ θⱼ|hⱼ|^pⱼ), with each pⱼ a further parameter
 };
 
-/// f(q) = factor · e^(−exponent), with f′/f and f″/f.
+/// f(q) = factor · e^(−exponent), with f′/f, f″/f and f‴/f.
 struct Decay {
   double factor;
   double exponent;
   double slope;
   double curvature;
+  double jerk = 0;
 };
 
 /// One of `simd::Profiles`, as a value.

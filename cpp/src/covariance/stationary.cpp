@@ -1,15 +1,13 @@
 #include "covariance/stationary.hpp"
 
-#include <array>
 #include <cmath>
 
-#include "simkrig/limits.hpp"
 #include "support/checks.hpp"
 
 namespace simkrig::detail {
 namespace {
 
-/// One input's factor of a product kernel, with the first two derivatives of its logarithm in h.
+/// One input's factor of a product kernel, with the first three derivatives of its logarithm in h.
 Decay factor_at(const KernelTraits& kernel, double theta, double shape, double h) {
   if (kernel.has_powers()) {
     const double power = shape;
@@ -21,14 +19,17 @@ Decay factor_at(const KernelTraits& kernel, double theta, double shape, double h
   const double dq = 2 * theta * h;
   double first = f.slope * dq;
   double second = f.curvature * dq * dq + 2 * theta * f.slope;
-  if (kernel.form == KernelForm::product) {
-    return {f.factor, f.exponent, first, second - first * first};
+  double third = (f.jerk * dq * dq + 6 * theta * f.curvature) * dq;
+  Decay own{f.factor, f.exponent, 0, 0};
+  if (kernel.form == KernelForm::anova) {
+    const double part = shape * f.factor * std::exp(-std::min(f.exponent, 100.0));
+    own = {1 - shape + part, 0, 0, 0};
+    for (double* ratio : {&first, &second, &third}) *ratio *= part / own.factor;
   }
-  const double part = shape * f.factor * std::exp(-std::min(f.exponent, 100.0));
-  const double factor = 1 - shape + part;
-  first *= part / factor;
-  second *= part / factor;
-  return {factor, 0, first, second - first * first};
+  own.slope = first;
+  own.curvature = second - first * first;
+  own.jerk = third - first * (3 * second - 2 * first * first);
+  return own;
 }
 
 }  // namespace
@@ -103,11 +104,6 @@ simd::CorrelationArguments Stationary::arguments() const {
           padded(inputs() + 1), nominal_.first, nominal_.end()};
 }
 
-double Stationary::distance(const double* site, const double* other, Index input) const {
-  const double h = site[input] - other[input];
-  return nominal_.holds(input) ? std::min(std::abs(h), 1.0) : h;
-}
-
 void Stationary::evaluate(const double* points, const double* others, Index count,
                           double* out) const {
   loops_.evaluate(arguments(), points, others, count, out);
@@ -122,40 +118,42 @@ void Stationary::differentiate(const double* points, const double* others, doubl
   }
 }
 
+void Stationary::expand(const double* site, const double* other, Index stride, Jet& jet) const {
+  const bool is_radial = traits_.form == KernelForm::radial;
+  Decay total{1, 0, 1, 1, 1};
+  double q = 0;
+  for (Index j = 0; j < inputs(); ++j) {
+    double h = site[j * stride] - other[j * stride];
+    if (nominal_.holds(j)) h = std::min(std::abs(h), 1.0);
+    if (is_radial) {
+      q += theta_[j] * h * h;
+      jet.of[j] = {h, 2 * theta_[j] * h, 2 * theta_[j], 0, 1};
+      continue;
+    }
+    const Decay own =
+        factor_at(traits_, theta_[j], traits_.has_powers() ? power_[j] : interaction_, h);
+    total.factor *= own.factor;
+    total.exponent += own.exponent;
+    jet.of[j] = {h, own.slope, own.curvature, own.jerk, own.factor};
+  }
+  if (is_radial) total = traits_.profile.decay(q);
+  if (!(total.exponent < 690)) {
+    jet.outer = {};
+    std::fill_n(jet.of.begin(), inputs(), Jet::Input{0, 0, 0, 0, 1});
+    return;
+  }
+  const double k = total.factor * std::exp(-total.exponent);
+  jet.outer = {k, k * total.slope, k * total.curvature, k * total.jerk};
+}
+
 void Stationary::add_input_derivatives(const double* site, const double* other, double weight,
                                        double* gradient, double* hessian) const {
-  // With k the correlation: ∂k = k·first·a, and ∂²k = k·(second·a aᵀ + first·diag(b)).
-
   const Index d = inputs();
-  std::array<double, limits::kInputs> a;
-  std::array<double, limits::kInputs> b;
-  Decay total{1, 0, 1, 1};
-  if (traits_.form == KernelForm::radial) {
-    double q = 0;
-    for (Index j = 0; j < d; ++j) {
-      const double h = distance(site, other, j);
-      q += theta_[j] * h * h;
-      a[j] = 2 * theta_[j] * h;
-      b[j] = 2 * theta_[j];
-    }
-    total = traits_.profile.decay(q);
-  } else {
-    for (Index j = 0; j < d; ++j) {
-      const double shape = traits_.has_powers() ? power_[j] : interaction_;
-      const Decay own = factor_at(traits_, theta_[j], shape, distance(site, other, j));
-      total.factor *= own.factor;
-      total.exponent += own.exponent;
-      a[j] = own.slope;
-      b[j] = own.curvature;
-    }
-  }
-  if (!(total.exponent < 690)) return;
-  const double k = weight * total.factor * std::exp(-total.exponent);
-  for (Index j = 0; j < d; ++j) gradient[j] += k * total.slope * a[j];
-  if (hessian == nullptr) return;
-  for (Index j = 0; j < d; ++j) {
-    for (Index l = 0; l < d; ++l) hessian[j * d + l] += k * total.curvature * (a[j] * a[l]);
-    hessian[j * d + j] += k * total.slope * b[j];
+  Jet jet;
+  expand(site, other, 1, jet);
+  for (Index j = 0; j < d; ++j) gradient[j] += weight * jet.derivative(j);
+  for (Index j = 0; j < d && hessian != nullptr; ++j) {
+    for (Index l = 0; l < d; ++l) hessian[j * d + l] += weight * jet.derivative(j, l);
   }
 }
 

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <array>
+
 #include "covariance/covariance.hpp"
 #include "covariance/kernels.hpp"
+#include "simkrig/limits.hpp"
 
 namespace simkrig::detail {
 
@@ -14,6 +17,38 @@ struct KernelSlices {
   Slice power;
   Slice log_interaction;
   Slice all;
+};
+
+/// A kernel's derivatives in h, the first site less the second. Each kernel is F(Σ ψⱼ(hⱼ)), so they
+/// all follow from those of F and of the ψⱼ.
+struct Jet {
+  struct Input {
+    double h;
+    /// ψ′, ψ″ and ψ‴.
+    double first;
+    double second;
+    double third;
+    /// Its factor of an ANOVA kernel.
+    double factor;
+  };
+
+  /// F and its first three derivatives.
+  std::array<double, 4> outer;
+  std::array<Input, limits::kInputs> of;
+
+  /// The derivative in up to three inputs; −1 stands for none, and comes last.
+  double derivative(Index i, Index j = -1, Index l = -1) const {
+    if (i < 0) return outer[0];
+    const double a = of[i].first;
+    if (j < 0) return outer[1] * a;
+    const double b = of[j].first;
+    const double shared = i == j ? of[i].second : 0;
+    if (l < 0) return outer[2] * (a * b) + outer[1] * shared;
+    const double c = of[l].first;
+    const double pairs = shared * c + of[l].second * ((i == l ? b : 0) + (j == l ? a : 0));
+    return outer[3] * (a * b * c) + outer[2] * pairs +
+           (i == j && j == l ? outer[1] * of[i].third : 0);
+  }
 };
 
 /// A `Kernel` with unit variance.
@@ -31,11 +66,14 @@ class Stationary final : public Covariance {
   const KernelSlices& slices() const { return slices_; }
   /// On the scaled inputs.
   const Vec& theta() const { return theta_; }
+  Slice nominal() const { return nominal_; }
   /// Empty unless the kernel has powers.
   const Vec& power() const { return power_; }
   /// 1 unless the kernel is an ANOVA one.
   double interaction() const { return interaction_; }
   std::shared_ptr<const Stationary> kernel_with(const Vec& parameters) const;
+  /// Each site's inputs lie `stride` apart.
+  void expand(const double* site, const double* other, Index stride, Jet& jet) const;
 
   CovariancePtr with(const Vec& parameters) const override { return kernel_with(parameters); }
   ParameterName parameter_name(Index parameter) const override;
@@ -50,7 +88,6 @@ class Stationary final : public Covariance {
   Record write() const override;
 
  private:
-  double distance(const double* site, const double* other, Index input) const;
   simd::CorrelationArguments arguments() const;
 
   Kernel kernel_;

@@ -8,10 +8,6 @@
 namespace simkrig::detail {
 namespace {
 
-// How far s goes past the steep end and past the flat one. An output that goes on
-// growing exponentially past its runs overshoots badly. Saved models depend on these.
-constexpr double kSteepMargin = 0.7;
-constexpr double kFlatMargin = 0.3;
 // Below this, |a| has no effect that a double could hold; and the rates need their limits.
 constexpr double kNoBend = 1e-100;
 constexpr double kSlightBend = 1e-5;

@@ -11,6 +11,10 @@ class Bend {
  public:
   /// The largest |a|: eleven decades.
   static constexpr double kSharpest = 25;
+  /// How far |a| w goes past the steep end and past the flat one. An output that goes on growing
+  /// exponentially past its runs overshoots badly. Saved models depend on these.
+  static constexpr double kSteepMargin = 0.7;
+  static constexpr double kFlatMargin = 0.3;
 
   struct Slopes {
     double first;

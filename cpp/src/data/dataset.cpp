@@ -13,6 +13,14 @@ Mat Dataset::apply_noise(const Mat& v) const {
   return product;
 }
 
+Indices Dataset::values() const {
+  Indices rows;
+  for (Index i = 0; i < size(); ++i) {
+    if (direction(i) < 0) rows.push_back(i);
+  }
+  return rows;
+}
+
 Dataset Dataset::subset(const Indices& rows) const {
   Dataset part;
   part.sites = take_block(sites, sequence(sites.rows()), rows);
@@ -23,6 +31,7 @@ Dataset Dataset::subset(const Indices& rows) const {
   part.nugget_weight = take_rows(nugget_weight, rows);
   part.n_outputs = n_outputs;
   part.numbers = numbers;
+  part.has_slopes = has_slopes;
   Indices position(size(), -1);
   for (Index i = 0; i < length(rows); ++i) position[rows[i]] = i;
   for (const NoisePair& pair : noise_pairs) {

@@ -118,6 +118,10 @@ void OutputTransform::undo(double* means, double* variances, Index count) const 
   undo(means, count);
 }
 
+std::pair<Vector, Vector> hermite_points() {
+  return {to_vector(hermite_rule().nodes), to_vector(hermite_rule().weights)};
+}
+
 TransformPtr identity_transform() {
   static const auto& identity = lasting<TransformPtr>(std::make_shared<Identity>());
   return identity;

@@ -107,6 +107,9 @@ TransformPtr pass_or_fail_transform();
 /// run's z, which sets the `run_offset`.
 TransformPtr learnt_warp(double origin, double span, double bend, double noise = 0);
 
+/// The nodes and weights of the quadrature that gives the moments, for a standard normal law.
+std::pair<Vector, Vector> hermite_points();
+
 /// Throws for a value that is no transform.
 TransformPtr transform_for(Transform setting);
 /// From a name, from null for the identity, or from what another transform wrote.

@@ -138,7 +138,8 @@ Indices Problem::arrange_cells() {
 }
 
 void Problem::build() {
-  const Indices cells = arrange_cells();
+  Indices cells = arrange_cells();
+  const Indices directions = add_slopes(cells);
   const Index k = n_outputs();
   const Index size = length(cells);
   Indices rows(size);
@@ -155,6 +156,8 @@ void Problem::build() {
     data_.noise[o] = runs_.noise(i, g) / scale_[g] / scale_[g];
     data_.nugget_weight[o] = runs_.nugget_weight.size() == 0 ? 1.0 : runs_.nugget_weight[i];
   }
+  data_.y = to_observations(runs_.y);
+  fill_slopes(directions);
   if (!data_.noise.allFinite()) fail("the noise variance is too large for the spread of y");
   data_.panels = Panels(View(data_.sites.transpose()));
   data_.noise_pairs.clear();
@@ -165,13 +168,13 @@ void Problem::build() {
     const double covariance = pair.covariance / scale_[pair.first % k] / scale_[pair.second % k];
     data_.noise_pairs.push_back({first, second, covariance});
   }
-  trend_ = TrendBasis(options_.trend, inputs_, take_rows(runs_.x, rows), outputs, data_.n_outputs,
-                      data_.basis);
-  data_.y = to_observations(runs_.y);
+  trend_ = TrendBasis(options_.trend, inputs_, take_rows(runs_.x, rows), outputs,
+                      options_.separable ? 1 : k, directions, data_.basis);
 }
 
 Indices Problem::rows_of_observations() const {
-  Indices rows(data_.size());
+  Indices rows = slope_row_;
+  rows.resize(data_.size());
   for (Index cell = 0; cell < length(observation_); ++cell) {
     if (observation_[cell] >= 0) rows[observation_[cell]] = cell / n_outputs();
   }
@@ -179,7 +182,7 @@ Indices Problem::rows_of_observations() const {
 }
 
 Mat Problem::to_observations(const Mat& y) const {
-  Mat scaled(data_.sites.cols(), options_.separable ? n_outputs() : 1);
+  Mat scaled = Mat::Zero(data_.sites.cols(), options_.separable ? n_outputs() : 1);
   for (Index i = y.rows() - 1; i >= 0; --i) {
     for (Index g = 0; g < n_outputs(); ++g) {
       const Index o = observation(i, g);
@@ -190,6 +193,9 @@ Mat Problem::to_observations(const Mat& y) const {
 }
 
 Mat Problem::to_cell_weights(const Mat& weights, Index output) const {
+  if (data_.has_slopes) {
+    fail("this model predicts from gradients too, so no weights on y alone give its prediction");
+  }
   const Index k = n_outputs();
   const auto counts = [&](Index cell) {
     return observation_[cell] >= 0 && column(cell % k) == column(output);
@@ -260,6 +266,9 @@ Vec Problem::log_jacobians() const {
   for (const Index i : runs_.observed_rows({0})) {
     each[observation(i, 0)] = warp->log_jacobian(runs_.unwarped(i, 0));
   }
+  for (Index o = 0; o < length(slope_row_); ++o) {
+    if (slope_row_[o] >= 0) each[o] = each[observation(slope_row_[o], 0)];
+  }
   return each;
 }
 
@@ -282,6 +291,9 @@ std::vector<Indices> Problem::observations_by_fold(const Indices& fold) const {
   Indices labels(data_.size());
   for (Index cell = runs_.y.size() - 1; cell >= 0; --cell) {
     if (observation_[cell] >= 0) labels[observation_[cell]] = fold[cell / n_outputs()];
+  }
+  for (Index o = 0; o < length(slope_row_); ++o) {
+    if (slope_row_[o] >= 0) labels[o] = labels[observation(slope_row_[o], 0)];
   }
   std::vector<Indices> folds = group_by(labels);
   const auto stays = [&](const Indices& members) { return labels[members[0]] == kNeverLeftOut; };
@@ -321,7 +333,7 @@ std::vector<std::string> Problem::warnings(const Names& names, bool about_trend_
   }
   bool has_constant_output = false;
   for (Index g = 0; g < n_outputs(); ++g) {
-    if (!is_constant(runs_.y.col(g))) continue;
+    if (!is_constant(runs_.y.col(g)) || (data_.has_slopes && !is_explained_by_trend())) continue;
     has_constant_output = true;
     const bool is_alone = names.outputs.empty() && n_outputs() == 1;
     notes.push_back(concat(is_alone ? "the output" : "output " + column_label(names.outputs, g),
@@ -333,7 +345,7 @@ std::vector<std::string> Problem::warnings(const Names& names, bool about_trend_
   if (about_trend_terms && trend_.has_dependent_terms()) {
     notes.emplace_back("the runs cannot tell some trend terms apart; the later ones are left out");
   }
-  if (points <= inputs_.size()) {
+  if (points <= inputs_.size() && runs_.slopes.count() < inputs_.size()) {
     notes.push_back(concat("there are only ", points, " points for ", inputs_.size(),
                            " inputs; about ten for each input is usual"));
   }

@@ -56,6 +56,11 @@ class Problem {
   Index n_learnt() const;
   /// ln dz/dy at each observation of the first output, for a learnt warp; or else 0.
   Vec log_jacobians() const;
+  /// Σ ln dx/du over the slopes, which takes their density from the scaled inputs to the user's.
+  double log_stretch() const;
+  /// The deviation of each input's slopes' estimated noise, in the user's units. `nuggets` are on
+  /// the scaled observations, for each output in the sites.
+  Vec slope_noise(const Vec& nuggets) const;
   Index n_outputs() const { return runs_.y.cols(); }
   double shift(Index output) const { return shift_[output]; }
   double scale(Index output) const { return scale_[output]; }
@@ -67,7 +72,7 @@ class Problem {
   Index observation(Index row, Index output) const {
     return observation_[row * n_outputs() + output];
   }
-  /// For each observation, a row that holds it.
+  /// For each observation, be it a value or a slope, a row that holds it.
   Indices rows_of_observations() const;
 
   /// A table's values (n × k) as scaled observations.
@@ -91,6 +96,14 @@ class Problem {
   bool is_exact(Index row, Index output) const;
   /// Fills `observation_`, and returns the cell that stands for each observation.
   Indices arrange_cells();
+  /// Puts each value's slopes after it, in `cells` and `observation_`. Returns the directions.
+  Indices add_slopes(Indices& cells);
+  /// Each scaled input's mean squared slope, as a share of the mean over the inputs.
+  Vec slope_weights() const;
+  /// What takes a given slope to an observation.
+  double slope_factor(Index row, Index scaled) const;
+  /// Sets the slopes' sites, noise and observations.
+  void fill_slopes(const Indices& directions);
   void build();
 
   Runs runs_;
@@ -100,6 +113,8 @@ class Problem {
   Vec scale_;
   Index sorted_rows_ = 0;
   Indices observation_;
+  /// For each observation: the row of a slope, or −1. Empty without slopes.
+  Indices slope_row_;
   TrendBasis trend_;
   Dataset data_;
 };

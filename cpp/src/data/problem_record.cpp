@@ -48,6 +48,10 @@ Runs read_runs(const Record& record) {
       fail("the unwarped outputs have other gaps");
     }
   }
+  if (record.has("slopes")) {
+    if (runs.y.cols() != 1 || runs.y.hasNaN()) fail("slopes belong to one whole output");
+    runs.slopes = RunSlopes::read(record["slopes"], x);
+  }
   if (record.has("noise")) runs.noise = record["noise"].rows(x.rows(), runs.y.cols());
   check_variances("noise", runs.noise);
   if (record.has("nugget_weight")) runs.nugget_weight = record["nugget_weight"].numbers(x.rows());
@@ -73,6 +77,7 @@ Record write_runs(const Runs& runs) {
     for (const TransformPtr& warp : runs.warps) warps.append(warp->write());
     record.set("warps", warps).set("unwarped", runs.unwarped);
   }
+  if (!runs.slopes.empty()) record.set("slopes", runs.slopes.write());
   if (runs.noise.maxCoeff() > 0) record.set("noise", runs.noise);
   if (runs.nugget_weight.size() > 0) record.set("nugget_weight", runs.nugget_weight);
   if (runs.noise_pairs.empty()) return record;

@@ -32,6 +32,7 @@ Runs Runs::select(const Indices& outputs) const {
 Runs Runs::with_rows(const Indices& rows) const {
   Runs part{take_rows(x, rows), take_rows(y, rows), take_rows(noise, rows), {}, {}, kinds, warps};
   if (!warps.empty()) part.unwarped = take_rows(unwarped, rows);
+  part.slopes = slopes.with_rows(rows);
   if (nugget_weight.size() > 0) part.nugget_weight = take_rows(nugget_weight, rows);
   const Index k = y.cols();
   Indices place(x.rows(), -1);
@@ -49,6 +50,7 @@ Runs Runs::followed_by(const Runs& more) const {
   all.x = stack_rows(x, more.x);
   all.y = stack_rows(y, more.y);
   all.noise = stack_rows(noise, more.noise);
+  all.slopes = slopes.followed_by(more.slopes, more.x.rows());
   if (nugget_weight.size() > 0) {
     all.nugget_weight = stack_rows(nugget_weight, Vec::Ones(more.x.rows()));
   }

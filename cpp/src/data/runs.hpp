@@ -1,8 +1,7 @@
 #pragma once
 
 #include "data/dataset.hpp"
-#include "data/input_kinds.hpp"
-#include "data/output_transform.hpp"
+#include "data/run_slopes.hpp"
 
 namespace simkrig::detail {
 
@@ -22,6 +21,8 @@ struct Runs {
   /// outputs as they were before.
   std::vector<TransformPtr> warps{};
   Mat unwarped{};
+  /// Only with one output.
+  RunSlopes slopes{};
 
   /// Without noise.
   static Runs exact(Mat x, Mat y, InputKinds kinds = {});

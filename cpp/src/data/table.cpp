@@ -60,6 +60,7 @@ Runs checked_runs(const Table& table, const InputKinds& kinds, const TransformPt
     runs.noise = checked_column("noise_variance", table.variance, table.x.rows());
   }
   runs.noise.array() += nugget;
+  runs.slopes = RunSlopes::of(table, kinds, *transform);
   return runs;
 }
 

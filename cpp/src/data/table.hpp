@@ -21,7 +21,7 @@ void check_no_levels(const Table& table, const std::string& kind);
 void check_unused(const char* name, const View& column, const std::string& kind);
 /// The same for everything but `x` and `y`.
 void check_runs_only(const Table& table, const std::string& kind);
-/// One output, with the table's `variance` and a fixed nugget as its noise.
+/// One output, with its gradients, and the table's `variance` and a fixed nugget as its noise.
 Runs checked_runs(const Table& table, const InputKinds& kinds, const TransformPtr& transform,
                   double nugget);
 

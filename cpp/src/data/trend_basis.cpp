@@ -57,15 +57,22 @@ Mat stencil(const InputMap& inputs, const View& x, double step) {
 }  // namespace
 
 TrendBasis::TrendBasis(const Trend& trend, const InputMap& inputs, const Mat& x,
-                       const Indices& outputs, Index n_outputs, Mat& at_data)
+                       const Indices& outputs, Index n_outputs, const Indices& directions,
+                       Mat& at_data)
     : trend_(trend), inputs_(inputs) {
   if (!trend.known_mean && !trend.basis) {
     list_monomials(inputs.n_inputs(), trend.degree);  // the limit holds for the reported terms too
     monomials_ = list_monomials(inputs.numbers().size, trend.degree);
   }
   n_terms_ = trend.basis ? -1 : length(monomials_);
-  const Mat terms = terms_at(x);
+  Mat terms = terms_at(x);
   n_terms_ = terms.cols();
+  Mat slopes;
+  for (Index i = 0; i < length(directions); ++i) {
+    if (directions[i] < 0) continue;
+    if (directions[i - 1] < 0) slopes = terms_gradient(x.row(i));
+    terms.row(i) = slopes.row(directions[i]);
+  }
 
   std::vector<Indices> rows(n_outputs);
   for (Index i = 0; i < length(outputs); ++i) rows[outputs[i]].push_back(i);

@@ -10,14 +10,19 @@ namespace simkrig::detail {
 class TrendBasis {
  public:
   TrendBasis() = default;
-  /// Observation i is output `outputs[i]` at row i of `x`. Sets `at_data` to the N × p columns.
+  /// Observation i is output `outputs[i]` at row i of `x`; or its slope, where `directions` has a
+  /// scaled input. Sets `at_data` to the N × p columns.
   TrendBasis(const Trend& trend, const InputMap& inputs, const Mat& x, const Indices& outputs,
-             Index n_outputs, Mat& at_data);
+             Index n_outputs, const Indices& directions, Mat& at_data);
 
   Index size() const { return turn_.empty() ? 0 : turn_.front().cols(); }
   Index n_terms() const { return n_terms_; }
   bool has_dependent_terms() const { return size() < n_terms_ * length(turn_); }
   const Trend& trend() const { return trend_; }
+  /// Each term's factors 2u − 1, by their scaled inputs; none for a custom basis.
+  const std::vector<Indices>& monomials() const { return monomials_; }
+  /// n_terms × p: from the terms to an output's orthonormal columns.
+  const Mat& turn(Index output) const { return turn_[output]; }
 
   /// m × p.
   Mat at(const View& x, Index output) const;

@@ -120,7 +120,8 @@ Indices prune(ScaleObjective& objective, const SearchPlan& plan, Vec& all) {
 /// What takes a search's value from the scaled observations to the user's units.
 double unit_term(const Problem& problem, Index size, Objective objective, double log_jacobian) {
   const Index spent = objective == Objective::reml ? problem.data().basis.cols() : 0;
-  return static_cast<double>(size - spent) * (std::log(problem.scale(0)) - log_jacobian);
+  return static_cast<double>(size - spent) * (std::log(problem.scale(0)) - log_jacobian) -
+         problem.log_stretch();
 }
 
 }  // namespace

@@ -40,6 +40,11 @@ std::string packed_name(const ConditionedProcess& fitted, const PackedSlices& sl
                         Index position) {
   if (slices.log_variance.holds(position)) return "variance";
   if (const Slice& nugget = slices.log_nugget; nugget.holds(position)) {
+    if (fitted.problem().data().has_slopes) {
+      const Index along = position - nugget.first - 1;
+      return along < 0 ? "nugget"
+                       : concat("gradient_noise[", fitted.problem().inputs()[along].column, "]");
+    }
     return nugget.size == 1 ? "nugget" : concat("nugget[", position - nugget.first, "]");
   }
   const ParameterName name = fitted.hyperparameters().covariance->parameter_name(position);
@@ -50,10 +55,15 @@ std::string packed_name(const ConditionedProcess& fitted, const PackedSlices& sl
 }  // namespace
 
 VarianceSpec variance_spec(const Problem& problem, const std::optional<double>& variance) {
-  if (!variance) return {std::nullopt, problem.options().has_nugget};
+  std::vector<bool> fit_nugget = problem.options().has_nugget;
+  if (problem.data().has_slopes) {
+    fit_nugget.resize(problem.data().n_outputs,
+                      problem.runs().slopes.noise == RunSlopes::Noise::estimated);
+  }
+  if (!variance) return {std::nullopt, fit_nugget};
   const double scaled = *variance / problem.scale(0) / problem.scale(0);
   check_positive("variance, relative to the spread of y,", scaled);
-  return {scaled, problem.options().has_nugget};
+  return {scaled, fit_nugget};
 }
 
 bool has_something_to_estimate(const Problem& problem) {

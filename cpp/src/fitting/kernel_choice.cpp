@@ -171,6 +171,7 @@ class Race {
     for (const Kernel kernel : named_kernels()) {
       const KernelTraits& traits = traits_of(kernel);
       if (!traits.race.is_reserve || traits.smoothness() > smoothness) continue;
+      if (data.has_slopes && traits.has_kinks()) continue;
       SearchPlan plan = plan_for(kernel);
       plan.extra_starts.clear();
       enter(data, std::move(plan));
@@ -217,7 +218,7 @@ class Race {
   /// Goes on to rougher kernels for as long as each takes the lead.
   void follow_leader(const Dataset& data) {
     // With few points, kinks cannot be told from short ranges.
-    const bool can_see_kinks = data.size() >= 10 * d_ + 20;
+    const bool can_see_kinks = data.size() >= 10 * d_ + 20 && !data.has_slopes;
     const KernelTraits& followed = leader().traits();
     for (const Kernel kernel : named_kernels()) {
       const KernelTraits& next = traits_of(kernel);

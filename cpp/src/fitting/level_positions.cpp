@@ -26,7 +26,7 @@ bool can_place(const Problem& problem, Index nominal) {
   const Index count = length(problem.runs().kinds.levels(problem.inputs()[nominal].column));
   if (count < 3 || count > kMostPlacedLevels || data.inputs() >= limits::kInputs) return false;
   Indices runs(count, 0);
-  for (Index o = 0; o < data.size(); ++o) ++runs[std::lround(data.sites(nominal, o))];
+  for (const Index o : data.values()) ++runs[std::lround(data.sites(nominal, o))];
   return *std::min_element(runs.begin(), runs.end()) >= kFewestRunsALevel;
 }
 

@@ -23,6 +23,7 @@ struct SavedProcess {
 ProcessPtr read_process(const Record& record, const Basis& basis, Workers& workers) {
   if (!record.has("vecchia")) return read_exact_process(record, basis, workers);
   const SavedProcess saved(record, basis);
+  if (saved.problem->data().has_slopes) fail("the Vecchia approximation takes no gradients");
   const Record own = record["vecchia"];
   return std::make_shared<VecchiaProcess>(
       saved.problem, Layers(*saved.problem, saved.hyperparameters, saved.method, workers),

@@ -6,6 +6,7 @@
 #include "fitting/large_fit.hpp"
 #include "fitting/scale_choice.hpp"
 #include "fitting/scrutiny.hpp"
+#include "fitting/slope_noise.hpp"
 #include "fitting/stationary_plan.hpp"
 #include "fitting/wild_runs.hpp"
 #include "simkrig/limits.hpp"
@@ -81,10 +82,13 @@ StationaryRecipe::Choice StationaryRecipe::choose(const Runs& runs, bool has_nug
   const auto candidate = [&](bool with_nugget, bool merges_copies) {
     ProblemOptions layout = problem_options(options_, {with_nugget});
     layout.merges_copies = merges_copies;
-    const auto problem = std::make_shared<const Problem>(runs, layout);
-    const Indices pilot =
-        !is_exact && is_approximated(*problem) ? pilot_of(problem->data()) : Indices();
-    return choose_scales(problem, options_, discretion_.bends_output, pilot, workers);
+    const auto on_best_scales = [&](const Runs& own) {
+      const auto problem = std::make_shared<const Problem>(own, layout);
+      const Indices pilot =
+          !is_exact && is_approximated(*problem) ? pilot_of(problem->data()) : Indices();
+      return choose_scales(problem, options_, discretion_.bends_output, pilot, workers);
+    };
+    return choose_slope_noise(runs, layout, options_, on_best_scales, workers);
   };
   if (!discretion_.chooses_nugget) return {candidate(has_nugget, false)};
   const bool has_known_noise = runs.noise.maxCoeff() > 0;
@@ -110,19 +114,33 @@ FitResult StationaryRecipe::fit_all(const Runs& runs, bool has_nugget, Workers& 
                       ? approximate(chosen.problem, chosen.searched, workers)
                       : fit_at_optimum(chosen.problem, chosen.searched, names(), workers);
   choice.add_to(fit.report);
+  report_slope_noise(*fit.process, names(), fit.report);
   return fit;
 }
 
 FitResult StationaryRecipe::fit(const Runs& runs, bool has_nugget, Workers& workers) const {
+  if (runs.slopes.empty()) return fit_usable(runs, has_nugget, workers);
+  Runs usable = runs;
+  const std::optional<std::string> warning = limit_slopes(usable, approximation_);
+  FitResult fit = fit_usable(usable, has_nugget, workers);
+  if (warning) fit.report.warnings.push_back(*warning);
+  return fit;
+}
+
+FitResult StationaryRecipe::fit_usable(const Runs& runs, bool has_nugget, Workers& workers) const {
   if (!discretion_.finds_wild_runs) return fit_all(runs, has_nugget, workers);
+  const auto values_of = [](Runs some) {
+    some.slopes = {};
+    return some;
+  };
   // Conflicting repeats are reported here, where the rows still have the user's numbers.
-  static_cast<void>(Problem(runs, problem_options(options_, {has_nugget})));
+  static_cast<void>(Problem(values_of(runs), problem_options(options_, {has_nugget})));
   ProcessOptions quick;
   quick.kernel = Kernel::matern52;
   quick.warp = Warp::none;
   const StationaryRecipe screen(quick, runs.x.cols(), approximation_);
   return fit_without_wild_runs(
-      runs, [&](const Runs& some) { return screen.fit_all(some, true, workers); },
+      runs, [&](const Runs& some) { return screen.fit_all(values_of(some), true, workers); },
       [&](const Runs& some) { return fit_all(some, has_nugget, workers); }, workers);
 }
 

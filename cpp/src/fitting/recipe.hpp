@@ -84,6 +84,8 @@ class StationaryRecipe final : public FitRecipe {
   bool is_approximated(const Problem& problem) const;
   Choice choose(const Runs& runs, bool has_nugget, bool is_exact, Workers& workers) const;
   FitResult fit_all(const Runs& runs, bool has_nugget, Workers& workers) const;
+  /// Without any wild runs, if it looks for those.
+  FitResult fit_usable(const Runs& runs, bool has_nugget, Workers& workers) const;
   FitResult approximate(const ProblemPtr& problem, const SearchedPlan& pilot,
                         Workers& workers) const;
 

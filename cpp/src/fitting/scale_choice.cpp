@@ -133,7 +133,11 @@ Indices sample_rows(const Problem& problem) {
   }
   count = std::min(count, kLargestSample);
   if (2 * data.size() <= 3 * count) return {};
-  return take(problem.rows_of_observations(), random_subset(data, count));
+  Indices rows = take(problem.rows_of_observations(), random_subset(data, count));
+  if (!data.has_slopes) return rows;
+  std::sort(rows.begin(), rows.end());
+  rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+  return rows;
 }
 
 }  // namespace

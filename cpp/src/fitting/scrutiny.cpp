@@ -22,12 +22,15 @@ bool Excesses::swings() const { return swing > kLargestSwing; }
 
 Excesses measure_excesses(const Dataset& data, const Hyperparameters& hyperparameters,
                           const System& system) {
-  const auto size = static_cast<double>(data.y.size());
+  const Indices values = data.values();
+  const auto size = static_cast<double>(length(values) * data.y.cols());
   // A known mean or a custom trend can leave y far from zero.
-  const double spread = std::max(data.y.norm() / std::sqrt(size), 1.0);
-  Excesses found{hyperparameters.jitter * system.alpha.norm() / std::sqrt(size) / spread};
-  if (data.size() < 2 || data.n_outputs > 1) return found;
-  const Panels probes(midpoints(data.sites.transpose(), kSwingProbes, data.numbers));
+  const double spread = std::max(take_rows(data.y, values).norm() / std::sqrt(size), 1.0);
+  Excesses found{hyperparameters.jitter * take_rows(system.alpha, values).norm() / std::sqrt(size) /
+                 spread};
+  if (values.size() < 2 || (data.n_outputs > 1 && !data.has_slopes)) return found;
+  const Panels probes(
+      midpoints(take_rows(data.sites.transpose(), values), kSwingProbes, data.numbers));
   Panels cross = cross_covariance(*hyperparameters.covariance, probes, data.panels);
   system.cholesky.whiten_rows(cross, {0, cross.row_tiles()});
   const double left = 1 - cross.dense().squaredNorm() / kSwingProbes;
@@ -77,8 +80,11 @@ double Scrutiny::held_out_error(const Layout& layout, Workers& workers,
                        warp->inverse(z - problem->scale(0) * errors(m, 0));
         errors(m, 0) /= spread;
       }
-      total += errors.squaredNorm();
-      count += length(members);
+      for (Index m = 0; m < errors.rows(); ++m) {
+        if (data_.direction(members[m]) >= 0) continue;
+        total += errors.row(m).squaredNorm();
+        ++count;
+      }
     }
     return total / static_cast<double>(std::max<Index>(count, 1));
   };

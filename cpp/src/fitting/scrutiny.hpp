@@ -37,8 +37,9 @@ class Scrutiny {
   /// units that its output had before any warp.
   double held_out_error(const Layout& layout, Workers& workers,
                         const Problem* problem = nullptr) const;
-  /// That of the first output, on the scaled observations.
-  double nugget() const { return hyperparameters_.nugget[0] * hyperparameters_.variance; }
+  /// For each output in the sites, on the scaled observations; and that of the first.
+  Vec nuggets() const { return hyperparameters_.nugget * hyperparameters_.variance; }
+  double nugget() const { return nuggets()[0]; }
 
  private:
   const Dataset& data_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "covariance/with_slopes.hpp"
 #include "fitting/fit_result.hpp"
 #include "fitting/kernel_space.hpp"
 #include "fitting/settings.hpp"
@@ -64,7 +65,9 @@ SearchPlan stationary_plan(const Problem& problem, const ProcessOptions& options
   const KernelSpace space = kernel_space(problem, options, kernel);
   const Dataset& data = problem.data();
   const VarianceSpec variance = variance_spec(problem, options.variance);
-  SearchPlan plan(data, space.prototype, space.box, space.starts, variance);
+  const CovariancePtr covariance =
+      data.has_slopes ? with_slopes(*space.prototype) : space.prototype;
+  SearchPlan plan(data, covariance, space.box, space.starts, variance);
   plan.extra_starts =
       SearchPlan(data, space.prototype, space.box, space.extra_starts, variance).starts;
   plan.objective = options.objective;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "covariance/with_slopes.hpp"
 #include "support/checks.hpp"
 
 namespace simkrig::detail {
@@ -26,6 +27,9 @@ Hyperparameters Hyperparameters::read(const Record& record, const Dataset& data)
       read_covariance(record["covariance"], data.inputs(), data.n_outputs),
       record["variance"].number(), record["nugget"].numbers(data.n_outputs),
       record["jitter"].number(), record["by_eigenvalues"].flag()};
+  if (data.has_slopes) {
+    hyperparameters.covariance = with_slopes(sole_kernel(*hyperparameters.covariance));
+  }
   check_positive("variance", hyperparameters.variance);
   check_non_negative("nugget", hyperparameters.nugget);
   if (hyperparameters.jitter < 0 || hyperparameters.jitter > kLargestJitter)

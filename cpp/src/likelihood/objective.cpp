@@ -106,18 +106,29 @@ ExactObjective::Pull ExactObjective::leave_one_out_pull(const Mat& right) {
   return {weight, errors.squaredNorm(), pad_rows(left)};
 }
 
-// A kernel sees θⱼ|hⱼ|^p, so ∂k/∂hⱼ is p/hⱼ times ∂k/∂ln θⱼ.
-void ExactObjective::add_moved_tiles(const Motions& motions, Index panel, Index other,
-                                     Mat& derivatives) const {
-  const auto& kernel = static_cast<const Stationary&>(*hyperparameters_.covariance);
+// A kernel sees θⱼ|hⱼ|^p, so ∂k/∂hⱼ is p/hⱼ times ∂k/∂ln θⱼ. But a slope along j has a further
+// factor of √θⱼ.
+void ExactObjective::add_moved_tiles(const Stationary& kernel, const Motions& motions, Index panel,
+                                     Index other, const double* value, Mat& derivatives) const {
+  const double* rows = data_.panels.tile(panel, 0);
+  const double* columns = data_.panels.tile(other, 0);
+  const Index last = data_.inputs() * kTile;
+  double by_distance[kTileSize];
   for (Index m = 0; m < length(motions.inputs); ++m) {
     const Index j = motions.inputs[m];
+    const double* by_theta = &derivatives(0, kernel.slices().log_theta[j]);
+    if (data_.has_slopes) {
+      const auto half = [j](double code) { return code == static_cast<double>(1 + j) ? 0.5 : 0; };
+      for (Index at = 0; at < kTileSize; ++at) {
+        const double share = half(rows[last + at % kTile]) + half(columns[last + at / kTile]);
+        by_distance[at] = by_theta[at] - share * value[at];
+      }
+      by_theta = by_distance;
+    }
     simd::routines().scale_by_secants(
-        &derivatives(0, kernel.slices().log_theta[j]),
-        kernel.traits().has_powers() ? kernel.power()[j] : 2,
-        data_.panels.tile(panel, 0) + j * kTile, data_.panels.tile(other, 0) + j * kTile,
-        &motions.of_sites(panel * kTile, m), &motions.of_sites(other * kTile, m),
-        &derivatives(0, slices_.covariance.size + m));
+        by_theta, kernel.traits().has_powers() ? kernel.power()[j] : 2, rows + j * kTile,
+        columns + j * kTile, &motions.of_sites(panel * kTile, m),
+        &motions.of_sites(other * kTile, m), &derivatives(0, slices_.covariance.size + m));
   }
 }
 
@@ -130,11 +141,13 @@ Mat ExactObjective::sum_over_panels(const Mat& right, const Motions& motions, In
   const auto column = [&sums](Index c) { return sums.data() + c * sums.rows(); };
   Mat derivatives(kTileSize, count);
   double value[kTileSize];
+  const Stationary* moved =
+      motions.inputs.empty() ? nullptr : &sole_kernel(*hyperparameters_.covariance);
   for (Index i = last_panel; i >= 0; i -= step) {
     for (Index j = 0; j <= i; ++j) {
       hyperparameters_.covariance->differentiate(data_.panels.tile(i, 0), data_.panels.tile(j, 0),
                                                  value, derivatives.data());
-      if (!motions.inputs.empty()) add_moved_tiles(motions, i, j, derivatives);
+      if (moved != nullptr) add_moved_tiles(*moved, motions, i, j, value, derivatives);
       for (Index r = 0; i == j && r < kTile; ++r) {
         derivatives.row(r * (kTile + 1)) *= 1 + hyperparameters_.jitter;
       }
@@ -164,7 +177,7 @@ ExactObjective::Products ExactObjective::covariance_products(const Mat& right,
   });
   for (Index task = 1; task < tasks; ++task) sums[0] += sums[task];
 
-  const Index total = slices_.all.size + length(motions.inputs) + motions.of_output.cols();
+  const Index total = slices_.all.size + std::max(length(motions.inputs), motions.of_output.cols());
   const Index width = sums[0].cols();
   Products products{Vec::Zero(total),
                     std::vector<Mat>(right.cols(), Mat::Zero(right.rows(), total))};
@@ -205,7 +218,6 @@ void ExactObjective::add_noise_products(const Mat& right, const Mat& unit, doubl
 }
 
 Slope ExactObjective::slope_with(const Motions& motions) {
-  if (!motions.inputs.empty()) sole_kernel(*prototype_);  // refuses any other covariance
   const Mat unit = inverse_root(variance_);
   const Mat right = system_.alpha * unit;
   const double freedom = degrees_of_freedom(data_, objective_);
@@ -223,7 +235,13 @@ Slope ExactObjective::slope_with(const Motions& motions) {
   add_noise_products(right, unit, pull.trace, products);
   // Moving y by ẏ changes the value as a ∂C would that has ∂C α = −2ẏ, and no trace.
   if (const Mat& rates = motions.of_output; rates.size() > 0) {
-    products.applied[0].topRightCorner(rates.rows(), rates.cols()) = -2 * unit(0, 0) * rates;
+    products.applied[0].topRightCorner(rates.rows(), rates.cols()) -= 2 * unit(0, 0) * rates;
+  }
+  if (const Mat& rates = motions.of_noise; rates.size() > 0) {
+    const Mat changes = hyperparameters_.noise_diagonal(data_).asDiagonal() * rates;
+    products.traces.tail(rates.cols()) += changes.transpose() * diagonal_of(weights_);
+    products.applied[0].topRightCorner(rates.rows(), rates.cols()) +=
+        right.col(0).head(rates.rows()).asDiagonal() * changes;
   }
 
   slope.gradient = pull.weight * products.traces;

@@ -24,8 +24,11 @@ struct Motions {
   Indices inputs;
   /// Padded.
   Mat of_sites;
-  /// Only for a likelihood of one column.
+  /// Empty; or for a likelihood of one column, a column for each of those and then for any that
+  /// move the observations alone.
   Mat of_output;
+  /// Empty; or like that, the rates of the logarithm of each observation's noise and nugget.
+  Mat of_noise{};
 };
 
 /// The negative log-likelihood, or (N/2) ln of the mean squared leave-one-out error, of packed
@@ -41,7 +44,7 @@ class ExactObjective final : public Landscape {
 
   double value(const Vec& packed) override;
   Slope slope() override { return slope_with({}); }
-  /// In the packed parameters, then those that move the sites, then those that move the output.
+  /// In the packed parameters, and then in the motions.
   Slope slope_with(const Motions& motions);
 
   /// The profiled variance at the last point valued.
@@ -67,7 +70,8 @@ class ExactObjective final : public Landscape {
   /// columns gather the traces, on and below the diagonal. It sums over every `step`-th panel.
   Mat sum_over_panels(const Mat& right, const Motions& motions, Index last_panel, Index step) const;
   /// Appends the motions' tiles to those of the covariance's own parameters.
-  void add_moved_tiles(const Motions& motions, Index panel, Index other, Mat& derivatives) const;
+  void add_moved_tiles(const Stationary& kernel, const Motions& motions, Index panel, Index other,
+                       const double* value, Mat& derivatives) const;
   Products covariance_products(const Mat& right, const Motions& motions) const;
   void add_noise_products(const Mat& right, const Mat& unit, double trace,
                           Products& products) const;

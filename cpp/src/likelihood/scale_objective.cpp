@@ -28,13 +28,26 @@ ScaleObjective::ScaleObjective(const Problem& problem, const FreeBends& free,
       objective_(moved_, prototype, objective, profiled, workers) {
   const Runs& runs = problem.runs();
   const InputMap& inputs = problem.inputs();
-  for (Index i = 0; i < runs.x.rows(); ++i) {
-    const Index o = problem.observation(i, 0);
+  const Indices rows = problem.rows_of_observations();
+  const Vec jacobians = problem.log_jacobians();
+  for (Index o = 0; o < length(rows); ++o) {
+    const Index i = rows[o];
     for (Index b = 0; b < length(free.inputs); ++b) {
       const ColumnMap& input = inputs[free.inputs[b]];
       unit_(o, b) = (runs.x(i, input.column) - input.origin) / input.span;
     }
     unit_(o, unit_.cols() - 1) = (runs.given_y()(i, 0) - free.origin) / free.span;
+    const Index j = moved_.direction(o);
+    if (j < 0) continue;
+    const auto found = std::find(free.inputs.begin(), free.inputs.end(), j);
+    const Index bend = found == free.inputs.end() ? -1 : found - free.inputs.begin();
+    const double stretch =
+        bend < 0 ? 1 : inputs[j].slopes(runs.x(i, inputs[j].column)).stretch / inputs[j].span;
+    const double undone = 1 / stretch / (free.output ? std::exp(jacobians[o]) : 1);
+    const double unit = free.output ? problem.scale(0) / free.span : 1;
+    slopes_.push_back({o, bend, moved_.y(o, 0) * undone * unit, stretch,
+                       moved_.noise[o] * undone * undone,
+                       moved_.nugget_weight[o] * undone * undone});
   }
   const Indices& columns = inputs.columns();
   for (Index axis = 0; axis < inputs.positions().size; ++axis) {
@@ -104,13 +117,54 @@ double ScaleObjective::value(const Vec& all) {
     gain_ = free_.span / problem_.scale(0) * bend.inverse_slopes(bent.mean()).first;
     moved_.y = gain_ * (bent.array() - bent.mean());
   }
-  return objective_.value(all.head(slices_.all.first));
+  const double jacobian = move_slopes(all);
+  return objective_.value(all.head(slices_.all.first)) + jacobian;
+}
+
+double ScaleObjective::move_slopes(const Vec& all) {
+  const auto stretch_at = [](double amount, double u) {
+    const Bend bend(amount);
+    return bend.inverse_slopes(bend.at(u)).first;
+  };
+  double jacobian = 0;
+  for (const PlainSlope& slope : slopes_) {
+    const Index o = slope.observation;
+    double factor =
+        slope.bend < 0 ? 1 : stretch_at(all[slices_.input_bends[slope.bend]], unit_(o, slope.bend));
+    jacobian -= std::log(factor / slope.stretch);
+    if (free_.output) factor /= stretch_at(all[slices_.output_bend[0]], unit_(o, unit_.cols() - 1));
+    moved_.y(o, 0) = gain_ * factor * slope.value;
+    moved_.noise[o] = factor * factor * slope.noise;
+    moved_.nugget_weight[o] = factor * factor * slope.nugget_weight;
+  }
+  return jacobian;
+}
+
+Vec ScaleObjective::slope_motions(double of_gain, Motions& motions) const {
+  Vec of_jacobian = Vec::Zero(slices_.input_bends.size);
+  if (!slopes_.empty()) motions.of_noise = Mat::Zero(moved_.size(), slices_.all.size);
+  for (const PlainSlope& slope : slopes_) {
+    const Index o = slope.observation;
+    const auto set = [&](Index column, double rate, double more) {
+      motions.of_output(o, column) = (rate + more) * moved_.y(o, 0);
+      motions.of_noise(o, column) = 2 * rate;
+    };
+    if (const Index b = slope.bend; b >= 0) {
+      const double rate = Bend(at_[slices_.input_bends[b]]).log_slope_rate(unit_(o, b));
+      set(b, -rate, 0);
+      of_jacobian[b] += rate;
+    }
+    if (!free_.output) continue;
+    const Bend bend(at_[slices_.output_bend[0]]);
+    set(slices_.all.size - 1, bend.log_slope_rate(unit_(o, unit_.cols() - 1)), of_gain);
+  }
+  return of_jacobian;
 }
 
 Slope ScaleObjective::slope() {
   const Index n = moved_.size();
   Motions motions{free_.inputs, Mat::Zero(padded(n), slices_.all.size - slices_.output_bend.size),
-                  Mat(n, slices_.output_bend.size)};
+                  Mat::Zero(n, slices_.all.size)};
   for (Index b = 0; b < length(free_.inputs); ++b) {
     const Bend bend(at_[slices_.input_bends[b]]);
     for (Index o = 0; o < n; ++o) motions.of_sites(o, b) = bend.rate(unit_(o, b));
@@ -121,15 +175,18 @@ Slope ScaleObjective::slope() {
                           problem_.inputs().positions()[axis]);
     for (Index o = 0; o < n; ++o) motions.of_sites(o, first + level_at(axis, o)) = 1;
   }
+  double of_gain = 0;
   if (free_.output) {
     const Bend bend(at_[slices_.output_bend[0]]);
     const auto units = unit_.rightCols(1);
-    const double of_slope =
-        units.unaryExpr([&](double u) { return bend.log_slope_rate(u); }).mean();
-    motions.of_output =
-        gain_ * units.unaryExpr([&](double u) { return bend.rate(u); }) - of_slope * moved_.y;
+    of_gain = -units.unaryExpr([&](double u) { return bend.log_slope_rate(u); }).mean();
+    motions.of_output.rightCols(1) =
+        gain_ * units.unaryExpr([&](double u) { return bend.rate(u); }) + of_gain * moved_.y;
   }
-  return objective_.slope_with(motions);
+  const Vec of_jacobian = slope_motions(of_gain, motions);
+  Slope slope = objective_.slope_with(motions);
+  slices_.input_bends.of(slope.gradient) += of_jacobian;
+  return slope;
 }
 
 }  // namespace simkrig::detail

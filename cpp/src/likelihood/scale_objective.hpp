@@ -29,7 +29,8 @@ struct ScaleSlices {
 };
 
 /// A bent output is divided by the geometric mean of its warp's slope, as Box and Cox did, which
-/// stands for the Jacobian. It needs a constant trend and a profiled variance.
+/// stands for the Jacobian. Slopes follow the bends, with a Jacobian of their own. It needs a
+/// constant trend and a profiled variance.
 class ScaleObjective final : public Landscape {
  public:
   ScaleObjective(const Problem& problem, const FreeBends& free, const CovariancePtr& prototype,
@@ -46,6 +47,10 @@ class ScaleObjective final : public Landscape {
 
  private:
   Index level_at(Index axis, Index observation) const;
+  /// Sets the slopes among the observations. Returns what their bent inputs add to the value.
+  double move_slopes(const Vec& all);
+  /// Sets their rows of the motions. Returns the derivatives of that addition.
+  Vec slope_motions(double of_gain, Motions& motions) const;
 
   const Problem& problem_;
   FreeBends free_;
@@ -54,6 +59,18 @@ class ScaleObjective final : public Landscape {
   Mat unit_;
   /// For each of the positions, the scaled input that numbers its levels.
   Indices nominal_;
+  /// An observed slope, with the free bends undone.
+  struct PlainSlope {
+    Index observation;
+    /// Among the free inputs; −1 if its own is not.
+    Index bend;
+    double value;
+    /// du/dw, on the problem's own scales.
+    double stretch;
+    double noise;
+    double nugget_weight;
+  };
+  std::vector<PlainSlope> slopes_;
   Dataset moved_;
   ExactObjective objective_;
   Vec at_;

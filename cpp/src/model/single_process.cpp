@@ -41,6 +41,10 @@ class SingleProcessState final : public ModelState {
   Record parameters() const override {
     Record record = parts_.recipe->parameters(process());
     record.set("nugget", process().nugget(0) + parts_.fixed_nugget);
+    if (const Problem& problem = process().problem(); problem.data().has_slopes) {
+      const Hyperparameters& found = process().hyperparameters();
+      record.set("gradient_noise", problem.slope_noise(found.nugget * found.variance));
+    }
     if (const std::optional<RunNoise>& runs = parts_.runs) {
       // The variance of a pass or a fail is p (1 − p), and the reciprocal of that for its logit.
       record.set("count", Indices(runs->count.begin(), runs->count.end()))
@@ -103,6 +107,7 @@ StatePtr read_single_process(ModelInfo info, RecipePtr recipe, const ProcessPtr&
 StatePtr fit_runs(ModelInfo info, const RecipePtr& recipe, const Table& table,
                   const InputKinds& kinds, const Nugget& nugget, Workers& workers) {
   if (info.transform()->setting() == Transform::logit && is_pass_or_fail(table.y)) {
+    if (!table.gradients.values.empty()) fail("passes and fails have no gradients");
     if (!table.variance.empty() || nugget.variance > 0) {
       fail("passes and fails bring their own noise, so they take no other");
     }

@@ -30,7 +30,8 @@ Outlook::Outlook(const Step& step, const NamedModels& named, std::vector<Surroga
       const Indices rows = trials.with_output(k);
       const Mat places = take_rows(trials.places, rows);
       replace(k,
-              fitters[k].fit(step.region, places, take_rows(trials.y.col(k), rows), step.workers),
+              fitters[k].fit(step.region, places, take_rows(trials.y.col(k), rows),
+                             trials.slopes_of(k, rows), step.workers),
               {});
       continue;
     }

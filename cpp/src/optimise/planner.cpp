@@ -65,7 +65,9 @@ class Planner::State {
   Trials trials(const SearchHistory& history, Index most = Trials::kMostModelled) const {
     const Index d = region.size();
     if (history.x.cols() != d || history.pending.cols() != d || length(history.rounding) != d ||
-        history.y.cols() != length(fitters) || history.y.rows() != history.x.rows()) {
+        history.y.cols() != length(fitters) || history.y.rows() != history.x.rows() ||
+        (history.gradients.rows() > 0 && (history.gradients.rows() != history.x.rows() ||
+                                          history.gradients.cols() != d * length(fitters)))) {
       fail("the history does not belong to this search");
     }
     return {region, options, history, most};

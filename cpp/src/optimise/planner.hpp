@@ -19,6 +19,8 @@ struct SearchHistory {
   Index runs_left = 0;
   /// Whether `y` may still hold penalty values.
   bool has_penalties = true;
+  /// Empty, or each run's gradients, output by output: n × kd, with NaN where one is not known.
+  Matrix gradients{};
 };
 
 /// The caller's own models, for the textbook criterion on the whole space.

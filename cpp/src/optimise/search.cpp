@@ -53,6 +53,8 @@ class Search::State {
   Index runs_left;
   detail::Mat x;
   detail::Mat y;
+  /// No rows until some are told.
+  detail::Mat gradients;
   detail::Mat asked;
   /// Chosen, but not yet handed out.
   detail::Mat planned;
@@ -61,7 +63,13 @@ class Search::State {
 
   detail::SearchHistory history() const {
     using namespace detail;
-    return {to_matrix(x), to_matrix(y), to_matrix(stack_rows(asked, planned)), rounding, runs_left};
+    return {to_matrix(x),
+            to_matrix(y),
+            to_matrix(stack_rows(asked, planned)),
+            rounding,
+            runs_left,
+            true,
+            to_matrix(gradients)};
   }
 
   /// Adds the initial design or one point, or else sets the reason to stop.
@@ -101,7 +109,9 @@ Matrix Search::ask(Index count, const Control& control) {
   return to_matrix(points);
 }
 
-void Search::tell(const View& x, const View& y) {
+void Search::tell(const View& x, const View& y) { tell_with_gradients(x, y, {}); }
+
+void Search::tell_with_gradients(const View& x, const View& y, const View& gradients) {
   using namespace detail;
   State& state = *state_;
   const Mat points = rows_of_width("x", x, n_inputs());
@@ -118,6 +128,16 @@ void Search::tell(const View& x, const View& y) {
   Mat all_x = stack_rows(state.x, points);
   Mat all_y = stack_rows(state.y, outputs);
   check_repeats(all_x, all_y);
+  if (!gradients.empty() || state.gradients.rows() > 0) {
+    Mat all = Mat::Constant(all_x.rows(), n_inputs() * n_outputs(), NAN);
+    if (state.gradients.rows() > 0) all.topRows(state.x.rows()) = state.gradients;
+    if (!gradients.empty()) {
+      const Mat own = rows_of_width("gradients", gradients, all.cols());
+      if (own.rows() != points.rows()) fail("gradients needs a row for each run");
+      all.bottomRows(own.rows()) = own;
+    }
+    state.gradients = std::move(all);
+  }
 
   const Indices answered = state.planner.match(points, state.asked, state.rounding);
   Indices waiting;

@@ -16,6 +16,9 @@ constexpr Index kMostEstimated = 300;
 // Runs beyond two for each input, without which only the output is bent.
 constexpr Index kSpareForInputBends = 7;
 constexpr double kUnderflow = 1e-120;
+// In one model; or those of so many runs, if that is more.
+constexpr Index kMostSearchSlopes = 240;
+constexpr Index kFewestRunsWithSlopes = 6;
 
 /// How many of the first runs the choices are made on. It grows by a sixth at a time.
 Index choosing_size(Index n) {
@@ -25,14 +28,25 @@ Index choosing_size(Index n) {
   return size;
 }
 
-bool has_runs(const Problem& problem, const Mat& places, const Vec& y) {
+bool has_runs(const Problem& problem, const Runs& other) {
   const Runs& runs = problem.runs();
-  return runs.x.rows() == places.rows() && runs.x == places && runs.given_y() == y;
+  const auto own = runs.slopes.given.array();
+  const auto theirs = other.slopes.given.array();
+  return runs.x.rows() == other.x.rows() && runs.x == other.x && runs.given_y() == other.y &&
+         own.size() == theirs.size() && (own == theirs || (own.isNaN() && theirs.isNaN())).all();
 }
 
-/// Outputs that have all but underflowed, as far from a narrow peak, count as equal.
-Runs runs_of(const Mat& x, const Vec& y, const InputKinds& kinds) {
-  return Runs::exact(x, (y.array().abs() < kUnderflow).select(0, y), kinds);
+/// Outputs that have all but underflowed, as far from a narrow peak, count as equal. A solver's
+/// slopes need not be exact, so their noise is estimated.
+Runs runs_of(const Mat& x, const Vec& y, const Mat& slopes, const InputKinds& kinds) {
+  Runs runs = Runs::exact(x, (y.array().abs() < kUnderflow).select(0, y), kinds);
+  runs.slopes = {slopes, Mat::Zero(slopes.rows(), slopes.cols()), RunSlopes::Noise::estimated};
+  return runs;
+}
+
+Runs with_fewer_slopes(Runs runs, const Indices& order) {
+  runs.slopes.thin(order, std::max(kMostSearchSlopes, kFewestRunsWithSlopes * runs.x.cols()));
+  return runs;
 }
 
 ProblemPtr problem_on(Runs runs, InputMap inputs) {
@@ -92,14 +106,15 @@ ProcessPtr follow(const Candidate& choice, const Runs& runs, Workers& workers) {
 }  // namespace
 
 ProcessPtr SurrogateFitter::fit(const Region& region, const Mat& places, const Vec& y,
-                                Workers& workers) {
-  if (last_ && has_runs(last_->problem(), places, y)) return last_;
+                                const Mat& slopes, Workers& workers) {
+  const Runs given = runs_of(places, y, slopes, region.kinds());
+  const Runs all = with_fewer_slopes(given, spread_order(places.rows()));
+  if (last_ && has_runs(last_->problem(), all)) return last_;
   const Index size = choosing_size(places.rows());
   Indices rows = sequence(std::min(size, kMostEstimated));
   for (Index& row : rows) row = row * size / length(rows);
-  const Runs all = runs_of(places, y, region.kinds());
-  const Runs first = all.with_rows(rows);
-  if (!choice_ || !has_runs(*choice_->problem, first.x, first.y)) {
+  const Runs first = with_fewer_slopes(given.with_rows(rows), spread_order(length(rows)));
+  if (!choice_ || !has_runs(*choice_->problem, first)) {
     const Box& box = region.box();
     const Mat span = stack_rows(first.x, stack_rows(box.lower.transpose(), box.upper.transpose()));
     choice_ =
@@ -108,7 +123,8 @@ ProcessPtr SurrogateFitter::fit(const Region& region, const Mat& places, const V
   return last_ = follow(*choice_, all, workers);
 }
 
-ProcessPtr fit_nearby(const Mat& x, const Vec& y, const InputKinds& kinds, Workers& workers) {
+ProcessPtr fit_nearby(const Mat& x, const Vec& y, const Mat& slopes, const InputKinds& kinds,
+                      Workers& workers) {
   const auto searched = [&workers](const ProblemPtr& problem, Kernel kernel) {
     SearchPlan plan = stationary_plan(*problem, {}, kernel);
     plan.extra_starts.clear();
@@ -116,7 +132,8 @@ ProcessPtr fit_nearby(const Mat& x, const Vec& y, const InputKinds& kinds, Worke
                          run_plan(*problem, problem->data(), plan, kStepTolerance, workers));
   };
   const auto problem =
-      problem_on(runs_of(x, y, kinds), InputMap::fit(x, kinds, InputMap::Rule::all));
+      problem_on(with_fewer_slopes(runs_of(x, y, slopes, kinds), sequence(x.rows())),
+                 InputMap::fit(x, kinds, InputMap::Rule::all));
   Candidate best = searched(problem, Kernel::gaussian_anova);
   if (has_something_to_estimate(*problem)) {
     const Bends bends = bends_for(*problem, true);

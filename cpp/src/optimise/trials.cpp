@@ -14,6 +14,7 @@ constexpr double kFarthestOutside = 1;
 // otherwise.
 constexpr double kGapBelowConstant = 1;
 constexpr double kGapBelowAny = 100;
+constexpr double kSteepest = 1e100;
 
 /// The least value that is a penalty, where more is worse; infinity if there is none. A plateau
 /// that is only somewhat worse counts if `may_be_near`, which is where no answer can lie on it.
@@ -143,6 +144,21 @@ Trials::Trials(const Region& region, const SearchOptions& options, const SearchH
     rank();
   }
   places = take_rows(all_places, rows);
+  if (history.gradients.rows() == 0) return;
+  slopes = take_rows(to_mat(history.gradients), rows);
+  for (Index c = 0; c < slopes.cols(); ++c) {
+    const Index j = c % region.size();
+    for (Index i = 0; i < slopes.rows(); ++i) {
+      const double slope =
+          region.is_choice(j) ? NAN : slopes(i, c) * region.stretch(j, places(i, j));
+      slopes(i, c) = std::abs(slope) < kSteepest ? slope : NAN;
+    }
+  }
+}
+
+Mat Trials::slopes_of(Index output, const Indices& trials) const {
+  if (slopes.size() == 0) return {};
+  return take_rows(slopes.middleCols(output * places.cols(), places.cols()), trials);
 }
 
 Mat Trials::costs(const Indices& trials) const {

@@ -19,6 +19,8 @@ struct Trials {
   Mat places;
   /// NaN where a run failed or gave a penalty.
   Mat y;
+  /// Empty, or the derivatives of each output in the places: n × kd.
+  Mat slopes;
   /// For each objective, 1 to minimise and −1 to maximise.
   Vec signs;
   Indices worked;
@@ -34,6 +36,8 @@ struct Trials {
 
   /// The objectives times their signs.
   Mat costs(const Indices& trials) const;
+  /// Those of one output; empty if the search has none.
+  Mat slopes_of(Index output, const Indices& trials) const;
   Indices with_output(Index output) const;
 };
 

@@ -60,6 +60,19 @@ Frame valley_frame(const Region& region, const Mat& places, const Vec& costs, co
           [axes](const Vec& /*point*/, const Vec& gradient) -> Vec { return axes * gradient; }};
 }
 
+/// Slopes along a frame's axes. They turn as points do, but one that is unknown spoils the rest.
+Mat turned(Mat slopes, const Frame& frame, const Region& region) {
+  if (slopes.size() == 0) return slopes;
+  const Indices levels = region.kinds().categories();
+  for (const Index j : levels) slopes.col(j).setZero();
+  slopes = frame(slopes);
+  const Mat axes = frame(Mat::Identity(region.size(), region.size()));
+  for (Index j = 0; j < region.size(); ++j) {
+    if (region.is_choice(j) || axes.col(j).isZero()) slopes.col(j).setConstant(NAN);
+  }
+  return slopes;
+}
+
 /// `nearest` has all the runs, by their distance from the centre.
 void model_nearby(const Step& step, const Indices& nearest, const Vec& centre, Outlook& outlook) {
   const Trials& trials = step.trials;
@@ -74,8 +87,10 @@ void model_nearby(const Step& step, const Indices& nearest, const Vec& centre, O
   const Frame frame = valley_frame(step.region, places, trials.costs(rows), centre);
   const Mat x = frame(places);
   if (distinct_rows(x).rows() < x.rows()) return;
+  const Mat slopes = turned(trials.slopes_of(0, rows), frame, step.region);
   outlook.replace(
-      0, fit_nearby(x, take_rows(trials.y.col(0), rows), step.region.kinds(), step.workers), frame);
+      0, fit_nearby(x, take_rows(trials.y.col(0), rows), slopes, step.region.kinds(), step.workers),
+      frame);
 }
 
 }  // namespace

@@ -63,13 +63,14 @@ double ConditionedProcess::log_likelihood() const {
   Vec free = Vec::Zero(data.n_outputs);
   for (Index i = 0; i < data.size(); ++i) {
     const bool is_restricted = method_.objective == Objective::reml;
-    free[data.output(i)] += 1 - (is_restricted ? data.basis.row(i).squaredNorm() : 0.0);
+    free[data.has_slopes ? 0 : data.output(i)] +=
+        1 - (is_restricted ? data.basis.row(i).squaredNorm() : 0.0);
   }
   double total = -negative_log_likelihood_;
   for (Index g = 0; g < problem_->n_outputs(); ++g) {
     total -= free[problem_->site_output(g)] * std::log(problem_->scale(g));
   }
-  return total + free[0] * problem_->log_jacobians().mean();
+  return total + free[0] * problem_->log_jacobians().mean() + problem_->log_stretch();
 }
 
 Vec ConditionedProcess::trend_coefficients(Index output) const {

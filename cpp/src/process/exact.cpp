@@ -64,8 +64,11 @@ void ExactProcess::factor(Jitter jitter, Workers& workers, const System* smaller
 
 ProcessPtr ExactProcess::extended(const Runs& more, Workers& workers) const {
   auto larger = std::make_shared<const Problem>(problem_->extended(more));
+  // A new slope at an old point comes between the old observations.
+  const Mat& sites = problem_->data().sites;
+  const bool continues = larger->data().sites.leftCols(sites.cols()) == sites;
   return std::make_shared<ExactProcess>(larger, hyperparameters_, method_, Jitter::as_given,
-                                        workers, &system_);
+                                        workers, continues ? &system_ : nullptr);
 }
 
 void ExactProcess::diagnose(Report& report) const {

@@ -35,6 +35,10 @@ class ExactProcess final : public ConditionedProcess {
   std::vector<HeldOut> sample_held_out(const std::vector<Indices>& foldings, Index output,
                                        Workers& workers) const override;
 
+  Formula formula(Index output) const override {
+    return {{{surface_, output}}, {{this, output, unit(output, output)}}};
+  }
+
   const System* whole_system() const override { return &system_; }
   ProcessPtr extended(const Runs& more, Workers& workers) const override;
   void diagnose(Report& report) const override;

@@ -70,6 +70,10 @@ std::vector<HeldOut> Predictor::sample_held_out(const std::vector<Indices>& fold
   return all;
 }
 
+Formula Predictor::formula(Index /*output*/) const {
+  refuse("a formula to export, since it solves a new problem at each point");
+}
+
 Mat Predictor::members(const View& /*x*/, Workers& /*workers*/) const { refuse("members"); }
 
 void Predictor::for_each_members(const View& x, Workers& workers,

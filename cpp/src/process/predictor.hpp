@@ -1,6 +1,7 @@
 #pragma once
 
 #include "data/problem.hpp"
+#include "process/formula.hpp"
 #include "simkrig/model.hpp"
 
 namespace simkrig::detail {
@@ -59,6 +60,8 @@ class Predictor {
                         Workers& /*workers*/) const {
     return held_out;
   }
+
+  virtual Formula formula(Index output) const;
 
   /// A predictor that is a set of surfaces takes its intervals and samples from them.
   virtual Index n_members() const { return 0; }

@@ -5,7 +5,8 @@
 //
 //   f     =     factor(t)    · e^(−exponent(t)),  where the factor is positive,
 //   f′(q) = −½ · slope(t)     · e^(−exponent(t)),
-//   f″(q) =  ¼ · curvature(t) · e^(−exponent(t)).
+//   f″(q) =  ¼ · curvature(t) · e^(−exponent(t)),
+//   f‴(q) = −⅛ · jerk(t)      · e^(−exponent(t)),  which only a differentiable process needs.
 //
 // kSmoothness is Matérn's ν: the process has as many derivatives as there are whole numbers between
 // 0 and ν. kIsPlainDecay says that f is just e^(−t), which saves work. At t = kFarthest, f is
@@ -41,6 +42,10 @@ struct Gaussian {
   template <class T>
   [[gnu::always_inline]] static T curvature(T /*t*/) {
     return T{} + 4.0;
+  }
+  template <class T>
+  [[gnu::always_inline]] static T jerk(T /*t*/) {
+    return T{} + 8.0;
   }
 };
 
@@ -79,6 +84,10 @@ struct Matern {
     } else {
       return Matern<Order - 1>::slope(t) * (1.0 / (2 * Order - 1));
     }
+  }
+  template <class T>
+  [[gnu::always_inline]] static T jerk(T t) {
+    return Matern<Order - 1>::curvature(t) * (1.0 / (2 * Order - 1));
   }
 };
 

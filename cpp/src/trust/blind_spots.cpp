@@ -93,7 +93,7 @@ class Finder {
   bool leans_on_others() const {
     const Index points = layout_.points.count;
     return length(evidence_.rows()) < evidence_.fitted().runs().x.rows() && points > 1 &&
-           are_few(points, length(layout_.varying) + 1);
+           are_few(points, length(layout_.varying) + 1, evidence_.fitted().runs());
   }
 
   /// Some of the runs are each moved through some of the input's own values.

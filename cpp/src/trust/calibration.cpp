@@ -52,7 +52,9 @@ double factor_from(const Evidence& evidence, const Trial& trial) {
   }
   const double student = student_factor(evidence);
   if (length(sizes) < kFewestToCalibrate) return student;
-  const auto count = static_cast<double>(sizes.size());
+  // Exact slopes pin the parameters down too, so the search has fitted less to each held-out value.
+  const auto count =
+      static_cast<double>(length(sizes) + evidence.fitted().runs().slopes.exact_count());
   const double by_tail = order_statistic(sizes, kMatchedLevel) / normal_factor();
   const double by_square = root_mean_square(sizes);
   const double allowance =
@@ -103,7 +105,7 @@ bool needs_refits(const Evidence& evidence) {
   const Layout& layout = evidence.layout();
   return !layout.is_regular() && layout.wholes.count >= kFewestRefits &&
          seconds_to_fit(evidence.fitted().runs()) * kFewestRefits <= kMostRefitSeconds &&
-         are_few(layout.wholes.count, length(layout.varying));
+         are_few(layout.wholes.count, length(layout.varying), evidence.fitted().runs());
 }
 
 }  // namespace

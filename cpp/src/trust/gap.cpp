@@ -101,6 +101,10 @@ Mat GapProcess::variance_gradient(const View& x, Workers& workers) const {
   return gradients;
 }
 
+Formula::Variance GapProcess::formula() const {
+  return {process_.get(), 0, unit() * process_->formula(0).variances.front().weight, gap_.columns};
+}
+
 Vec GapProcess::held_out_variance(const Indices& fold, Workers& workers) const {
   Indices own_fold;
   for (const Indices& rows : group_by(place_)) {

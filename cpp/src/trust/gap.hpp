@@ -34,6 +34,7 @@ class GapProcess {
   Index scratch_size() const { return length(gap_.columns) + process_->scratch_size(); }
   Mat covariance(const View& x, Workers& workers) const;
   Mat variance_gradient(const View& x, Workers& workers) const;
+  Formula::Variance formula() const;
   /// At each run, without its fold: zero if a run outside the fold has the same values.
   Vec held_out_variance(const Indices& fold, Workers& workers) const;
 

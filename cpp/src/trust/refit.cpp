@@ -48,10 +48,13 @@ Mat Refit::held_out_means(const Runs& runs, const Indices& fold, Workers& worker
   return means;
 }
 
-bool are_few(Index groups, Index inputs) { return groups < kFewGroupsAnInput * inputs; }
+bool are_few(Index groups, Index inputs, const Runs& runs) {
+  const Index slopes = groups * runs.slopes.exact_count() / runs.x.rows();
+  return groups + slopes < kFewGroupsAnInput * inputs;
+}
 
 double seconds_to_fit(const Runs& runs) {
-  const auto n = static_cast<double>(runs.x.rows());
+  const auto n = static_cast<double>(runs.x.rows() + runs.slopes.count());
   const auto k = static_cast<double>(runs.y.cols());
   const double alone =
       1e-3 + 1e-7 * n * n * static_cast<double>(runs.x.cols() + 2) * (1 + n / 1000);

@@ -32,8 +32,8 @@ class Refit {
 inline constexpr Index kFewestRefits = 5;
 /// The most that those may cost, by `seconds_to_fit`.
 inline constexpr double kMostRefitSeconds = 30;
-/// Whether the closed form can flatter a fit to so many groups of runs beyond recognition.
-bool are_few(Index groups, Index inputs);
+/// Whether the closed form can flatter a fit to so many groups of these runs beyond recognition.
+bool are_few(Index groups, Index inputs, const Runs& runs);
 /// A rough time for one fit on one core, from the sizes alone, so that results do not depend on the
 /// machine.
 double seconds_to_fit(const Runs& runs);

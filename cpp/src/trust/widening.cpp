@@ -112,6 +112,13 @@ class Widened final : public Predictor {
   Mat hessian(const View& x, Index output, Workers& workers) const override {
     return fitted_->hessian(x, output, workers);
   }
+  Formula formula(Index output) const override {
+    Formula own = fitted_->formula(output);
+    if (own.variances.empty()) return own;
+    for (Formula::Variance& part : own.variances) part.weight *= outputs_[output].square();
+    for (const GapProcess& gap : outputs_[output].gaps) own.variances.push_back(gap.formula());
+    return own;
+  }
 
  private:
   struct Output {

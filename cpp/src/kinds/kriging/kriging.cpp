@@ -44,6 +44,17 @@ StatePtr read_kriging(ModelInfo info, const Record& state, const Basis& basis, W
   return read_single_process(std::move(info), recipe, fitted, state, workers);
 }
 
+/// With the named transform undone.
+Matrix user_slopes(const ModelState& state, bool of_variance) {
+  const Runs& runs = state.fitted().runs();
+  Mat slopes = of_variance ? runs.slopes.variance : runs.slopes.given;
+  for (Index i = 0; i < slopes.rows(); ++i) {
+    const double factor = state.info().transform()->slopes(runs.given_y()(i, 0)).first;
+    slopes.row(i) *= of_variance ? factor * factor : factor;
+  }
+  return to_matrix(slopes);
+}
+
 }  // namespace
 
 extern const Kind kKriging{"kriging", fit_kriging, read_kriging};
@@ -57,20 +68,43 @@ Kriging Kriging::fit(const View& x, const View& y, const KrigingOptions& options
 
 Kriging Kriging::fit_noisy(const View& x, const View& y, const View& noise_variance,
                            const KrigingOptions& options, const Control& control) {
-  using namespace detail;
-  return Kriging(
-      fit_kind(kKriging, write_kriging_options(options), options, {x, y, noise_variance}, control));
+  return fit_with_gradients(x, y, {}, options, noise_variance, control);
 }
+
+Kriging Kriging::fit_with_gradients(const View& x, const View& y, const Gradients& gradients,
+                                    const KrigingOptions& options, const View& noise_variance,
+                                    const Control& control) {
+  using namespace detail;
+  Table table{x, y, noise_variance};
+  table.gradients = gradients;
+  return Kriging(fit_kind(kKriging, write_kriging_options(options), options, table, control));
+}
+
+Matrix Kriging::gradients() const { return detail::user_slopes(state(), false); }
+Matrix Kriging::gradient_variance() const { return detail::user_slopes(state(), true); }
 
 Kriging Kriging::update(const View& x, const View& y, const View& noise_variance,
                         const Control& control) const {
+  return update_with_gradients(x, y, {}, noise_variance, control);
+}
+
+Kriging Kriging::update_with_gradients(const View& x, const View& y, const Gradients& gradients,
+                                       const View& noise_variance, const Control& control) const {
   using namespace detail;
   SingleProcess parts = single_process_of(*this, "update");
   if (parts.runs) fail("passes and fails cannot be added to a model; fit it to all the runs");
   check_points(x, *this);
   Workers workers(control);
   ModelInfo info = state().info();
-  Runs more = checked_runs({x, y, noise_variance}, {}, info.transform(), parts.fixed_nugget);
+  const Runs& known = parts.process->runs();
+  Table table{x, y, noise_variance};
+  table.gradients = gradients;
+  Runs more = checked_runs(table, known.kinds, info.transform(), parts.fixed_nugget);
+  if (!more.slopes.empty() && (known.slopes.empty() || gradients.fits_noise)) {
+    fail(
+        "update estimates nothing, so it can neither add the first gradients nor fit their "
+        "noise; fit all the runs again");
+  }
   const TransformPtr warp = parts.process->runs().warp(0);
   more.set_warp(0, warp);
   for (Index i = 0; i < more.y.rows(); ++i) {

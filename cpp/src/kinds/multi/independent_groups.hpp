@@ -54,6 +54,7 @@ class IndependentGroups final : public Predictor {
   Mat hessian(const View& x, Index output, Workers& workers) const override {
     return process(output).hessian(x, inner(output), workers);
   }
+  Formula formula(Index output) const override { return process(output).formula(inner(output)); }
   Index scratch_size() const override;
   Mat covariance(const View& x, const Indices& outputs, Workers& workers) const override;
   Mat weights(const View& x, Index output, Workers& workers) const override;

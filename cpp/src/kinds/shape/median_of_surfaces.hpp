@@ -29,6 +29,11 @@ class MedianOfSurfaces final : public Predictor {
   HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const override {
     return plain_->cross_validate(fold, output, workers);
   }
+  Formula formula(Index output) const override {
+    Formula all{{}, {}, true};
+    for (const MeanSurface& surface : surfaces_) all.means.push_back({surface, output});
+    return all;
+  }
 
   /// A row for each surface: where in the runs' box sign · surface is least, and its value there.
   Mat optima(double sign, Workers& workers) const;

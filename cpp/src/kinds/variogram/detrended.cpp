@@ -62,6 +62,12 @@ void Detrended::predict(const View& x, Index output, double* mean, double* varia
   }
 }
 
+Formula Detrended::formula(Index output) const {
+  // The residuals' surface has the output's shift already.
+  const MeanSurface trend{problem_, nullptr, Mat(0, 1), problem_->scale(0) * beta_, true};
+  return {{{residuals_->surface(), output}, {trend, output}}};
+}
+
 Mat Detrended::covariance(const View& x, const Indices& outputs, Workers& workers) const {
   const Mat g = shortfall(x, workers);
   const Mat half = g * trend_covariance_;

@@ -30,6 +30,7 @@ class Detrended final : public Predictor {
   Mat variance_gradient(const View& x, Index output, Workers& workers) const override;
   Mat hessian(const View& x, Index output, Workers& workers) const override;
   HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const override;
+  Formula formula(Index output) const override;
 
  private:
   /// g, a row a point.

@@ -1,0 +1,31 @@
+// A predictor of one output in closed form, from which it can be written out as a program.
+#pragma once
+
+#include "process/surface.hpp"
+
+namespace simkrig::detail {
+
+class ExactProcess;
+
+/// It must not outlive its predictor.
+struct Formula {
+  struct Mean {
+    MeanSurface surface;
+    Index output;
+  };
+  /// `weight` times the variance of a process, on these of the user's columns or else on all.
+  struct Variance {
+    const ExactProcess* process;
+    Index output;
+    double weight;
+    Indices columns{};
+  };
+
+  /// The mean is their sum, or else their median.
+  std::vector<Mean> means;
+  /// Their sum; empty if the variance has no such form. That of a median is its members' spread.
+  std::vector<Variance> variances{};
+  bool is_median = false;
+};
+
+}  // namespace simkrig::detail
