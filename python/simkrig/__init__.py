@@ -2,7 +2,8 @@
 
 Choose runs with `design`, and `fit` a model to them; or name one, such as `Kriging` (deterministic
 output) or `StochasticKriging` (random output). Judge it with `validate` and `plot`, and ask it what
-`Model` lists. `minimize` and `Optimizer` search for a simulation's best inputs.
+`Model` lists. `minimize` and `Optimizer` search for a simulation's best inputs. `propagate` and
+`failure_probability` take uncertain inputs, and `calibrate` finds those that explain measurements.
 
 Shapes are written with n runs, d inputs, k outputs and m points to predict. Bad input raises
 `ValueError`. Every example takes `import numpy as np` and `import simkrig as sk` as given.
@@ -20,6 +21,8 @@ True
 from simkrig import _core, _moved, design, laboratory, plot
 from simkrig._analysis.bootstrap import Bootstrap, bootstrap
 from simkrig._analysis.comparison import Comparison, compare
+from simkrig._analysis.curve_indices import CurveSensitivity
+from simkrig._analysis.curve_validation import CurveValidation
 from simkrig._analysis.perturbation import relative_deviation
 from simkrig._analysis.sensitivity import Sensitivity, sobol_indices
 from simkrig._analysis.simulating import two_stage
@@ -27,6 +30,7 @@ from simkrig._analysis.validation import Validation, validate
 from simkrig._core import FormatError, simd_path, simd_paths
 from simkrig._experiments import Reproduction, experiments, reproduce
 from simkrig._models.automatic import fit
+from simkrig._models.curves import CurveKriging
 from simkrig._models.intrinsic import IntrinsicKriging
 from simkrig._models.kriging import Kriging
 from simkrig._models.loading import load
@@ -43,14 +47,23 @@ from simkrig._roles.runs import split_table
 from simkrig._support.errors import FitWarning, NotFittedError, TableError
 from simkrig._support.space import Choice, Log
 from simkrig._tables import Table, read_table
+from simkrig._uncertainty.calibration import calibrate
+from simkrig._uncertainty.failure import failure_probability
+from simkrig._uncertainty.findings import Calibration
+from simkrig._uncertainty.propagation import Propagation, propagate
+from simkrig._uncertainty.reliability import Reliability
 
 __version__ = _core.version()
 _moved.register_former_modules()
 
 __all__ = [
     "Bootstrap",
+    "Calibration",
     "Choice",
     "Comparison",
+    "CurveKriging",
+    "CurveSensitivity",
+    "CurveValidation",
     "FitReport",
     "FitWarning",
     "FormatError",
@@ -61,7 +74,9 @@ __all__ = [
     "MultiKriging",
     "NotFittedError",
     "Optimizer",
+    "Propagation",
     "QuantileKriging",
+    "Reliability",
     "Reproduction",
     "RobustKriging",
     "Sensitivity",
@@ -72,15 +87,18 @@ __all__ = [
     "Validation",
     "VariogramKriging",
     "bootstrap",
+    "calibrate",
     "compare",
     "design",
     "empirical_variogram",
     "experiments",
+    "failure_probability",
     "fit",
     "laboratory",
     "load",
     "minimize",
     "plot",
+    "propagate",
     "read_table",
     "relative_deviation",
     "reproduce",

@@ -1,29 +1,38 @@
 """Which inputs matter: Sobol's indices of a fitted model."""
 
 from dataclasses import dataclass
+from typing import Any, overload
 
 import numpy as np
 
-from simkrig._models.model import Model, check_model
-from simkrig._support.arrays import Array, RandomState, as_seed, share, whole_number
-from simkrig._support.grouping import distinct_points
-from simkrig._support.levels import SWITCH
+from simkrig._analysis.curve_indices import CurveSensitivity, curve_indices
+from simkrig._analysis.variation import (
+    SCRAMBLES,
+    base_points,
+    cautions,
+    dependent_inputs,
+    is_extrapolated,
+    variation_of,
+    with_column,
+)
+from simkrig._models.curves import CurveKriging, inputs_of
+from simkrig._models.model import Model
+from simkrig._support.arrays import Array, RandomState, as_seed, share
+from simkrig._support.laws import Distributions
 from simkrig._support.parallel import progress_bar
-from simkrig._support.space import Bounds, Space, stretched, with_levels
-from simkrig._support.text import listed, text_table
+from simkrig._support.space import Bounds
+from simkrig._support.text import text_table
 
 COLUMNS = ["input", "alone", "with interactions"]
-_SCRAMBLES = 8
 _DRAWS, _DRAWN_ROWS = 200, 256
 _GRID, _AVERAGED = 21, 64
-_MOST_OUTSIDE = 0.2
 
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """The result of `sobol_indices`, for inputs that vary independently and uniformly.
+    """The result of `sobol_indices`, for inputs that vary independently.
 
-    They vary over the bounds given there. Print it for a table.
+    They vary over the bounds, or by the laws, given there. Print it for a table.
 
     Attributes
     ----------
@@ -94,21 +103,10 @@ class Sensitivity:
         ]
 
     def _cautions(self) -> list[str]:
-        lines = []
-        if self.dependent:
-            lines.append(
-                f"The inputs {listed(self.dependent)} move together in the runs, so their shares "
-                "cannot be told apart. If some of them are outputs, leave them out of the inputs."
-            )
-        if self._is_extrapolated():
-            lines.append(
-                f"{self.outside:.0%} of the inputs' box lies outside what the runs support, so the "
-                "shares rest on extrapolation."
-            )
-        return lines
+        return cautions(self.dependent, self.outside)
 
     def _is_extrapolated(self) -> bool:
-        return self.outside >= _MOST_OUTSIDE
+        return is_extrapolated(self.outside)
 
     def __str__(self) -> str:
         return "\n".join([text_table(COLUMNS, self._rows()), *self._cautions()])
@@ -124,42 +122,12 @@ def _indices(at_a: Array, at_b: Array, at_mixed: Array) -> Array:
     return np.asarray(np.where(is_constant, 0, parts / np.where(is_constant, 1, variance)))
 
 
-def _with_column(points: Array, j: int, values: Array) -> Array:
-    changed = points.copy()
-    changed[:, j] = values
-    return changed
-
-
-def _box(model: Model, bounds: Bounds | None) -> tuple[Array, Array, list[int], dict[int, Array]]:
-    """The ends, the inputs for which those are logarithms, and the categorical inputs' values."""
-    levels = model._categories()
-    if bounds is None:
-        return model.X_.min(axis=0), model.X_.max(axis=0), [], levels
-    space, names = Space(bounds), model._core.input_names()
-    if len(space) != model.n_features_in_ or (
-        names and space.names and set(names) != set(space.names)
-    ):
-        raise ValueError(f"bounds must give a range for each of the inputs {model._input_labels()}")
-    order = [space.names.index(n) for n in names] if names and space.names else range(len(space))
-    for j, own in enumerate(order):
-        if own in space.choices:
-            levels[j] = np.array(
-                [model._value_of(j, level) for level in space.choices[own]._sorted()]
-            )
-        elif j in levels and list(model._level_labels(j)) != SWITCH:
-            raise ValueError(
-                f"{model._input_labels()[j]} is categorical, so its bounds are a Choice"
-            )
-    low, high = space.ends()[:, order]
-    return low, high, [j for j, own in enumerate(order) if own in space.logs], levels
-
-
 def _shifts(
     model: Model, output: int, a: Array, b: Array, j: int, rng: np.random.Generator
 ) -> Array:
     """(2, draws): how far conditional simulations move input j's indices, on the same points."""
     a, b = a[:_DRAWN_ROWS], b[:_DRAWN_ROWS]
-    points = np.vstack([a, b, _with_column(a, j, b[:, j])])
+    points = np.vstack([a, b, with_column(a, j, b[:, j])])
     posterior = model._posterior(output)
     mean = posterior.mean(points)[:, None]
     widened = mean + (posterior.sample(points, _DRAWS, as_seed(rng)) - mean) * model._widening(
@@ -169,59 +137,46 @@ def _shifts(
     return np.asarray(_indices(*np.split(draws, 3)) - _indices(*np.split(predicted, 3))[:, None])
 
 
-def _dependent_inputs(model: Model) -> list[str]:
-    """Those of which a regression on the other inputs explains 80%, by adjusted R²."""
-    points = distinct_points(model.X_)
-    varying = np.setdiff1d(np.flatnonzero(np.ptp(points, axis=0)), list(model._categories()))
-    n, d = len(points), len(varying)
-    if d < 2 or n < d + 8:
-        return []
-    unit = (points - points[0])[:, varying] / np.ptp(points[:, varying], axis=0)
-    unexplained = 1 / np.diag(np.linalg.inv(np.corrcoef(unit.T) + 1e-9 * np.eye(d)))
-    return [model._input_labels()[j] for j in varying[unexplained * (n - 1) / (n - d) < 0.2]]
-
-
-def _base_points(d: int, rows: int, rng: np.random.Generator) -> list[Array]:
-    """A and B in the unit cube, each of so many rows from every scrambling in turn."""
-    from scipy.stats import qmc
-
-    sequences = [qmc.Sobol(2 * d, seed=as_seed(rng)) for _ in range(_SCRAMBLES)]
-    unit = np.vstack([sequence.random(rows) for sequence in sequences])
-    return np.split(unit, 2, axis=1)
-
-
 def _margins(shifts: Array, each: Array, level: float, rng: np.random.Generator) -> Array:
     """(2 indices, 2 ends): from the model's `shifts`, and the spread of `each` scrambling's estimate."""
     from scipy import special
 
-    t = special.stdtrit(_SCRAMBLES - 1, (rng.permutation(_DRAWS) + 0.5) / _DRAWS)
-    moves = shifts + np.outer(each.std(axis=1, ddof=1) / _SCRAMBLES**0.5, t)
+    t = special.stdtrit(SCRAMBLES - 1, (rng.permutation(_DRAWS) + 0.5) / _DRAWS)
+    moves = shifts + np.outer(each.std(axis=1, ddof=1) / SCRAMBLES**0.5, t)
     lower, upper = np.quantile(moves, [(1 - level) / 2, (1 + level) / 2], axis=1)
     return np.column_stack([np.minimum(lower, 0), np.maximum(upper, 0)])
 
 
+@overload
+def sobol_indices(model: Model, *arguments: Any, **options: Any) -> Sensitivity: ...
+@overload
+def sobol_indices(model: CurveKriging, *arguments: Any, **options: Any) -> CurveSensitivity: ...
 def sobol_indices(
-    model: Model,
-    bounds: Bounds | None = None,
+    model: Model | CurveKriging,
+    bounds: Bounds | Distributions | None = None,
     *,
+    distributions: Distributions | None = None,
     output: int | str = 0,
     level: float | None = 0.9,
     n_samples: int = 8192,
     random_state: RandomState = 0,
     progress: bool | None = None,
-) -> Sensitivity:
+) -> Sensitivity | CurveSensitivity:
     """First-order and total indices of the model's prediction, and main-effect curves.
 
     The intervals come from conditional simulations of the response, and from the sampling error.
 
     Parameters
     ----------
-    model : Model
+    model : Model or CurveKriging
         A fitted model.
     bounds : array_like of shape (d, 2) or mapping, optional
         (lower, upper) for each input, or a mapping of names to such pairs. The inputs vary
         independently and uniformly over them, or over the logarithms of a `Log`. By default, the
         range of the runs. A categorical input has a `Choice`; by default, of all its levels.
+        Laws may stand in place of ranges.
+    distributions : sequence or mapping, optional
+        In place of `bounds`: the inputs' laws, as `propagate` takes them. They must be independent.
     output : int or str, default 0
         The output's position or name.
     level : float or None, default 0.9
@@ -236,8 +191,9 @@ def sobol_indices(
 
     Returns
     -------
-    Sensitivity
-        The indices `first` and `total`, their intervals, and the curves.
+    Sensitivity or CurveSensitivity
+        The indices `first` and `total`, their intervals, and the curves. For a `CurveKriging`, the
+        indices of the whole curve and of each value, without intervals.
 
     Examples
     --------
@@ -246,24 +202,23 @@ def sobol_indices(
     >>> sk.sobol_indices(model, level=None).first.round(2).tolist()  # as 1² to 2²
     [0.2, 0.8]
     """
-    g = check_model(model)._output_position(output)
-    low, high, logs, levels = _box(model, bounds)
-    d = len(low)
+    if bounds is not None and distributions is not None:
+        raise ValueError("give bounds or distributions, not both")
+    inputs = inputs_of(model)
+    variation = variation_of(inputs, distributions if bounds is None else bounds)
+    g, d, levels = inputs._output_position(output), inputs.n_features_in_, variation.levels
     rng = np.random.default_rng(as_seed(random_state))
     level = None if level is None else share("level", level)
-    wanted = -(-whole_number("n_samples", n_samples, 512, 10**8 // d) // _SCRAMBLES)
+    a, b = map(variation.placed, base_points(d, n_samples, rng))
+    if isinstance(model, CurveKriging):
+        return curve_indices(model, a, b, progress)
 
-    def placed(unit: Array) -> Array:
-        return with_levels(stretched(unit, low, high, logs), unit, levels)
-
-    a, b = map(placed, _base_points(d, 1 << (wanted - 1).bit_length(), rng))
-
-    def predict(points: Array, groups: int = _SCRAMBLES) -> Array:
+    def predict(points: Array, groups: int = SCRAMBLES) -> Array:
         """A column for each group of consecutive points."""
         return model._core.predict(points, g, model._threads()).reshape(groups, -1).T
 
     at_a, at_b = predict(a), predict(b)
-    grid = placed(np.linspace(np.zeros(d), np.ones(d), _GRID)).T
+    grid = variation.grid(d, _GRID)
     # A curve averages over few points, so its level is corrected to that of them all.
     averaged = np.tile(a[:_AVERAGED], (_GRID, 1))
     correction = at_a.mean() - at_a[:_AVERAGED, 0].mean()
@@ -273,12 +228,12 @@ def sobol_indices(
     by_level: dict[str, dict[str, float]] = {}
     with progress_bar(d, "inputs", progress) as bar:
         for j in range(d):
-            each = _indices(at_a, at_b, predict(_with_column(a, j, b[:, j])))
+            each = _indices(at_a, at_b, predict(with_column(a, j, b[:, j])))
             estimates[:, j] = np.clip(each.mean(axis=1), 0, 1)
-            held = _with_column(averaged, j, np.repeat(grid[j], _AVERAGED))
+            held = with_column(averaged, j, np.repeat(grid[j], _AVERAGED))
             effects[j] = predict(held, _GRID).mean(axis=0) + correction
             if j in levels:
-                means = [predict(_with_column(a[:_AVERAGED], j, v), 1).mean() for v in levels[j]]
+                means = [predict(with_column(a[:_AVERAGED], j, v), 1).mean() for v in levels[j]]
                 shown = model._level_labels(j, levels[j])
                 by_level[model._input_labels()[j]] = dict(
                     zip(shown, (means + correction).tolist(), strict=True)
@@ -297,7 +252,7 @@ def sobol_indices(
         total_interval=None if level is None else ends[1],
         grid=grid,
         main_effects=effects,
-        dependent=_dependent_inputs(model),
+        dependent=dependent_inputs(model),
         outside=float(np.mean(model._core.extrapolation(a[:512], g, model._threads()) > 1)),
         level_effects=by_level,
     )

@@ -1,15 +1,18 @@
 """How far to trust a model."""
 
 from dataclasses import dataclass
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simkrig._analysis.advice import advise, advise_on_test
+from simkrig._analysis.curve_validation import CurveValidation, validate_curves
 from simkrig._analysis.folds import SCHEMES, Plan
 from simkrig._analysis.unseen import on_test_runs
 from simkrig._analysis.verdict import grade, verdict
 from simkrig._models.accuracy import Accuracy, HeldOut
+from simkrig._models.curves import CurveKriging
 from simkrig._models.model import Model, check_model
 from simkrig._support.arrays import Array, Integers, RandomState, as_seed, one_of, share
 
@@ -109,8 +112,12 @@ def validate_by(plan: Plan, model: Model, output: int) -> tuple[Validation, Held
     return _in_words(model, output, held, plan.level, advise(model, output, held, plan)), held
 
 
+@overload
+def validate(model: Model, *arguments: Any, **options: Any) -> Validation: ...
+@overload
+def validate(model: CurveKriging, *arguments: Any, **options: Any) -> CurveValidation: ...
 def validate(
-    model: Model,
+    model: Model | CurveKriging,
     folds: int | None = None,
     *,
     output: int | str = 0,
@@ -120,7 +127,7 @@ def validate(
     test: tuple[ArrayLike, ArrayLike] | None = None,
     scheme: str = "auto",
     refit: bool | None = None,
-) -> Validation:
+) -> Validation | CurveValidation:
     """Estimates the error at new inputs, by leaving out whatever a new point would lack.
 
     That is a whole level of a grid, a whole sweep or a whole cluster, and otherwise one point. A
@@ -128,8 +135,8 @@ def validate(
 
     Parameters
     ----------
-    model : Model
-        A fitted model.
+    model : Model or CurveKriging
+        A fitted model. One of curves was validated by its fit, and takes only `test` and its `level`.
     folds : int, optional
         Deals the points, or the `groups`, at random to so many folds, whatever the design. From 2
         to their number.
@@ -155,7 +162,7 @@ def validate(
 
     Returns
     -------
-    Validation
+    Validation or CurveValidation
         The accuracy, a verdict, advice, and each held-out prediction.
 
     Raises
@@ -174,6 +181,17 @@ def validate(
     >>> sk.validate(model, test=(new, np.sin(new))).rmse < 0.01
     True
     """
+    if isinstance(model, CurveKriging):
+        if (
+            folds is not None
+            or groups is not None
+            or refit is not None
+            or (scheme, output) != ("auto", 0)
+        ):
+            raise ValueError(
+                "a model of curves does not keep its curves, so it takes only test and level"
+            )
+        return validate_curves(model, test, share("level", level))
     g, level = check_model(model)._output_position(output), share("level", level)
     is_plain = one_of("scheme", scheme, SCHEMES) == "leave-one-out"
     if refit is not None and not isinstance(refit, bool | np.bool_):

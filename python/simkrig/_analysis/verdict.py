@@ -4,7 +4,7 @@ import numpy as np
 
 from simkrig._models.accuracy import HeldOut
 
-_GRADES = ("very well", "well", "only roughly", "poorly")
+GRADES = ("very well", "well", "only roughly", "poorly")
 _LEAST_Q2 = (0.99, 0.9, 0.7)
 # The best grade needs a figure that can be relied on: from this many errors and levels, and with
 # intervals over the whole box that are no more than this many times as wide.
@@ -24,7 +24,7 @@ _MISSED = {
 }
 
 
-def _rank(q2: float) -> int:
+def rank_of(q2: float) -> int:
     return sum(q2 < least for least in _LEAST_Q2)
 
 
@@ -49,20 +49,20 @@ def _is_shaky(held: HeldOut) -> bool:
         len(squares) < _FEWEST_ERRORS
         or bool(held.inputs_with_fewer_levels(least))
         or leaves_gaps(held)
-        or (bool(is_sparse) and _rank(1 - _LUCK**2 * (1 - held.q2)) > 0)
+        or (bool(is_sparse) and rank_of(1 - _LUCK**2 * (1 - held.q2)) > 0)
     )
 
 
 def grade(held: HeldOut) -> str | None:
     if held.caveat or np.isnan(held.q2):
         return None
-    rank = _rank(held.q2)
+    rank = rank_of(held.q2)
     if _is_noisy(held):
         # Noise is no fault of the model's, but it blurs the evidence: it lifts a grade by one.
         misfit = max(held.rmse**2 - held.noise**2, float(np.mean(held.std**2)))
         signal = max(float(np.var(held.observed)) - held.noise**2, 1e-300)
-        rank = max(min(rank, _rank(1 - misfit / signal)), rank - 1)
-    return _GRADES[max(rank, 1) if _is_shaky(held) else rank]
+        rank = max(min(rank, rank_of(1 - misfit / signal)), rank - 1)
+    return GRADES[max(rank, 1) if _is_shaky(held) else rank]
 
 
 def verdict(output: str, held: HeldOut) -> str:

@@ -11,13 +11,18 @@ from typing import NoReturn
 from simkrig import _core
 from simkrig._cli import (
     allocate,
+    calibrate,
     compare,
+    curves,
     demo,
     design,
+    export,
+    failure,
     fit,
     inspect,
     optimize,
     predict,
+    propagate,
     reproduce,
     run,
     suggest,
@@ -31,11 +36,16 @@ _COMMANDS = (
     run,
     inspect,
     fit,
+    curves,
     compare,
     predict,
     allocate,
     suggest,
     optimize,
+    propagate,
+    failure,
+    calibrate,
+    export,
     reproduce,
 )
 
@@ -95,7 +105,11 @@ def _prepare_streams() -> None:
 
 def _parse(words: list[str]) -> argparse.Namespace:
     """A solver's command follows --. `flags` are the words between the command's name and that."""
-    end = words.index("--") if "--" in words and words[0] in ("run", "optimize") else len(words)
+    end = (
+        words.index("--")
+        if "--" in words and words[0] in ("run", "optimize", "failure")
+        else len(words)
+    )
     options = build_parser().parse_args(words[:end] or ["--help"])
     options.words, options.flags, options.program = words, words[1:end], words[end + 1 :]
     return options

@@ -17,6 +17,7 @@ from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import check_targets, write_csv
 from simkrig._cli.queries import open_points
 from simkrig._models.loading import load
+from simkrig._models.model import check_model
 from simkrig._models.stochastic import Replicated, StochasticKriging
 from simkrig._support.errors import TableError
 from simkrig._support.grouping import conflicting_point
@@ -56,7 +57,7 @@ def _is_saved_model(path: str) -> bool:
 def run(options: argparse.Namespace) -> None:
     check_targets([options.save], [*options.files, options.points])
     if len(options.files) == 1 and _is_saved_model(options.files[0]):
-        model = load(options.files[0])
+        model = check_model(load(options.files[0]))
         if model._kind == "kriging" and conflicting_point(model.X_, model._observed()) is not None:
             # 'simkrig fit' gives a table with few repeats a nugget.
             shared = {

@@ -9,6 +9,7 @@ from simkrig import _core
 from simkrig._cli.checking import label_columns
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.columns import read_runs
+from simkrig._cli.slopes import add_gradient_arguments, gradient_columns, gradients_of
 from simkrig._models.automatic import fit_table
 from simkrig._models.loading import KINDS
 from simkrig._models.model import Model
@@ -16,6 +17,7 @@ from simkrig._models.shape import ShapeKriging
 from simkrig._models.stochastic import Replicated
 from simkrig._roles.runs import Runs
 from simkrig._roles.selection import find_columns
+from simkrig._tables import Table
 
 
 def _number_or_word(text: str) -> int | float | str:
@@ -191,13 +193,22 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("columns with a role")
     for name, explanation in _COLUMNS.items():
         group.add_argument(f"--{name.replace('_', '-')}", metavar="NAME", help=explanation)
+    add_gradient_arguments(group)
+
+
+def _columns_apart(table: Table, options: argparse.Namespace) -> list[str]:
+    """Those that are no inputs, and may have empty cells."""
+    return (label_columns(table, options) if "groups" in options else []) + gradient_columns(
+        table, options
+    )
 
 
 def read_model_runs(options: argparse.Namespace) -> Runs:
-    labels = label_columns if "groups" in options else None
     kind = KINDS.get((_asked_for(options) or ("auto",))[0])
     takes_levels = kind is None or kind._inner is not None or "categorical" in kind._defaults()
-    return read_runs(options, [getattr(options, name) for name in _COLUMNS], labels, takes_levels)
+    return read_runs(
+        options, [getattr(options, name) for name in _COLUMNS], _columns_apart, takes_levels
+    )
 
 
 def _asked_for(options: argparse.Namespace) -> tuple[str, str] | None:
@@ -225,6 +236,9 @@ def _settings(runs: Runs, options: argparse.Namespace) -> dict[str, Any]:
 def _fit(model: Model, runs: Runs, options: argparse.Namespace) -> Model:
     given = {name for name in _COLUMNS if getattr(options, name)}
     noise = runs.column(options.noise_variance) if options.noise_variance else None
+    if (options.gradients or options.gradient_variance) and given <= {"noise_variance"}:
+        return model._fit(runs.X, runs.Y, noise, gradients=gradients_of(runs, options))
+    given |= {"gradients"} if options.gradients else set()
     if isinstance(model, ShapeKriging) and not given:
         with open_executor(options) as executor:
             return model.fit(runs.X, runs.Y, executor=executor)
@@ -257,7 +271,7 @@ def _fit_as_table_asks(runs: Runs, options: argparse.Namespace) -> tuple[Model, 
         return _fit_kind("stochastic", runs, options), "the runs are replications"
     KINDS["multi" if several else "kriging"]._from_flags(settings, _refuse_flag)
     noise = runs.column(options.noise_variance) if options.noise_variance else None
-    model = fit_table(runs.X, runs.Y, settings, noise)._warn()
+    model = fit_table(runs.X, runs.Y, settings, noise, gradients_of(runs, options))._warn()
     return model, model._core.choices()[0]
 
 

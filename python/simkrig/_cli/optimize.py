@@ -28,6 +28,7 @@ from simkrig._cli.output import print_json, say, write_csv
 from simkrig._cli.points import runs_in
 from simkrig._cli.progress import follow
 from simkrig._cli.searching import add_search_arguments, parse_constraints, search_settings
+from simkrig._cli.slopes import matched
 from simkrig._cli.solving import add_solver_arguments, files_of, outputs_of, solver_of, working_on
 from simkrig._optimize.optimizer import Optimizer
 from simkrig._optimize.result import troubles
@@ -39,7 +40,7 @@ from simkrig._study.search import Search
 from simkrig._study.study import Study
 from simkrig._study.study_file import StudyFile
 from simkrig._support.arrays import whole_number
-from simkrig._support.space import Range
+from simkrig._support.space import Choice, Range
 from simkrig._support.text import counted, listed, text_table
 
 
@@ -83,6 +84,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="two-stage: at a new point (default: 10)",
     )
     add("--allocation", choices=("ocba", "imspe"), default="ocba", help="two-stage (default: ocba)")
+    add(
+        "--gradients",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="further outputs that are the first objective's slopes, one for each numeric input",
+    )
     add("--json", action="store_true", help="print the result as JSON")
     add_search_arguments(parser)
     add_solver_arguments(parser)
@@ -108,7 +116,7 @@ def _goals(options: argparse.Namespace, file: StudyFile) -> list[str]:
     limits = file.constraints | given
     options.constraint = [f"{name}={low!r}:{high!r}" for name, (low, high) in limits.items()]
     ruled = [own.name for own in outputs_of(options, file, [])]
-    free = [name for name in ruled if name not in limits]
+    free = [name for name in ruled if name not in (*limits, *options.gradients)]
     objectives: list[str] = options.output or list(file.objectives) or free or ["objective"]
     if len(objectives) > 1 and not (options.output or file.objectives):
         raise ValueError(f"say which of {listed(free)} to optimise, with --output or [objectives]")
@@ -235,14 +243,16 @@ def run(options: argparse.Namespace) -> None:
 
     new_optimizer(False)  # so that bad settings are refused before the study is touched
     batch = None if options.batch is None else whole_number("--batch", options.batch, 1)
-    outputs = _outputs(options, file, names)
+    outputs = _outputs(options, file, names + options.gradients)
+    numbers = [name for name, own in bounds.items() if not isinstance(own, Choice)]
+    slopes = matched(numbers, options.gradients) if options.gradients else {}
     solver = solver_of(options, file, files_of(options, file), list(bounds), outputs)
     sources = {path: _runs_from(path, options, bounds, outputs, names) for path in options.sources}
     with working_on(options, solver) as (study, site):
         for path, runs in sources.items():
             if added := take_in(study, runs):
                 say("note", f"took in {counted(added, 'run')} from {path}")
-        search = Search(study, names, new_optimizer)
+        search = Search(study, names, new_optimizer, slopes)
         batch = batch or -(-site.workers // options.replications)
         with (
             study.running(site) as runner,

@@ -3,7 +3,8 @@
 Writes CSV: the inputs, then for each output its prediction, NAME_std, NAME_lower and
 NAME_upper, and last 'extrapolation', which is over 1 outside what the runs support.
 Columns are matched by name, in any order. A row that lacks an input is reported and
-keeps its place, with empty results. The table may be of any length.
+keeps its place, with empty results. The table may be of any length. A model of curves
+gives a row for each value of each point, with its place after the inputs.
 
 With -o, the name's ending picks the format: .tsv, .json, .jsonl, .xlsx, .ods, .parquet,
 .feather, .npz, .mat or .h5, and .gz, .bz2, .xz or .zst around any.
@@ -26,7 +27,8 @@ from simkrig._cli.categories import read_points
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.columns import add_table_arguments
 from simkrig._cli.output import check_targets, say, write_bytes, write_text
-from simkrig._cli.queries import input_columns, tables_of_points
+from simkrig._cli.queries import index_column, input_columns, tables_of_points
+from simkrig._models.curves import CurveKriging, inputs_of
 from simkrig._models.loading import load
 from simkrig._models.model import Model
 from simkrig._support.arrays import Array, Integers, share
@@ -140,6 +142,37 @@ def _sheet(
     return Sheet(names, blocks(), model._core.level_names())
 
 
+def _curve_sheet(
+    model: CurveKriging, store: IO[bytes], options: argparse.Namespace, far: Tally
+) -> Sheet:
+    inputs, (along, places) = inputs_of(model), index_column(model)
+    ends = (model._output_label() + end for end in ("", "_std", "_lower", "_upper"))
+    names, d = [*inputs._input_labels(), along, *ends, "extrapolation"], inputs.n_features_in_
+
+    def blocks() -> Iterator[Array]:
+        for lines, points in _stored_points(
+            store, d, max(_BLOCK_CELLS // len(names) // len(places), 1)
+        ):
+            whole, rows = (
+                ~np.isnan(points).any(axis=1),
+                np.full((len(points), len(places), len(names)), np.nan),
+            )
+            rows[..., :d], rows[..., d] = points[:, None], places
+            try:
+                answers = [
+                    *model.predict(points[whole], True),
+                    *model.predict_interval(points[whole], options.level),
+                ]
+            except ValueError as error:
+                raise ValueError(_in_file_terms(str(error), lines[whole], names)) from None
+            rows[whole, :, d + 1 : -1] = np.stack(answers, axis=-1).reshape(-1, len(places), 4)
+            rows[whole, :, -1] = model.extrapolation(points[whole])[:, None]
+            far.add(lines[rows[:, 0, -1] > 1].tolist())
+            yield rows.reshape(-1, len(names))
+
+    return Sheet(names, blocks(), inputs._core.level_names())
+
+
 def run(options: argparse.Namespace) -> None:
     check_targets([options.save], [options.model, *options.points])
     model = load(options.model)
@@ -148,14 +181,19 @@ def run(options: argparse.Namespace) -> None:
         raise ValueError("workers are for --interval bootstrap")
     if options.interval == "bootstrap" and options.new_run:
         raise ValueError("the bootstrap's intervals are for the response, so it takes no --new-run")
+    if isinstance(model, CurveKriging) and options.interval == "bootstrap":
+        raise ValueError("a model of curves has no bootstrap")
     far = Tally()
     with scratch_file() as store:
-        count, lacking = _store_points(model, options, store)
+        count, lacking = _store_points(inputs_of(model), options, store)
         if options.interval == "bootstrap" and count * model.n_features_in_ > MOST_CELLS:
             raise ValueError(f"the bootstrap takes a table of up to {MOST_CELLS:,} cells")
         if lacking.count:
             say("warning", f"no prediction, for lack of an input, on lines {lacking}")
-        sheet = _sheet(model, store, count, options, far)
+        if isinstance(model, CurveKriging):
+            sheet, count = _curve_sheet(model, store, options, far), count * model.mean_.size
+        else:
+            sheet = _sheet(model, store, count, options, far)
         if options.save in (None, "-"):
             write_text(None, csv_text(sheet))
         else:

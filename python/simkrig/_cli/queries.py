@@ -4,9 +4,13 @@ import argparse
 import os
 from collections.abc import Iterable
 
+import numpy as np
+
 from simkrig._cli.categories import read_points
 from simkrig._cli.columns import open_table, table_settings
+from simkrig._cli.described import check_known
 from simkrig._cli.output import say
+from simkrig._models.curves import CurveKriging, inputs_of
 from simkrig._models.model import Model
 from simkrig._support.arrays import Array
 from simkrig._support.errors import TableError
@@ -81,3 +85,22 @@ def tables_of_points(model: Model, options: argparse.Namespace) -> Iterable[Tabl
     if others or ("=" in first and not os.path.exists(first)):
         return [_typed_point(model, options.points, options)]
     return read_blocks(first, table_settings(options), model._input_labels())
+
+
+def check_input_names(
+    model: Model | CurveKriging, names: Iterable[str], flag: str, needs_all: bool = False
+) -> None:
+    given, inputs = list(names), inputs_of(model)._input_labels()
+    check_known(flag, given, inputs, "an input")
+    if needs_all and (lacking := [name for name in inputs if name not in given]):
+        raise ValueError(
+            f"{flag} lacks {listed(lacking, 30)}; give each input a law, a range or a value"
+        )
+
+
+def index_column(model: CurveKriging) -> tuple[str, Array]:
+    """Its name, and the place of each value; or else their positions, row by row."""
+    places = model.index_
+    if places is None:
+        return "position", np.arange(model.mean_.size, dtype=float)
+    return model._core.index_name() or "index", places

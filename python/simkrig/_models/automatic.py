@@ -4,9 +4,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from simkrig import _core
 from simkrig._models import arguments
-from simkrig._models.holder import training_table
+from simkrig._models.holder import fit_core, training_table
 from simkrig._models.loading import estimator_of
 from simkrig._models.model import Model
 from simkrig._support.arrays import Array, as_optional
@@ -17,27 +16,22 @@ def fit_table(
     y: Any,
     settings: dict[str, Any],
     variance: Array | None = None,
-    count: Array | None = None,
-    replication: Array | None = None,
+    gradients: tuple[Any, Any] = (None, None),
 ) -> Model:
     basis = arguments.find_basis(settings)
-    inputs, outputs, names = training_table(X, y, settings.get("categorical"))
-    fitted = _core.fit(
-        "auto",
-        arguments.to_json(settings),
-        inputs,
-        outputs,
-        variance,
-        count,
-        replication,
-        names,
-        arguments.checked_basis(basis),
-    )
-    return estimator_of(fitted, basis, inputs)._with_units_of(X, y)
+    table = training_table(X, y, settings.get("categorical"))
+    fitted = fit_core("auto", settings, basis, table, (variance, None, None), gradients)
+    return estimator_of(fitted, basis, table[0])._with_units_of(X, y)
 
 
 def fit(
-    X: ArrayLike, y: ArrayLike, *, noise_variance: ArrayLike | None = None, **settings: Any
+    X: ArrayLike,
+    y: ArrayLike,
+    *,
+    noise_variance: ArrayLike | None = None,
+    gradients: ArrayLike | None = None,
+    gradient_variance: ArrayLike | str | None = None,
+    **settings: Any,
 ) -> Model:
     """Fits the model that a table of runs calls for. It is what `simkrig fit` does.
 
@@ -54,6 +48,8 @@ def fit(
         The outputs. A run that has only NaN or infinity has failed, and is left out.
     noise_variance : float or array_like of shape (n,), optional
         Each run's known noise variance, for one output.
+    gradients, gradient_variance : optional
+        The slopes of one output at the runs, and their errors, as `Kriging.fit` takes them.
     **settings
         Any of the chosen model's, such as `transform`, `categorical` or `log_inputs`. `nugget=0`
         and `outliers=None` turn those searches off, and so does naming a kernel.
@@ -75,4 +71,5 @@ def fit(
     >>> [sk.fit(X, y).nugget_ > 0 for y in (np.sin(X), np.sin(X) + noise)]
     [False, True]
     """
-    return fit_table(X, y, settings, as_optional("noise_variance", noise_variance))._warn(3)
+    noise = as_optional("noise_variance", noise_variance)
+    return fit_table(X, y, settings, noise, (gradients, gradient_variance))._warn(3)

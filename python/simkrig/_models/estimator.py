@@ -123,6 +123,12 @@ class Estimator(Routed):
             fresh._requests = self._requests
         return fresh
 
+    def _snapshot(self: EstimatorT) -> EstimatorT:
+        """Shares the fit, which a later fit of this one then leaves alone."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
     def __sklearn_clone__(self: EstimatorT) -> EstimatorT:
         from sklearn.base import clone
 

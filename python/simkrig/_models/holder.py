@@ -12,6 +12,7 @@ from simkrig import _core
 from simkrig._models import arguments
 from simkrig._models.accuracy import HeldOut
 from simkrig._models.estimator import Estimator
+from simkrig._models.gradients import Gradients, given_gradients
 from simkrig._models.inputs import training_inputs
 from simkrig._models.posterior import Posterior
 from simkrig._models.results import FitReport
@@ -70,6 +71,28 @@ def training_table(
     return inputs.values, as_table("y", y), (inputs.columns, distinct_names("y", y), inputs.levels)
 
 
+def fit_core(
+    kind: str,
+    settings: dict[str, Any],
+    basis: arguments.Basis | None,
+    table: tuple[Array, Array, Names],
+    columns: tuple[Array | None, Array | None, Array | None] = (None, None, None),
+    gradients: tuple[Any, Any] = (None, None),
+) -> _core.Model:
+    """`columns` are the variance, count and replication; `gradients` are those and their variance."""
+    X, y, names = table
+    return _core.fit(
+        kind,
+        arguments.to_json(settings),
+        X,
+        y,
+        *columns,
+        names,
+        arguments.checked_basis(basis),
+        given_gradients(*gradients, names[0]),
+    )
+
+
 class CoreHolder(Estimator):
     """An estimator with the library's fitted model, its data and its names. `Model` adds the queries."""
 
@@ -96,22 +119,15 @@ class CoreHolder(Estimator):
         variance: Array | None = None,
         count: Array | None = None,
         replication: Array | None = None,
+        gradients: tuple[Any, Any] = (None, None),
     ) -> HolderT:
         basis = arguments.find_basis(self.get_params())
-        settings = arguments.to_json(self._core_settings())
-        inputs, outputs, names = self._training_table(X, y)
-        fitted = _core.fit(
-            self._kind,
-            settings,
-            inputs,
-            outputs,
-            variance,
-            count,
-            replication,
-            names,
-            arguments.checked_basis(basis),
+        settings = self._core_settings()
+        table = self._training_table(X, y)
+        fitted = fit_core(
+            self._kind, settings, basis, table, (variance, count, replication), gradients
         )
-        return self._adopt(fitted, basis, inputs)._with_units_of(X, y)._warn()
+        return self._adopt(fitted, basis, table[0])._with_units_of(X, y)._warn()
 
     def _with_units_of(self: HolderT, *tables: Any) -> HolderT:
         given = [table.units for table in tables if isinstance(table, Columns)]
@@ -131,11 +147,10 @@ class CoreHolder(Estimator):
 
     def _check_settings(self, inputs: list[str]) -> None:
         """Before any run is paid for: the library reads the settings, and then misses the runs."""
-        basis = arguments.checked_basis(arguments.find_basis(self.get_params()))
-        settings = arguments.to_json(self._core_settings())
+        basis = arguments.find_basis(self.get_params())
         X, y = np.empty((0, len(inputs))), np.empty((0, 1))
         try:
-            _core.fit(self._kind, settings, X, y, None, None, None, (inputs, [], []), basis)
+            fit_core(self._kind, self._core_settings(), basis, (X, y, (inputs, [], [])))
         except ValueError as error:
             if "has no rows" not in str(error):
                 raise
@@ -228,7 +243,15 @@ class CoreHolder(Estimator):
             X = self._training_inputs(rows)
             names = self._core.output_names()
             Y = Columns(names, outputs[rows].reshape(len(X), -1)) if names else outputs[rows]
-            return fresh._fit(X, Y, noise[rows] if noise.size else None)
+            slopes, variance, fits_noise = self._gradients().of_rows(rows)
+            gradients = slopes, "fit" if fits_noise else variance
+            return fresh._fit(X, Y, noise[rows] if noise.size else None, gradients=gradients)
+
+    def _gradients(self) -> Gradients:
+        """Those that were fitted, with the noise that they were found to have."""
+        if "gradient_noise" not in (parameters := self._parameters()):
+            return Gradients()
+        return Gradients(*_core.given_gradients(self._core), any(parameters["gradient_noise"]))
 
     def _is_random(self) -> bool:
         """Whether `X_` and `y_` summarise replications."""

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from simkrig import _core
 from simkrig._models import arguments
 from simkrig._models.estimator import OptionalSetting
+from simkrig._models.gradients import given_gradients
 from simkrig._models.holder import FittedValue
 from simkrig._models.model import Model
 from simkrig._support.arrays import Array, RandomState, as_optional
@@ -104,6 +105,9 @@ class Kriging(StationaryModel):
         Of 1, x₁ … x_d, then xᵢxⱼ for i ≤ j, and so on; or of the basis columns; or the known mean.
     log_likelihood_ : float
         At the fitted parameters. Restricted if the objective is "reml".
+    gradient_noise_ : ndarray of shape (d,)
+        Only if it was fitted with gradients: the deviation of the errors that it found in each
+        input's slopes, beyond any `gradient_variance`.
     X_, y_ : ndarray of shape (n, d) and (n,)
         The runs fitted.
     n_features_in_ : int
@@ -126,6 +130,7 @@ class Kriging(StationaryModel):
     _kind = "kriging"
     _takes_noise = True
     transform = OptionalSetting()
+    gradient_noise_ = FittedValue[Array]()
 
     def __init__(
         self,
@@ -151,8 +156,16 @@ class Kriging(StationaryModel):
     ) -> None:
         self._keep(locals())
 
-    def fit(self, X: ArrayLike, y: ArrayLike, noise_variance: ArrayLike | None = None) -> "Kriging":
-        """Fits to runs, with each run's known noise variance if it has one.
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        noise_variance: ArrayLike | None = None,
+        *,
+        gradients: ArrayLike | None = None,
+        gradient_variance: ArrayLike | str | None = None,
+    ) -> "Kriging":
+        """Fits to runs, with each run's known noise variance and its gradient if it has those.
 
         Parameters
         ----------
@@ -163,6 +176,13 @@ class Kriging(StationaryModel):
         noise_variance : float or array_like of shape (n,), optional
             One value for all runs, or one for each; it adds to any nugget. With `transform="log"`
             it is that of log y.
+        gradients : array_like of shape (n, d), optional
+            The derivative of y itself in each input, as an adjoint solver gives it; NaN where it is
+            not known. Categorical inputs' columns are not read. A data frame whose columns are
+            named after some of the inputs is matched by name.
+        gradient_variance : float, array_like of shape (d,) or (n, d), or "fit", optional
+            The variance of the gradients' errors; 0 makes them exact, and "fit" estimates it. By
+            default they are exact, unless the kernel is "auto" and finds that they are not.
 
         Returns
         -------
@@ -187,8 +207,12 @@ class Kriging(StationaryModel):
         >>> smooth = sk.Kriging().fit(X, np.sin(X), noise_variance=0.01)
         >>> np.allclose(smooth.predict(X), np.sin(X), atol=1e-4)
         False
+        >>> sloped = sk.Kriging().fit(X[::3], np.sin(X[::3]), gradients=np.cos(X[::3]))
+        >>> np.allclose(sloped.predict(X), np.sin(X), atol=1e-3)
+        True
         """
-        return self._fit(X, y, as_optional("noise_variance", noise_variance))
+        noise = as_optional("noise_variance", noise_variance)
+        return self._fit(X, y, noise, gradients=(gradients, gradient_variance))
 
     def log_likelihood_gradient(self) -> Array:
         """The derivative of `log_likelihood_` in each ln θⱼ, with the other parameters held.
@@ -214,7 +238,13 @@ class Kriging(StationaryModel):
         return _core.log_likelihood_gradient(self._core, self._threads())
 
     def update(
-        self, X: ArrayLike, y: ArrayLike, noise_variance: ArrayLike | None = None
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        noise_variance: ArrayLike | None = None,
+        *,
+        gradients: ArrayLike | None = None,
+        gradient_variance: ArrayLike | None = None,
     ) -> "Kriging":
         """Adds runs to this model.
 
@@ -229,6 +259,8 @@ class Kriging(StationaryModel):
             Their outputs.
         noise_variance : float or array_like of shape (m,), optional
             Their known noise variance. By default, the old runs' mean one; give 0 for exact runs.
+        gradients, gradient_variance : array_like, optional
+            Their slopes and the known variance of those, as in `fit`, if the model has gradients.
 
         Returns
         -------
@@ -248,7 +280,10 @@ class Kriging(StationaryModel):
         """
         outputs: Any = np.atleast_1d(y) if np.isscalar(y) else y
         noise = as_optional("noise_variance", noise_variance)
-        larger = _core.update(self._core, *self._new_runs(X, outputs), noise, self._threads())
+        slopes = given_gradients(gradients, gradient_variance, self._core.input_names())
+        larger = _core.update(
+            self._core, *self._new_runs(X, outputs), noise, slopes, self._threads()
+        )
         known = self._core.warnings()
         self._adopt(larger, self._basis)
         for message in larger.warnings():

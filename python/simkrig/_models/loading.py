@@ -2,9 +2,11 @@
 
 import json
 import os
+from typing import Any
 
 from simkrig import _core
 from simkrig._models import arguments
+from simkrig._models.curves import CurveKriging
 from simkrig._models.intrinsic import IntrinsicKriging
 from simkrig._models.kriging import Kriging
 from simkrig._models.model import Model, Path
@@ -38,7 +40,7 @@ def estimator_of(
     return model._adopt(fitted, basis, inputs)
 
 
-def load(path: Path, *, trend: arguments.Basis | None = None) -> Model:
+def load(path: Path, *, trend: arguments.Basis | None = None) -> Any:
     """Opens a model saved from Python, C++ or the command line.
 
     Parameters
@@ -51,7 +53,7 @@ def load(path: Path, *, trend: arguments.Basis | None = None) -> Model:
 
     Returns
     -------
-    Model
+    Model or CurveKriging
         Fitted, and of the class that was saved.
 
     Raises
@@ -69,4 +71,7 @@ def load(path: Path, *, trend: arguments.Basis | None = None) -> Model:
     >>> type(model).__name__, model.predict([2.5]).round(3).tolist()
     ('IntrinsicKriging', [5.0])
     """
-    return estimator_of(_core.Model.load(os.fsencode(path), arguments.checked_basis(trend)), trend)
+    fitted = _core.load_either(os.fsencode(path), arguments.checked_basis(trend))
+    if isinstance(fitted, _core.Curves):
+        return CurveKriging._holding(fitted)
+    return estimator_of(fitted, trend)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simkrig._models.accuracy import HeldOut
+from simkrig._models.exporting import export_model
 from simkrig._models.holder import CoreHolder
 from simkrig._models.results import Robustness
 from simkrig._models.scoring import r_squared
@@ -327,7 +328,7 @@ class Model(CoreHolder):
         Raises
         ------
         ValueError
-            The model has no weights: it is a `ShapeKriging` or a Vecchia fit.
+            The model has no weights: it is a `ShapeKriging`, a Vecchia fit, or has gradients.
 
         Examples
         --------
@@ -609,8 +610,46 @@ class Model(CoreHolder):
         """
         self._core.save(os.fsencode(path))
 
+    def export(self, path: Path, *, std: bool = False, name: str | None = None) -> str:
+        """Writes the model for a program that does not have simkrig.
+
+        A C file is C99 and needs only the math library. It defines `double NAME(const double *x)`, or
+        for `MultiKriging`, `void NAME(const double *x, double *y)`. Its first comment lists the inputs
+        and the numbers that stand for their levels. An FMU is for Simulink and Modelica tools. It has
+        that source, and a binary for this machine if a C compiler is found.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            A name that ends in .c or .fmu. An existing file is replaced in one step.
+        std : bool, default False
+            Also exports the standard deviation, as NAME_std. Its tables grow with n².
+        name : str, optional
+            Of the function or the unit. By default, that of the file.
+
+        Returns
+        -------
+        str
+            That name, made safe as an identifier.
+
+        Raises
+        ------
+        ValueError
+            The model has a trend that is a function, is a Vecchia fit or is robust with a bound; or
+            its tables would hold over 5 million numbers.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> sk.Kriging().fit(X, np.sin(X)).export("wing drag.c")
+        'wing_drag'
+        """
+        return export_model(self._core, self, self._output_labels(), path, std, name)
+
 
 def check_model(model: Any) -> Model:
     if not isinstance(model, Model):
-        raise ValueError(f"model must be a fitted simkrig model, not {model!r:.60}")
+        is_curves = type(model).__name__ == "CurveKriging"
+        wanted = "a model of single outputs" if is_curves else "a fitted simkrig model"
+        raise ValueError(f"model must be {wanted}, not {model!r:.60}")
     return model

@@ -91,6 +91,24 @@ def _parameter_lines(parameters: dict[str, Any]) -> list[tuple[str, str]]:
     return lines
 
 
+def input_table(
+    fitted: _core.Model, inputs: list[str], parameters: dict[str, Any]
+) -> tuple[list[str], list[list[Any]]]:
+    """A header, and a row for each input."""
+    points = fitted.x()
+    header = ["input", "from", "to"]
+    columns: list[list[Any]] = [inputs, points.min(axis=0).tolist(), points.max(axis=0).tolist()]
+    for j in range(len(inputs)):
+        if levels := fitted.levels(j):
+            columns[1][j], columns[2][j] = counted(len(levels), "level"), ""
+    for key in _BY_INPUT:
+        rows = np.atleast_2d(parameters.get(key) or [])
+        if rows.shape[1] == points.shape[1]:
+            header += [key if len(rows) == 1 else f"{key} {i + 1}" for i in range(len(rows))]
+            columns += rows.tolist()
+    return header, [list(row) for row in zip(*columns, strict=True)]
+
+
 def summarise(
     subject: str,
     fitted: _core.Model,
@@ -108,15 +126,7 @@ def summarise(
         *accuracy,
         *_search_lines(FitReport(**fitted.report())),
     ]
-    header = ["input", "from", "to"]
-    columns: list[list[Any]] = [inputs, points.min(axis=0).tolist(), points.max(axis=0).tolist()]
-    for j in range(len(inputs)):
-        if levels := fitted.levels(j):
-            columns[1][j], columns[2][j] = counted(len(levels), "level"), ""
-    for key in _BY_INPUT:
-        rows = np.atleast_2d(parameters.get(key) or [])
-        if rows.shape[1] == points.shape[1]:
-            header += [key if len(rows) == 1 else f"{key} {i + 1}" for i in range(len(rows))]
-            columns += rows.tolist()
     title = f"{subject}: {counted(len(points), 'point')}, {counted(points.shape[1], 'input')}"
-    return Summary(title, facts, header, [list(row) for row in zip(*columns, strict=True)])
+    if "gradient_noise" in parameters:
+        title += f", {counted(int(np.isfinite(_core.given_gradients(fitted)[0]).sum()), 'slope')}"
+    return Summary(title, facts, *input_table(fitted, inputs, parameters))

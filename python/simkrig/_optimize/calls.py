@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from simkrig._analysis.simulating import Simulation, simulate
-from simkrig._optimize.jobs import Job, Outcome
+from simkrig._optimize.jobs import Job, Outcome, Sloped
+from simkrig._support.arrays import Array
 from simkrig._support.errors import warn
 
 _DIED = "its process died"
@@ -19,19 +20,32 @@ def _as_reason(error: BaseException) -> str:
     return f"{type(error).__name__}: {error!s:.300}"
 
 
-def _call(fun: Simulation, job: Job) -> Outcome:
+def _is_value_and_gradient(first: Any, second: Any) -> bool:
+    """Two outputs would have the same shape."""
+    return np.ndim(second) > np.ndim(first) or np.size(second) > np.size(first)
+
+
+def _flat(values: Any) -> Array:
+    return np.ravel(np.asarray(values, dtype=float))
+
+
+def _call(fun: Simulation, jac: bool | None, job: Job) -> Outcome:
     try:
-        return np.ravel(np.asarray(simulate(fun, np.asarray(job.point), job.seed), dtype=float))
+        result = simulate(fun, np.asarray(job.point), job.seed)
+        is_pair = isinstance(result, tuple | list) and len(result) == 2
+        if not (is_pair and (jac or (jac is None and _is_value_and_gradient(*result)))):
+            return _flat(result)
+        return _flat(result[0]) if result[1] is None else Sloped(*map(_flat, result))
     except Exception as error:
         return _as_reason(error)
 
 
-def _call_within(timeout: float, fun: Simulation, job: Job) -> Outcome:
+def _call_within(timeout: float, fun: Simulation, jac: bool | None, job: Job) -> Outcome:
     ended: Future[Outcome] = Future()
 
     def call() -> None:
         try:
-            ended.set_result(_call(fun, job))
+            ended.set_result(_call(fun, jac, job))
         except SystemExit as error:
             ended.set_result(_as_reason(error))
         except BaseException as error:
@@ -46,12 +60,21 @@ def _call_within(timeout: float, fun: Simulation, job: Job) -> Outcome:
 class Calls:
     """The `Workers` of a function: on an executor, or else in this thread.
 
+    `jac` says whether the function gives a gradient too; None looks at what it returns.
+
     When a process of a pool dies, the pool is broken and does not say by which job. From then on each
     job gets a process of its own.
     """
 
-    def __init__(self, fun: Simulation, timeout: float | None, executor: Executor | None) -> None:
-        self._call = partial(_call, fun) if timeout is None else partial(_call_within, timeout, fun)
+    def __init__(
+        self,
+        fun: Simulation,
+        timeout: float | None,
+        executor: Executor | None,
+        jac: bool | None = False,
+    ) -> None:
+        call = _call if timeout is None else partial(_call_within, timeout)
+        self._call = partial(call, fun, jac)
         self._executor = executor
         self.capacity = 1 if executor is None else getattr(executor, "_max_workers", sys.maxsize)
         self._is_broken = False

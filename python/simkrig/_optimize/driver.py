@@ -14,9 +14,8 @@ from simkrig._models.model import Path
 from simkrig._optimize.calls import Calls
 from simkrig._optimize.checkpoint import Checkpoint, resumed
 from simkrig._optimize.dispatch import as_they_end
-from simkrig._optimize.early_stop import BrokenSetup, Watch, says_nothing_of_its_point
+from simkrig._optimize.early_stop import BrokenSetup, Watch, forget_broken_start
 from simkrig._optimize.jobs import Job
-from simkrig._optimize.ledger import DONE, PLANNED
 from simkrig._optimize.optimizer import Optimizer
 from simkrig._optimize.result import troubles
 from simkrig._optimize.steps import drive, runs_to_make
@@ -24,21 +23,6 @@ from simkrig._support.arrays import RandomState, positive, whole_number
 from simkrig._support.errors import warn
 from simkrig._support.parallel import progress_bar, using
 from simkrig._support.space import Bounds
-
-
-def _watch_over(optimizer: Optimizer, keep_going: bool) -> Watch:
-    """Also takes back the failures that a broken setup left in a checkpoint."""
-    ledger = optimizer._ledger
-    is_own = ledger.is_own[ledger.rows(DONE)]
-    watch = Watch(bool(is_own.any()), len(is_own) > 0, keep_going)
-    reasons = {row: reason for row, reason in ledger.reasons.items() if ledger.is_own[row]}
-    if watch.was_broken(reasons.values(), is_over=runs_to_make(optimizer) == 0):
-        ledger.keep(~ledger.is_own)
-        return watch
-    for row in (row for row, reason in reasons.items() if says_nothing_of_its_point(reason)):
-        ledger.state[row] = PLANNED
-        del ledger.reasons[row]
-    return watch
 
 
 def _search(
@@ -81,6 +65,7 @@ def minimize(
     n_initial: int | None = None,
     random_state: RandomState = None,
     *,
+    jac: bool | None = None,
     X0: ArrayLike | None = None,
     y0: ArrayLike | None = None,
     batch_size: int = 1,
@@ -102,7 +87,8 @@ def minimize(
     ----------
     fun : callable
         Takes one point, (d,). Returns the objectives, followed by any constrained outputs. If it
-        has a `seed` argument, each run gets its own.
+        has a `seed` argument, each run gets its own. It may return a pair instead: those outputs,
+        and the first one's gradient, (d,), or a row of slopes for each. The models then use them.
     bounds : array_like of shape (d, 2) or mapping
         (lower, upper), a `Log` or a `Choice` for each input, or a mapping of names to those, whose
         order gives the columns.
@@ -113,6 +99,9 @@ def minimize(
         fewer if that is over a quarter of the budget, but at least d + 2.
     random_state : int or numpy.random.Generator, optional
         Seeds the search, and gives the runs' seeds. By default each search differs.
+    jac : bool, optional
+        Whether `fun` gives gradients, as in SciPy. By default, what it returns tells; True is needed
+        only if there is one input and its slope is a bare number.
     X0, y0 : array_like, optional
         Runs already made, as `Optimizer.tell` takes them; they are not counted in the budget. Give
         both or neither. A search that resumes does not read them.
@@ -160,6 +149,10 @@ def minimize(
     """
     if not callable(fun):
         raise ValueError(f"fun must be callable, not {fun!r:.60}")
+    if jac not in (None, True, False):
+        raise ValueError(
+            f"jac must be True, False or None, not {jac!r:.60}; fun gives the gradient"
+        )
     if (X0 is None) != (y0 is None):
         raise ValueError("give both X0 and y0, or neither")
     if asynchronous and executor is None:
@@ -176,12 +169,12 @@ def minimize(
         optimizer = resumed(optimizer, checkpoint, isinstance(random_state, numbers.Real))
     elif X0 is not None and y0 is not None:
         optimizer.tell(X0, y0)
-    watch = _watch_over(optimizer, keep_going)
+    watch = forget_broken_start(optimizer._ledger, keep_going, runs_to_make(optimizer) == 0)
     try:
         with contextlib.nullcontext() if executor is None else using(executor) as pool:
             _search(
                 optimizer,
-                Calls(fun, timeout, pool),
+                Calls(fun, timeout, pool, jac),
                 watch,
                 None if checkpoint is None else Checkpoint(optimizer, checkpoint),
                 progress,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from simkrig._optimize.jobs import Job
+from simkrig._optimize.ledger import DONE, PLANNED, Ledger
 from simkrig._support.arrays import Array
 from simkrig._support.text import counted
 
@@ -153,3 +154,17 @@ class Watch:
         return BrokenSetup(
             f"{start}, and the setup looks broken: {runs} failed with: {reason}", job
         )
+
+
+def forget_broken_start(ledger: Ledger, keep_going: bool, is_over: bool) -> Watch:
+    """Takes back the failures that a broken setup left in a checkpoint, and gives a watch to go on with."""
+    is_own = ledger.is_own[ledger.rows(DONE)]
+    watch = Watch(bool(is_own.any()), len(is_own) > 0, keep_going)
+    reasons = {row: reason for row, reason in ledger.reasons.items() if ledger.is_own[row]}
+    if watch.was_broken(reasons.values(), is_over):
+        ledger.keep(~ledger.is_own)
+        return watch
+    for row in (row for row, reason in reasons.items() if says_nothing_of_its_point(reason)):
+        ledger.state[row] = PLANNED
+        del ledger.reasons[row]
+    return watch

@@ -8,8 +8,16 @@ import numpy as np
 
 from simkrig._support.arrays import Array
 
+
+class Sloped(NamedTuple):
+    """A run's outputs, and their gradients one after another."""
+
+    values: Array
+    gradients: Array
+
+
 # The outputs, or the reason that there are none.
-Outcome: TypeAlias = Array | str
+Outcome: TypeAlias = Array | Sloped | str
 
 
 class Job(NamedTuple):
@@ -29,7 +37,15 @@ class Workers(Protocol):
         """None asks for the job to be started again."""
 
 
+def values_in(outcome: Array | Sloped) -> Array:
+    return outcome.values if isinstance(outcome, Sloped) else outcome
+
+
 def failure_in(outcome: Outcome) -> str | None:
     if isinstance(outcome, str):
         return outcome
-    return None if (np.abs(outcome) < 1e150).all() else "an output is NaN, infinite or past 1e150"
+    return (
+        None
+        if (np.abs(values_in(outcome)) < 1e150).all()
+        else "an output is NaN, infinite or past 1e150"
+    )

@@ -11,6 +11,7 @@ from simkrig._models import arguments
 from simkrig._models.model import Model, Path
 from simkrig._optimize import state_file, two_stage
 from simkrig._optimize.domain import Domain
+from simkrig._optimize.jobs import Sloped
 from simkrig._optimize.ledger import ASKED, DONE, FAILED, PLANNED, Ledger
 from simkrig._optimize.proposal import Proposer
 from simkrig._optimize.result import search_result
@@ -28,6 +29,16 @@ from simkrig._support.arrays import (
 )
 from simkrig._support.grouping import conflicting_point, number_points
 from simkrig._support.space import Bounds
+
+
+def _as_slopes(gradients: ArrayLike, outputs: tuple[int, int], inputs: int) -> Array:
+    slopes, (m, k) = as_floats("gradients", gradients), outputs
+    flat = [(inputs,), (k, inputs)] * (m == 1) + [(m,)] * (inputs == 1)
+    if slopes.shape not in [(m, inputs), (m, k, inputs), *flat]:
+        raise ValueError(
+            f"gradients has shape {slopes.shape}, but must have ({m}, {inputs}) or ({m}, {k}, {inputs})"
+        )
+    return slopes.reshape(m, slopes.size // max(m, 1))
 
 
 class Optimizer:
@@ -203,7 +214,7 @@ class Optimizer:
         ledger.state[rows] = ASKED
         return self._domain.shown(ledger.X[rows])
 
-    def tell(self, X: ArrayLike, y: ArrayLike) -> None:
+    def tell(self, X: ArrayLike, y: ArrayLike, gradients: ArrayLike | None = None) -> None:
         """Records runs, asked for or not.
 
         A pending point may come back rounded, and later points then allow for that rounding. Runs
@@ -216,6 +227,9 @@ class Optimizer:
         y : array_like of shape (m,) or (m, n_objectives + len(constraints))
             The objectives, then a column for each constraint. NaN marks a failed run, which later
             points keep away from.
+        gradients : array_like of shape (m, d) or (m, outputs, d), optional
+            The slopes of the first output, or of each; NaN where one is not known. They need not be
+            exact. Stochastic and intrinsic models do not use them.
 
         Raises
         ------
@@ -240,12 +254,17 @@ class Optimizer:
                 "expected"
             )
         outputs = outputs.reshape(shape)
+        slopes = (
+            np.empty((len(points), 0))
+            if gradients is None
+            else _as_slopes(gradients, shape, len(self._domain))
+        )
         self._check_repeats(points, outputs)
         rows = self._match_awaited(points)
         rows[rows < 0] = ledger.add(points[rows < 0], ASKED, is_own=False)
         ledger.X[rows] = points
-        for row, values in zip(rows, outputs, strict=True):
-            ledger.record(row, values)
+        for row, values, own in zip(rows, outputs, slopes, strict=True):
+            ledger.record(row, Sloped(values, own))
 
     def _match_awaited(self, points: Array) -> Integers:
         """The row of the open run that each point answers, or −1."""
@@ -306,7 +325,13 @@ class Optimizer:
         ledger, rows = self._ledger, self._ledger.rows(DONE, FAILED)
         left = self._runs_left() - len(pending) + len(ledger.rows(PLANNED, ASKED))
         return _core.SearchHistory(
-            ledger.X[rows], ledger.Y[rows], pending, ledger.rounding, left, not self._settings.noisy
+            ledger.X[rows],
+            ledger.Y[rows],
+            pending,
+            ledger.rounding,
+            left,
+            not self._settings.noisy,
+            ledger.gradients_of(rows),
         )
 
     def _proposer(self) -> Proposer | None:

@@ -18,7 +18,7 @@ def _front(ledger: Ledger, surrogate: Surrogate) -> tuple[Array, Array, bool]:
         rows = surrogate.penalised
         X, Y = np.vstack([X, ledger.X[rows]]), np.vstack([Y, ledger.Y[rows]])
     best, is_feasible = surrogate.planner.best(
-        _core.SearchHistory(X, Y, X[:0], ledger.rounding, 0, False)
+        _core.SearchHistory(X, Y, X[:0], ledger.rounding, 0, False, None)
     )
     if best:
         return X[best], Y[best], is_feasible

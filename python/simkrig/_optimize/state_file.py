@@ -22,7 +22,7 @@ from simkrig._support.files import replace_file
 from simkrig._support.journal import as_lines, entries_in
 from simkrig._support.space import Choice, Log
 
-_FORMAT, _VERSION = "simkrig-optimizer", 3
+_FORMAT, _VERSION = "simkrig-optimizer", 4
 _MOST_BYTES = 2**28
 
 

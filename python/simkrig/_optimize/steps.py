@@ -5,7 +5,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 
-from simkrig._optimize.jobs import Job, Outcome
+from simkrig._optimize.jobs import Job, Outcome, Sloped, values_in
 from simkrig._optimize.ledger import ASKED, PLANNED
 from simkrig._optimize.optimizer import Optimizer
 from simkrig._optimize.settings import Settings
@@ -17,14 +17,22 @@ def runs_to_make(optimizer: Optimizer) -> int:
     return max(optimizer._runs_left(), 0) + len(optimizer._ledger.rows(PLANNED, ASKED))
 
 
-def _check_count(outcome: Outcome, settings: Settings) -> None:
+def _check_count(outcome: Outcome, settings: Settings, inputs: int) -> None:
     count, limited = settings.n_objectives, len(settings.constraints)
-    if isinstance(outcome, str) or len(outcome) == count + limited:
+    if isinstance(outcome, str):
         return
-    if len(outcome) != 1 or math.isfinite(outcome[0]):  # a lone NaN stands for all the outputs
+    values = values_in(outcome)
+    if len(values) == 1 and not math.isfinite(values[0]):  # a lone NaN stands for all the outputs
+        return
+    if len(values) != count + limited:
         raise ValueError(
-            f"the simulation gave {len(outcome)} values, but must give {count} objective(s), and "
+            f"the simulation gave {len(values)} values, but must give {count} objective(s), and "
             f"one for each of the {limited} constraints"
+        )
+    if isinstance(outcome, Sloped) and len(outcome.gradients) not in (inputs, inputs * len(values)):
+        raise ValueError(
+            f"the simulation's gradient has {len(outcome.gradients)} values, but must have {inputs} "
+            "for the first output, or as many for each; put NaN for one that is not known"
         )
 
 
@@ -65,7 +73,7 @@ def drive(
         feed_idle_workers()
         with contextlib.closing(runner(waiting)) as outcomes:
             for job, outcome in outcomes:
-                _check_count(outcome, settings)
+                _check_count(outcome, settings, ledger.X.shape[1])
                 row = open_rows.pop(job.number)
                 ledger.record(row, outcome)
                 yield row

@@ -23,6 +23,7 @@ from simkrig._support.levels import Columns
 
 # A random output's rare, large values are real. So its penalties lie this many ranges from the rest.
 _RANDOM_PENALTY = 1e3
+_MOST_SLOPES, _MOST_SLOPED_RUNS = 300, 2000
 
 
 def _are_penalties(planner: _core.Planner, X: Array, Y: Array, is_random: bool) -> Any:
@@ -59,6 +60,7 @@ class Surrogate:
         failed = ledger.X[np.r_[ledger.rows(FAILED), self.penalised]]
         self.failed = failed[domain.is_near(failed)]
         self._X, self._Y = ledger.X[done[~is_penalty]], ledger.Y[done[~is_penalty]]
+        self._gradients = ledger.gradients_of(done[~is_penalty])
         self.points, self.means = point_means(self._X, self._Y)
         self._is_replicated = settings.replications > 1 and len(self.points) < len(self._X)
         self._models: dict[int, Model] = {}
@@ -94,6 +96,18 @@ class Surrogate:
             model.set_params(transform=None)
         return model
 
+    def _slopes_for(self, model: Model, output: int) -> dict[str, Any]:
+        """The arguments of its fit: the gradients of as many of the latest runs as are affordable."""
+        if self._gradients is None:
+            return {}
+        if not isinstance(model, Kriging) or "exponential" in model.get_params()["kernel"]:
+            warn(f"{model!r} cannot use the runs' gradients")
+            return {}
+        n, d = self._X.shape
+        slopes = self._gradients.reshape(n, -1, d)[:, output].copy()
+        slopes[: -max(_MOST_SLOPES // d, 2)] = np.nan
+        return {"gradients": slopes, "gradient_variance": "fit"} if n < _MOST_SLOPED_RUNS else {}
+
     def model_of(self, output: int) -> Model:
         if output not in self._models:
             domain, model = self._domain, self._unfitted(output)
@@ -101,8 +115,9 @@ class Surrogate:
             table: Any = (
                 Columns(domain.names, self._X, domain.levels) if domain.choices else self._X
             )
+            slopes = self._slopes_for(model, output)
             with quietly():
-                self._models[output] = model.fit(table, self._Y[:, output])
+                self._models[output] = model.fit(table, self._Y[:, output], **slopes)
         return self._models[output]
 
     @property
@@ -137,4 +152,5 @@ class Surrogate:
             self._rounding,
             0,
             False,
+            None,
         )

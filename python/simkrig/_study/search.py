@@ -2,12 +2,12 @@
 
 import contextlib
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from simkrig._optimize.jobs import Job, Outcome, failure_in
+from simkrig._optimize.jobs import Job, Outcome, Sloped, failure_in
 from simkrig._optimize.ledger import DONE, PLANNED
 from simkrig._optimize.optimizer import Optimizer
 from simkrig._optimize.steps import Runner, drive
@@ -20,15 +20,23 @@ from simkrig._support.text import counted, listed
 
 class Search:
     """`names` are the objectives and then the constrained outputs. `make` gives a new optimiser, and
-    takes whether the runs have shown the output to be random."""
+    takes whether the runs have shown the output to be random. `slopes` names the outputs that are the
+    first objective's slopes, by their inputs."""
 
     def __init__(
-        self, study: Study, names: Sequence[str], make: Callable[[bool], Optimizer]
+        self,
+        study: Study,
+        names: Sequence[str],
+        make: Callable[[bool], Optimizer],
+        slopes: Mapping[str, str],
     ) -> None:
         self._study = study
         known = [own.name for own in study.solver.outputs]
         self._columns = [known.index(name) for name in names]
         self._outputs = [study.solver.outputs[at] for at in self._columns]
+        self._slope_columns = [
+            known.index(slopes[name]) if name in slopes else -1 for name in study.solver.inputs
+        ]
         self.optimizer = make(False)
         # The run in each row of the ledger.
         self._runs, X = self._usable_runs()
@@ -43,9 +51,14 @@ class Search:
         for row, run in enumerate(self._runs):
             ledger.is_own[row] = run.origin == SEARCH
             if run.status:
-                ledger.record(row, Y[row] if run.status == OK else run.status)
+                values = np.array([run.value(own) for own in study.solver.outputs])
+                ledger.record(row, self._own(values) if run.status == OK else run.status)
         self.optimizer._steps = study.record.steps
         self._note_changes()
+
+    def _own(self, values: Array) -> Sloped:
+        """From all the solver's outputs."""
+        return Sloped(values[self._columns], np.append(values, np.nan)[self._slope_columns])
 
     def _encoded(self, run: Run) -> Array | None:
         try:
@@ -104,7 +117,7 @@ class Search:
         def own_outputs(waiting: deque[Job]) -> Generator[tuple[Job, Outcome], None, None]:
             with contextlib.closing(runner(waiting)) as outcomes:
                 for job, outcome in outcomes:
-                    yield job, failure_in(outcome) or np.asarray(outcome)[self._columns]
+                    yield job, failure_in(outcome) or self._own(np.asarray(outcome))
 
         rows = drive(self.optimizer, self._jobs_for, own_outputs, batch, is_asynchronous)
         self.optimizer.save(self._study.folder / OPTIMIZER)

@@ -20,6 +20,7 @@ def as_flags(message: str) -> str:
     flagged = re.sub(
         r'\b(nugget|outliers|transform|approximation|kernel)="(\w+)"', r"--\1 \2", message
     )
+    flagged = flagged.replace('gradient_variance="fit"', "--gradient-variance fit")
     return flagged.replace('rule="count"', "--shape-rule count")
 
 

@@ -5,10 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from simkrig._analysis.curve_indices import CurveSensitivity
+from simkrig._analysis.curve_validation import CurveValidation
 from simkrig._analysis.sensitivity import Sensitivity
 from simkrig._analysis.validation import Validation
 from simkrig._models.model import Model, check_model
 from simkrig._support.arrays import Array, share, whole_number
+from simkrig.plot._curves import errors_along, shares_along
 from simkrig.plot._drawing import (
     BLUE,
     GREY,
@@ -48,13 +51,14 @@ def _against_observed(
     return with_legend(_mark_misses(ax, observed, predicted, covered, level))
 
 
-def validation(checked: Validation, *, ax: Any = None) -> Any:
+def validation(checked: Validation | CurveValidation, *, ax: Any = None) -> Any:
     """The held-out predictions of a validation, against what was simulated.
 
     Parameters
     ----------
-    checked : Validation
-        The result of `validate`. A point outside its interval is marked with a cross.
+    checked : Validation or CurveValidation
+        The result of `validate`. A point outside its interval is marked with a cross. For curves, the
+        plot is of the error at each value.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, on a new figure.
 
@@ -70,6 +74,8 @@ def validation(checked: Validation, *, ax: Any = None) -> Any:
     >>> sk.plot.validation(checked).get_ylabel()
     'predicted without it'
     """
+    if isinstance(checked, CurveValidation):
+        return errors_along(checked, ax)
     if not isinstance(checked, Validation) or checked.covered is None:
         raise ValueError(f"checked must be a result of validate, not {checked!r:.60}")
     label = _PREDICTED.get(checked.scheme, "predicted without it")
@@ -162,13 +168,13 @@ def _mark_extrapolation(ax: Any, indices: Sensitivity) -> None:
         ax.set_title(words, loc="right", fontsize="small", color=ORANGE)
 
 
-def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
+def sensitivity(indices: Sensitivity | CurveSensitivity, *, most: int = 12, ax: Any = None) -> Any:
     """Bars for the first-order and total indices of the leading inputs, with their intervals.
 
     Parameters
     ----------
-    indices : Sensitivity
-        The result of `sobol_indices`.
+    indices : Sensitivity or CurveSensitivity
+        The result of `sobol_indices`. For a curve, the plot is of the total indices along it.
     most : int, default 12
         The most inputs to show, from the greatest total index down.
     ax : matplotlib.axes.Axes, optional
@@ -187,6 +193,8 @@ def sensitivity(indices: Sensitivity, *, most: int = 12, ax: Any = None) -> Any:
     >>> [label.get_text() for label in ax.get_yticklabels()]
     ['x2', 'x1']
     """
+    if isinstance(indices, CurveSensitivity):
+        return shares_along(indices, whole_number("most", most, 1), ax)
     order = _leading(indices, most)
     ax = labelled_axes(ax, f"share of the variance of {indices.output}", "")
     places = np.arange(len(order))
