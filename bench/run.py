@@ -8,9 +8,11 @@ from importlib import metadata
 import accuracy
 import blocks
 import bookkeeping
+import curves
 import designs
 import efficiency
 import fit
+import gradients
 import honesty
 import kinds
 import large
@@ -20,6 +22,7 @@ import predict
 import published
 import reading
 import refits
+import risk
 import search
 import stochastic
 import tables
@@ -47,6 +50,11 @@ SUITES = {
     "efficiency": efficiency.compare,
     "large": large.compare,
     "stochastic": stochastic.compare,
+    "curves": curves.compare,
+    "gradients": gradients.compare,
+    "failure": risk.failure,
+    "failure-tuning": risk.failure_tuning,
+    "calibration": risk.calibration,
 }
 PACKAGES = (
     "simkrig",

@@ -377,7 +377,7 @@ def test_what_version_3_added_opens_whole(tmp_path):
     ("change", "cause"),
     [
         (lambda text: text[:200], "cannot load"),
-        (lambda text: text.replace('"version": 1', '"version": 4'), "newer release"),
+        (lambda text: text.replace('"version": 1', '"version": 5'), "newer release"),
         (lambda text: text.replace('"budget": 60', '"budget": 61'), "checksum"),
         (lambda text: "[" * 10**6, "cannot load"),
         (lambda text: "{}", "not a simkrig optimiser"),

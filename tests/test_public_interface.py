@@ -13,7 +13,7 @@ from simkrig._cli import build_parser
 
 LISTING = Path(__file__).with_name("public_interface.txt")
 # Users get these from simkrig and never make them, so their constructors are private.
-RESULTS = (sk.Bootstrap, sk.Table)
+RESULTS = (sk.Bootstrap, sk.Propagation, sk.Table)
 
 
 def arguments(name, function):
