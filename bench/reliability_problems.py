@@ -22,6 +22,9 @@ def four_branch(x: np.ndarray) -> float:
 
 
 FOUR_BRANCH = LimitState(four_branch, [stats.norm(), stats.norm()], 0, False, 4.460e-3)
+# otbenchmark's figures for these are off by 2% to 5%. The first is Φ(−5), the second 2/π ∫ K₀ from
+# 12.5 on, and the third is from 5 million draws.
+CORRECTED = {"RP107": 2.8665e-7, "RP111": 8.0351e-7, "RP60": 0.04478}
 
 
 def _as_scipy(law: Any) -> Any:
@@ -51,12 +54,17 @@ def of_otbenchmark() -> dict[str, LimitState]:
     for problem in otbenchmark.ReliabilityBenchmarkProblemList():
         event = problem.getEvent()
         joint, function = event.getAntecedent().getDistribution(), event.getFunction()
+        try:
+            function(joint.getMean())
+        except TypeError:  # its formula is in a syntax that OpenTURNS no longer reads
+            print(f"{problem.getName()} is left out: OpenTURNS cannot evaluate it.")
+            continue
         found[problem.getName()] = LimitState(
             lambda x, function=function: function(x)[0],
             [_as_scipy(joint.getMarginal(j)) for j in range(joint.getDimension())],
             event.getThreshold(),
             event.getOperator()(1, 0),
-            problem.getProbability(),
+            CORRECTED.get(problem.getName(), problem.getProbability()),
         )
     return found
 

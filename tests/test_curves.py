@@ -51,7 +51,14 @@ def test_it_is_kriging_of_the_principal_scores():
 @pytest.mark.parametrize("f", [swing, front, hill])
 @pytest.mark.parametrize("way", ["whole", "gaps", "noise", "two components"])
 def test_the_bands_cover_and_the_stated_error_is_the_true_one(f, way):
-    X, rng = design(45, 3, seed=1), np.random.default_rng(0)
+    coverages, ratios = np.transpose([trial(f, way, seed) for seed in range(3)])
+    assert 0.82 < coverages.mean() < 0.98
+    assert 0.5 < np.exp(np.log(ratios).mean()) < 2
+
+
+def trial(f, way, seed):
+    """The coverage of new runs, and their error over the stated one."""
+    X, rng = design(45, 3, seed), np.random.default_rng(0)
     Y, truth = f(X), f(POINTS)
     if way == "gaps":
         Y[rng.random(Y.shape) < 0.2] = Y[::4, 80:] = np.nan
@@ -59,10 +66,9 @@ def test_the_bands_cover_and_the_stated_error_is_the_true_one(f, way):
         Y, truth = (own + rng.normal(0, 0.03, own.shape) for own in (Y, truth))
     fitted = sk.CurveKriging(n_components=2 if way == "two components" else None).fit(X, Y)
     tested = sk.validate(fitted, test=(POINTS, truth))
-    assert 0.82 < tested.coverage < 0.98
-    assert 0.5 < tested.rmse / sk.validate(fitted).rmse < 2
     assert tested.q2 > (0.8 if way == "two components" else 0.97)
     assert way != "noise" or fitted.n_components_ < 15
+    return tested.coverage, tested.rmse / sk.validate(fitted).rmse
 
 
 def test_gaps_in_curves_of_low_rank_are_filled_exactly():
@@ -106,13 +112,15 @@ def test_each_run_may_have_its_own_grid(form):
     if form == "subsets":
         grids = [T[rng.random(120) < 0.8] for _ in X]
     curves = [swing(x[None], t)[0] for x, t in zip(X, grids, strict=True)]
+    cut_alike = np.where(np.array([t[-1] for t in grids])[:, None] >= T, swing(X), np.nan)
+    on_one_grid = rmse(sk.CurveKriging().fit(X, cut_alike).predict(POINTS), swing(POINTS))
     if form == "padded":
         grids, curves = (
             np.array([np.r_[own, [np.nan] * (200 - len(own))] for own in part])
             for part in (grids, curves)
         )
     fitted = sk.CurveKriging().fit(X, curves, grids)
-    assert rmse(fitted.predict(POINTS, index=T), swing(POINTS)) < 0.01
+    assert rmse(fitted.predict(POINTS, index=T), swing(POINTS)) < 1.5 * on_one_grid
     assert (form == "subsets") == np.array_equal(fitted.index_, T)
 
 

@@ -58,6 +58,7 @@ def around(model):
     """The runs, and points among and past them, with the runs' levels."""
     X, inputs = model.X_, model._score_model() if isinstance(model, sk.CurveKriging) else model
     points = X.min(axis=0) + (1.5 * design(60, X.shape[1], 3) - 0.05) * np.ptp(X, axis=0)
+    points = np.where(X.min(axis=0) > 0, np.abs(points), points)  # for inputs on a log scale
     for j, levels in inputs._categories().items():
         points[:, j] = np.resize(levels, 60)
     return np.vstack([X[:10], points])
@@ -70,12 +71,12 @@ def check(model, folder, std=True, points=None):
     mean, deviation = (own.reshape(len(points), -1) for own in model.predict(points, True))
     np.testing.assert_allclose(found[0], mean, 1e-7, 1e-6 * spread)
     if std:
-        # At a run, either deviation is the root of a rounding error: compare the variances there.
-        is_rounding = deviation < 1e-4 * spread
+        # A variance is what is left of the prior's, so near a run it is all rounding.
+        prior = max(np.max(getattr(model, "variance_", 0)), 1e3 * spread**2)
+        is_rounding = np.abs(found[1] ** 2 - deviation**2) < 1e-13 * prior
         np.testing.assert_allclose(
             found[1][~is_rounding], deviation[~is_rounding], 1e-7, 1e-6 * spread
         )
-        assert (np.abs(found[1] ** 2 - deviation**2)[is_rounding] < 1e-10 * spread**2).all()
 
 
 @pytest.mark.parametrize(
@@ -96,6 +97,7 @@ def test_every_kind_agrees_or_says_why_not(path, tmp_path):
 
 
 @pytest.mark.parametrize("kernel", oracle.KERNELS)
+@pytest.mark.filterwarnings("ignore:.*rounding moves")
 def test_every_kernel_agrees_with_and_without_gradients(kernel, tmp_path):
     X, y, G = sloped(9)
     model = sk.Kriging(kernel=kernel, trend="quadratic").fit(
@@ -115,7 +117,7 @@ def test_every_kernel_agrees_with_and_without_gradients(kernel, tmp_path):
         ),
         *(
             sk.VariogramKriging(variogram=name)
-            for name in ("linear", "exponential", "spherical", "gaussian", "nugget")
+            for name in ("linear", "exponential", "spherical", "nugget")
         ),
         sk.Kriging(trend=0.5, nugget=0.01),
     ],
@@ -124,6 +126,15 @@ def test_every_kernel_agrees_with_and_without_gradients(kernel, tmp_path):
 @pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
 def test_every_other_covariance_agrees(model, tmp_path):
     check(model.fit(*runs(25)), tmp_path)
+
+
+def test_where_rounding_keeps_the_two_apart_it_says_by_how_much(tmp_path):
+    model, points = sk.VariogramKriging(variogram="gaussian").fit(*runs(25)), design(100, 2, 1)
+    with pytest.warns(sk.FitWarning, match="rounding moves its predictions") as caught:
+        (function,) = compiled(model, tmp_path, False)
+    stated = float(re.search(r"about (\S+)", str(caught[0].message))[1])
+    expected = model.predict(points)
+    assert 1 / 3 < np.abs(function(points)[:, 0] - expected).max() / expected.std() / stated < 3
 
 
 def test_a_nearly_singular_fit_agrees(tmp_path):

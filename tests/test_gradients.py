@@ -97,7 +97,7 @@ def test_close_points_do_no_harm(gap, kernel):
     both = np.vstack([X, X + gap])
     alone = rmse(sk.Kriging(kernel=kernel).fit(X, y, gradients=G).predict(POINTS), wave(POINTS))
     model = sk.Kriging(kernel=kernel).fit(both, wave(both), gradients=slopes(wave, both))
-    assert rmse(model.predict(POINTS), wave(POINTS)) < max(3 * alone, 2e-3)
+    assert rmse(model.predict(POINTS), wave(POINTS)) < 3 * alone
     close(model.gradient(X), G, 1e-3)
 
 
@@ -132,6 +132,17 @@ def test_scales_are_learnt_with_the_slopes():
     assert "x1" in bent.reason_
     assert rmse(bent.predict(P), f(P)) < 0.2 * rmse(plain.predict(P), f(P))
     close(bent.gradient(X), G, 1e-4)
+
+
+def test_a_known_noise_in_the_slopes_leaves_the_output_free_to_bend():
+    def f(X):
+        return np.exp(4 * X[:, 0] - 3 * X[:, 1] ** 2)
+
+    X, y, G = sloped(16, f=f)
+    noisy = G + np.random.default_rng(0).normal(0, 0.01, G.shape)
+    model = sk.Kriging().fit(X, y, gradients=noisy, gradient_variance=1e-4)
+    assert "the output is modelled on" in model.reason_
+    assert rmse(model.predict(POINTS), f(POINTS)) < 1e-3 * y.std()
 
 
 def test_levels_logarithms_and_names_go_with_slopes(tmp_path):

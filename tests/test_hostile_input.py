@@ -104,7 +104,7 @@ def mangled(content, rng):
 
 @pytest.mark.parametrize(
     "path",
-    sorted((ROOT / "tests/saved").glob("[13]/*.json")),
+    [*sorted((ROOT / "tests/saved").glob("[13]/*.json")), *ROOT.glob("tests/saved/4/slopes.json")],
     ids=lambda path: f"{path.parent.name}-{path.stem}",
 )
 @pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
@@ -149,7 +149,7 @@ def test_a_mangled_model_file_is_refused_or_unchanged(tmp_path):
 def test_an_altered_optimiser_with_a_valid_checksum_is_refused_or_goes_on(tmp_path):
     rng, refused = random.Random(0), 0
     for _ in range(60 * EFFORT):
-        version = rng.choice([1, 3])
+        version = rng.choice([1, 3, 4])
         state = json.loads((ROOT / f"tests/saved/optimizer/{version}.json").read_text())["state"]
         key = alter(state, rng)
         state_file.write(tmp_path / "state.json", state)

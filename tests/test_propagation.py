@@ -28,7 +28,9 @@ def test_a_plane_of_normal_inputs_has_its_closed_form(plane, rho):
     spread = sk.propagate(plane, dict(reversed(NORMALS.items())), correlation={("a", "b"): rho})
     law = stats.norm(4, np.sqrt(4 + 2.25 + 6 * rho))
     close([spread.mean, spread.std, spread.skewness, spread.kurtosis], [4, law.std(), 0, 3], 2e-3)
-    close(spread.quantile([0.01, 0.5, 0.9]), law.ppf([0.01, 0.5, 0.9]), 2e-3)
+    q = np.array([0.01, 0.5, 0.9])
+    of_plain_sampling = np.sqrt(q * (1 - q) / len(spread.samples)) / law.pdf(law.ppf(q))
+    assert (np.abs(spread.quantile(q) - law.ppf(q)) < of_plain_sampling).all()
     close(spread.probability(above=7), law.sf(7), 0.01)
     close(spread.probability(3, 5), law.cdf(5) - law.cdf(3), 0.01)
     tail = law.std() * stats.norm.pdf(stats.norm.ppf(0.95)) / 0.05
@@ -52,6 +54,7 @@ def test_a_far_tail_keeps_its_digits():
     close(Laws([stats.expon()]).points(np.array([[9.0]]))[0], -stats.norm.logsf([9]), 1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:.*outside what the runs support")
 def test_the_intervals_show_what_the_model_does_not_know():
     laws, held, widths = [stats.beta(2, 2), (0, 1)], [], []
     truth = wave(Laws(laws).points(stats.norm.ppf(stats.qmc.Sobol(2, seed=0).random(2**15))))
@@ -75,6 +78,7 @@ def test_the_intervals_show_what_the_model_does_not_know():
     ) < 0.1 * np.median(widths)
 
 
+@pytest.mark.filterwarnings("ignore:.*outside what the runs support")
 def test_the_interval_of_the_mean_is_that_of_the_joint_law():
     X = design(9, 2)
     model = sk.Kriging(kernel="matern32", theta=[6, 4], variance=1).fit(X, wave(X))

@@ -84,11 +84,33 @@ def test_a_checkpoint_from_the_middle_of_a_search_opens():
     close(optimizer.y, (optimizer.X[:, 0] - 0.3) ** 2, 1e-12)
 
 
-@pytest.mark.parametrize("name", ["warps", "levels", "wild", "chance", "transforms"])
-def test_what_version_3_added_opens_with_its_answers(name):
-    model = sk.load(SAVED / "3" / f"{name}.json")
+def test_an_optimiser_keeps_its_gradients(tmp_path):
+    path = SAVED / "optimizer" / "4.json"
+    optimizer = sk.Optimizer.load(path)
+    optimizer.save(tmp_path / "again")
+    saved, again = (json.loads(own.read_text())["state"] for own in (path, tmp_path / "again"))
+    assert again["runs"] == saved["runs"]
+    assert sum("gradients" in run for run in again["runs"]) == 6
+    close(optimizer.ask()[0], [0.3, 0.6], 0.05)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "3/warps",
+        "3/levels",
+        "3/wild",
+        "3/chance",
+        "3/transforms",
+        "4/slopes",
+        "4/curves",
+        "4/field",
+    ],
+)
+def test_what_a_version_added_opens_with_its_answers(name):
+    model = sk.load(SAVED / f"{name}.json")
     points = model.X_[:7].copy()
     points[:, 0] = np.linspace(-0.4, 1.4, 7)  # a warp's tails are part of the format
     found = np.array([*model.predict(points, return_std=True), *model.predict_interval(points)])
-    close(found.reshape(4, -1), np.loadtxt(SAVED / "3" / f"{name}.txt"), 1e-6)
-    assert model.reason_ or name == "transforms"
+    close(found.reshape(4, -1), np.loadtxt(SAVED / f"{name}.txt"), 1e-6)
+    assert model.reason_ or name == "3/transforms"

@@ -95,18 +95,21 @@ TEST_CASE("slopes, with their noise, bends and levels") {
   for (const bool is_known : {false, true}) {
     if (is_known) runs.slopes.variance = 0.1 * uniform_points(11, 3, 2);
     const Problem plain(runs, ProblemOptions());
-    const InputMap placed = plain.inputs().with(3, column_map(runs.kinds, 1, 0, 1, Eigen::Vector3d(0, 1, 0.3)));
+    const InputMap placed =
+        plain.inputs().with(3, column_map(runs.kinds, 1, 0, 1, Eigen::Vector3d(0, 1, 0.3)));
     const ColumnMap& first = placed[0];
     const Problem problem = plain.rescaled(
-        placed.with(0, column_map(runs.kinds, 0, first.origin, first.span, Vec::Constant(1, 1.5))), nullptr);
-    const FreeBends free{{0, 1}, !is_known, runs.y.minCoeff(), runs.y.maxCoeff() - runs.y.minCoeff()};
+        placed.with(0, column_map(runs.kinds, 0, first.origin, first.span, Vec::Constant(1, 1.5))),
+        nullptr);
+    const FreeBends free{{0, 1}, true, runs.y.minCoeff(), runs.y.maxCoeff() - runs.y.minCoeff()};
     for (const Kernel chosen : named_kernels()) {
       if (traits_of(chosen).has_kinks()) continue;
       CAPTURE(traits_of(chosen).name);
       const KernelSlices slices(chosen, 4);
       Vec parameters = Vec::LinSpaced(slices.all.size, 1.9, 1.2);
       slices.log_interaction.of(parameters).setConstant(-0.4);
-      const CovariancePtr covariance = with_slopes({chosen, 4, parameters, Vec(), problem.inputs().nominal()});
+      const CovariancePtr covariance =
+          with_slopes({chosen, 4, parameters, Vec(), problem.inputs().nominal()});
       ScaleObjective landscape(problem, free, covariance, Objective::reml, !is_known, workers);
       const Vec packed = Hyperparameters{covariance, 1.7, Eigen::Vector3d(0.03, 0.2, 0.1)}.pack();
       Vec at = landscape.start(packed);

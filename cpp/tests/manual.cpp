@@ -16,6 +16,7 @@ struct Given {
     for (Index i = 0; i < 8; ++i) {
       x.push_back(static_cast<double>(i) / 7);
       y.push_back(std::exp(2 * x.back()));
+      slopes.push_back(2 * y.back());
       outputs(i, 0) = y.back();
       outputs(i, 1) = std::sin(5 * x.back());
       for (int run = 0; run < 40; ++run) {
@@ -26,7 +27,7 @@ struct Given {
   }
   static bool out_of_time() { return false; }
 
-  Vector x, y, run_x, run_y;
+  Vector x, y, slopes, run_x, run_y;
   Matrix outputs{8, 2};
   Vector points{0.25, 0.6}, x_more{0.5}, y_more{2.7}, noise_variance{0.01};
   Vector starts{0.2}, lower{0.0}, upper{1.0};

@@ -119,6 +119,33 @@ TEST_CASE("the kind auto leaves out failed and wild runs") {
   CHECK(model.x().rows() == 38);
 }
 
+TEST_CASE("curves with a gap are predicted, saved and exported") {
+  const Mat x = uniform_points(20, 2);
+  const Vec t = Vec::LinSpaced(30, 0, 2);
+  const auto curves_at = [&](const Mat& at) -> Mat {
+    return bowl(at) * t.transpose() + at.col(0) * t.array().cos().matrix().transpose();
+  };
+  Mat curves = curves_at(x);
+  curves(3, 7) = NAN;
+  const CurveKriging model = CurveKriging::from_json(CurveKriging::fit(x, curves).to_json());
+  const Mat points = uniform_points(5, 2, 1);
+  CHECK(model.n_components() == 2);
+  CHECK((to_mat(model.predict(points)) - curves_at(points)).norm() < 0.02);
+  CHECK(to_c(model, {"1 swing", true}).find("_swing_std(const double *x, double *y)") !=
+        std::string::npos);
+  CHECK_THROWS_AS(Model::from_json(model.to_json()), FormatError);
+  CHECK(CurveKriging::load(SIMKRIG_SAMPLES "/4/field.json").layout().shape == Indices{3, 4});
+}
+
+TEST_CASE("slopes are reproduced, and are kept by the file") {
+  const Mat x = uniform_points(7, 2);
+  const Mat slopes = 2 * (x.array() + 0.5);
+  const Model model =
+      Model::from_json(Kriging::fit_with_gradients(x, bowl(x), Gradients{slopes}).to_json());
+  CHECK((to_mat(model.gradient(x)) - slopes).norm() < 1e-3);
+  CHECK(to_mat(Kriging(model).gradients()) == slopes);
+}
+
 TEST_CASE("the saved samples open from c") {
   int opened = 0;
   for (const auto& entry : std::filesystem::directory_iterator(SIMKRIG_SAMPLES "/1")) {

@@ -35,7 +35,10 @@ ScoreModel ScoreFit::fit(Index component, Workers& workers) const {
     error = std::max(error, kOfCalibrated * to_vec(validation.held_out.std).cwiseAbs2().mean());
   }
   const bool has_nugget = Kriging(model).process().nugget > 0;
-  return {model, validation, error, has_nugget ? validation.noise * validation.noise : 0};
+  // What a fill gets wrong is smooth in the inputs, so the runs do not average it out.
+  const double of_gaps = variance.size() > 0 ? variance.mean() : 0;
+  return {model, validation, error,
+          of_gaps + (has_nugget ? validation.noise * validation.noise : 0)};
 }
 
 bool ScoreFit::is_enough(const std::vector<ScoreModel>& models) const {

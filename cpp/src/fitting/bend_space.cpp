@@ -74,8 +74,8 @@ Bends bends_for(const Problem& problem, bool may_bend_output) {
     bends.of_design = bends.of_design.value_or(inputs).with(
         j, column_map(runs.kinds, input.column, input.origin, input.span, Vec::Constant(1, bend)));
   }
-  if (may_bend_output && runs.y.cols() == 1 && !problem.data().has_noise() &&
-      runs.warp(0)->is_identity()) {
+  const bool has_known_noise = take_rows(problem.data().noise, problem.data().values()).any();
+  if (may_bend_output && runs.y.cols() == 1 && !has_known_noise && runs.warp(0)->is_identity()) {
     space.free.origin = runs.y.minCoeff();
     space.free.span = runs.y.maxCoeff() - space.free.origin;
     const Vec unit = (runs.y.array() - space.free.origin) / space.free.span;

@@ -121,6 +121,7 @@ FitResult StationaryRecipe::fit_all(const Runs& runs, bool has_nugget, Workers& 
 FitResult StationaryRecipe::fit(const Runs& runs, bool has_nugget, Workers& workers) const {
   if (runs.slopes.empty()) return fit_usable(runs, has_nugget, workers);
   Runs usable = runs;
+  drop_echoes(usable);
   const std::optional<std::string> warning = limit_slopes(usable, approximation_);
   FitResult fit = fit_usable(usable, has_nugget, workers);
   if (warning) fit.report.warnings.push_back(*warning);

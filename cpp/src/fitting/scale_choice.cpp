@@ -53,7 +53,8 @@ class ScaleChooser {
   ScaleChooser(const ProcessOptions& options, const Bends& bends, Workers& workers)
       : options_(options), bends_(bends), workers_(workers) {}
 
-  Candidate choose(const ProblemPtr& problem) {
+  /// `hint`, if there is one, has other scales that are worth a search.
+  Candidate choose(const ProblemPtr& problem, const ProblemPtr& hint) {
     const Candidate plain = placed(problem);
     const Layout layout = layout_of(problem->data());
     const Scrutiny of_plain = scrutiny_of(plain, plain.problem->data(), workers_);
@@ -73,6 +74,10 @@ class ScaleChooser {
         const Candidate bent = settled(rough.found, rough.kept);
         if (is_better(bent, best, layout)) best = bent;
       }
+    }
+    if (hint) {
+      const Candidate hinted = placed(hint);
+      if (is_better(hinted, best, layout)) best = hinted;
     }
     return counted(best);
   }
@@ -140,6 +145,29 @@ Indices sample_rows(const Problem& problem) {
   return rows;
 }
 
+/// The problem on the scales that its values alone choose; null if it has no slopes, or they bend
+/// nothing. Slopes make the likelihood too steep for a search to get far from straight scales.
+ProblemPtr on_scales_of_values(const Problem& problem, const ProcessOptions& options,
+                               bool may_bend_output, Workers& workers) {
+  if (!problem.data().has_slopes) return nullptr;
+  Runs values = problem.runs();
+  values.slopes = {};
+  const auto plain = std::make_shared<const Problem>(values, problem.options());
+  const Dataset& data = plain->data();
+  if (data.size() < data.inputs() + kSpareRuns) return nullptr;
+  const ProblemPtr chosen = choose_scales(plain, options, may_bend_output, {}, workers).problem;
+  InputMap inputs = problem.inputs();
+  for (Index j = 0; j < inputs.numbers().size; ++j) {
+    const ColumnMap& own = chosen->inputs()[j];
+    inputs =
+        inputs.with(j, column_map(values.kinds, own.column, own.origin, own.span, own.learnt()));
+  }
+  const TransformPtr warp = chosen->runs().warp(0);
+  auto bent =
+      std::make_shared<const Problem>(problem.rescaled(inputs, warp->bend() != 0 ? warp : nullptr));
+  return bent->n_learnt() > problem.n_learnt() ? bent : nullptr;
+}
+
 }  // namespace
 
 bool allows_bends(const ProcessOptions& options) {
@@ -170,7 +198,9 @@ Candidate choose_scales(const ProblemPtr& problem, const ProcessOptions& options
   const ProblemPtr sample =
       rows.empty() ? problem : std::make_shared<const Problem>(problem->with_rows(rows));
   if (!has_something_to_estimate(*sample)) return searched(problem);
-  Candidate best = ScaleChooser(options, bends, workers).choose(sample);
+  const ProblemPtr hint =
+      may_bend ? on_scales_of_values(*sample, options, may_bend_output, workers) : nullptr;
+  Candidate best = ScaleChooser(options, bends, workers).choose(sample, hint);
   if (!rows.empty() || !pilot.empty()) {
     const Index spent = best.searched.outcome.evaluations;
     const TransformPtr warp = best.problem->runs().warp(0);

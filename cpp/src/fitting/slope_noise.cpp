@@ -22,6 +22,10 @@ constexpr double kMaterialSlopes = 0.05;
 constexpr double kPriceOfSlopeNoise = 3;
 constexpr double kPlainSlopeNoise = 0.03;
 constexpr double kPriceASlope = 0.15;
+// Of each input's range, and of its slopes' size: an exact slope this near to another adds nothing
+// but rounding, and would drive the kernel to shorter ranges.
+constexpr double kEchoDistance = 1e-5;
+constexpr double kEchoSlope = 1e-3;
 constexpr double kScreeningTolerance = 0.3;
 constexpr Index kScreenedObservations = 300;
 
@@ -60,6 +64,15 @@ bool have_conflicting_slopes(const Runs& runs) {
   return false;
 }
 
+/// By their inputs, so that no choice depends on the order of the rows.
+Indices sorted_rows(const Mat& x) {
+  Indices sorted;
+  for (const Indices& rows : group_by(label_rows(x))) {
+    sorted.insert(sorted.end(), rows.begin(), rows.end());
+  }
+  return sorted;
+}
+
 /// By one kernel on the plain scales, and on a sample.
 bool may_have_slope_noise(const Problem& problem, const ProcessOptions& options, Workers& workers) {
   if (!has_something_to_estimate(problem)) return false;
@@ -74,6 +87,34 @@ bool may_have_slope_noise(const Problem& problem, const ProcessOptions& options,
 
 }  // namespace
 
+void drop_echoes(Runs& runs) {
+  RunSlopes& slopes = runs.slopes;
+  if (slopes.exact_count() == 0) return;
+  Mat x = runs.x;
+  Vec reach(x.cols());
+  for (Index j = 0; j < x.cols(); ++j) {
+    if (runs.kinds.is_log(j)) x.col(j) = x.col(j).array().log();
+    const double range = x.col(j).maxCoeff() - x.col(j).minCoeff();
+    reach[j] = runs.kinds.is_category(j) ? 0 : kEchoDistance * range;
+  }
+  const Mat sizes = slopes.given.array().isNaN().select(0.0, slopes.given.cwiseAbs());
+  const Vec slack = kEchoSlope * sizes.colwise().mean().transpose();
+  const Indices sorted = sorted_rows(runs.x);
+  for (Index a = 0; a < length(sorted); ++a) {
+    for (Index b = a + 1; b < length(sorted); ++b) {
+      const Index kept = sorted[a];
+      const Index other = sorted[b];
+      if (x(other, 0) - x(kept, 0) > reach[0]) break;
+      const auto apart = (x.row(other) - x.row(kept)).transpose().array().abs();
+      if ((apart > reach.array()).any() || (apart == 0).all()) continue;
+      for (Index j = 0; j < x.cols(); ++j) {
+        const double miss = std::abs(slopes.given(other, j) - slopes.given(kept, j));
+        if (miss <= slack[j] && slopes.is_exact(kept, j)) slopes.given(other, j) = NAN;
+      }
+    }
+  }
+}
+
 std::optional<std::string> limit_slopes(Runs& runs, Approximation approximation) {
   if (runs.slopes.empty() || approximation == Approximation::exact) return std::nullopt;
   const Index room = limits::kAutomaticExactPoints - runs.x.rows();
@@ -84,10 +125,7 @@ std::optional<std::string> limit_slopes(Runs& runs, Approximation approximation)
   }
   const Index given = runs.slopes.count();
   if (given <= room) return std::nullopt;
-  Indices sorted;  // so that the choice does not depend on the order of the rows
-  for (const Indices& rows : group_by(label_rows(runs.x))) {
-    sorted.insert(sorted.end(), rows.begin(), rows.end());
-  }
+  const Indices sorted = sorted_rows(runs.x);
   runs.slopes.thin(take(sorted, spread_order(length(sorted))), room);
   return concat("only ", runs.slopes.count(), " of the ", given,
                 " slopes are used, to keep within ", limits::kAutomaticExactPoints,

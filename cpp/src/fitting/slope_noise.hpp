@@ -5,6 +5,9 @@
 
 namespace simkrig::detail {
 
+/// Forgets the slopes that only repeat those of a run that is all but at the same point.
+void drop_echoes(Runs& runs);
+
 /// Forgets the slopes of some runs if an automatic approximation would be needed for them all, and
 /// then gives a warning. Throws where none can be used.
 std::optional<std::string> limit_slopes(Runs& runs, Approximation approximation);

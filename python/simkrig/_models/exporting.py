@@ -5,12 +5,35 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
 from simkrig import _core
 from simkrig._models import fmu
 from simkrig._models.holder import CoreHolder
+from simkrig._support.errors import warn
 from simkrig._support.files import check_writable, replace_file
 
 _MOST_FMU_OUTPUTS = 10_000
+# Of the outputs' spread.
+_AGREEMENT = 1e-6
+_PROBES = 64
+
+
+def _rounding(model: CoreHolder) -> float:
+    """How far rounding moves a prediction: second differences over steps too short for curvature."""
+    X, rng = model.X_, np.random.default_rng(0)
+    first, second = X[rng.integers(len(X), size=(2, _PROBES))]
+    towards = (second - first) * [not len(model._core.levels(j)) for j in range(X.shape[1])]
+    middle = first + rng.uniform(0.1, 0.9, first.shape) * towards
+    worst = 0.0
+    for g in range(model._core.n_outputs()):
+        low, at, high = (
+            model._core.predict(middle + step * towards, g, 1) for step in (-1e-7, 0, 1e-7)
+        )
+        if at.std() > 1e-9 * np.abs(at).max():
+            # It has 6 times one rounding's variance, and the gap between two programs has twice.
+            worst = max(worst, np.abs(low - 2 * at + high).max() / 3**0.5 / at.std())
+    return worst
 
 
 def _fmu_inputs(model: CoreHolder) -> list[fmu.Input]:
@@ -40,14 +63,29 @@ def export_model(
     identifier = fmu.identifier(target.stem if name is None else name)
     if ending == ".c":
         replace_file(target, _core.to_c(fitted, identifier, bool(std)))
-        return identifier
+    else:
+        replace_file(target, [_unit(fitted, inputs, outputs, identifier, bool(std)).archive()])
+    if (rounding := _rounding(inputs)) > _AGREEMENT:
+        warn(
+            f"the model's weights are so large that rounding moves its predictions by about "
+            f"{rounding:.0e} of their spread; the exported ones agree with simkrig's no closer",
+            3,
+        )
+    return identifier
+
+
+def _unit(
+    fitted: _core.Model | _core.Curves,
+    inputs: CoreHolder,
+    outputs: Iterable[str],
+    identifier: str,
+    std: bool,
+) -> fmu.Unit:
     labels = list(itertools.islice(outputs, _MOST_FMU_OUTPUTS + 1))
     if len(labels) > _MOST_FMU_OUTPUTS:
         raise ValueError(
             f"an FMU has at most {_MOST_FMU_OUTPUTS:,} outputs; export this model as C"
         )
     is_scalar = isinstance(fitted, _core.Model) and fitted.kind() != "multi"
-    source = _core.to_c(fitted, "metamodel", bool(std))
-    unit = fmu.Unit(identifier, _fmu_inputs(inputs), labels, is_scalar, bool(std), source)
-    replace_file(target, [unit.archive()])
-    return identifier
+    source = _core.to_c(fitted, "metamodel", std)
+    return fmu.Unit(identifier, _fmu_inputs(inputs), labels, is_scalar, std, source)

@@ -638,6 +638,11 @@ class Model(CoreHolder):
             The model has a trend that is a function, is a Vecchia fit or is robust with a bound; or
             its tables would hold over 5 million numbers.
 
+        Warns
+        -----
+        FitWarning
+            Rounding alone moves the predictions by over 10⁻⁶ of their spread.
+
         Examples
         --------
         >>> X = np.linspace(0, 3, 10)

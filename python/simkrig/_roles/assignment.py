@@ -91,14 +91,16 @@ def _steps_within_runs(table: Table, roles: Roles) -> list[str]:
     ][:1]
 
 
-def _settle_counters(table: Table, roles: Roles, y: Array, named: Sequence[str]) -> None:
+def _settle_counters(table: Table, roles: Roles, y: Array | None, named: Sequence[str]) -> None:
     """A column that counts the rows is an id if it comes first, and adds nothing to the others."""
     values = {name: kinds.numbers_of(table, name) for name in roles.inputs}
     for name in roles.inputs[:] if len(roles.inputs) > 1 else []:
         if name in named or not table.is_numeric(name) or not spacing.counts_rows(values[name]):
             continue
         others = [values[own] for own in roles.inputs if own != name]
-        gain = spacing.explained([*others, values[name]], y) - spacing.explained(others, y)
+        gain = 0.0
+        if y is not None:
+            gain = spacing.explained([*others, values[name]], y) - spacing.explained(others, y)
         if name == roles.inputs[0] and len(others) > 1 and gain < 0.05:
             roles.inputs.remove(name)
             roles.others[name] = kinds.ID, "it counts the rows"
@@ -176,7 +178,7 @@ def assign_roles(
             roles.others[name] = role
         else:
             roles.inputs.append(name)
-    if not marks.is_complete:
+    if outputs and not marks.is_complete:
         _by_values(table, roles, marks, outputs, categorical)
     for name in _steps_within_runs(table, roles):
         roles.inputs.append(name)
@@ -189,7 +191,8 @@ def assign_roles(
         roles.inputs = [name for name in roles.inputs if name not in constant]
         roles.others |= dict.fromkeys(constant, (CONSTANT, "it never varies"))
     if not marks.is_complete or table._is_side_by_side:
-        _settle_counters(table, roles, kinds.numbers_of(table, outputs[0]), categorical)
+        y = kinds.numbers_of(table, outputs[0]) if outputs else None
+        _settle_counters(table, roles, y, categorical)
     return roles
 
 

@@ -82,9 +82,8 @@ def distribution(spread: Propagation, *, ax: Any = None) -> Any:
         ax.plot(places, mean.ravel()[shown], color=BLUE, label="mean")
         return with_legend(ax)
     ax, samples = labelled_axes(ax, spread.output, "density"), spread.samples
-    ax.hist(
-        samples, 60, tuple(np.quantile(samples, [0.0005, 0.9995])), density=True, color="#9cc3e4"
-    )
+    ends = tuple(np.quantile(samples, [0.0005, 0.9995]))
+    ax.hist(samples, bins=60, range=ends, density=True, color="#9cc3e4")
     ax.axvline(spread.mean, color=GREY, lw=1, label="mean")
     for q, labels in (
         (0.05, ("5% and 95% quantiles", f"their {spread.level:.0%} intervals")),
@@ -184,7 +183,7 @@ def posterior(
         is_level = columns[0].dtype.kind == "U"
         ax.bar(
             *np.unique(columns[0], return_counts=True), color="#9cc3e4"
-        ) if is_level else ax.hist(columns[0], 50, color="#9cc3e4")
+        ) if is_level else ax.hist(columns[0], bins=50, color="#9cc3e4")
         ax.axvline(best[0][0], color=ORANGE, label="likeliest")
     else:
         ax.scatter(
