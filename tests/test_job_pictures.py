@@ -39,7 +39,9 @@ def test_a_curves_shares(ax, curves):
     shares = sk.sobol_indices(curves)
     for line in sk.plot.sensitivity(shares, ax=ax).lines:
         close(
-            line.get_ydata(), shares.total[shares.inputs.index(line.get_label())].clip(0, 1), 0.02
+            line.get_ydata(),
+            shares.total[shares.inputs.index(line.get_label().strip())].clip(0, 1),
+            0.02,
         )
 
 

@@ -7,7 +7,7 @@
 namespace simkrig::detail {
 
 /// Values are worked through in blocks of about so many numbers.
-inline constexpr Index kCurveBlock = 1 << 18;
+inline constexpr Index kCurveBlock = 262'144;
 
 /// Runs body(first, count) over blocks of the columns of a table with so many rows, in order.
 template <class Body>
