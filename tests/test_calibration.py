@@ -171,7 +171,7 @@ def test_chains_that_are_cut_short_say_so(linear, monkeypatch):
     ("arguments", "message"),
     [
         ({"observed": [1, 2]}, r"shape \(3,\) of one run's output"),
-        ({"observed": [np.nan] * 3}, "finite values"),
+        ({"observed": [np.nan] * 3}, "no measurement"),
         ({"observed": {"s": 1}}, "output must be one of"),
         ({"std": 0}, "std must be positive"),
         ({"std": [1, 2]}, "std has shape"),

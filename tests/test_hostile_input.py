@@ -136,6 +136,27 @@ def test_an_altered_model_with_a_valid_checksum_is_refused_or_finite(path, tmp_p
     assert 0 < refused < 40 * EFFORT
 
 
+@pytest.mark.parametrize("name", ["curves", "field"])
+@pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
+def test_altered_curves_with_a_valid_checksum_are_refused_or_finite(name, tmp_path):
+    rng, refused = random.Random(name), 0
+    for _ in range(150 * EFFORT):
+        file = json.loads((ROOT / f"tests/saved/4/{name}.json").read_text())
+        key = alter(file["model"], rng)
+        file["checksum"] = checksum(file["model"])
+        (tmp_path / "model.json").write_text(json.dumps(file))
+        try:
+            model = sk.load(tmp_path / "model.json")
+        except sk.FormatError:
+            refused += 1
+            continue
+        with contextlib.suppress(ValueError):
+            assert np.isfinite(model.predict_interval([[0.4] * 3])).all(), key
+            assert model.summary()
+            assert model.export(tmp_path / "model.c", std=True)
+    assert 0 < refused < 150 * EFFORT
+
+
 def test_a_mangled_model_file_is_refused_or_unchanged(tmp_path):
     rng = random.Random(0)
     path = ROOT / "tests/saved/1/stochastic.json"

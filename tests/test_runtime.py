@@ -12,6 +12,7 @@ import pytest
 
 import simkrig as sk
 from helpers import ROOT, close, design, run_python, runs
+from simkrig._models.gradients import given_gradients
 
 pytestmark = pytest.mark.slow
 
@@ -79,11 +80,13 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
 
 def test_other_threads_run_during_a_fit():
     X, y = runs(900, 3)
+    no_gradients = given_gradients(None, None, [])
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1000)  # so this thread resumes only if the fit lets go of the GIL
     try:
         worker = threading.Thread(target=sk._core.fit, args=(
-            "kriging", '{"n_threads": 1}', X, y, None, None, None, ([], [], []), None))  # fmt: skip
+            "kriging", '{"n_threads": 1}', X, y, None, None, None, ([], [], []), None,
+            no_gradients))  # fmt: skip
         worker.start()
         was_running = worker.is_alive()
     finally:

@@ -107,7 +107,7 @@ def _known_columns(table: Table, model: Model) -> tuple[list[str], Array, list[l
     values = read_points(table, [table.find(name) for name in names], own)
     if (lacking := np.isnan(values).any(axis=1)).any():
         raise TableError(
-            f"{table.source} lacks a known input on lines {listed(table.lines[lacking])}"
+            f"{table.source} lacks a known input on line {listed(table.lines[lacking])}"
         )
     if names:
         say("note", f"known from the table: {listed(names, 30)}")

@@ -108,8 +108,9 @@ class Routed:
 
         Examples
         --------
-        >>> sk.Kriging().set_fit_request(noise_variance=True).get_metadata_routing().fit.requests
-        {'noise_variance': True}
+        >>> routing = sk.Kriging().set_fit_request(noise_variance=True).get_metadata_routing()
+        >>> routing.fit.requests["noise_variance"]
+        True
         """
         from sklearn.utils.metadata_routing import MetadataRequest
 

@@ -49,15 +49,15 @@ def _tables(model: Model | CurveKriging, observed: Any, std: Any) -> tuple[Array
     values, deviations = _by_output("observed", observed, model), _by_output("std", std, model)
     if not one and values.shape[1:] == (1,):
         values, deviations = values[:, 0], deviations[:, 0] if deviations.ndim == 2 else deviations
-    if (
-        one not in (values.shape, values.shape[1:])
-        or np.isnan(values).all()
-        or np.isinf(values).any()
-    ):
+    if one not in (values.shape, values.shape[1:]):
         raise ValueError(
-            f"observed must have the shape {one} of one run's output, or a first axis of experiments too, "
-            f"with finite values and NaN for none; it has shape {values.shape}"
+            f"observed must have the shape {one} of one run's output, or a first axis of experiments "
+            f"too; it has shape {values.shape}"
         )
+    if np.isnan(values).all():
+        raise ValueError("observed holds no measurement")
+    if np.isinf(values).any():
+        raise ValueError("observed holds infinity; use NaN for what was not measured")
     values = values[None] if values.shape == one else values
     try:
         deviations = np.broadcast_to(deviations, values.shape)
