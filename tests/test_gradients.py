@@ -101,6 +101,16 @@ def test_close_points_do_no_harm(gap, kernel):
     close(model.gradient(X), G, 1e-3)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_detail_that_the_runs_cannot_resolve_is_not_taken_for_noise(seed):
+    def ishigami(X):
+        a, b, c = np.pi * (2 * X.T - 1)
+        return np.sin(a) * (1 + 0.1 * c**4) + 7 * np.sin(b) ** 2
+
+    X, y, G = sloped(12, 3, seed, ishigami)
+    close(sk.Kriging().fit(X, y, gradients=G).gradient(X), G, 1e-3)
+
+
 def test_noise_in_the_slopes_is_found_input_by_input():
     X, y, G = sloped(30)
     noisy = G + np.random.default_rng(0).normal(size=G.shape) * [0.5, 0.05]

@@ -17,11 +17,12 @@ constexpr double kSlightSlopeNoise = 1e-3;
 constexpr double kGrossSlopeNoise = 0.6;
 // Of the steepest input's slopes: lesser ones may well be all rounding.
 constexpr double kMaterialSlopes = 0.05;
-// In log-likelihood, with 1 for each noisy input. Slight noise mostly stands in for a rougher
-// kernel, and pays for each slope too.
+// In log-likelihood, with 1 for each noisy input. Noise also stands in for detail that the runs are
+// too few to resolve, and slight noise for a rougher kernel, so it pays for each slope too.
 constexpr double kPriceOfSlopeNoise = 3;
 constexpr double kPlainSlopeNoise = 0.03;
-constexpr double kPriceASlope = 0.15;
+constexpr double kPriceASlope = 0.1;
+constexpr double kPriceASlopeIfSlight = 0.15;
 // Of each input's range, and of its slopes' size: an exact slope this near to another adds nothing
 // but rounding, and would drive the kernel to shorter ranges.
 constexpr double kEchoDistance = 1e-5;
@@ -150,10 +151,10 @@ Candidate choose_slope_noise(const Runs& runs, const ProblemOptions& layout,
   const SearchedPlan& found = noisy.searched;
   const SlopeSizes sizes =
       sizes_at(noisy.problem->data(), found.plan, found.outcome.packed, workers);
-  const double slight = sizes.share() < kPlainSlopeNoise ? kPriceASlope : 0;
+  const double each = sizes.share() < kPlainSlopeNoise ? kPriceASlopeIfSlight : kPriceASlope;
   const double price = kPriceOfSlopeNoise +
                        static_cast<double>(sizes.count_over(kSlightSlopeNoise)) +
-                       slight * static_cast<double>(runs.slopes.count());
+                       each * static_cast<double>(runs.slopes.count());
   return noisy.score() + price < exact.score() ? noisy : exact;
 }
 
