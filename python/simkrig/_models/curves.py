@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from simkrig import _core
 from simkrig._models import arguments
 from simkrig._models.estimator import Estimator, OptionalSetting
-from simkrig._models.exporting import export_model
 from simkrig._models.grids import curve_table
 from simkrig._models.inputs import training_inputs
 from simkrig._models.kriging import Kriging
@@ -415,6 +414,8 @@ class CurveKriging(Estimator):
             f"{label} at {places[t]:g}" if len(places) else f"{label} {t}"
             for t in range(len(self._core.centre()))
         )
+        from simkrig._models.exporting import export_model  # with XML and zip, slow to import
+
         return export_model(self._core, self._score_model(), values, path, std, name)
 
     @property

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simkrig._models.accuracy import HeldOut
-from simkrig._models.exporting import export_model
 from simkrig._models.holder import CoreHolder
 from simkrig._models.results import Robustness
 from simkrig._models.scoring import r_squared
@@ -649,6 +648,8 @@ class Model(CoreHolder):
         >>> sk.Kriging().fit(X, np.sin(X)).export("wing drag.c")
         'wing_drag'
         """
+        from simkrig._models.exporting import export_model  # with XML and zip, slow to import
+
         return export_model(self._core, self, self._output_labels(), path, std, name)
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import numbers
 import os
+from collections.abc import Callable, Generator
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -25,6 +26,25 @@ from simkrig._support.parallel import progress_bar, using
 from simkrig._support.space import Bounds
 
 
+def see_through(
+    ended: Generator[int, None, None],
+    count: int,
+    note: Callable[[list[int]], None] | None,
+    progress: bool | None,
+) -> None:
+    """Notes and counts each row as its run ends."""
+    try:
+        with progress_bar(count, "runs", progress) as bar, contextlib.closing(ended):
+            for row in ended:
+                if note:
+                    note([row])
+                bar.update()
+    except BrokenSetup as error:
+        raise ValueError(
+            f"{error}. If that is only a region that fails, pass keep_going=True"
+        ) from None
+
+
 def _search(
     optimizer: Optimizer,
     calls: Calls,
@@ -41,18 +61,9 @@ def _search(
 
     ended = drive(optimizer, jobs_for, partial(as_they_end, workers=calls, watch=watch), **pace)
     try:
-        with (
-            progress_bar(runs_to_make(optimizer), "runs", progress) as bar,
-            contextlib.closing(ended),
-        ):
-            for row in ended:
-                if checkpoint:
-                    checkpoint.note([row])
-                bar.update()
-    except BrokenSetup as error:
-        raise ValueError(
-            f"{error}. If that is only a region that fails, pass keep_going=True"
-        ) from None
+        see_through(
+            ended, runs_to_make(optimizer), checkpoint.note if checkpoint else None, progress
+        )
     finally:
         if checkpoint:
             checkpoint.write_whole()

@@ -16,7 +16,8 @@ from simkrig._analysis.variation import laws_for
 from simkrig._models.model import Model, Path, check_model
 from simkrig._optimize.calls import Calls
 from simkrig._optimize.dispatch import as_they_end
-from simkrig._optimize.early_stop import BrokenSetup, Watch, forget_broken_start
+from simkrig._optimize.driver import see_through
+from simkrig._optimize.early_stop import Watch, forget_broken_start
 from simkrig._optimize.jobs import Job, Sloped, values_in
 from simkrig._optimize.ledger import ASKED, DONE, FAILED, PLANNED, Ledger
 from simkrig._optimize.steps import Runner
@@ -24,7 +25,7 @@ from simkrig._support.arrays import RandomState, as_floats, as_seed, positive, s
 from simkrig._support.errors import warn
 from simkrig._support.laws import Distributions, Laws
 from simkrig._support.levels import encode_points
-from simkrig._support.parallel import progress_bar, using
+from simkrig._support.parallel import using
 from simkrig._uncertainty.refinement import Refinement
 from simkrig._uncertainty.reliability import Reliability, assess
 from simkrig._uncertainty.run_file import RunFile
@@ -312,13 +313,4 @@ def _make_runs(
         refinement, ledger, *pace, jobs_for, partial(as_they_end, workers=calls, watch=watch)
     )
     left = pace[0] - int(ledger.is_own[ledger.rows(DONE, FAILED)].sum())
-    try:
-        with progress_bar(max(left, 0), "runs", progress) as bar, contextlib.closing(ended):
-            for row in ended:
-                if file:
-                    file.note([row])
-                bar.update()
-    except BrokenSetup as error:
-        raise ValueError(
-            f"{error}. If that is only a region that fails, pass keep_going=True"
-        ) from None
+    see_through(ended, max(left, 0), file.note if file else None, progress)
