@@ -13,6 +13,7 @@ from zoo import CASES
 
 SAVED = ROOT / "tests" / "saved"
 P = 0.1 + 0.8 * design(7, 2, seed=9)
+needs_awk = pytest.mark.skipif(not shutil.which("awk"), reason="the saved solver is in awk")
 
 
 def unpickled(name):
@@ -56,6 +57,7 @@ def test_a_pickled_optimizer_goes_on():
     close(optimizer.ask(5), from_file.ask(5), 1e-6)
 
 
+@needs_awk
 def test_a_study_folder_resumes_and_keeps_its_runs(cli, tmp_path):
     study = shutil.copytree(SAVED / "study" / "1", tmp_path / "study")
     before = (study / "runs.csv").read_text()
@@ -67,6 +69,7 @@ def test_a_study_folder_resumes_and_keeps_its_runs(cli, tmp_path):
     assert [line.split(",")[0] for line in after.removeprefix(before).splitlines()] == ["9", "10"]
 
 
+@needs_awk
 def test_a_study_of_version_2_resumes_with_the_run_that_it_had_not_recorded(cli, tmp_path):
     study = shutil.copytree(SAVED / "study" / "2", tmp_path / "study")
     before = (study / "runs.csv").read_text()

@@ -102,6 +102,50 @@ def test_the_saved_sample_opens():
     )
 
 
+def noisy_runs(n, deviation=0.1):
+    X = design(n, 3)
+    return X, np.random.default_rng(0).normal(kinked(X), deviation)
+
+
+def test_the_saved_sample_of_noisy_runs_opens():
+    model = sk.load(ROOT / "tests/saved/5/pooled.json")
+    expected = np.loadtxt(ROOT / "tests/saved/5/pooled.txt")
+    close(np.array(model.predict(P[:5], return_std=True)), expected, 1e-6)
+
+
+@pytest.mark.parametrize("known", [None, 0.01])
+def test_noisy_runs_are_pooled_as_the_exact_fit_pools_them(known):
+    X, y = noisy_runs(2000)
+    settings = {"kernel": "matern72", "nugget": 0 if known else "fit"}
+    model = sk.Kriging(approximation="vecchia", **settings).fit(X, y, known)
+    exact = sk.Kriging(**settings).fit(X, y, known)
+    (mean, std), (exact_mean, exact_std) = (m.predict(P, return_std=True) for m in (model, exact))
+    assert rmse(mean, exact_mean) < 0.1 * exact_std.mean()
+    close(std, exact_std, 0.05)
+    assert model.log_likelihood_ == pytest.approx(exact.log_likelihood_, abs=1)
+    assert rmse(model.leave_one_out()[0], exact.leave_one_out()[0]) < 0.1 * exact_std.mean()
+    assert sk.validate(model, 3).rmse == pytest.approx(sk.validate(exact, 3).rmse, rel=0.01)
+    for same in (
+        model.clone().set_params(n_threads=1).fit(X, y, known),
+        pickle.loads(pickle.dumps(model)),
+    ):
+        close(np.array(same.predict(P, return_std=True)), np.array([mean, std]), 1e-9)
+    close(*(m.update(P[:9], kinked(P[:9])).predict(P) for m in (model, exact)), 0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*Vecchia")
+def test_many_noisy_runs_average_their_noise_away():
+    """The mean of 128 neighbours alone would err by 0.3 / √128 = 0.027."""
+    X = design(60_000, 2)
+    points = P[:, :2]
+    truth, expected = (np.exp(x[:, 0]) * np.sin(3 * x[:, 1]) for x in (X, points))
+    model = sk.Kriging(nugget="fit").fit(X, np.random.default_rng(0).normal(truth, 0.3))
+    assert rmse(model.predict(points), expected) < 0.009
+    lower, upper = model.predict_interval(points)
+    assert np.mean((lower < expected) & (expected < upper)) > 0.75
+
+
 def test_a_constant_output():
     with pytest.warns(sk.FitWarning):
         close(

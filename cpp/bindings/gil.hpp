@@ -17,7 +17,7 @@ namespace simkrig::python {
 /// Runs a call into Python that may ask for the GIL. Not inlined, since a destructor that called it
 /// would abort before this frame was unwound.
 template <class Call>
-[[gnu::noinline]] auto or_sleep(const Call& call) {
+PYBIND11_NOINLINE auto or_sleep(const Call& call) {
   struct Watch {
     int exceptions = std::uncaught_exceptions();
     bool has_returned = false;

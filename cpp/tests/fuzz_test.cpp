@@ -104,7 +104,8 @@ TEST_CASE("an altered model is refused or answers") {
   std::map<std::string, Json> samples;
   for (const auto& entry : std::filesystem::directory_iterator(SIMKRIG_SAMPLES "/3")) {
     if (entry.path().extension() != ".json" || entry.file_size() > 20'000) continue;
-    samples[entry.path().stem()] = Json::parse(read_file(entry.path()))["model"];
+    samples[entry.path().stem().string()] =
+        Json::parse(read_file(entry.path().u8string()))["model"];
   }
   Mutator mutator;
   for (const auto& sample : samples) mutator.learn(sample.second);

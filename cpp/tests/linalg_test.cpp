@@ -23,6 +23,25 @@ Cholesky holding(const Mat& matrix) {
   return cholesky;
 }
 
+TEST_CASE("products of any shape and stride match eigen") {
+  for (const Index rows : {1, 3, 9}) {
+    for (const Index depth : {0, 1, 3, 11}) {
+      for (const Index cols : {1, 2, 7}) {
+        const Mat a = uniform_points(rows, depth, 1);
+        const Mat b = uniform_points(depth, cols, 2);
+        const Mat turned_a = a.transpose();
+        const Mat turned_b = b.transpose();
+        const Mat expected = a.lazyProduct(b);
+        CHECK_CLOSE(a * b, expected, 1e-14);
+        CHECK_CLOSE(turned_a.transpose() * b, expected, 1e-14);
+        CHECK_CLOSE((a + a) * turned_b.transpose(), 2 * expected, 1e-14);
+        CHECK_CLOSE(a.row(rows - 1) * b, expected.row(rows - 1), 1e-14);
+        CHECK_CLOSE(a * turned_b.row(0).transpose(), expected.col(0), 1e-14);
+      }
+    }
+  }
+}
+
 TEST_CASE("factor solve and inverse match eigen") {
   Workers workers(Control{3, nullptr});
   for (const Index n : {1, 7, 8, 9, 96, 97, 283}) {
@@ -124,10 +143,16 @@ Vec exercise(const simd::Routines& loops) {
   constexpr Index kRoom = 16 * kTileSize;
   const Vec a = uniform_points(kRoom, 1, 1);
   const Vec b = uniform_points(kRoom, 1, 2);
-  Mat out = uniform_points(kRoom, 14 + 2 * length(named_kernels()), 3);
+  Mat out = uniform_points(kRoom, 20 + 3 * length(named_kernels()), 3);
   Index next = 0;
   const auto fresh = [&] { return out.col(next++).data(); };
   loops.add_product(fresh(), a.data(), b.data(), 24, -1);
+  double* pair = fresh();
+  loops.add_two_products(pair, pair + kTileSize, a.data(), &a[3 * kTileSize], b.data(), 24, -1);
+  loops.project_out(fresh(), b.data(), 3);
+  double* falls = fresh();
+  loops.decays(a.data(), 3, falls, falls + kTileSize);
+  loops.logarithms_of_one_plus(a.data(), 3, fresh());
   double* tile = fresh();
   double* reciprocals = fresh();
   for (Index i = 0; i < kTile; ++i) tile[i * (kTile + 1)] += 9;
@@ -147,6 +172,7 @@ Vec exercise(const simd::Routines& loops) {
     double* values = fresh();
     kernel.evaluate(arguments, a.data(), b.data(), 13, values);
     kernel.differentiate(arguments, a.data(), b.data(), values + 2 * kTileSize, fresh());
+    kernel.evaluate_point(arguments, a.data(), b.data(), 5, fresh());
   }
   return out.reshaped();
 }

@@ -94,8 +94,8 @@ TEST_CASE("named levels go from c++ through a file to c") {
   CHECK(refusal([&] { model.level(1, "gold"); }) ==
         "input 'alloy' has no level 'gold'; it has 'steel', 'brass' and 'tin'");
   const auto path = std::filesystem::temp_directory_path() / "simkrig-levels.json";
-  model.save(path);
-  simkrig_model* loaded = simkrig_load(path.c_str());
+  model.save(path.u8string());
+  simkrig_model* loaded = simkrig_load(path.u8string().c_str());
   std::filesystem::remove(path);
   double point[] = {0.4, -1};
   double mean = 0;
@@ -150,7 +150,7 @@ TEST_CASE("the saved samples open from c") {
   int opened = 0;
   for (const auto& entry : std::filesystem::directory_iterator(SIMKRIG_SAMPLES "/1")) {
     if (entry.path().extension() != ".json") continue;
-    simkrig_model* model = simkrig_load(entry.path().c_str());
+    simkrig_model* model = simkrig_load(entry.path().u8string().c_str());
     const Vector x(simkrig_n_inputs(model), 0.5);
     double lower = 0;
     double upper = 0;
@@ -210,7 +210,7 @@ TEST_CASE("the vecchia likelihood and its gradient") {
     const Hyperparameters hyperparameters{
         std::make_shared<Stationary>(Kernel::matern32, 2, Vec::LinSpaced(2, 1, 2)), 1.5,
         Vec::Zero(1)};
-    const Layers layers(problem, hyperparameters, {}, workers);
+    const Layers layers(std::make_shared<const Problem>(problem), hyperparameters, {}, {}, workers);
     VecchiaLikelihood likelihood(layers, hyperparameters.covariance, false, 40, workers);
     Indices first;
     for (Index o = 0; o < 40; ++o) {
@@ -226,6 +226,34 @@ TEST_CASE("the vecchia likelihood and its gradient") {
     CHECK(std::abs(likelihood.value(at) / (whole.value(at) - part.value(at)) - 1) < 1e-8);
     CHECK_CLOSE(likelihood.slope().gradient.head(3),
                 (whole.slope().gradient - part.slope().gradient).head(3), 1e-7);
+  }
+}
+
+TEST_CASE("a pooled process with a site at every run is the exact one") {
+  Workers workers({});
+  const Mat x = uniform_points(45, 2);
+  const Mat points = uniform_points(6, 2, 1);
+  const auto problem =
+      std::make_shared<const Problem>(Runs{x, wave(x), 0.02 * uniform_points(45, 1, 2), {}, {}},
+                                      ProblemOptions{Trend::polynomial(1)});
+  const Hyperparameters fixed{
+      std::make_shared<Stationary>(Kernel::matern32, 2, Vec::LinSpaced(2, 1, 2)), 1.5,
+      Vec::Zero(1)};
+  for (const Objective objective : {Objective::ml, Objective::reml}) {
+    const EstimationMethod method{objective, false, {}};
+    const PooledProcess pooled(problem, sequence(45), fixed, method, workers);
+    const ExactProcess exact(problem, fixed, method, ExactProcess::Jitter::least, workers);
+    const auto moments = [&](const Predictor& predictor) {
+      Mat both(6, 2);
+      predictor.predict(points, 0, both.data(), both.data() + 6, workers);
+      return both;
+    };
+    CHECK_CLOSE(moments(pooled).col(0), moments(exact).col(0), 1e-7);
+    CHECK_CLOSE(moments(pooled).col(1), moments(exact).col(1), 1e-7);
+    CHECK_CLOSE(pooled.covariance(points, Indices(6, 0), workers),
+                exact.covariance(points, Indices(6, 0), workers), 1e-7);
+    CHECK_CLOSE(pooled.trend_coefficients(0), exact.trend_coefficients(0), 1e-7);
+    CHECK(std::abs(pooled.log_likelihood() - exact.log_likelihood()) < 1e-5);
   }
 }
 

@@ -156,6 +156,21 @@ TEST_CASE("a bend is smooth, rising and invertible, beyond its ends too") {
   }
 }
 
+TEST_CASE("a bend of many values at once is that of each") {
+  const Vec u = Vec::LinSpaced(2 * kTile, 0, 1);
+  for (const double amount : {-25.0, -2.0, -1e-7, 0.0, 1e-3, 0.4, 25.0}) {
+    const Bend bend(amount);
+    Vec w(u.size());
+    Vec rates(u.size());
+    bend.at_each(u.data(), u.size(), w.data());
+    bend.rate_of_each(u.data(), w.data(), u.size(), rates.data());
+    for (Index i = 0; i < u.size(); ++i) {
+      CHECK(std::abs(w[i] - bend.at(u[i])) < 1e-14);
+      CHECK(std::abs(rates[i] - bend.rate(u[i])) < 1e-9);
+    }
+  }
+}
+
 /// The square root of a linear map's result.
 class RootColumn final : public ColumnMap {
  public:
@@ -205,8 +220,11 @@ TEST_CASE("a bent input reaches every predictor's derivatives") {
     const Vec at = Eigen::Vector2d(1.7, 2.9);
     check_derivatives(ExactProcess(problem, fixed, {}, ExactProcess::Jitter::least, workers), at);
     check_derivatives(Detrended(problem, fixed, ExactProcess::Jitter::least, workers), at);
-    check_derivatives(VecchiaProcess(problem, Layers(*problem, fixed, {}, workers), fixed, workers),
-                      at);
+    Hyperparameters noisy = fixed;
+    noisy.nugget.setConstant(0.1);
+    check_derivatives(PooledProcess(problem, sequence(12), noisy, {}, workers), at);
+    check_derivatives(
+        VecchiaProcess(problem, Layers(problem, fixed, {}, {}, workers), fixed, workers), at);
   }
 }
 

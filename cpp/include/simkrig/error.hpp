@@ -8,8 +8,13 @@
 #include <stdexcept>
 #include <string>
 
-/// Marks what a shared build of the library exports.
-#if defined(__GNUC__)
+/// Marks what a shared build of the library exports. CMake defines SIMKRIG_SHARED for the users of
+/// a DLL.
+#if defined(_WIN32) && defined(SIMKRIG_EXPORTS)
+#define SIMKRIG_API __declspec(dllexport)
+#elif defined(_WIN32) && defined(SIMKRIG_SHARED)
+#define SIMKRIG_API __declspec(dllimport)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define SIMKRIG_API __attribute__((visibility("default")))
 #else
 #define SIMKRIG_API

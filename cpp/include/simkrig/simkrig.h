@@ -23,7 +23,12 @@
 
 #include <stddef.h>
 
-#if defined(__GNUC__)
+/* CMake defines SIMKRIG_SHARED for the users of a DLL. */
+#if defined(_WIN32) && defined(SIMKRIG_EXPORTS)
+#define SIMKRIG_C_API __declspec(dllexport)
+#elif defined(_WIN32) && defined(SIMKRIG_SHARED)
+#define SIMKRIG_C_API __declspec(dllimport)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define SIMKRIG_C_API __attribute__((visibility("default")))
 #else
 #define SIMKRIG_C_API

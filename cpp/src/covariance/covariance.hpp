@@ -58,6 +58,8 @@ class Covariance {
   virtual bool is_conditional() const { return false; }
   /// The stationary kernels that it is made of, if any. They live as long as it does.
   virtual std::vector<const Stationary*> latents() const { return {}; }
+  /// Null unless it is a plain kernel and nothing more.
+  virtual const Stationary* as_stationary() const { return nullptr; }
   /// The matrix that takes latent processes to outputs; empty for a covariance of one output.
   virtual Mat mixing() const { return {}; }
   /// Only for a generalised covariance.
@@ -66,6 +68,10 @@ class Covariance {
   /// Writes the 8 × count panel of covariances.
   virtual void evaluate(const double* points, const double* others, Index count,
                         double* out) const = 0;
+  /// The same for one site, whose entries are adjacent, and whole panels. `scratch` has room for a
+  /// panel of sites.
+  virtual void evaluate_point(const double* site, const Panels& others, double* out,
+                              double* scratch) const;
   /// Writes one tile of covariances, and a tile of derivatives for each parameter.
   virtual void differentiate(const double* points, const double* others, double* value,
                              double* derivatives) const = 0;

@@ -39,12 +39,13 @@ struct ProfileTraits {
   Decay (*decay)(double q);
 };
 
-/// When `Kernel::automatic` tries a kernel. The rounds are in this order.
+/// When `Kernel::automatic` tries a kernel. The rounds are in this order, but the middle three run
+/// together.
 enum class RaceRound {
   never,
   opening,   ///< first, from fresh starts
   smoother,  ///< always
-  product,   ///< if the inputs interact, unless the smoother round won by far
+  product,   ///< if the inputs interact
   radial,    ///< the same, or if a range is short; with two inputs or more
   rougher,   ///< if the kernel that it follows is in the lead
 };

@@ -109,6 +109,11 @@ void Stationary::evaluate(const double* points, const double* others, Index coun
   loops_.evaluate(arguments(), points, others, count, out);
 }
 
+void Stationary::evaluate_point(const double* site, const Panels& others, double* out,
+                                double* /*scratch*/) const {
+  loops_.evaluate_point(arguments(), site, others.tile(0, 0), others.row_tiles(), out);
+}
+
 void Stationary::differentiate(const double* points, const double* others, double* value,
                                double* derivatives) const {
   loops_.differentiate(arguments(), points, others, value, derivatives);

@@ -64,6 +64,7 @@ class Stationary final : public Covariance {
   Kernel kernel() const { return kernel_; }
   const KernelTraits& traits() const { return traits_; }
   const KernelSlices& slices() const { return slices_; }
+  const simd::CorrelationRoutines& loops() const { return loops_; }
   /// On the scaled inputs.
   const Vec& theta() const { return theta_; }
   Slice nominal() const { return nominal_; }
@@ -78,8 +79,11 @@ class Stationary final : public Covariance {
   CovariancePtr with(const Vec& parameters) const override { return kernel_with(parameters); }
   ParameterName parameter_name(Index parameter) const override;
   std::vector<const Stationary*> latents() const override { return {this}; }
+  const Stationary* as_stationary() const override { return this; }
   void evaluate(const double* points, const double* others, Index count,
                 double* out) const override;
+  void evaluate_point(const double* site, const Panels& others, double* out,
+                      double* scratch) const override;
   void differentiate(const double* points, const double* others, double* value,
                      double* derivatives) const override;
   double variance_at(const double* /*site*/) const override { return 1; }
@@ -93,7 +97,7 @@ class Stationary final : public Covariance {
   Kernel kernel_;
   const KernelTraits& traits_;
   KernelSlices slices_;
-  simd::CorrelationRoutines loops_;
+  const simd::CorrelationRoutines& loops_;
   Vec log_unit_;
   Slice nominal_;
   Vec theta_;

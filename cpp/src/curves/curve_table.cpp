@@ -10,9 +10,9 @@ namespace simkrig::detail {
 namespace {
 
 constexpr Index kHighestRank = 60;
-constexpr int kMostSweeps = 8;
+constexpr int kMostFillings = 8;
 // A rank is done when a sweep changes the runs by this share of the next component's variance.
-constexpr double kSettled = 0.01;
+constexpr double kSettledFilling = 0.01;
 constexpr double kExactFill = 1e-11;
 
 }  // namespace
@@ -110,13 +110,13 @@ void CurveTable::fill_gaps(Workers& workers) {
   }
   const Index highest = std::clamp<Index>(std::min(own_.rows(), own_.cols()) / 2, 1, kHighestRank);
   for (Index rank = 1; rank <= highest; rank += 1 + rank / 3) {
-    for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+    for (int sweep = 0; sweep < kMostFillings; ++sweep) {
       const Components found(values_, rank + 1, workers);
       if (found.size() < rank) return;
       fill_rank_ = rank;
       const double change = refill(found, rank, workers);
       if (change + found.variance(rank) < kExactFill * found.total_variance) return;
-      if (change < kSettled * found.variance(rank)) break;
+      if (change < kSettledFilling * found.variance(rank)) break;
     }
   }
 }

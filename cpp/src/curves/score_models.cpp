@@ -9,7 +9,7 @@ namespace {
 // Components are added until the rest is under this share of the squared error so far, or until so
 // many in a row have a held-out error of this share of their variance.
 constexpr double kNegligibleRest = 0.05;
-constexpr Index kPatience = 3;
+constexpr Index kMostIdleComponents = 3;
 constexpr double kUnpredictable = 0.85;
 // Fewer components are kept if their squared error is within this factor of the least.
 constexpr double kAsGood = 1.01;
@@ -51,7 +51,7 @@ bool ScoreFit::is_enough(const std::vector<ScoreModel>& models) const {
     error += std::min(models[c].error, found.variance(c));
     hopeless = models[c].error > kUnpredictable * found.variance(c) ? hopeless + 1 : 0;
   }
-  return hopeless >= kPatience || found.left_after(done) < kNegligibleRest * error;
+  return hopeless >= kMostIdleComponents || found.left_after(done) < kNegligibleRest * error;
 }
 
 Index ScoreFit::best_count(const std::vector<ScoreModel>& models) const {

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/panels.hpp"
+
 namespace simkrig::detail {
 namespace {
 
@@ -66,6 +68,33 @@ double Bend::log_slope_rate(double u) const {
   const double own = mirrored(u);
   const double by_size = (1 + growth_) * (1 / growth_ - own / (1 + growth_ * own)) - 1 / size_;
   return is_mirrored_ ? -by_size : by_size;
+}
+
+void Bend::at_each(const double* u, Index size, double* w) const {
+  if (Vec::Map(u, size).minCoeff() < 0 || Vec::Map(u, size).maxCoeff() > 1) {
+    std::transform(u, u + size, w, [this](double own) { return at(own); });
+    return;
+  }
+  const double sign = is_mirrored_ ? -1 : 1;
+  const double origin = mirrored(0);
+  for (Index i = 0; i < size; ++i) w[i] = growth_ * (origin + sign * u[i]);
+  simd::routines().logarithms_of_one_plus(w, tiles_for(size), w);
+  for (Index i = 0; i < size; ++i) w[i] = origin + sign / size_ * w[i];
+}
+
+void Bend::rate_of_each(const double* u, const double* w, Index size, double* rates) const {
+  if (size_ < kSlightBend) {
+    std::transform(u, u + size, rates, [this](double own) { return rate(own); });
+    return;
+  }
+  const double sign = is_mirrored_ ? -1 : 1;
+  const double origin = mirrored(0);
+  const double growth = growth_;
+  const double share = 1 / size_;
+  for (Index i = 0; i < size; ++i) {
+    const double own = origin + sign * u[i];
+    rates[i] = (own * (1 + growth) / (1 + growth * own) - (origin + sign * w[i])) * share;
+  }
 }
 
 }  // namespace simkrig::detail

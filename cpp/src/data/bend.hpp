@@ -1,5 +1,7 @@
 #pragma once
 
+#include "simkrig/array.hpp"
+
 namespace simkrig::detail {
 
 /// w(u) = ln(1 + (eᵃ − 1) u) / a, which maps [0, 1] onto itself. It is the identity at a = 0, a
@@ -34,6 +36,11 @@ class Bend {
   /// ∂w/∂a and ∂ ln w′/∂a, for u in [0, 1].
   double rate(double u) const;
   double log_slope_rate(double u) const;
+
+  /// `at` and `rate` of many values at once, to rounding. The vectors are padded to whole tiles,
+  /// and `w` is what `at_each` gave.
+  void at_each(const double* u, Index size, double* w) const;
+  void rate_of_each(const double* u, const double* w, Index size, double* rates) const;
 
  private:
   double mirrored(double value) const { return is_mirrored_ ? 1 - value : value; }

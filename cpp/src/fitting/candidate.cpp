@@ -170,7 +170,7 @@ MovedScales search_scales(const Candidate& start, const BendSpace& space, const 
     plan.starts.push_back(plan.starts.front());
     plan.starts.back()[slices.output_bend[0]] = search.output_guess;
   }
-  const SearchOutcome outcome = search_landscape(objective, plan, search.tolerance, 1);
+  const SearchOutcome outcome = search_landscape(objective, plan, search.tolerance);
   const double jacobian = space.free.output ? 0 : problem.log_jacobians().mean();
   const double value = outcome.value - scale_prior(slices, outcome.packed, nullptr) +
                        unit_term(problem, problem.data().size(), own.objective, jacobian);

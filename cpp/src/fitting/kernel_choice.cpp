@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <tuple>
+#include <utility>
 
 #include "fitting/scrutiny.hpp"
 #include "fitting/stationary_plan.hpp"
@@ -10,8 +11,12 @@
 namespace simkrig::detail {
 namespace {
 
-// Enough to compare kernels.
+// Enough to compare kernels. Many scattered runs set them further apart.
 constexpr double kRaceTolerance = 0.1;
+constexpr double kLooseTolerance = 0.3;
+constexpr Index kLooseAbove = 150;
+// In log-likelihood: a kernel that could end within this of the leader is not dropped.
+constexpr double kSlack = 1;
 // Larger problems compare all the kernels on a subset, and only the leaders on everything.
 constexpr Index kAllKernelsUpTo = 320;
 // Below this interaction weight the response is too nearly additive for the other forms. But on a
@@ -20,6 +25,9 @@ constexpr double kLeastWeight = 0.3;
 constexpr double kShortRangeTheta = 30;
 // θh², between neighbouring levels.
 constexpr double kMostThetaAStep = 0.6;
+
+/// How far behind the leader on a subset a kernel may be, and still be tried on more.
+double margin_on_subset(Index size) { return 3 + 0.03 * static_cast<double>(size); }
 
 const Stationary& kernel_of(const SearchPlan& plan) { return sole_kernel(*plan.covariance); }
 
@@ -47,7 +55,8 @@ struct Entry : SearchedPlan {
   auto order() const { return std::tuple(has_run_away, held_out_error, score()); }
 };
 
-/// Tries kernels in the rounds that their table gives, each started from the best so far.
+/// Tries kernels in the rounds that their table gives. Those of a round run side by side, started
+/// from the best so far, and are dropped once they cannot catch it.
 class Race {
  public:
   Race(const Problem& problem, const ProcessOptions& options, Workers& workers)
@@ -56,7 +65,8 @@ class Race {
   void run(const Dataset& data) {
     const Layout layout = layout_of(data);
     if (has_free_theta(options_) && layout.is_structured()) limit_ranges(data, layout);
-    run(data, layout);
+    if (data.size() > kLooseAbove && !layout.is_structured()) tolerance_ = kLooseTolerance;
+    run(data, layout, kSlack);
   }
 
   /// Its ranges take the place of the opening kernel's random starts.
@@ -71,7 +81,8 @@ class Race {
       }
     }
     if (tolerance < kRaceTolerance) {
-      best.outcome = searched(data, best.plan.from(best.outcome.packed), tolerance);
+      best.outcome = search(data, best.plan.from(best.outcome.packed), tolerance, workers_);
+      evaluations_ += best.outcome.evaluations;
     }
     best.outcome.evaluations = evaluations_;
     return best;
@@ -112,14 +123,14 @@ class Race {
                      [](const Entry& a, const Entry& b) { return a.order() < b.order(); });
   }
 
-  void run(const Dataset& data, const Layout& layout) {
+  void run(const Dataset& data, const Layout& layout, double slack) {
     const Indices rows =
         data.size() > kAllKernelsUpTo ? random_subset(data, data.size() * 2 / 5) : Indices();
     if (length(rows) <= 4 * (data.basis.cols() + d_) || length(rows) == data.size()) {
-      run_rounds(data);
+      run_rounds(data, layout.is_structured() ? HUGE_VAL : slack);
       if (layout.is_structured()) run_reserves(data, HUGE_VAL);
     } else {
-      run(data.subset(rows), layout.of_rows(rows));
+      run(data.subset(rows), layout.of_rows(rows), margin_on_subset(length(rows)));
       keep_leaders(length(rows), layout.is_structured());
       carry_to(data);
     }
@@ -134,7 +145,7 @@ class Race {
   }
 
   void keep_leaders(Index observations, bool is_structured) {
-    const double margin = 3 + 0.03 * static_cast<double>(observations);
+    const double margin = margin_on_subset(observations);
     const bool is_close = entries_.size() > 1 &&
                           (is_structured || entries_[1].score() < entries_[0].score() + margin);
     entries_.erase(entries_.begin() + (is_close ? 2 : 1), entries_.end());
@@ -143,9 +154,11 @@ class Race {
   /// From a subset to more observations, which may show a roughness that it hid.
   void carry_to(const Dataset& data) {
     const double before = leader().traits().smoothness();
-    for (Entry& entry : entries_) {
-      entry = {{entry.plan, searched(data, entry.plan.from(entry.outcome.packed), kRaceTolerance)}};
+    std::vector<SearchPlan> plans;
+    for (const Entry& entry : std::exchange(entries_, {})) {
+      plans.push_back(entry.plan.from(entry.outcome.packed));
     }
+    enter(data, std::move(plans));
     rank();
     if (leader().traits().smoothness() < before) follow_leader(data);
   }
@@ -158,88 +171,93 @@ class Race {
   // Where runs share their levels, most contrasts between them are near zero, and the likelihood
   // rewards whatever makes those small, at any cost between the levels. So held-out errors decide.
   void scrutinise(const Dataset& data, const Layout& layout) {
-    for (Entry& entry : entries_) {
+    workers_.run_jobs(length(entries_), flops_a_search(data), [&](Index i) {
+      Entry& entry = entries_[i];
       const Scrutiny scrutiny(data, entry.plan, entry.outcome.packed, workers_);
       entry.has_run_away = !options_.variance && scrutiny.has_run_away();
       if (layout.is_structured()) entry.held_out_error = scrutiny.held_out_error(layout, workers_);
-    }
+    });
     rank();
   }
 
   /// Those no smoother than this, from their own starts: the leader's estimate is not trusted.
   void run_reserves(const Dataset& data, double smoothness) {
+    std::vector<SearchPlan> plans;
     for (const Kernel kernel : named_kernels()) {
       const KernelTraits& traits = traits_of(kernel);
       if (!traits.race.is_reserve || traits.smoothness() > smoothness) continue;
       if (data.has_slopes && traits.has_kinks()) continue;
-      SearchPlan plan = plan_for(kernel);
-      plan.extra_starts.clear();
-      enter(data, std::move(plan));
+      plans.push_back(plan_for(kernel));
+      plans.back().extra_starts.clear();
+    }
+    enter(data, std::move(plans));
+  }
+
+  /// Searches them side by side.
+  void enter(const Dataset& data, std::vector<SearchPlan> plans) {
+    std::vector<SearchOutcome> outcomes(plans.size());
+    workers_.run_jobs(length(plans), flops_a_search(data),
+                      [&](Index i) { outcomes[i] = search(data, plans[i], tolerance_, workers_); });
+    for (Index i = 0; i < length(plans); ++i) {
+      evaluations_ += outcomes[i].evaluations;
+      entries_.push_back({{std::move(plans[i]), std::move(outcomes[i])}});
     }
   }
 
-  void enter(const Dataset& data, SearchPlan plan) {
-    const SearchOutcome outcome = searched(data, plan, kRaceTolerance);
-    entries_.push_back({{std::move(plan), outcome}});
-  }
-
-  SearchOutcome searched(const Dataset& data, const SearchPlan& plan, double tolerance) {
-    SearchOutcome outcome = search(data, plan, tolerance, workers_);
-    evaluations_ += outcome.evaluations;
-    return outcome;
-  }
-
-  void attempt(const Dataset& data, Kernel kernel) {
+  SearchPlan opening(Kernel kernel) const {
     SearchPlan plan = plan_for(kernel);
-    if (entries_.empty()) {
-      opening_smoothness_ = traits_of(kernel).smoothness();
-      if (earlier_ != nullptr) {
-        plan.starts = {carried_over(*earlier_, plan, 0), carried_over(*earlier_, plan, -1.5)};
-        plan.extra_starts.clear();
-      }
-    } else {
-      const RacePlace& place = traits_of(kernel).race;
-      const bool is_from_smoother = leader().traits().smoothness() > opening_smoothness_;
-      const double step = is_from_smoother ? place.step_from_smoother : place.step;
-      plan.starts = {carried_over(entries_.front(), plan, step / 3),
-                     carried_over(entries_.front(), plan, step)};
-      plan.extra_starts.clear();
+    if (earlier_ == nullptr) return plan;
+    plan.starts = {carried_over(*earlier_, plan, 0), carried_over(*earlier_, plan, -1.5)};
+    plan.extra_starts.clear();
+    return plan;
+  }
+
+  SearchPlan challenge(Kernel kernel) const {
+    SearchPlan plan = plan_for(kernel);
+    const RacePlace& place = traits_of(kernel).race;
+    const bool is_from_smoother = leader().traits().smoothness() > opening_smoothness_;
+    const double step = is_from_smoother ? place.step_from_smoother : place.step;
+    plan.starts = {carried_over(entries_.front(), plan, step / 3)};
+    if (step != 0) plan.starts.push_back(carried_over(entries_.front(), plan, step));
+    plan.extra_starts.clear();
+    plan.rival = entries_.front().score() + place.head_start + slack_;
+    return plan;
+  }
+
+  template <class Test>
+  void run_round(const Dataset& data, const Test& takes_part) {
+    std::vector<SearchPlan> plans;
+    for (const Kernel kernel : named_kernels()) {
+      if (!takes_part(traits_of(kernel))) continue;
+      plans.push_back(entries_.empty() ? opening(kernel) : challenge(kernel));
     }
-    enter(data, std::move(plan));
+    enter(data, std::move(plans));
     rank();
   }
 
-  void run_round(const Dataset& data, RaceRound round) {
-    for (const Kernel kernel : named_kernels()) {
-      if (traits_of(kernel).race.round == round) attempt(data, kernel);
-    }
-  }
-
-  /// Goes on to rougher kernels for as long as each takes the lead.
+  /// Goes on to rougher kernels for as long as one takes the lead.
   void follow_leader(const Dataset& data) {
     // With few points, kinks cannot be told from short ranges.
     const bool can_see_kinks = data.size() >= 10 * d_ + 20 && !data.has_slopes;
     const KernelTraits& followed = leader().traits();
-    for (const Kernel kernel : named_kernels()) {
-      const KernelTraits& next = traits_of(kernel);
-      if (next.race.follows == followed.name && (can_see_kinks || !next.has_kinks())) {
-        attempt(data, kernel);
-      }
-    }
+    run_round(data, [&](const KernelTraits& next) {
+      return next.race.follows == followed.name && (can_see_kinks || !next.has_kinks());
+    });
     if (leader().traits().name != followed.name) follow_leader(data);
   }
 
-  void run_rounds(const Dataset& data) {
-    run_round(data, RaceRound::opening);
+  void run_rounds(const Dataset& data, double slack) {
+    slack_ = slack;
+    run_round(data, [](const KernelTraits& own) { return own.race.round == RaceRound::opening; });
+    opening_smoothness_ = leader().traits().smoothness();
     const bool has_interactions = interaction() > kLeastWeight;
     const bool has_short_range =
         (leader().slices().log_theta.of(lead().packed).array() > std::log(kShortRangeTheta)).any();
-    const double opening_value = lead().value;
-    run_round(data, RaceRound::smoother);
-    if (opening_value - lead().value < 3 + 0.2 * static_cast<double>(data.size())) {
-      if (has_interactions) run_round(data, RaceRound::product);
-      if ((has_interactions || has_short_range) && d_ > 1) run_round(data, RaceRound::radial);
-    }
+    run_round(data, [&](const KernelTraits& own) {
+      const RaceRound round = own.race.round;
+      return round == RaceRound::smoother || (round == RaceRound::product && has_interactions) ||
+             (round == RaceRound::radial && (has_interactions || has_short_range) && d_ > 1);
+    });
     follow_leader(data);
   }
 
@@ -249,7 +267,10 @@ class Race {
   Index d_;
   Vec most_log_theta_ = Vec::Constant(d_, HUGE_VAL);
   const SearchedPlan* earlier_ = nullptr;
+  double tolerance_ = kRaceTolerance;
   double opening_smoothness_ = 0;
+  /// How far behind the leader a kernel may end, and still be wanted.
+  double slack_ = 0;
   /// The best first.
   std::vector<Entry> entries_;
   Index evaluations_ = 0;

@@ -26,7 +26,8 @@ ProcessPtr read_process(const Record& record, const Basis& basis, Workers& worke
   if (saved.problem->data().has_slopes) fail("the Vecchia approximation takes no gradients");
   const Record own = record["vecchia"];
   return std::make_shared<VecchiaProcess>(
-      saved.problem, Layers(*saved.problem, saved.hyperparameters, saved.method, workers),
+      saved.problem,
+      Layers(saved.problem, saved.hyperparameters, saved.method, Layering::read(own), workers),
       Hyperparameters::read(own["estimate"], saved.problem->data()), workers,
       own["negative_log_likelihood"].number());
 }

@@ -21,6 +21,8 @@ constexpr Index kLargestSample = 1000;
 constexpr Index kSpareRuns = 7;
 // A held-out error, as a share of the spread. Below it, rounding would decide on the bends.
 constexpr double kExactAlready = 1e-5;
+// A deviation, as a share of the spread.
+constexpr double kSlightNoise = 3e-3;
 // In log-likelihood: the design's own scales are searched on from unless they lose by more.
 constexpr double kHeadStartOfDesign = 3;
 
@@ -36,6 +38,12 @@ ProblemPtr with_run_offset(const ProblemPtr& problem, const FreeBends& range,
   if (bend == 0 || noise == 0) return problem;
   return std::make_shared<const Problem>(
       problem->rescaled(problem->inputs(), learnt_warp(range.origin, range.span, bend, noise)));
+}
+
+bool is_noisy_and_bent(const Candidate& candidate, Workers& workers) {
+  const Problem& problem = *candidate.problem;
+  return problem.runs().warp(0)->bend() != 0 && problem.options().has_nugget.front() &&
+         scrutiny_of(candidate, problem.data(), workers).nugget() > kSlightNoise * kSlightNoise;
 }
 
 /// The most that a bent fit's held-out error may be, as a share of the other's. The likelihood of a
@@ -201,6 +209,10 @@ Candidate choose_scales(const ProblemPtr& problem, const ProcessOptions& options
   const ProblemPtr hint =
       may_bend ? on_scales_of_values(*sample, options, may_bend_output, workers) : nullptr;
   Candidate best = ScaleChooser(options, bends, workers).choose(sample, hint);
+  // Undoing a bend of noisy outputs leaves a small bias, which more runs do not average away.
+  if (may_bend_output && !pilot.empty() && is_noisy_and_bent(best, workers)) {
+    return choose_scales(problem, options, false, pilot, workers);
+  }
   if (!rows.empty() || !pilot.empty()) {
     const Index spent = best.searched.outcome.evaluations;
     const TransformPtr warp = best.problem->runs().warp(0);

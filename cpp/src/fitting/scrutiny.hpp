@@ -44,7 +44,7 @@ class Scrutiny {
  private:
   const Dataset& data_;
   Hyperparameters hyperparameters_;
-  System system_;
+  System system_ = System::for_search();
   bool is_factored_;
 };
 

@@ -46,10 +46,8 @@ Record Hyperparameters::write() const {
 }
 
 Vec Hyperparameters::noise_diagonal(const Dataset& data) const {
-  Vec diagonal = data.noise / variance;
-  for (Index i = 0; i < data.size(); ++i) {
-    diagonal[i] += nugget[data.output(i)] * data.nugget_weight[i];
-  }
+  Vec diagonal(data.size());
+  for (Index i = 0; i < data.size(); ++i) diagonal[i] = noise_at(data, i);
   return diagonal;
 }
 

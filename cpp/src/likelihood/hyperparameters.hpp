@@ -41,6 +41,9 @@ struct Hyperparameters {
 
   /// Each observation's nugget and known noise, as they stand on the diagonal of C.
   Vec noise_diagonal(const Dataset& data) const;
+  double noise_at(const Dataset& data, Index i) const {
+    return data.noise[i] / variance + nugget[data.output(i)] * data.nugget_weight[i];
+  }
 };
 
 }  // namespace simkrig::detail

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
-#include "covariance/stationary.hpp"
 #include "linalg/decompositions.hpp"
 
 namespace simkrig::detail {
@@ -12,8 +12,6 @@ namespace {
 
 // Keeps outputs that are exact combinations of others from making the likelihood infinite.
 constexpr double kOutputRidge = 1e-10;
-// Each has its own sums, which are added in order, so the result cannot depend on the threads.
-constexpr Index kMostTasks = 16;
 
 Vec diagonal_of(const Panels& matrix) {
   Vec diagonal(matrix.rows());
@@ -26,6 +24,12 @@ Mat inverse_root(const Mat& variance) {
   return symmetric_power(variance, -0.5, kLeastVariance);
 }
 
+/// Without the cost of a matrix product if there is one column, as there mostly is.
+Mat times_unit(const Mat& columns, const Mat& unit) {
+  if (unit.size() == 1) return unit(0, 0) * columns;
+  return columns * unit;
+}
+
 }  // namespace
 
 double degrees_of_freedom(const Dataset& data, Objective objective) {
@@ -34,8 +38,12 @@ double degrees_of_freedom(const Dataset& data, Objective objective) {
 }
 
 Mat profiled_variance(const Mat& residual, double degrees_of_freedom) {
+  if (residual.cols() == 1) {
+    const double mean_square = residual.squaredNorm() / degrees_of_freedom;
+    return Mat::Constant(1, 1, std::max(mean_square, kLeastVariance));
+  }
   Mat variance = residual.transpose() * residual / degrees_of_freedom;
-  if (variance.size() > 1) variance.diagonal() *= 1 + kOutputRidge;
+  variance.diagonal() *= 1 + kOutputRidge;
   variance.diagonal() = variance.diagonal().cwiseMax(kLeastVariance);
   return variance;
 }
@@ -43,10 +51,19 @@ Mat profiled_variance(const Mat& residual, double degrees_of_freedom) {
 double negative_log_likelihood(const Mat& residual, const Mat& variance, double log_determinant,
                                double degrees_of_freedom) {
   const auto k = static_cast<double>(variance.rows());
-  const Vec spectrum = k == 1 ? Vec(variance.col(0)) : eigendecompose(variance).values;
-  const double log_variance = spectrum.cwiseMax(kLeastVariance).array().log().sum();
+  double log_variance = 0;
+  double squares = 0;
+  if (k == 1) {
+    log_variance = std::log(std::max(variance(0, 0), kLeastVariance));
+    squares = residual.squaredNorm() / variance(0, 0);
+  } else {
+    for (const double value : eigendecompose(variance).values) {
+      log_variance += std::log(std::max(value, kLeastVariance));
+    }
+    squares = times_unit(residual, inverse_root(variance)).squaredNorm();
+  }
   return 0.5 * (k * log_determinant + degrees_of_freedom * (k * std::log(2 * kPi) + log_variance) +
-                (residual * inverse_root(variance)).squaredNorm());
+                squares);
 }
 
 ExactObjective::ExactObjective(const Dataset& data, CovariancePtr prototype, Objective objective,
@@ -86,10 +103,10 @@ double ExactObjective::leave_one_out_value() {
 }
 
 // With eᵢ = αᵢ / Pᵢᵢ, the derivative of ½Σe² is tr(P diag(e²/Pᵢᵢ) P ∂C) − (P (e/Pᵢᵢ))ᵀ ∂C α.
-ExactObjective::Pull ExactObjective::leave_one_out_pull(const Mat& right) {
+ExactObjective::Pull ExactObjective::leave_one_out_pull() {
   const Index n = data_.size();
   const Vec precision = diagonal_of(weights_);
-  const Vec errors = right.col(0).head(n).cwiseQuotient(precision);
+  const Vec errors = right_.col(0).head(n).cwiseQuotient(precision);
   const double weight = static_cast<double>(n) / errors.squaredNorm();
   const Mat left = weight * symmetric_product(weights_, errors.cwiseQuotient(precision));
   const Vec column_scale = errors.cwiseQuotient(precision.cwiseSqrt());
@@ -106,103 +123,15 @@ ExactObjective::Pull ExactObjective::leave_one_out_pull(const Mat& right) {
   return {weight, errors.squaredNorm(), pad_rows(left)};
 }
 
-// A kernel sees θⱼ|hⱼ|^p, so ∂k/∂hⱼ is p/hⱼ times ∂k/∂ln θⱼ. But a slope along j has a further
-// factor of √θⱼ.
-void ExactObjective::add_moved_tiles(const Stationary& kernel, const Motions& motions, Index panel,
-                                     Index other, const double* value, Mat& derivatives) const {
-  const double* rows = data_.panels.tile(panel, 0);
-  const double* columns = data_.panels.tile(other, 0);
-  const Index last = data_.inputs() * kTile;
-  double by_distance[kTileSize];
-  for (Index m = 0; m < length(motions.inputs); ++m) {
-    const Index j = motions.inputs[m];
-    const double* by_theta = &derivatives(0, kernel.slices().log_theta[j]);
-    if (data_.has_slopes) {
-      const auto half = [j](double code) { return code == static_cast<double>(1 + j) ? 0.5 : 0; };
-      for (Index at = 0; at < kTileSize; ++at) {
-        const double share = half(rows[last + at % kTile]) + half(columns[last + at / kTile]);
-        by_distance[at] = by_theta[at] - share * value[at];
-      }
-      by_theta = by_distance;
-    }
-    simd::routines().scale_by_secants(
-        by_theta, kernel.traits().has_powers() ? kernel.power()[j] : 2, rows + j * kTile,
-        columns + j * kTile, &motions.of_sites(panel * kTile, m),
-        &motions.of_sites(other * kTile, m), &derivatives(0, slices_.covariance.size + m));
-  }
-}
-
-Mat ExactObjective::sum_over_panels(const Mat& right, const Motions& motions, Index last_panel,
-                                    Index step) const {
-  const simd::Routines& loops = simd::routines();
-  const Index count = slices_.covariance.size + length(motions.inputs);
-  const Index panels = data_.panels.row_tiles();
-  Mat sums = Mat::Zero(count * kTile, right.cols() * panels + 2);
-  const auto column = [&sums](Index c) { return sums.data() + c * sums.rows(); };
-  Mat derivatives(kTileSize, count);
-  double value[kTileSize];
-  const Stationary* moved =
-      motions.inputs.empty() ? nullptr : &sole_kernel(*hyperparameters_.covariance);
-  for (Index i = last_panel; i >= 0; i -= step) {
-    for (Index j = 0; j <= i; ++j) {
-      hyperparameters_.covariance->differentiate(data_.panels.tile(i, 0), data_.panels.tile(j, 0),
-                                                 value, derivatives.data());
-      if (moved != nullptr) add_moved_tiles(*moved, motions, i, j, value, derivatives);
-      for (Index r = 0; i == j && r < kTile; ++r) {
-        derivatives.row(r * (kTile + 1)) *= 1 + hyperparameters_.jitter;
-      }
-      loops.weigh_tiles(derivatives.data(), count, weights_.tile(i, j),
-                        column(sums.cols() - (i == j ? 2 : 1)));
-      for (Index c = 0; c < right.cols(); ++c) {
-        loops.apply_tiles(derivatives.data(), count, &right(j * kTile, c), column(c * panels + i));
-        if (i == j) continue;
-        loops.apply_transposed_tiles(derivatives.data(), count, &right(i * kTile, c),
-                                     column(c * panels + j));
-      }
-    }
-  }
-  return sums;
-}
-
-ExactObjective::Products ExactObjective::covariance_products(const Mat& right,
-                                                             const Motions& motions) const {
-  const Index own_count = slices_.covariance.size;
-  const Index count = own_count + length(motions.inputs);
-  const Index panels = data_.panels.row_tiles();
-  const Index tasks = std::clamp<Index>(panels / 4, 1, kMostTasks);
-  std::vector<Mat> sums(tasks);
-  const auto flops = static_cast<double>(data_.size() * data_.size() * (40 + 12 * count));
-  workers_.run(tasks, flops, [&](Index task) {
-    sums[task] = sum_over_panels(right, motions, panels - 1 - task, tasks);
-  });
-  for (Index task = 1; task < tasks; ++task) sums[0] += sums[task];
-
-  const Index total = slices_.all.size + std::max(length(motions.inputs), motions.of_output.cols());
-  const Index width = sums[0].cols();
-  Products products{Vec::Zero(total),
-                    std::vector<Mat>(right.cols(), Mat::Zero(right.rows(), total))};
-  for (Index j = 0; j < count; ++j) {
-    const auto own = sums[0].middleRows<kTile>(j * kTile);
-    const Index at = j < own_count ? j : slices_.all.size + j - own_count;
-    products.traces[at] = own.col(width - 2).sum() + 2 * own.col(width - 1).sum();
-    for (Index c = 0; c < right.cols(); ++c) {
-      for (Index i = 0; i < data_.size(); ++i) {
-        products.applied[c](i, at) = own(i % kTile, c * panels + i / kTile);
-      }
-    }
-  }
-  return products;
-}
-
-void ExactObjective::add_noise_products(const Mat& right, const Mat& unit, double trace,
-                                        Products& products) const {
+void ExactObjective::add_noise_products(const Mat& unit, double trace) {
   const Index n = data_.size();
   const Index at_variance = slices_.log_variance[0];
   for (Index i = 0; i < n; ++i) {
-    const Index at = slices_.log_nugget[data_.output(i)];
     const double nugget = hyperparameters_.nugget[data_.output(i)] * data_.nugget_weight[i];
-    products.traces[at] += nugget * weights_(i, i);
-    for (Index c = 0; c < right.cols(); ++c) products.applied[c](i, at) = nugget * right(i, c);
+    if (nugget == 0) continue;
+    const Index at = slices_.log_nugget[data_.output(i)];
+    products_.traces[at] += nugget * weights_(i, i);
+    for (Index c = 0; c < right_.cols(); ++c) products_.applied[c](i, at) = nugget * right_(i, c);
   }
   if (profiled_) return;
   // The variance multiplies all of C but the known noise, and C α is the data less their trend.
@@ -211,15 +140,74 @@ void ExactObjective::add_noise_products(const Mat& right, const Mat& unit, doubl
     const auto [j, i] = std::minmax(pair.first, pair.second);
     noise_trace += 2 * pair.covariance * weights_(i, j);
   }
-  products.traces[at_variance] = trace - noise_trace / hyperparameters_.variance;
-  products.applied[0].col(at_variance).head(n) =
-      (data_.y - data_.basis * system_.beta) * unit -
-      data_.apply_noise(right.topRows(n)) / hyperparameters_.variance;
+  products_.traces[at_variance] = trace - noise_trace / hyperparameters_.variance;
+  products_.applied[0].col(at_variance).head(n) =
+      times_unit(data_.y - data_.basis * system_.beta, unit) -
+      data_.apply_noise(right_.topRows(n)) / hyperparameters_.variance;
+}
+
+void ExactObjective::add_moved_observations(const Motions& motions, double unit) {
+  Mat& applied = products_.applied[0];
+  // Moving y by ẏ changes the value as a ∂C would that has ∂C α = −2ẏ, and no trace.
+  if (const Mat& rates = motions.of_output; rates.size() > 0) {
+    applied.topRightCorner(rates.rows(), rates.cols()) -= 2 * unit * rates;
+  }
+  const Mat& rates = motions.of_noise;
+  for (Index m = 0; m < rates.cols(); ++m) {
+    const Index at = applied.cols() - rates.cols() + m;
+    for (Index i = 0; i < rates.rows(); ++i) {
+      const double change = hyperparameters_.noise_at(data_, i) * rates(i, m);
+      products_.traces[at] += change * weights_(i, i);
+      applied(i, at) += change * right_(i, 0);
+    }
+  }
+}
+
+void ExactObjective::add_information(const Mat& applied, const Mat& directions, Mat& curvature) {
+  // Many columns are zero: a profiled variance's, and those of absent nuggets.
+  Indices used;
+  used.reserve(applied.cols());
+  for (Index p = 0; p < applied.cols(); ++p) {
+    const double* column = &applied(0, p);
+    if (std::any_of(column, column + applied.rows(), [](double entry) { return entry != 0; })) {
+      used.push_back(p);
+    }
+  }
+  const Index count = length(used);
+  if (white_.rows() != count) white_ = Panels(count, applied.rows());
+  white_.set_zero();
+  for (Index r = 0; r < count; ++r) {
+    double* row = &white_(r, 0);
+    const double* column = &applied(0, used[r]);
+    for (Index i = 0; i < data_.size(); ++i) row[i * kTile] = column[i];
+  }
+  const simd::Routines& loops = simd::routines();
+  const auto flops = static_cast<double>(count * applied.rows() * applied.rows());
+  workers_.run(white_.row_tiles(), flops, [&](Index panel) {
+    system_.cholesky.whiten_rows(white_, {panel, panel + 1});
+    for (const Mat* basis : {&std::as_const(system_.white_basis), &directions}) {
+      for (Index c = 0; c < basis->cols(); ++c) {
+        loops.project_out(white_.tile(panel, 0), &(*basis)(0, c), white_.col_tiles());
+      }
+    }
+  });
+  for (Index a = 0; a < count; a += kTile) {
+    for (Index b = 0; b <= a; b += kTile) {
+      double tile[kTileSize] = {};
+      loops.add_product(tile, &white_(a, 0), &white_(b, 0), applied.rows(), 0.5);
+      for (Index c = b; c < std::min(b + kTile, count); ++c) {
+        for (Index r = std::max(a, c); r < std::min(a + kTile, count); ++r) {
+          curvature(used[c], used[r]) = curvature(used[r], used[c]) +=
+              tile[(c - b) * kTile + r - a];
+        }
+      }
+    }
+  }
 }
 
 Slope ExactObjective::slope_with(const Motions& motions) {
   const Mat unit = inverse_root(variance_);
-  const Mat right = system_.alpha * unit;
+  right_ = times_unit(system_.alpha, unit);
   const double freedom = degrees_of_freedom(data_, objective_);
   const bool by_likelihood = objective_ != Objective::loo;
   if (by_likelihood) system_.precision(objective_ == Objective::reml, weights_, scratch_, workers_);
@@ -227,32 +215,29 @@ Slope ExactObjective::slope_with(const Motions& motions) {
   Slope slope;
   // Errors of one ε in the entries of C move the value by about this much.
   slope.resolution = kEpsilon * hyperparameters_.covariance->variance_at(data_.sites.data()) *
-                     (diagonal_of(weights_).norm() + right.squaredNorm());
+                     (diagonal_of(weights_).norm() + right_.squaredNorm());
   const Pull pull = by_likelihood
-                        ? Pull{0.5 * static_cast<double>(right.cols()), freedom, 0.5 * right}
-                        : leave_one_out_pull(right);
-  Products products = covariance_products(right, motions);
-  add_noise_products(right, unit, pull.trace, products);
-  // Moving y by ẏ changes the value as a ∂C would that has ∂C α = −2ẏ, and no trace.
-  if (const Mat& rates = motions.of_output; rates.size() > 0) {
-    products.applied[0].topRightCorner(rates.rows(), rates.cols()) -= 2 * unit(0, 0) * rates;
-  }
-  if (const Mat& rates = motions.of_noise; rates.size() > 0) {
-    const Mat changes = hyperparameters_.noise_diagonal(data_).asDiagonal() * rates;
-    products.traces.tail(rates.cols()) += changes.transpose() * diagonal_of(weights_);
-    products.applied[0].topRightCorner(rates.rows(), rates.cols()) +=
-        right.col(0).head(rates.rows()).asDiagonal() * changes;
-  }
+                        ? Pull{0.5 * static_cast<double>(right_.cols()), freedom, 0.5 * right_}
+                        : leave_one_out_pull();
+  products_.compute(data_, hyperparameters_, system_.kernel, weights_, right_, motions, workers_);
+  add_noise_products(unit, pull.trace);
+  add_moved_observations(motions, unit(0, 0));
 
-  slope.gradient = pull.weight * products.traces;
-  slope.curvature = Mat::Zero(products.traces.size(), products.traces.size());
-  const Mat directions = system_.residual * unit / std::sqrt(freedom);
-  for (Index c = 0; c < right.cols(); ++c) {
-    slope.gradient.noalias() -= products.applied[c].transpose() * pull.left.col(c);
-    Mat white = system_.cholesky.whiten(products.applied[c]);
-    white -= system_.white_basis * (system_.white_basis.transpose() * white);
-    if (profiled_ && by_likelihood) white -= directions * (directions.transpose() * white);
-    slope.curvature.noalias() += 0.5 * white.transpose() * white;
+  const Index total = products_.traces.size();
+  slope.gradient = pull.weight * products_.traces;
+  slope.curvature.setZero(total, total);
+  Mat directions;
+  if (profiled_ && by_likelihood) {
+    directions = times_unit(system_.residual, unit);
+    directions /= std::sqrt(freedom);
+  }
+  const auto dot = simd::routines().dot;
+  for (Index c = 0; c < right_.cols(); ++c) {
+    const Mat& applied = products_.applied[c];
+    for (Index p = 0; p < total; ++p) {
+      slope.gradient[p] -= dot(&applied(0, p), &pull.left(0, c), tiles_for(data_.size()));
+    }
+    add_information(applied, directions, slope.curvature);
   }
   return slope;
 }

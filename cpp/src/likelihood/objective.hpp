@@ -1,7 +1,7 @@
 // What the parameter search minimises, with its analytic derivatives.
 #pragma once
 
-#include "likelihood/system.hpp"
+#include "likelihood/derivative_products.hpp"
 #include "search/landscape.hpp"
 #include "simkrig/options.hpp"
 
@@ -17,19 +17,6 @@ Mat profiled_variance(const Mat& residual, double degrees_of_freedom);
 /// −ln L, for whitened residuals and a k × k variance.
 double negative_log_likelihood(const Mat& residual, const Mat& variance, double log_determinant,
                                double degrees_of_freedom);
-
-/// How the observations move with further parameters, a column each.
-struct Motions {
-  /// The scaled input that each column of `of_sites` moves. The covariance must be one kernel.
-  Indices inputs;
-  /// Padded.
-  Mat of_sites;
-  /// Empty; or for a likelihood of one column, a column for each of those and then for any that
-  /// move the observations alone.
-  Mat of_output;
-  /// Empty; or like that, the rates of the logarithm of each observation's noise and nugget.
-  Mat of_noise{};
-};
 
 /// The negative log-likelihood, or (N/2) ln of the mean squared leave-one-out error, of packed
 /// `Hyperparameters`. The curvature is the average information, ½ (∂ᵢC α)ᵀ P (∂ⱼC α), which needs
@@ -58,23 +45,14 @@ class ExactObjective final : public Landscape {
     double trace;
     Mat left;
   };
-  struct Products {
-    Vec traces;
-    /// For each column of `right`, N × parameters: ∂C right.
-    std::vector<Mat> applied;
-  };
 
   double leave_one_out_value();
-  Pull leave_one_out_pull(const Mat& right);
-  /// Row 8j + r of column c·panels + i: row r of panel i of ∂ⱼC times column c of `right`. Two more
-  /// columns gather the traces, on and below the diagonal. It sums over every `step`-th panel.
-  Mat sum_over_panels(const Mat& right, const Motions& motions, Index last_panel, Index step) const;
-  /// Appends the motions' tiles to those of the covariance's own parameters.
-  void add_moved_tiles(const Stationary& kernel, const Motions& motions, Index panel, Index other,
-                       const double* value, Mat& derivatives) const;
-  Products covariance_products(const Mat& right, const Motions& motions) const;
-  void add_noise_products(const Mat& right, const Mat& unit, double trace,
-                          Products& products) const;
+  Pull leave_one_out_pull();
+  void add_noise_products(const Mat& unit, double trace);
+  void add_moved_observations(const Motions& motions, double unit);
+  /// ½ AᵀP A, for one matrix of `DerivativeProducts::applied`; and less its part along
+  /// `directions`.
+  void add_information(const Mat& applied, const Mat& directions, Mat& curvature);
 
   const Dataset& data_;
   CovariancePtr prototype_;
@@ -84,10 +62,14 @@ class ExactObjective final : public Landscape {
   Workers& workers_;
 
   Hyperparameters hyperparameters_;
-  System system_;
+  System system_ = System::for_search();
   Mat variance_;
   Panels weights_;
   Panels scratch_;
+  /// α over the root of the variance.
+  Mat right_;
+  DerivativeProducts products_;
+  Panels white_;
 };
 
 }  // namespace simkrig::detail

@@ -23,7 +23,8 @@ ScaleObjective::ScaleObjective(const Problem& problem, const FreeBends& free,
     : problem_(problem),
       free_(free),
       slices_(PackedSlices(*prototype, problem.data().n_outputs), problem.inputs(), free),
-      unit_(problem.data().size(), length(free.inputs) + 1),
+      unit_(Mat::Zero(padded(problem.data().size()), length(free.inputs) + 1)),
+      bent_(unit_),
       moved_(problem.data()),
       objective_(moved_, prototype, objective, profiled, workers) {
   const Runs& runs = problem.runs();
@@ -102,8 +103,8 @@ double ScaleObjective::value(const Vec& all) {
     moved_.panels(o, input) = moved_.sites(input, o) = to;
   };
   for (Index b = 0; b < length(free_.inputs); ++b) {
-    const Bend bend(all[slices_.input_bends[b]]);
-    for (Index o = 0; o < n; ++o) move(free_.inputs[b], o, bend.at(unit_(o, b)));
+    Bend(all[slices_.input_bends[b]]).at_each(&unit_(0, b), n, &bent_(0, b));
+    for (Index o = 0; o < n; ++o) move(free_.inputs[b], o, bent_(o, b));
   }
   for (Index axis = 0; axis < length(nominal_); ++axis) {
     for (Index o = 0; o < n; ++o) {
@@ -112,7 +113,8 @@ double ScaleObjective::value(const Vec& all) {
   }
   if (free_.output) {
     const Bend bend(all[slices_.output_bend[0]]);
-    const Vec bent = unit_.rightCols(1).unaryExpr([&](double u) { return bend.at(u); });
+    auto bent = Vec::Map(&bent_(0, bent_.cols() - 1), n);
+    bend.at_each(&unit_(0, unit_.cols() - 1), n, bent.data());
     // ln du/dw is linear in w.
     gain_ = free_.span / problem_.scale(0) * bend.inverse_slopes(bent.mean()).first;
     moved_.y = gain_ * (bent.array() - bent.mean());
@@ -166,8 +168,8 @@ Slope ScaleObjective::slope() {
   Motions motions{free_.inputs, Mat::Zero(padded(n), slices_.all.size - slices_.output_bend.size),
                   Mat::Zero(n, slices_.all.size)};
   for (Index b = 0; b < length(free_.inputs); ++b) {
-    const Bend bend(at_[slices_.input_bends[b]]);
-    for (Index o = 0; o < n; ++o) motions.of_sites(o, b) = bend.rate(unit_(o, b));
+    Bend(at_[slices_.input_bends[b]])
+        .rate_of_each(&unit_(0, b), &bent_(0, b), n, &motions.of_sites(0, b));
   }
   for (Index axis = 0; axis < length(nominal_); ++axis) {
     const Index first = length(motions.inputs);
@@ -178,10 +180,11 @@ Slope ScaleObjective::slope() {
   double of_gain = 0;
   if (free_.output) {
     const Bend bend(at_[slices_.output_bend[0]]);
-    const auto units = unit_.rightCols(1);
-    of_gain = -units.unaryExpr([&](double u) { return bend.log_slope_rate(u); }).mean();
-    motions.of_output.rightCols(1) =
-        gain_ * units.unaryExpr([&](double u) { return bend.rate(u); }) + of_gain * moved_.y;
+    const double* units = &unit_(0, unit_.cols() - 1);
+    for (Index o = 0; o < n; ++o) of_gain -= bend.log_slope_rate(units[o]) / static_cast<double>(n);
+    auto rates = Vec::Map(&motions.of_output(0, slices_.all.size - 1), n);
+    bend.rate_of_each(units, &bent_(0, bent_.cols() - 1), n, rates.data());
+    rates = gain_ * rates + of_gain * moved_.y;
   }
   const Vec of_jacobian = slope_motions(of_gain, motions);
   Slope slope = objective_.slope_with(motions);

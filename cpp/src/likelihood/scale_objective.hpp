@@ -55,8 +55,10 @@ class ScaleObjective final : public Landscape {
   const Problem& problem_;
   FreeBends free_;
   ScaleSlices slices_;
-  /// Before any bend, on [0, 1]: a column for each free input, and then the output.
+  /// Before any bend, on [0, 1]: a column for each free input, and then the output. And the same
+  /// after the bends last valued. Both are padded.
   Mat unit_;
+  Mat bent_;
   /// For each of the positions, the scaled input that numbers its levels.
   Indices nominal_;
   /// An observed slope, with the free bends undone.

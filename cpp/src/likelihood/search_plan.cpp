@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 
 #include "support/checks.hpp"
 #include "support/random.hpp"
@@ -24,6 +25,7 @@ constexpr double kRoughTolerance = 0.02;
 // A search this long has crept. Polishing costs a factorisation a parameter at each step.
 constexpr Index kCreepingEvaluations = 30;
 constexpr Index kMostPolished = 12;
+constexpr double kEvaluationsASearch = 10;
 
 /// The free parameters of a landscape, with the prior added.
 class FreeLandscape final : public Landscape {
@@ -39,7 +41,7 @@ class FreeLandscape final : public Landscape {
   Index evaluations() const { return evaluations_; }
 
   double value(const Vec& x) override {
-    if (is_fresh_ && x == reduce(packed_)) return value_;
+    if (is_fresh_ && is_at(x)) return value_;
     ++evaluations_;
     value_ = whole_.value(expand(x)) + (prior_ ? prior_(packed_, nullptr) : 0.0);
     if (std::isnan(value_)) value_ = HUGE_VAL;
@@ -55,6 +57,13 @@ class FreeLandscape final : public Landscape {
   }
 
  private:
+  bool is_at(const Vec& x) const {
+    for (Index f = 0; f < x.size(); ++f) {
+      if (packed_[free_[f]] != x[f]) return false;
+    }
+    return true;
+  }
+
   Landscape& whole_;
   const Prior& prior_;
   Indices free_;
@@ -72,7 +81,7 @@ std::vector<Vec> best_starts(FreeLandscape& landscape, const SearchPlan& plan,
     const Vec x = landscape.reduce(plan.box.clamp(starts[i]));
     const auto is_same = [&x](const auto& entry) { return entry.second == x; };
     if (std::none_of(scored.begin(), scored.end(), is_same)) {
-      scored.emplace_back(landscape.value(x), x);
+      scored.emplace_back(starts.size() > 1 ? landscape.value(x) : 0, x);
     }
   }
   std::stable_sort(scored.begin(), scored.end(),
@@ -87,6 +96,64 @@ Index affordable_searches(Index size) {
   if (size <= 40) return 4;
   if (size <= 90) return 3;
   return size <= 150 ? 2 : 1;
+}
+
+Minimum minimise(FreeLandscape& free, const SearchPlan& plan, const Vec& start, double tolerance) {
+  const Box box{free.reduce(plan.box.lower), free.reduce(plan.box.upper)};
+  if (plan.optimizer != Optimizer::gradient) return hooke_jeeves(free, box, start, tolerance);
+  return descend(free, box, start, tolerance, plan.rival);
+}
+
+/// `spent` counts the evaluations made elsewhere.
+SearchOutcome finish(FreeLandscape& free, const SearchPlan& plan, const Vec& start,
+                     double tolerance, Index spent) {
+  Minimum best = minimise(free, plan, start, tolerance);
+  if (plan.has_flat_ridges && spent + free.evaluations() > kCreepingEvaluations &&
+      best.x.size() <= kMostPolished) {
+    best =
+        polish(free, {free.reduce(plan.box.lower), free.reduce(plan.box.upper)}, best.x, tolerance);
+  }
+  return {free.expand(best.x), best.value, best.stop_reason, spent + free.evaluations()};
+}
+
+/// Searches side by side from the best start and the best extra ones, and finishes the best search.
+SearchOutcome search_from_several(const Dataset& data, const SearchPlan& plan, double tolerance,
+                                  Index searches, Workers& workers) {
+  struct Searcher {
+    Searcher(const Dataset& data, const SearchPlan& plan, Workers& workers)
+        : criterion(data, plan.covariance, plan.objective, plan.profiled, workers),
+          free(criterion, plan) {}
+
+    ExactObjective criterion;
+    FreeLandscape free;
+    Minimum found{{}, HUGE_VAL, {}};
+  };
+  std::deque<Searcher> all;
+  for (Index i = 0; i < searches; ++i) all.emplace_back(data, plan, workers);
+  const double rough = std::max(tolerance, kRoughTolerance);
+  const auto run = [&](Index i, const Vec& start) {
+    all[i].found = minimise(all[i].free, plan, start, rough);
+  };
+  std::vector<Vec> extra;
+  workers.run_jobs(2, flops_a_search(data), [&](Index job) {
+    if (job == 0) return run(0, best_starts(all[0].free, plan, plan.starts, 1).front());
+    extra = best_starts(all[1].free, plan, plan.extra_starts, searches - 1);
+    run(1, extra.front());
+  });
+  workers.run_jobs(length(extra) - 1, flops_a_search(data),
+                   [&](Index job) { run(job + 2, extra[job + 1]); });
+
+  Searcher* best = &all.front();
+  Index spent = 0;
+  for (Searcher& other : all) {
+    spent += other.free.evaluations();
+    if (other.found.value < best->found.value - rough) best = &other;
+  }
+  const Minimum& found = best->found;
+  if (rough == tolerance && !plan.has_flat_ridges) {
+    return {best->free.expand(found.x), found.value, found.stop_reason, spent};
+  }
+  return finish(best->free, plan, found.x, tolerance, spent - best->free.evaluations());
 }
 
 }  // namespace
@@ -119,6 +186,7 @@ SearchPlan::SearchPlan(const Dataset& data, CovariancePtr prototype, const Box& 
 
 Indices SearchPlan::free_parameters() const {
   Indices free;
+  free.reserve(box.lower.size());
   for (Index j = 0; j < box.lower.size(); ++j) {
     if (box.lower[j] < box.upper[j]) free.push_back(j);
   }
@@ -131,6 +199,7 @@ SearchPlan SearchPlan::from(const Vec& packed) const {
   warm.starts = {box.clamp(packed)};
   warm.extra_starts.clear();
   warm.is_warm = true;
+  warm.rival = HUGE_VAL;
   return warm;
 }
 
@@ -149,28 +218,16 @@ Indices random_subset(const Dataset& data, Index count) {
   return rows;
 }
 
-SearchOutcome search_landscape(Landscape& landscape, const SearchPlan& plan, double tolerance,
-                               Index searches) {
+SearchOutcome search_landscape(Landscape& landscape, const SearchPlan& plan, double tolerance) {
   FreeLandscape free(landscape, plan);
-  const Box box{free.reduce(plan.box.lower), free.reduce(plan.box.upper)};
-  std::vector<Vec> starts = best_starts(free, plan, plan.starts, 1);
-  for (Vec& start : best_starts(free, plan, plan.extra_starts, searches - 1)) {
-    starts.push_back(std::move(start));
-  }
-  if (box.lower.size() == 0) return {plan.box.lower, free.value(box.lower), "fixed parameters", 1};
-  const auto minimise = plan.optimizer == Optimizer::gradient ? descend : hooke_jeeves;
-  const double rough = starts.size() > 1 ? std::max(tolerance, kRoughTolerance) : tolerance;
-  Minimum best = minimise(free, box, starts.front(), rough);
-  for (Index i = 1; i < length(starts); ++i) {
-    Minimum other = minimise(free, box, starts[i], rough);
-    if (other.value < best.value - rough) best = std::move(other);
-  }
-  if (rough > tolerance) best = minimise(free, box, best.x, tolerance);
-  if (plan.has_flat_ridges && free.evaluations() > kCreepingEvaluations &&
-      best.x.size() <= kMostPolished) {
-    best = polish(free, box, best.x, tolerance);
-  }
-  return {free.expand(best.x), best.value, best.stop_reason, free.evaluations()};
+  const Vec start = best_starts(free, plan, plan.starts, 1).front();
+  if (start.size() == 0) return {plan.box.lower, free.value(start), "fixed parameters", 1};
+  return finish(free, plan, start, tolerance, 0);
+}
+
+double flops_a_search(const Dataset& data) {
+  const auto n = static_cast<double>(data.size());
+  return kEvaluationsASearch * n * n * (n + 40 * static_cast<double>(data.inputs()));
 }
 
 SearchOutcome search(const Dataset& data, const SearchPlan& plan, double tolerance,
@@ -179,16 +236,21 @@ SearchOutcome search(const Dataset& data, const SearchPlan& plan, double toleran
   if (!plan.is_warm && data.size() > kSubsetsAbove) {
     const Indices rows = random_subset(data, data.size() * 2 / 5);
     if (length(rows) < data.size() && length(rows) > 4 * (data.basis.cols() + data.inputs())) {
+      SearchPlan unrivalled = plan;
+      unrivalled.rival = HUGE_VAL;
       const SearchOutcome rough =
-          search(data.subset(rows), plan, std::max(tolerance, 0.5), workers);
+          search(data.subset(rows), unrivalled, std::max(tolerance, 0.5), workers);
       SearchOutcome outcome = search(data, plan.from(rough.packed), tolerance, workers);
       outcome.evaluations += rough.evaluations;
       return outcome;
     }
   }
+  const Index searches = std::min(plan.most_searches, affordable_searches(data.size()));
+  if (searches > 1 && !plan.extra_starts.empty() && !plan.free_parameters().empty()) {
+    return search_from_several(data, plan, tolerance, searches, workers);
+  }
   ExactObjective criterion(data, plan.covariance, plan.objective, plan.profiled, workers);
-  return search_landscape(criterion, plan, tolerance,
-                          std::min(plan.most_searches, affordable_searches(data.size())));
+  return search_landscape(criterion, plan, tolerance);
 }
 
 }  // namespace simkrig::detail

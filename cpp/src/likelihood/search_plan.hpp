@@ -38,6 +38,8 @@ struct SearchPlan {
   bool has_flat_ridges = false;
   /// Parameters of the problem's scales, which were estimated from the same data.
   Index learnt_before = 0;
+  /// A value that another search has reached. This one is dropped once it cannot hope to.
+  double rival = HUGE_VAL;
   bool profiled;
   Objective objective = Objective::reml;
   Optimizer optimizer = Optimizer::gradient;
@@ -62,9 +64,10 @@ double search_tolerance(Index size);
 /// Searches from the plan's best starts. A large problem starts from a subset's estimate.
 SearchOutcome search(const Dataset& data, const SearchPlan& plan, double tolerance,
                      Workers& workers);
-/// The same on any landscape over packed estimates, from `searches` starts and without subsets.
-SearchOutcome search_landscape(Landscape& landscape, const SearchPlan& plan, double tolerance,
-                               Index searches);
+/// The same on any landscape over packed estimates, from the best start and without subsets.
+SearchOutcome search_landscape(Landscape& landscape, const SearchPlan& plan, double tolerance);
+/// The rough cost of one search, for `Workers::run_jobs`.
+double flops_a_search(const Dataset& data);
 
 /// About `count` observations: whole points, picked at random but always the same way.
 Indices random_subset(const Dataset& data, Index count);

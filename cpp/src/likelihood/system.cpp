@@ -30,6 +30,11 @@ Mat make_definite(Panels& matrix, const Mat& basis, Workers& workers) {
   return pad_rows(shift);
 }
 
+void pad_into(const Mat& mat, Mat& tall) {
+  tall.setZero(padded(mat.rows()), mat.cols());
+  for (Index c = 0; c < mat.cols(); ++c) std::copy_n(&mat(0, c), mat.rows(), &tall(0, c));
+}
+
 }  // namespace
 
 void check_exact_size(Index size) {
@@ -44,25 +49,31 @@ void check_exact_size(Index size) {
 double base_jitter(Index size) { return kEpsilon * (64 + 2 * static_cast<double>(size)); }
 
 void assemble(const Dataset& data, const Hyperparameters& hyperparameters, Panels& matrix,
-              Workers& workers, Index first_panel) {
+              Workers& workers, Index first_panel, KernelMatrix* kernel) {
   const Covariance& covariance = *hyperparameters.covariance;
+  const bool is_prepared = kernel != nullptr && kernel->prepare(covariance, data.panels);
   const Index n = data.size();
   const Index count = tiles_for(n) - first_panel;
   const auto flops = static_cast<double>(count * kTile * n * (40 + 4 * data.inputs()));
   workers.run_blocks(count, panels_per_task(count), flops, [&](Index offset, Index size) {
     for (Index task = offset; task < offset + size; ++task) {
       const Index i = tiles_for(n) - 1 - task;  // the longest panels first
-      covariance.evaluate(data.panels.tile(i, 0), data.panels.tile(0, 0), (i + 1) * kTile,
-                          matrix.tile(i, 0));
+      if (is_prepared) {
+        kernel->fill(i, matrix.tile(i, 0));
+      } else {
+        covariance.evaluate(data.panels.tile(i, 0), data.panels.tile(0, 0), (i + 1) * kTile,
+                            matrix.tile(i, 0));
+      }
     }
   });
   const Index first_row = first_panel * kTile;
-  const Vec noise = hyperparameters.noise_diagonal(data);
+  const bool is_conditional = covariance.is_conditional();
   for (Index i = first_row; i < n; ++i) {
     // A generalised covariance may be zero on the diagonal; its size shows further along the row.
-    const double far = covariance.is_conditional() ? matrix(n - 1, 0) : 0.0;
-    const double size = std::max(std::abs(matrix(i, i)), std::abs(far));
-    matrix(i, i) += hyperparameters.jitter * size + noise[i];
+    const double distant = is_conditional ? matrix(n - 1, 0) : 0.0;
+    double& entry = matrix(i, i);
+    entry += hyperparameters.jitter * std::max(std::abs(entry), std::abs(distant)) +
+             hyperparameters.noise_at(data, i);
   }
   for (const NoisePair& pair : data.noise_pairs) {
     const auto [j, i] = std::minmax(pair.first, pair.second);
@@ -72,6 +83,12 @@ void assemble(const Dataset& data, const Hyperparameters& hyperparameters, Panel
   }
 }
 
+System System::for_search() {
+  System system;
+  system.is_for_search = true;
+  return system;
+}
+
 bool System::factor(const Dataset& data, const Hyperparameters& hyperparameters, Workers& workers,
                     const System* smaller) {
   check_exact_size(data.size());
@@ -79,20 +96,19 @@ bool System::factor(const Dataset& data, const Hyperparameters& hyperparameters,
   const bool is_conditional = hyperparameters.covariance->is_conditional();
   const bool continues = smaller != nullptr && !is_conditional && !hyperparameters.by_eigenvalues;
   const Index first_panel = continues ? cholesky.continue_from(smaller->cholesky) : 0;
-  assemble(data, hyperparameters, cholesky.matrix(), workers, first_panel);
+  assemble(data, hyperparameters, cholesky.matrix(), workers, first_panel,
+           is_for_search ? &kernel : nullptr);
   shift = is_conditional ? make_definite(cholesky.matrix(), data.basis, workers) : Mat();
   if (hyperparameters.by_eigenvalues) {
     cholesky.factor_by_eigenvalues(kEigenvalueFloor, workers);
   } else if (!cholesky.factor(workers, first_panel)) {
     return false;
   }
-  ThinQr qr = thin_qr(cholesky.whiten(pad_rows(data.basis)));
+  pad_into(data.basis, white_basis);
+  ThinQr qr = thin_qr(cholesky.whiten(std::move(white_basis)));
   white_basis = std::move(qr.q);
   trend_inverse = invert_upper(qr.r);
-  Solution solution = solve(data.y);
-  residual = std::move(solution.residual);
-  beta = std::move(solution.beta);
-  alpha = std::move(solution.alpha);
+  solve_into(data.y, residual, beta, alpha);
   return alpha.allFinite();
 }
 
@@ -107,13 +123,27 @@ bool System::factor_with_jitter(const Dataset& data, Hyperparameters& hyperparam
 }
 
 System::Solution System::solve(const Mat& y) const {
-  Solution solution{cholesky.whiten(pad_rows(y)), {}, {}};
-  const Mat explained = white_basis.transpose() * solution.residual;
-  solution.residual.noalias() -= white_basis * explained;
-  solution.beta = trend_inverse * explained;
-  solution.alpha = cholesky.solve_upper(solution.residual);
-  if (shift.size() > 0) solution.beta -= shift.transpose() * solution.alpha;
+  Solution solution;
+  solve_into(y, solution.residual, solution.beta, solution.alpha);
   return solution;
+}
+
+void System::solve_into(const Mat& y, Mat& white, Mat& coefficients, Mat& weights) const {
+  const auto dot = simd::routines().dot;
+  const Index terms = white_basis.cols();
+  pad_into(y, white);
+  white = cholesky.whiten(std::move(white));
+  coefficients.setZero(terms, y.cols());
+  for (Index c = 0; c < y.cols(); ++c) {
+    for (Index t = 0; t < terms; ++t) {
+      const double explained = dot(&white_basis(0, t), &white(0, c), tiles_for(white.rows()));
+      white.col(c) -= explained * white_basis.col(t);
+      coefficients.col(c) += explained * trend_inverse.col(t);
+    }
+  }
+  weights = white;
+  weights = cholesky.solve_upper(std::move(weights));
+  if (shift.size() > 0) coefficients -= shift.transpose() * weights;
 }
 
 Panels System::precision(Workers& workers) const {
@@ -124,8 +154,11 @@ Panels System::precision(Workers& workers) const {
 }
 
 double System::log_determinant(bool restricted) const {
-  const double trend = -2 * trend_inverse.diagonal().array().log().sum();
-  return cholesky.log_determinant() + (restricted ? trend : 0.0);
+  double total = cholesky.log_determinant();
+  for (Index t = 0; restricted && t < trend_inverse.rows(); ++t) {
+    total -= 2 * std::log(trend_inverse(t, t));
+  }
+  return total;
 }
 
 void System::precision(bool restricted, Panels& inverse, Panels& scratch, Workers& workers) const {

@@ -1,6 +1,7 @@
 // The generalised least-squares system that every model solves.
 #pragma once
 
+#include "covariance/kernel_matrix.hpp"
 #include "likelihood/hyperparameters.hpp"
 #include "linalg/cholesky.hpp"
 
@@ -12,9 +13,10 @@ void check_exact_size(Index size);
 /// The least jitter that keeps C positive definite in spite of rounding.
 double base_jitter(Index size);
 
-/// Writes C, from `first_panel` down, into a lower triangle.
+/// Writes C, from `first_panel` down, into a lower triangle. A `kernel` is prepared and used, if it
+/// serves this covariance.
 void assemble(const Dataset& data, const Hyperparameters& hyperparameters, Panels& matrix,
-              Workers& workers, Index first_panel = 0);
+              Workers& workers, Index first_panel = 0, KernelMatrix* kernel = nullptr);
 
 /// C = L Lᵀ and the solves that follow from it. Matrices with a row for each observation are
 /// padded to whole tiles.
@@ -33,6 +35,12 @@ struct System {
   Mat residual;
   Mat beta;
   Mat alpha;
+  /// Builds C with `kernel` where it can. That is quicker, but rounds unlike a new point's
+  /// covariances, so such a system must not predict.
+  bool is_for_search = false;
+  KernelMatrix kernel;
+
+  static System for_search();
 
   /// False if C is not positive definite. `smaller` is a system for the first observations, whose
   /// factor is reused.
@@ -54,6 +62,9 @@ struct System {
   void precision(bool restricted, Panels& inverse, Panels& scratch, Workers& workers) const;
   /// P.
   Panels precision(Workers& workers) const;
+
+ private:
+  void solve_into(const Mat& y, Mat& white, Mat& coefficients, Mat& weights) const;
 };
 
 }  // namespace simkrig::detail

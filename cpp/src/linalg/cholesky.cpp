@@ -13,7 +13,7 @@ namespace {
 constexpr Index kBlock = 12;  // tiles in a block of columns
 constexpr int kPowerIterations = 3;
 
-double cube(Index size) { return std::pow(static_cast<double>(size), 3); }
+double cube(Index size) { return static_cast<double>(size * size) * static_cast<double>(size); }
 
 // Sets the rows and columns past the matrix's end to those of the identity.
 void pad_with_identity(Panels& lower) {
@@ -39,12 +39,7 @@ Index Cholesky::continue_from(const Cholesky& smaller) {
 void Cholesky::solve_block(Panels& x, Range panels, Range cols) const {
   const simd::Routines& loops = simd::routines();
   for (Index j = cols.begin; j < cols.end; ++j) {
-    for (Index i = panels.begin; i < panels.end; ++i) {
-      const Index begin = std::max(cols.begin, x.stored(i).begin);
-      if (begin >= j) continue;
-      loops.add_product(x.tile(i, j), x.tile(i, begin), lower_.tile(j, begin), (j - begin) * kTile,
-                        -1.0);
-    }
+    add_product(x, x, lower_, -1.0, panels, {j, j + 1}, {cols.begin, j});
     for (Index i = panels.begin; i < panels.end; ++i) {
       if (j < x.stored(i).begin) continue;
       loops.solve_tile(x.tile(i, j), lower_.tile(j, j), reciprocals_.data() + j * kTile);
@@ -55,12 +50,8 @@ void Cholesky::solve_block(Panels& x, Range panels, Range cols) const {
 bool Cholesky::factor_diagonal_block(Range block, Index first_panel) {
   const simd::Routines& loops = simd::routines();
   for (Index j = block.begin; j < block.end; ++j) {
-    const Index depth = (j - block.begin) * kTile;
     const Index first = std::max(j, first_panel);
-    for (Index i = first; i < block.end; ++i) {
-      loops.add_product(lower_.tile(i, j), lower_.tile(i, block.begin), lower_.tile(j, block.begin),
-                        depth, -1.0);
-    }
+    add_product(lower_, lower_, lower_, -1.0, {first, block.end}, {j, j + 1}, {block.begin, j});
     double* reciprocals = reciprocals_.data() + j * kTile;
     if (j == first && !loops.factor_tile(lower_.tile(j, j), reciprocals)) return false;
     for (Index i = std::max(first, j + 1); i < block.end; ++i) {
@@ -104,12 +95,15 @@ void Cholesky::factor_by_eigenvalues(double floor, Workers& workers) {
 }
 
 double Cholesky::log_determinant() const {
-  double total = 0;
-  for (Index i = 0; i < reciprocals_.size(); i += kTile) {
-    total += std::log(reciprocals_.segment<kTile / 2>(i).prod()) +
-             std::log(reciprocals_.segment<kTile / 2>(i + kTile / 2).prod());
+  double product = 1;
+  int exponents = 0;
+  for (const double* four = reciprocals_.data(); four < reciprocals_.data() + reciprocals_.size();
+       four += 4) {
+    int exponent = 0;
+    product = std::frexp(product * (four[0] * four[1]) * (four[2] * four[3]), &exponent);
+    exponents += exponent;
   }
-  return -2 * total;
+  return -2 * (std::log(product) + exponents * std::log(2.0));
 }
 
 double Cholesky::smallest_eigenvalue() const {
@@ -139,11 +133,10 @@ void Cholesky::solve_upper(double* v) const {
   simd::routines().solve_upper(lower_.tile(0, 0), reciprocals_.data(), lower_.row_tiles(), v);
 }
 
-Mat Cholesky::whiten(const Mat& b) const {
+Mat Cholesky::whiten(Mat b) const {
   if (b.cols() < kTile / 2) {
-    Mat solved = b;
-    for (Index c = 0; c < b.cols(); ++c) solve_lower(&solved(0, c));
-    return solved;
+    for (Index c = 0; c < b.cols(); ++c) solve_lower(&b(0, c));
+    return b;
   }
   Panels rows(View(b.transpose()));
   whiten_rows(rows, {0, rows.row_tiles()});

@@ -31,7 +31,7 @@ class Cholesky {
   void solve_lower(double* v) const;
   void solve_upper(double* v) const;
   /// L⁻¹B and L⁻ᵀB, for padded B.
-  Mat whiten(const Mat& b) const;
+  Mat whiten(Mat b) const;
   Mat solve_upper(Mat b) const;
   /// L Z and LᵀZ.
   Mat colour(const Mat& z) const;

@@ -1,4 +1,4 @@
-// Eigen's decompositions, instantiated in one place to keep the build short.
+// Decompositions of plain matrices. Eigen's are instantiated only here, to keep the build short.
 #pragma once
 
 #include <optional>
@@ -22,12 +22,16 @@ struct ThinQr {
   Mat q;
   Mat r;
 };
-ThinQr thin_qr(const Mat& tall);
+ThinQr thin_qr(Mat tall);
 /// The first columns, in order, that span all of them.
 Indices independent_columns(const Mat& mat);
 Mat invert_upper(const Mat& upper);
 
 /// A⁻¹B, or nothing unless A is positive definite.
-std::optional<Mat> solve_positive(const Mat& a, const Mat& b);
+std::optional<Mat> solve_positive(Mat a, Mat b);
+/// The same in two steps with no allocation, for a small A stored by columns. Its lower half
+/// becomes its Cholesky factor; false unless it is positive definite.
+bool factor_in_place(double* a, Index size);
+void solve_factored(const double* l, Index size, double* v);
 
 }  // namespace simkrig::detail

@@ -1,6 +1,11 @@
 #include "linalg/panels.hpp"
 
 #include <algorithm>
+#include <cstdint>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 namespace simkrig::detail {
 namespace {
@@ -8,10 +13,36 @@ namespace {
 // 32 tiles of one panel are 16 kB, which stay in the first-level cache while other panels pass.
 constexpr Index kDepthBlock = 32;
 
+constexpr std::size_t kCacheLine = 64;
+constexpr std::size_t kLargePage = std::size_t{2} * 1024 * 1024;
+constexpr std::size_t kBytesForLargePages = 2 * kLargePage;
+
+Range overlap(Range one, Range other) {
+  return {std::max(one.begin, other.begin), std::min(one.end, other.end)};
+}
+
+/// The bytes up to the next multiple of `unit`.
+std::size_t to_boundary(const void* place, std::size_t unit) {
+  return (unit - reinterpret_cast<std::uintptr_t>(place) % unit) % unit;
+}
+
+/// Faults on small pages can take a tenth of a likelihood's time. A refusal does no harm.
+void ask_for_large_pages([[maybe_unused]] double* values, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const std::size_t skipped = to_boundary(values, kLargePage);
+  ::madvise(reinterpret_cast<char*>(values) + skipped, (bytes - skipped) / kLargePage * kLargePage,
+            MADV_HUGEPAGE);
+#endif
+}
+
 }  // namespace
 
 Panels::Panels(Index rows, Index cols, Shape shape) : rows_(rows), cols_(cols), shape_(shape) {
-  values_.reset(static_cast<double*>(::operator new[](sizeof(double) * size(), kAlignment)));
+  // An aligned `new` passes by the allocator's quick lists, and small fits make many of these.
+  const std::size_t bytes = sizeof(double) * size();
+  memory_.reset(new double[size() + kCacheLine / sizeof(double)]);
+  values_ = memory_.get() + to_boundary(memory_.get(), kCacheLine) / sizeof(double);
+  if (bytes >= kBytesForLargePages) ask_for_large_pages(values_, bytes);
 }
 
 Panels::Panels(const View& values) : Panels(values.rows(), values.cols()) {
@@ -23,7 +54,7 @@ Panels::Panels(const View& values) : Panels(values.rows(), values.cols()) {
 }
 
 Panels::Panels(const Panels& other) : Panels(other.rows_, other.cols_, other.shape_) {
-  std::copy_n(other.values_.get(), size(), values_.get());
+  std::copy_n(other.values_, size(), values_);
 }
 
 Index Panels::size() const {
@@ -31,7 +62,7 @@ Index Panels::size() const {
   return kTileSize * (shape_ == Shape::full ? panels * col_tiles() : panels * (panels + 1) / 2);
 }
 
-void Panels::set_zero() { std::fill_n(values_.get(), size(), 0.0); }
+void Panels::set_zero() { std::fill_n(values_, size(), 0.0); }
 
 Mat Panels::dense() const {
   Mat mat(rows_, cols_);
@@ -45,16 +76,24 @@ Mat Panels::dense() const {
 
 void add_product(Panels& c, const Panels& a, const Panels& b, double sign, Range rows, Range cols,
                  Range depth) {
-  const auto multiply = simd::routines().add_product;
+  const simd::Routines& loops = simd::routines();
   for (Index block = depth.begin; block < depth.end; block += kDepthBlock) {
-    const Index block_end = std::min(block + kDepthBlock, depth.end);
     for (Index j = cols.begin; j < cols.end; ++j) {
-      for (Index i = rows.begin; i < rows.end; ++i) {
-        if (j < c.stored(i).begin || j >= c.stored(i).end) continue;
-        const Index begin = std::max({block, a.stored(i).begin, b.stored(j).begin});
-        const Index end = std::min({block_end, a.stored(i).end, b.stored(j).end});
+      const Range of_b = overlap({block, std::min(block + kDepthBlock, depth.end)}, b.stored(j));
+      const Range held = overlap(rows, c.holding(j));
+      for (Index i = held.begin; i < held.end; ++i) {
+        const auto [begin, end] = overlap(of_b, a.stored(i));
         if (begin >= end) continue;
-        multiply(c.tile(i, j), a.tile(i, begin), b.tile(j, begin), (end - begin) * kTile, sign);
+        const Range next = overlap(of_b, a.stored(i + 1));
+        if (i + 1 < held.end && next.begin == begin && next.end == end) {
+          loops.add_two_products(c.tile(i, j), c.tile(i + 1, j), a.tile(i, begin),
+                                 a.tile(i + 1, begin), b.tile(j, begin), (end - begin) * kTile,
+                                 sign);
+          ++i;
+        } else {
+          loops.add_product(c.tile(i, j), a.tile(i, begin), b.tile(j, begin), (end - begin) * kTile,
+                            sign);
+        }
       }
     }
   }
@@ -104,6 +143,6 @@ Mat pad_rows(const Mat& mat) {
   return tall;
 }
 
-Index panels_per_task(Index panels) { return std::clamp<Index>(panels / 12, 2, 12); }
+Index panels_per_task(Index panels) { return 2 * std::clamp<Index>(panels / 24, 1, 6); }
 
 }  // namespace simkrig::detail

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <new>
 
 #include "simd/routines.hpp"
 #include "support/dense.hpp"
@@ -46,9 +45,13 @@ class Panels {
   Range stored(Index panel) const {
     return {shape_ == Shape::upper ? panel : 0, shape_ == Shape::lower ? panel + 1 : col_tiles()};
   }
+  /// The panels that hold a tile of this column.
+  Range holding(Index col) const {
+    return {shape_ == Shape::lower ? col : 0, shape_ == Shape::upper ? col + 1 : row_tiles()};
+  }
 
-  double* tile(Index panel, Index col) { return values_.get() + offset(panel, col); }
-  const double* tile(Index panel, Index col) const { return values_.get() + offset(panel, col); }
+  double* tile(Index panel, Index col) { return values_ + offset(panel, col); }
+  const double* tile(Index panel, Index col) const { return values_ + offset(panel, col); }
   double& operator()(Index i, Index j) { return tile(i / kTile, 0)[j * kTile + i % kTile]; }
   double operator()(Index i, Index j) const { return tile(i / kTile, 0)[j * kTile + i % kTile]; }
 
@@ -57,11 +60,6 @@ class Panels {
   Mat dense() const;
 
  private:
-  static constexpr std::align_val_t kAlignment{64};
-  struct Release {
-    void operator()(double* values) const { ::operator delete[](values, kAlignment); }
-  };
-
   Index offset(Index panel, Index col) const {
     const Index triangle = panel * (panel + 1) / 2;
     if (shape_ == Shape::lower) return (triangle + col) * kTileSize;
@@ -72,7 +70,9 @@ class Panels {
   Index rows_ = 0;
   Index cols_ = 0;
   Shape shape_ = Shape::full;
-  std::unique_ptr<double[], Release> values_;
+  std::unique_ptr<double[]> memory_;
+  /// Where its first line of the cache begins.
+  double* values_ = nullptr;
 };
 
 /// C += sign · A Bᵀ over the given tiles of C and tile columns of A and B, on one thread.

@@ -31,6 +31,8 @@ class ConditionedProcess : public Predictor {
   Index n_learnt(Index /*output*/) const override { return problem_->n_learnt(); }
   void set_interval_width(const IntervalWidth& width) { method_.interval_width = width; }
 
+  /// Of the problem's trend columns, on the scaled observations.
+  const Mat& beta() const { return beta_; }
   /// In the user's units.
   double log_likelihood() const;
   Vec trend_coefficients(Index output) const;

@@ -153,10 +153,7 @@ void ExactProcess::predict_point(const View& x, Index output, double* mean, doub
   Eigen::Map<Vec> q(terms + problem_->trend().n_terms(), data.basis.cols());
 
   problem_->inputs().site(x, 0, problem_->site_output(output), site);
-  for (Index j = 0; j < data.sites.rows(); ++j) site_in_panel[j * kTile] = site[j];
-  for (Index i = 0; i < tiles; ++i) {
-    hyperparameters_.covariance->evaluate(data.panels.tile(i, 0), site_in_panel, 1, &k[i * kTile]);
-  }
+  hyperparameters_.covariance->evaluate_point(site, data.panels, k.data(), site_in_panel);
   k.tail(k.size() - data.size()).setZero();
   problem_->trend().at_point(x, site, terms, q.data());
   const double scaled =

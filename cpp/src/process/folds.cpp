@@ -22,6 +22,7 @@ void check_trend_survives(const Mat& basis) {
 Mat invert_fold(const Panels& precision, const Indices& members, const Mat& basis) {
   check_trend_survives(basis);
   const Mat block = symmetric_block(precision, members);
+  if (block.size() == 1 && block(0, 0) > 0) return block.cwiseInverse();
   const auto inverse = solve_positive(block, Mat::Identity(block.rows(), block.cols()));
   // Rounding can leave the block of a nearly singular system indefinite.
   return inverse ? *inverse : symmetric_power(block, -1, std::max(kEpsilon * block.norm(), 1e-300));

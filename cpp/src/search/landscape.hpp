@@ -1,6 +1,7 @@
 // Bounded local minimisation, knowing nothing of Kriging.
 #pragma once
 
+#include <cmath>
 #include <string>
 
 #include "search/slice.hpp"
@@ -49,8 +50,9 @@ struct Minimum {
 };
 
 /// A trust-region Newton search, with the curvature corrected by the latest secants. It stops when
-/// its model promises less than `tolerance`.
-Minimum descend(Landscape& landscape, const Box& box, const Vec& start, double tolerance);
+/// its model promises less than `tolerance`, or far too little to come down to `rival`.
+Minimum descend(Landscape& landscape, const Box& box, const Vec& start, double tolerance,
+                double rival = HUGE_VAL);
 
 /// The same with the Hessian itself, at a gradient for each coordinate a step. Along a flat, curved
 /// ridge, where `descend` creeps and stops at a point that rounding decides, this reaches the

@@ -10,12 +10,6 @@
 namespace simkrig::simd {
 namespace {
 
-/// factor · e^(−exponent), flushed to zero long before subnormals could slow the factorisation.
-inline Lanes damped(Lanes factor, Lanes exponent) {
-  const Lanes value = where_less(exponent, splat(690), factor * decay(exponent));
-  return where_less(splat(1e-100), absolute(value), value);
-}
-
 struct Running {
   Lanes sum = {};
   Lanes product = splat(1);
@@ -129,7 +123,7 @@ void correlate_columns(const CorrelationArguments& arguments, const double* poin
     for (Index c = 0; c < Columns; ++c) {
       for (Index p = 0; p < kParts; ++p) {
         Lanes h = load(points + j * kTile + p * kLanes) - others[j * kTile + c];
-        if (__builtin_expect(is_nominal, 0)) h = smaller(absolute(h), splat(1));
+        if (SIMKRIG_RARELY(is_nominal)) h = smaller(absolute(h), splat(1));
         const Lanes term = Form::template add<Differentiate>(running[c][p], h, weight, shape);
         if constexpr (Differentiate) {
           double* target = derivatives + j * kTileSize + c * kTile + p * kLanes;
@@ -142,9 +136,9 @@ void correlate_columns(const CorrelationArguments& arguments, const double* poin
     }
   }
   Lanes shared[Columns][kParts];
-#pragma GCC unroll 8
+  SIMKRIG_UNROLL(8)
   for (Index c = 0; c < Columns; ++c) {
-#pragma GCC unroll 8
+    SIMKRIG_UNROLL(8)
     for (Index p = 0; p < kParts; ++p) {
       const Lanes value = Form::value(running[c][p]);
       store(out + c * kTile + p * kLanes, value);
@@ -184,6 +178,34 @@ void evaluate(const CorrelationArguments& arguments, const double* points, const
   }
 }
 
+/// Several panels at once, for the same reason.
+template <class Form>
+void evaluate_point(const CorrelationArguments& arguments, const double* point,
+                    const double* others, Index panels, double* out) {
+  for (Index first = 0; first < panels; first += kColumnsAtOnce) {
+    const auto panel = [&](Index c) { return first + c < panels ? first + c : first; };
+    Running running[kColumnsAtOnce][kParts];
+    for (Index j = 0; j < arguments.inputs; ++j) {
+      const double shape = Form::kHasPower ? arguments.power[j] : arguments.share;
+      const bool is_nominal = j >= arguments.first_nominal && j < arguments.end_nominal;
+      for (Index c = 0; c < kColumnsAtOnce; ++c) {
+        for (Index p = 0; p < kParts; ++p) {
+          Lanes h = point[j] - load(others + (panel(c) * arguments.width + j) * kTile + p * kLanes);
+          if (SIMKRIG_RARELY(is_nominal)) h = smaller(absolute(h), splat(1));
+          Form::template add<false>(running[c][p], h, arguments.weight[j], shape);
+        }
+      }
+    }
+    SIMKRIG_UNROLL(8)
+    for (Index c = 0; c < kColumnsAtOnce; ++c) {
+      SIMKRIG_UNROLL(8)
+      for (Index p = 0; p < kParts; ++p) {
+        store(out + panel(c) * kTile + p * kLanes, Form::value(running[c][p]));
+      }
+    }
+  }
+}
+
 template <class Form>
 void differentiate(const CorrelationArguments& arguments, const double* points,
                    const double* others, double* value, double* derivatives) {
@@ -191,16 +213,6 @@ void differentiate(const CorrelationArguments& arguments, const double* points,
     correlate_columns<Form, kColumnsAtOnce, true>(arguments, points, others + c, value + c * kTile,
                                                   derivatives + c * kTile);
   }
-}
-
-template <class Form>
-constexpr CorrelationRoutines kCorrelation{evaluate<Form>, differentiate<Form>};
-
-template <class... Each>
-constexpr Correlations correlations_of(ProfileList<Each...> /*profiles*/) noexcept {
-  return {{{kCorrelation<RadialForm<Each>>, kCorrelation<ProductForm<Each>>,
-            kCorrelation<AnovaForm<Each>>}...},
-          kCorrelation<PowerForm>};
 }
 
 }  // namespace

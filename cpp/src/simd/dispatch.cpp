@@ -4,6 +4,8 @@
 
 #include "simd/routines.hpp"
 #include "simkrig/options.hpp"
+#include "support/architecture.hpp"
+#include "support/x86_features.hpp"
 
 namespace simkrig::simd {
 
@@ -17,15 +19,13 @@ namespace neon { extern const Routines kRoutines; }
 namespace {
 
 std::vector<const Routines*> runnable_tables() {
-#if defined(__x86_64__)
+#if SIMKRIG_X86_64
   std::vector<const Routines*> tables{&baseline::kRoutines};
-  __builtin_cpu_init();
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    tables.push_back(&avx2::kRoutines);
-    if (__builtin_cpu_supports("avx512f")) tables.push_back(&avx512::kRoutines);
-  }
+  const detail::X86Features features = detail::x86_features();
+  if (features.runs_avx2()) tables.push_back(&avx2::kRoutines);
+  if (features.runs_avx512()) tables.push_back(&avx512::kRoutines);
   return tables;
-#elif defined(__aarch64__)
+#elif SIMKRIG_ARM64
   return {&neon::kRoutines};
 #else
   return {&baseline::kRoutines};

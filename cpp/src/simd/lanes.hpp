@@ -1,13 +1,14 @@
 // A vector of SIMKRIG_LANES doubles, and elementary functions on it.
 #pragma once
 
-#include <cstdint>
-
-#ifdef __SSE2__
-#include <immintrin.h>
-#endif
-
+#include "simd/compiler.hpp"
 #include "simd/routines.hpp"
+
+#ifdef SIMKRIG_PLAIN_LANES
+#include "simd/plain_lanes.hpp"
+#else
+#include "simd/vector_lanes.hpp"
+#endif
 
 namespace simkrig::simd {
 namespace {
@@ -16,35 +17,11 @@ constexpr Index kLanes = SIMKRIG_LANES;
 /// Vectors in one column of a tile.
 constexpr Index kParts = kTile / kLanes;
 
-using Lanes = double __attribute__((vector_size(kLanes * sizeof(double))));
-using Bits = std::uint64_t __attribute__((vector_size(kLanes * sizeof(double))));
-
-inline Lanes load(const double* source) {
-  Lanes lanes;
-  __builtin_memcpy(&lanes, source, sizeof lanes);
-  return lanes;
-}
-inline void store(double* target, Lanes lanes) { __builtin_memcpy(target, &lanes, sizeof lanes); }
 inline Lanes splat(double value) { return value - Lanes{}; }
-inline Bits to_bits(Lanes lanes) { return __builtin_bit_cast(Bits, lanes); }
-inline Lanes from_bits(Bits bits) { return __builtin_bit_cast(Lanes, bits); }
-
-/// `value` where a < b, and 0 elsewhere (also where a is NaN).
-inline Lanes where_less(Lanes a, Lanes b, Lanes value) {
-  return from_bits(__builtin_bit_cast(Bits, a < b) & to_bits(value));
-}
-inline Lanes smaller(Lanes a, Lanes b) { return a < b ? a : b; }
 inline Lanes absolute(Lanes x) { return from_bits(to_bits(x) & 0x7fffffffffffffffULL); }
-
-inline Lanes square_root(Lanes x) {
-#if SIMKRIG_LANES == 4 && defined(__AVX__)
-  return _mm256_sqrt_pd(x);
-#elif SIMKRIG_LANES == 2 && defined(__SSE2__)
-  return _mm_sqrt_pd(x);
-#else
-  for (Index i = 0; i < kLanes; ++i) x[i] = __builtin_sqrt(x[i]);
-  return x;
-#endif
+/// For a `size` that is not negative.
+inline Lanes with_sign_of(Lanes x, Lanes size) {
+  return from_bits((to_bits(x) & 0x8000000000000000ULL) | to_bits(size));
 }
 
 constexpr double kLn2High = 0x1.62e42fee00000p-1;
@@ -79,6 +56,12 @@ inline Lanes logarithm(Lanes x) {
   Lanes series = splat(1.0 / 21);
   for (int odd = 19; odd >= 3; odd -= 2) series = series * s2 + 1.0 / odd;
   return k * kLn2High + (2.0 * s + (2.0 * s * s2 * series + k * kLn2Low));
+}
+
+/// factor · e^(−exponent), flushed to zero long before subnormals could slow the factorisation.
+inline Lanes damped(Lanes factor, Lanes exponent) {
+  const Lanes value = where_less(exponent, splat(690), factor * decay(exponent));
+  return where_less(splat(1e-100), absolute(value), value);
 }
 
 }  // namespace

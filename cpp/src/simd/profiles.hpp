@@ -9,12 +9,14 @@
 //   f‴(q) = −⅛ · jerk(t)      · e^(−exponent(t)),  which only a differentiable process needs.
 //
 // kSmoothness is Matérn's ν: the process has as many derivatives as there are whole numbers between
-// 0 and ν. kIsPlainDecay says that f is just e^(−t), which saves work. At t = kFarthest, f is
-// negligible but still far from underflow.
+// 0 and ν. kIsPlainDecay says that f is just e^(−t), and kExponentIsArgument that exponent(t) = t;
+// both save work. At t = kFarthest, f is negligible but still far from underflow.
 //
 // T is a double or a vector of them. Everything is inlined, so that no copy built for one
 // instruction set is left for the linker to share.
 #pragma once
+
+#include "simd/compiler.hpp"
 
 namespace simkrig::simd {
 
@@ -24,27 +26,28 @@ struct Gaussian {
   static constexpr double kRate = 1;
   static constexpr bool kTakesRoot = false;
   static constexpr bool kIsPlainDecay = true;
+  static constexpr bool kExponentIsArgument = true;
   static constexpr double kSmoothness = kInfinitelySmooth;
   static constexpr double kFarthest = 100;
 
   template <class T>
-  [[gnu::always_inline]] static T exponent(T t) {
+  static SIMKRIG_INLINE T exponent(T t) {
     return t;
   }
   template <class T>
-  [[gnu::always_inline]] static T factor(T /*t*/) {
+  static SIMKRIG_INLINE T factor(T /*t*/) {
     return T{} + 1.0;
   }
   template <class T>
-  [[gnu::always_inline]] static T slope(T /*t*/) {
+  static SIMKRIG_INLINE T slope(T /*t*/) {
     return T{} + 2.0;
   }
   template <class T>
-  [[gnu::always_inline]] static T curvature(T /*t*/) {
+  static SIMKRIG_INLINE T curvature(T /*t*/) {
     return T{} + 4.0;
   }
   template <class T>
-  [[gnu::always_inline]] static T jerk(T /*t*/) {
+  static SIMKRIG_INLINE T jerk(T /*t*/) {
     return T{} + 8.0;
   }
 };
@@ -55,22 +58,23 @@ struct Matern {
   static constexpr double kRate = 2 * Order + 1;
   static constexpr bool kTakesRoot = true;
   static constexpr bool kIsPlainDecay = Order == 0;
+  static constexpr bool kExponentIsArgument = true;
   static constexpr double kSmoothness = Order + 0.5;
   static constexpr double kFarthest = 100;
 
   template <class T>
-  [[gnu::always_inline]] static T exponent(T t) {
+  static SIMKRIG_INLINE T exponent(T t) {
     return t;
   }
   template <class T>
-  [[gnu::always_inline]] static T factor(T t) {
+  static SIMKRIG_INLINE T factor(T t) {
     if constexpr (Order == 0) return T{} + 1.0;
     if constexpr (Order == 1) return 1.0 + t;
     if constexpr (Order == 2) return 1.0 + t * (1.0 + t * (1.0 / 3));
     if constexpr (Order == 3) return 1.0 + t * (1.0 + t * (2.0 / 5 + t * (1.0 / 15)));
   }
   template <class T>
-  [[gnu::always_inline]] static T slope(T t) {
+  static SIMKRIG_INLINE T slope(T t) {
     if constexpr (Order == 0) {
       return 1.0 / t;
     } else {
@@ -78,7 +82,7 @@ struct Matern {
     }
   }
   template <class T>
-  [[gnu::always_inline]] static T curvature(T t) {
+  static SIMKRIG_INLINE T curvature(T t) {
     if constexpr (Order == 0) {
       return (1.0 + t) / (t * t * t);
     } else {
@@ -86,7 +90,7 @@ struct Matern {
     }
   }
   template <class T>
-  [[gnu::always_inline]] static T jerk(T t) {
+  static SIMKRIG_INLINE T jerk(T t) {
     return Matern<Order - 1>::curvature(t) * (1.0 / (2 * Order - 1));
   }
 };

@@ -15,14 +15,14 @@ inline void add_product(double* c, const double* a, const double* b, Index depth
   constexpr Index kColumns = kLanes;
   for (Index first = 0; first < kTile; first += kColumns) {
     Lanes sums[kColumns][kParts] = {};
-#pragma GCC unroll 4
+    SIMKRIG_UNROLL(4)
     for (Index k = 0; k < depth; ++k) {
       for (Index j = 0; j < kColumns; ++j) {
         const double factor = b[k * kTile + first + j];
         for (Index p = 0; p < kParts; ++p) sums[j][p] += load(a + k * kTile + p * kLanes) * factor;
       }
     }
-#pragma GCC unroll 8
+    SIMKRIG_UNROLL(8)
     for (Index j = 0; j < kColumns; ++j) {
       for (Index p = 0; p < kParts; ++p) {
         double* target = c + (first + j) * kTile + p * kLanes;
@@ -32,11 +32,35 @@ inline void add_product(double* c, const double* a, const double* b, Index depth
   }
 }
 
+inline void add_two_products(double* c, double* next_c, const double* a, const double* next_a,
+                             const double* b, Index depth, double sign) {
+  if constexpr (kParts > 1) {
+    add_product(c, a, b, depth, sign);
+    add_product(next_c, next_a, b, depth, sign);
+  } else {
+    Lanes sums[kTile] = {};
+    Lanes next_sums[kTile] = {};
+    SIMKRIG_UNROLL(2)
+    for (Index k = 0; k < depth * kTile; k += kTile) {
+      SIMKRIG_UNROLL(8)
+      for (Index j = 0; j < kTile; ++j) {
+        sums[j] += load(a + k) * b[k + j];
+        next_sums[j] += load(next_a + k) * b[k + j];
+      }
+    }
+    SIMKRIG_UNROLL(8)
+    for (Index j = 0; j < kTile; ++j) {
+      store(c + j * kTile, load(c + j * kTile) + sign * sums[j]);
+      store(next_c + j * kTile, load(next_c + j * kTile) + sign * next_sums[j]);
+    }
+  }
+}
+
 inline bool factor_tile(double* tile, double* reciprocals) {
   for (Index j = 0; j < kTile; ++j) {
     double* column = tile + j * kTile;
     if (!(column[j] > 0)) return false;
-    const double pivot = __builtin_sqrt(column[j]);
+    const double pivot = square_root(column[j]);
     reciprocals[j] = 1 / pivot;
     for (Index i = 0; i < kTile; ++i) column[i] = i > j ? column[i] * reciprocals[j] : 0.0;
     column[j] = pivot;
@@ -52,10 +76,10 @@ inline bool factor_tile(double* tile, double* reciprocals) {
 inline void solve_tile(double* x, const double* l, const double* reciprocals) {
   for (Index p = 0; p < kTile; p += kLanes) {
     Lanes columns[kTile];
-#pragma GCC unroll 8
+    SIMKRIG_UNROLL(8)
     for (Index j = 0; j < kTile; ++j) {
       Lanes column = load(x + j * kTile + p);
-#pragma GCC unroll 8
+      SIMKRIG_UNROLL(8)
       for (Index k = 0; k < j; ++k) column -= columns[k] * l[k * kTile + j];
       columns[j] = column * reciprocals[j];
       store(x + j * kTile + p, columns[j]);
@@ -100,6 +124,33 @@ inline void square_panel(const double* panel, Index tiles, double* out) {
   }
 }
 
+inline void project_out(double* panel, const double* v, Index tiles) {
+  double overlap[kTile];
+  multiply_panel(panel, v, tiles, overlap);
+  for (Index p = 0; p < kTile; p += kLanes) {
+    const Lanes own = load(overlap + p);
+    for (Index k = 0; k < tiles * kTile; ++k) {
+      store(panel + k * kTile + p, load(panel + k * kTile + p) - own * v[k]);
+    }
+  }
+}
+
+inline void decays(const double* x, Index tiles, double* fall, double* rise) {
+  for (Index i = 0; i < tiles * kTile; i += kLanes) {
+    const Lanes own = decay(load(x + i));
+    store(fall + i, own);
+    store(rise + i, 1.0 / own);
+  }
+}
+
+inline void logarithms_of_one_plus(const double* x, Index tiles, double* out) {
+  for (Index i = 0; i < tiles * kTile; i += kLanes) {
+    const Lanes own = load(x + i);
+    const Lanes sum = 1.0 + own;
+    store(out + i, logarithm(sum) + (own - (sum - 1.0)) / sum);  // with what the sum lost
+  }
+}
+
 inline const double* lower_tile(const double* l, Index row, Index col) {
   return l + (row * (row + 1) / 2 + col) * kTileSize;
 }
@@ -110,10 +161,10 @@ inline void solve_lower(const double* l, const double* reciprocals, Index panels
     multiply_panel(lower_tile(l, i, 0), v, i, known);
     const double* diagonal = lower_tile(l, i, i);
     double* part = v + i * kTile;
-#pragma GCC unroll 8
+    SIMKRIG_UNROLL(8)
     for (Index r = 0; r < kTile; ++r) {
       double value = part[r] - known[r];
-#pragma GCC unroll 8
+      SIMKRIG_UNROLL(8)
       for (Index k = 0; k < r; ++k) value -= diagonal[k * kTile + r] * part[k];
       part[r] = value * reciprocals[i * kTile + r];
     }
@@ -132,7 +183,7 @@ inline void solve_upper(const double* l, const double* reciprocals, Index panels
     }
     const double* diagonal = lower_tile(l, j, j);
     double* part = v + j * kTile;
-#pragma GCC unroll 8
+    SIMKRIG_UNROLL(8)
     for (Index c = kTile - 1; c >= 0; --c) {
       double value = part[c];
       for (Index lane = 0; lane < kLanes; ++lane) value -= sums[c][lane];
@@ -168,27 +219,6 @@ inline void apply_tiles(const double* tiles, Index count, const double* v, doubl
       store(sums + j * kTile + p, sum);
     }
   }
-}
-
-/// Lane i of the result is the sum of the lanes of v[i].
-inline Lanes sum_across(const Lanes* v) {
-#if SIMKRIG_LANES == 2
-  return __builtin_shufflevector(v[0], v[1], 0, 2) + __builtin_shufflevector(v[0], v[1], 1, 3);
-#elif SIMKRIG_LANES == 4
-  const auto pairs = [](Lanes a, Lanes b) {
-    return __builtin_shufflevector(a, b, 0, 4, 2, 6) + __builtin_shufflevector(a, b, 1, 5, 3, 7);
-  };
-  const Lanes a = pairs(v[0], v[1]);
-  const Lanes b = pairs(v[2], v[3]);
-  return __builtin_shufflevector(a, b, 0, 1, 6, 7) + __builtin_shufflevector(a, b, 2, 3, 4, 5);
-#else
-  const auto pairs = [](Lanes a, Lanes b) {
-    return __builtin_shufflevector(a, b, 0, 2, 4, 6, 8, 10, 12, 14) +
-           __builtin_shufflevector(a, b, 1, 3, 5, 7, 9, 11, 13, 15);
-  };
-  return pairs(pairs(pairs(v[0], v[1]), pairs(v[2], v[3])),
-               pairs(pairs(v[4], v[5]), pairs(v[6], v[7])));
-#endif
 }
 
 inline void apply_transposed_tiles(const double* tiles, Index count, const double* v,

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <type_traits>
 #include <vector>
 
 #include "simkrig/array.hpp"
@@ -19,6 +20,50 @@ inline constexpr double kEpsilon = 2.220446049250313e-16;
 template <class Container>
 Index length(const Container& container) {
   return static_cast<Index>(container.size());
+}
+
+/// Entry (i, j) is data[i · down + j · across].
+struct Strided {
+  const double* data;
+  Index rows;
+  Index cols;
+  Index down;
+  Index across;
+
+  template <class Dense>
+  static Strided of(const Dense& dense) {
+    return {dense.data(), dense.rows(), dense.cols(), dense.rowStride(), dense.colStride()};
+  }
+  Strided transposed() const { return {data, cols, rows, across, down}; }
+};
+
+/// Writes A B by columns.
+void multiply(const Strided& a, const Strided& b, double* product);
+
+template <class Derived>
+std::bool_constant<Derived::ColsAtCompileTime == Eigen::Dynamic> has_any_width(
+    const Eigen::MatrixBase<Derived>*);
+
+/// A matrix or block as it is, and any other expression evaluated.
+template <class Derived>
+decltype(auto) stored(const Eigen::MatrixBase<Derived>& matrix) {
+  if constexpr ((static_cast<unsigned>(Derived::Flags) & Eigen::DirectAccessBit) != 0) {
+    return matrix.derived();
+  } else {
+    return typename Derived::PlainObject(matrix);
+  }
+}
+
+/// Stands in for Eigen's matrix product, and is evaluated at once. Eigen would compile its loops
+/// anew for each kind of operand in each file, which is a fifth of the build.
+template <class A, class B,
+          class = std::enable_if_t<decltype(has_any_width(std::declval<A*>()))::value>,
+          class = decltype(has_any_width(std::declval<B*>()))>
+auto operator*(const A& a, const B& b) {
+  using OfColumns = std::conditional_t<A::RowsAtCompileTime == 1, Eigen::RowVectorXd, Mat>;
+  std::conditional_t<B::ColsAtCompileTime == 1, Vec, OfColumns> product(a.rows(), b.cols());
+  multiply(Strided::of(stored(a)), Strided::of(stored(b)), product.data());
+  return product;
 }
 
 inline Mat to_mat(const View& view) { return copy_as<Mat>(view); }

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <unsupported/Eigen/SpecialFunctions>
+#include <utility>
 
 namespace simkrig::detail {
 
@@ -15,15 +15,23 @@ double two_sided_quantile(double level, double degrees_of_freedom) {
     const double zz = z * z;
     return z * (1 + (zz + 1) / (4 * v) + (5 * zz * zz + 16 * zz + 3) / (96 * v * v));
   }
-  const auto tails = [v](double t) { return Eigen::numext::betainc(v / 2, 0.5, v / (v + t * t)); };
-  double low = z;
-  double high = 2 * z + 1;
-  while (tails(high) > 1 - level) high *= 4;
-  while (high - low > 1e-12 * (1 + high)) {
-    const double middle = (low + high) / 2;
-    (tails(middle) > 1 - level ? low : high) = middle;
+  // Newton's method on ln P(|T| > t) against ln t, which is concave: after one step it falls to the
+  // root from above.
+  const double log_height = std::log(2 / std::sqrt(v * kPi)) + Eigen::numext::lgamma((v + 1) / 2) -
+                            Eigen::numext::lgamma(v / 2);
+  double t = z * (1 + (z * z + 1) / (4 * v));
+  for (int step = 0; step < 50 && t > 0; ++step) {
+    const double square = t * t;
+    const double log_tails =
+        square < 1 ? std::log1p(-Eigen::numext::betainc(0.5, v / 2, square / (v + square)))
+                   : std::log(Eigen::numext::betainc(v / 2, 0.5, v / (v + square)));
+    const double slope =
+        t * std::exp(log_height - (v + 1) / 2 * std::log1p(square / v) - log_tails);
+    const double change = (log_tails - std::log1p(-level)) / slope;
+    t *= std::exp(change);
+    if (std::abs(change) < 1e-7) break;  // what is left is about its square
   }
-  return high;
+  return t;
 }
 
 double digamma(double x) { return Eigen::numext::digamma(x); }
@@ -54,6 +62,7 @@ Indices label_rows(const View& x) {
   };
   // Replications tend to be adjacent, and only the first of each stretch needs sorting.
   Indices firsts;
+  firsts.reserve(x.rows());
   for (Index i = 0; i < x.rows(); ++i) {
     if (i == 0 || precedes(i - 1, i) || precedes(i, i - 1)) firsts.push_back(i);
   }
@@ -77,11 +86,14 @@ Mat distinct_rows(const Mat& x) {
 }
 
 std::vector<Indices> group_by(const Indices& labels) {
-  std::map<Index, Indices> members;
-  for (Index i = 0; i < length(labels); ++i) members[labels[i]].push_back(i);
+  Indices order = sequence(length(labels));
+  std::sort(order.begin(), order.end(),
+            [&](Index a, Index b) { return std::pair(labels[a], a) < std::pair(labels[b], b); });
   std::vector<Indices> groups;
-  groups.reserve(members.size());
-  for (auto& entry : members) groups.push_back(std::move(entry.second));
+  for (auto first = order.begin(), end = first; first != order.end(); first = end) {
+    while (end != order.end() && labels[*end] == labels[*first]) ++end;
+    groups.emplace_back(first, end);
+  }
   return groups;
 }
 

@@ -17,17 +17,25 @@
 namespace simkrig::detail {
 namespace {
 
-// Starting a thread costs about 50 µs, and handing a loop to a running one about 2 µs.
-constexpr double kFlopsToStart = 1e6;
-constexpr double kFlopsToShare = 2e5;
-// A search's loops follow each other closely, so a thread looks for the next before it sleeps.
-constexpr std::chrono::microseconds kSpinTime{200};
+// Starting and ending a thread costs about 100 µs, and handing a loop and its data to a running one
+// a few µs.
+constexpr double kFlopsToStart = 1e7;
+constexpr double kFlopsToShare = 1e6;
+// A search's loops follow each other closely, so a thread looks for the next before it sleeps. At
+// first it does not even yield, which would cost as much as a small task.
+constexpr std::chrono::microseconds kEagerTime{20};
+constexpr std::chrono::microseconds kSpinTime{500};
 constexpr std::chrono::milliseconds kPollInterval{20};
 
 template <class Condition>
-void spin_until(const Condition& condition) {
-  const auto deadline = std::chrono::steady_clock::now() + kSpinTime;
-  while (!condition() && std::chrono::steady_clock::now() < deadline) std::this_thread::yield();
+bool spin_until(const Condition& condition) {
+  const auto start = std::chrono::steady_clock::now();
+  while (!condition()) {
+    const auto waited = std::chrono::steady_clock::now() - start;
+    if (waited > kSpinTime) return false;
+    if (waited > kEagerTime) std::this_thread::yield();
+  }
+  return true;
 }
 
 }  // namespace
@@ -39,18 +47,15 @@ class Workers::Pool {
   Pool& operator=(const Pool&) = delete;
 
   ~Pool() {
-    {
-      const std::lock_guard lock(mutex_);
-      closing_ = true;
-    }
-    wake_.notify_all();
+    closing_ = true;
+    wake_sleepers();
     for (auto& thread : threads_) thread.join();
   }
 
   void grow(Index helpers) {
     try {
       while (static_cast<Index>(threads_.size()) < helpers) {
-        threads_.emplace_back([this] { serve(); });
+        start_elsewhere(threads_.emplace_back([this] { serve(); }));
       }
     } catch (const std::system_error&) {
       return;  // The system has no more threads: those that started do all the work.
@@ -58,28 +63,23 @@ class Workers::Pool {
   }
 
   void run(Index tasks, const std::function<void(Index)>& body, Workers& owner) {
-    {
-      const std::lock_guard lock(mutex_);
-      body_ = &body;
-      next_ = 0;
-      failed_task_ = tasks;
-      unclaimed_ = tasks;
-      unfinished_ = tasks;
-    }
-    wake_.notify_all();
+    is_running_ = true;
+    body_ = &body;
+    tasks_ = failed_task_ = tasks;
+    unfinished_ = tasks;
+    unclaimed_ = tasks;
+    wake_sleepers();
     while (run_one()) poll(owner);
     const auto done = [this] { return unfinished_ == 0; };
-    spin_until(done);
-    std::unique_lock lock(mutex_);
-    while (!done_.wait_for(lock, kPollInterval, done)) {
-      lock.unlock();
-      poll(owner);
-      lock.lock();
+    if (!spin_until(done)) {
+      while (!sleep_until(done, kPollInterval)) poll(owner);
     }
+    is_running_ = false;
     if (error_) std::rethrow_exception(std::exchange(error_, nullptr));
   }
 
   bool is_owner() const { return std::this_thread::get_id() == owner_; }
+  bool is_running() const { return is_running_; }
   bool is_cancelled() const { return cancelled_; }
 
  private:
@@ -87,7 +87,6 @@ class Workers::Pool {
     try {
       if (!cancelled_) owner.poll();
     } catch (...) {
-      const std::lock_guard lock(mutex_);
       cancelled_ = true;
       abandon(-1);
     }
@@ -95,6 +94,7 @@ class Workers::Pool {
 
   // Drops the tasks not yet begun. The earliest task's error wins, as it would on one thread.
   void abandon(Index task) {
+    const std::lock_guard lock(mutex_);
     if (task < failed_task_) {
       failed_task_ = task;
       error_ = std::current_exception();
@@ -102,46 +102,57 @@ class Workers::Pool {
     unfinished_ -= unclaimed_.exchange(0);
   }
 
+  // The loop is read only after the claim, which keeps it from ending.
   bool run_one() {
-    std::unique_lock lock(mutex_);
-    if (unclaimed_ == 0) return false;
-    --unclaimed_;
-    const Index task = next_++;
-    lock.unlock();
+    Index left = unclaimed_;
+    while (left > 0 && !unclaimed_.compare_exchange_weak(left, left - 1)) continue;
+    if (left == 0) return false;
+    const Index task = tasks_ - left;
     try {
       (*body_)(task);
-      lock.lock();
     } catch (...) {
-      lock.lock();
       abandon(task);
     }
-    if (--unfinished_ == 0) done_.notify_all();
+    if (--unfinished_ == 0) wake_sleepers();
     return true;
   }
 
   void serve() {
     const auto wanted = [this] { return closing_ || unclaimed_ > 0; };
     while (!closing_) {
-      if (run_one()) continue;
-      spin_until(wanted);
-      if (wanted()) continue;
-      std::unique_lock lock(mutex_);
-      wake_.wait(lock, wanted);
+      if (run_one() || spin_until(wanted)) continue;
+      while (!sleep_until(wanted, std::chrono::hours(1))) continue;
     }
+  }
+
+  template <class Condition>
+  bool sleep_until(const Condition& condition, std::chrono::milliseconds longest) {
+    std::unique_lock lock(mutex_);
+    ++sleepers_;
+    const bool holds = change_.wait_for(lock, longest, condition);
+    --sleepers_;
+    return holds;
+  }
+
+  // A thread counts itself before it tests its condition, so it sees the change or is woken.
+  void wake_sleepers() {
+    if (sleepers_ == 0) return;
+    const std::lock_guard lock(mutex_);
+    change_.notify_all();
   }
 
   const std::thread::id owner_ = std::this_thread::get_id();
   std::vector<std::thread> threads_;
   std::mutex mutex_;
-  std::condition_variable wake_;
-  std::condition_variable done_;
+  std::condition_variable change_;
   const std::function<void(Index)>* body_ = nullptr;
-  Index next_ = 0;
+  bool is_running_ = false;
+  Index tasks_ = 0;
   Index failed_task_ = 0;
   std::exception_ptr error_;
-  // Written under the mutex; atomic so that spinning threads may read them without it.
   std::atomic<Index> unclaimed_{0};
   std::atomic<Index> unfinished_{0};
+  std::atomic<int> sleepers_{0};
   std::atomic<bool> closing_{false};
   std::atomic<bool> cancelled_{false};
 };
@@ -155,19 +166,25 @@ Workers::Workers(const Control& control) : control_(control) {
 
 Workers::~Workers() = default;
 
+bool Workers::must_stop() const {
+  if (pool_ && !pool_->is_owner()) return pool_->is_cancelled();
+  return control_.should_stop && control_.should_stop();
+}
+
 void Workers::poll() {
-  if (control_.should_stop && control_.should_stop()) throw Cancelled("stopped by the caller");
+  if (must_stop()) throw Cancelled("stopped by the caller");
 }
 
 Control Workers::nested() {
-  return {1, [this] {
-            if (pool_ && !pool_->is_owner()) return pool_->is_cancelled();
-            return control_.should_stop && control_.should_stop();
-          }};
+  return {1, [this] { return must_stop(); }};
 }
 
 bool Workers::is_worth_sharing(double flops) {
-  if (flops < (pool_ ? kFlopsToShare : kFlopsToStart)) return false;
+  if (flops < kFlopsToShare || (pool_ && pool_->is_running())) return false;
+  if (!pool_) {
+    unshared_flops_ += flops;
+    if (unshared_flops_ < kFlopsToStart) return false;
+  }
   if (control_.n_threads == 0) control_.n_threads = usable_processors();
   return control_.n_threads > 1;
 }

@@ -16,7 +16,8 @@ class Workers {
   Workers& operator=(const Workers&) = delete;
   ~Workers();
 
-  /// Runs body(0) … body(tasks − 1) in any order. `flops` is the rough cost of them all.
+  /// Runs body(0) … body(tasks − 1) in any order. `flops` is the rough cost of them all. A loop
+  /// within a shared one stays on its task's thread.
   template <class Body>
   void run(Index tasks, double flops, const Body& body) {
     if (tasks > 1 && is_worth_sharing(flops)) {
@@ -38,6 +39,14 @@ class Workers {
     });
   }
 
+  /// For tasks that have loops of their own, such as searches. Small ones run side
+  /// by side. Large ones run in turn, and share those loops.
+  template <class Body>
+  void run_jobs(Index jobs, double flops_a_job, const Body& body) {
+    const bool is_small = flops_a_job <= kMostFlopsSideBySide;
+    run(jobs, is_small ? static_cast<double>(jobs) * flops_a_job : 0, body);
+  }
+
   /// Throws `Cancelled` if the caller has asked to stop.
   void poll();
   /// For single-threaded work inside a task, which still stops when this does.
@@ -45,13 +54,17 @@ class Workers {
 
  private:
   static constexpr double kPollingFlops = 1e7;
+  static constexpr double kMostFlopsSideBySide = 1e9;
   class Pool;
 
+  bool must_stop() const;
   bool is_worth_sharing(double flops);
   void share(Index tasks, const std::function<void(Index)>& body);
 
   Control control_;
   std::unique_ptr<Pool> pool_;
+  /// The work that could have been shared before there was a pool.
+  double unshared_flops_ = 0;
 };
 
 }  // namespace simkrig::detail

@@ -16,11 +16,13 @@ constexpr Index kNeighbours = 16 * kTile;
 constexpr Index kRowsATask = 16;
 constexpr Index kMostFolds = 100;
 constexpr Index kSampled = 500;
+constexpr Index kMostTerms = 20000;
+constexpr double kMostLeverage = 1 - 1e-6;
 constexpr double kFlopsAPoint = 3e6;
 
 }  // namespace
 
-/// Simple Kriging of the exact fit's residual at one site.
+/// Simple Kriging of the first layer's residual at one site.
 struct VecchiaProcess::Local {
   Local(const VecchiaProcess& model, Workers& workers) : model(model), serial(workers.nested()) {}
 
@@ -37,11 +39,13 @@ struct VecchiaProcess::Local {
   }
 
   double mean() const { return model.layers_.unit * white_cross.dot(near.white); }
-  /// The residual's Kriging variance over its mean square. Under noise the neighbours tell little,
+  /// The residual's Kriging variance over its mean square.
+  double variance() const { return model.local_.variance * (1 - white_cross.squaredNorm()); }
+  /// That, as a share of the first layer's variance. Under noise the neighbours tell little,
   /// and that mean square is mostly noise, so nothing is taken off.
   double share_left() const {
-    if (model.layers_.is_noisy) return 1;
-    return std::clamp(model.local_.variance * (1 - white_cross.squaredNorm()), 0.0, 1.0);
+    if (model.layers_.is_noisy || model.layers_.pooled) return 1;
+    return std::clamp(variance(), 0.0, 1.0);
   }
 
   /// Σ (L⁻ᵀwhite)ᵢ ∂k(site, neighbour i) in the scaled inputs; adds the second derivatives too,
@@ -65,25 +69,31 @@ struct VecchiaProcess::Local {
 
 VecchiaProcess::VecchiaProcess(ProblemPtr problem, Layers layers, Hyperparameters local,
                                Workers& workers, std::optional<double> known_likelihood)
-    : ConditionedProcess(std::move(problem), layers.exact->hyperparameters(),
-                         layers.exact->method()),
+    : ConditionedProcess(std::move(problem), layers.first->hyperparameters(),
+                         layers.first->method()),
       layers_(std::move(layers)),
       local_(std::move(local)),
       tree_(scaled_tree(layers_.rest, *local_.covariance)) {
-  const ExactProcess& exact = *layers_.exact;
+  const ConditionedProcess& first = *layers_.first;
   const Dataset& data = problem_->data();
   variance_ = Mat::Constant(1, 1, hyperparameters_.variance);
   beta_ = data.basis.transpose() *
-          (exact.problem().trend().at(take_rows(runs().x, layers_.row), 0) * exact.system().beta);
+          (first.problem().trend().at(take_rows(runs().x, layers_.row), 0) * first.beta());
   negative_log_likelihood_ = known_likelihood.value_or(0);
   if (known_likelihood) return;
-  VecchiaLikelihood likelihood(layers_, local_.covariance, !layers_.rest.has_noise(), data.size(),
-                               workers);
-  const double rest = likelihood.value(local_.pack()) +
-                      static_cast<double>(data.size() - layers_.anchors) * std::log(layers_.unit);
-  if (!std::isfinite(rest)) fail("the Kriging system has no finite solution");
   // With the member at zero, log_likelihood() is just the change of units.
-  negative_log_likelihood_ = rest - exact.log_likelihood() + log_likelihood();
+  negative_log_likelihood_ = later_terms(workers) - first.log_likelihood() + log_likelihood();
+}
+
+double VecchiaProcess::later_terms(Workers& workers) const {
+  if (layers_.pooled) return 0;
+  const Index later = layers_.rest.size() - layers_.anchors;
+  const Index terms = std::min(later, kMostTerms);
+  VecchiaLikelihood likelihood(layers_, local_.covariance, !layers_.rest.has_noise(), terms,
+                               workers);
+  const double each = likelihood.value(local_.pack()) / static_cast<double>(terms);
+  if (!std::isfinite(each)) fail("the Kriging system has no finite solution");
+  return static_cast<double>(later) * (each + std::log(layers_.unit));
 }
 
 std::string VecchiaProcess::description() const {
@@ -110,7 +120,7 @@ void VecchiaProcess::for_each_site(const View& x, Workers& workers, const Body& 
 
 void VecchiaProcess::predict(const View& x, Index /*output*/, double* mean, double* variance,
                              Workers& workers) const {
-  layers_.exact->predict(x, 0, mean, variance, workers);
+  layers_.first->predict(x, 0, mean, variance, workers);
   for_each_site(x, workers, [&](Index i, const Local& local) {
     mean[i] += local.mean();
     if (variance != nullptr) variance[i] *= local.share_left();
@@ -121,11 +131,11 @@ Mat VecchiaProcess::covariance(const View& x, const Indices& outputs, Workers& w
   Vec root(x.rows());
   for_each_site(x, workers,
                 [&](Index i, const Local& local) { root[i] = std::sqrt(local.share_left()); });
-  return (root * root.transpose()).cwiseProduct(layers_.exact->covariance(x, outputs, workers));
+  return (root * root.transpose()).cwiseProduct(layers_.first->covariance(x, outputs, workers));
 }
 
 Mat VecchiaProcess::gradient(const View& x, Index /*output*/, Workers& workers) const {
-  Mat gradients = layers_.exact->gradient(x, 0, workers);
+  Mat gradients = layers_.first->gradient(x, 0, workers);
   for_each_site(x, workers, [&](Index i, const Local& local) {
     gradients.row(i) +=
         layers_.unit * problem_->inputs().user_gradient(x, i, local.slopes(local.near.white));
@@ -135,8 +145,8 @@ Mat VecchiaProcess::gradient(const View& x, Index /*output*/, Workers& workers) 
 
 Mat VecchiaProcess::variance_gradient(const View& x, Index /*output*/, Workers& workers) const {
   Mat moments(x.rows(), 2);
-  layers_.exact->predict(x, 0, moments.data(), moments.data() + x.rows(), workers);
-  Mat gradients = layers_.exact->variance_gradient(x, 0, workers);
+  layers_.first->predict(x, 0, moments.data(), moments.data() + x.rows(), workers);
+  Mat gradients = layers_.first->variance_gradient(x, 0, workers);
   for_each_site(x, workers, [&](Index i, const Local& local) {
     if (local.share_left() == 1) return;
     gradients.row(i) *= local.share_left();
@@ -147,7 +157,7 @@ Mat VecchiaProcess::variance_gradient(const View& x, Index /*output*/, Workers& 
 }
 
 Mat VecchiaProcess::hessian(const View& x, Index /*output*/, Workers& workers) const {
-  Mat hessians = layers_.exact->hessian(x, 0, workers);
+  Mat hessians = layers_.first->hessian(x, 0, workers);
   for_each_site(x, workers, [&](Index i, const Local& local) {
     Mat second = Mat::Zero(layers_.rest.inputs(), layers_.rest.inputs());
     const Vec slopes = local.slopes(local.near.white, second.data());
@@ -165,14 +175,27 @@ FoldErrors VecchiaProcess::leave_out_later(Index most, Indices& chosen, Workers&
     rows.push_back(layers_.row[o]);
   }
   const Mat x = take_rows(runs().x, rows);
-  Mat moments(x.rows(), 2);
-  layers_.exact->predict(x, 0, moments.data(), moments.data() + x.rows(), workers);
   const Vec noise = hyperparameters_.noise_diagonal(problem_->data());
+  Vec variance(x.rows());
+  Vec growth = Vec::Ones(x.rows());  // of the first layer's residual, without its own run
+  if (layers_.pooled) {
+    const Mat parts = layers_.pooled->variance_parts(x, workers);
+    for (Index i = 0; i < x.rows(); ++i) {
+      const double leverage = parts(i, 1) / (parts(i, 0) + noise[chosen[i]] + kEpsilon);
+      growth[i] = 1 / (1 - std::min(leverage, kMostLeverage));
+      variance[i] = parts(i, 0) + growth[i] * parts(i, 1);
+    }
+  } else {
+    Vec mean(x.rows());
+    layers_.first->predict(x, 0, mean.data(), variance.data(), workers);
+    variance /= unit(0, 0);
+  }
   FoldErrors held(noise.size());
   const auto record = [&](Index i, const Local& local) {
-    held.errors[chosen[i]] =
-        (layers_.unit * layers_.rest.y(chosen[i], 0) - local.mean()) / problem_->scale(0);
-    held.variances[chosen[i]] = moments(i, 1) * local.share_left() / unit(0, 0) + noise[chosen[i]];
+    const Index o = chosen[i];
+    held.errors[o] =
+        (growth[i] * layers_.unit * layers_.rest.y(o, 0) - local.mean()) / problem_->scale(0);
+    held.variances[o] = variance[i] * local.share_left() + noise[o];
   };
   for_each_site(x, workers, record, chosen);
   return held;
@@ -191,7 +214,7 @@ FoldErrors VecchiaProcess::hold_out_folds(const std::vector<Indices>& folds, Ind
     }
     if (outside.empty()) fail("cross-validation needs more than one fold");
     const auto rest = std::make_shared<const Problem>(problem_->with_rows(outside));
-    Layers layers(*rest, hyperparameters_, method_, workers);
+    Layers layers(rest, hyperparameters_, method_, layers_.layering, workers);
     const VecchiaProcess model(rest, std::move(layers), local_, workers, 0.0);
     Indices asked = take(members, Random(0).permutation(length(members)));
     asked.resize(std::min(most, length(asked)));
@@ -245,8 +268,9 @@ HeldOut VecchiaProcess::cross_validate(const Indices& fold, Index output, Worker
   }
   Indices later;
   FoldErrors held = leave_out_later(layers_.rest.size(), later, workers);
+  if (layers_.pooled) return held.to_held_out(*problem_, output, noise, unit(0, 0));
   const HeldOut first =
-      layers_.exact->cross_validate(label_rows(layers_.exact->runs().x), 0, workers);
+      layers_.first->cross_validate(label_rows(layers_.first->runs().x), 0, workers);
   for (Index o = 0, i = 0; o < noise.size(); ++o) {
     if (layers_.rank[o] >= layers_.anchors) continue;
     held.errors[o] = (first.observed[i] - first.mean[i]) / problem_->scale(0);
@@ -267,21 +291,36 @@ Vector VecchiaProcess::sampled_errors(Index most, Workers& workers) const {
   return errors;
 }
 
+double VecchiaProcess::pooled_shortfall(Workers& workers) const {
+  const Index n = layers_.rest.size();
+  const Indices chosen = first_of(Random(1).permutation(n), kSampled);
+  const Mat x = take_rows(runs().x, take(layers_.row, chosen));
+  const Mat parts = unit(0, 0) * layers_.pooled->variance_parts(x, workers);
+  Vec left(x.rows());
+  const auto record = [&](Index i, const Local& local) {
+    left[i] = layers_.unit * layers_.unit * local.variance();
+  };
+  for_each_site(x, workers, record, chosen);
+  return (parts.col(1).sum() + left.sum()) / parts.sum();
+}
+
 ProcessPtr VecchiaProcess::extended(const Runs& more, Workers& workers) const {
   const auto larger = std::make_shared<const Problem>(problem_->extended(more));
   return std::make_shared<VecchiaProcess>(
-      larger, Layers(*larger, hyperparameters_, method_, workers), local_, workers);
+      larger, Layers(larger, hyperparameters_, method_, layers_.layering, workers), local_,
+      workers);
 }
 
 void VecchiaProcess::diagnose(Report& report) const {
-  layers_.exact->diagnose(report);
+  layers_.first->diagnose(report);
   report.solver = "vecchia";
 }
 
 Record VecchiaProcess::write() const {
   return ConditionedProcess::write().set(
-      "vecchia", Record::object({{"estimate", local_.write()},
-                                 {"negative_log_likelihood", negative_log_likelihood_}}));
+      "vecchia", layers_.layering.write()
+                     .set("estimate", local_.write())
+                     .set("negative_log_likelihood", negative_log_likelihood_));
 }
 
 }  // namespace simkrig::detail

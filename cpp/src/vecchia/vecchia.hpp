@@ -5,8 +5,8 @@
 
 namespace simkrig::detail {
 
-/// The exact layer's prediction, plus its residual kriged from the nearest observations. The
-/// variance is the exact layer's, times the share of the residual that the neighbours leave.
+/// The first layer's prediction, plus its residual kriged from the nearest observations. The
+/// variance is the first layer's, times the share of the residual that the neighbours leave.
 class VecchiaProcess final : public ConditionedProcess {
  public:
   /// `local` is the residual's covariance. The likelihood is computed unless it is given.
@@ -15,7 +15,7 @@ class VecchiaProcess final : public ConditionedProcess {
 
   void predict(const View& x, Index output, double* mean, double* variance,
                Workers& workers) const override;
-  /// The exact layer's correlations, with the variances of `predict`.
+  /// The first layer's correlations, with the variances of `predict`.
   Mat covariance(const View& x, const Indices& outputs, Workers& workers) const override;
   Mat gradient(const View& x, Index output, Workers& workers) const override;
   Mat variance_gradient(const View& x, Index output, Workers& workers) const override;
@@ -31,10 +31,17 @@ class VecchiaProcess final : public ConditionedProcess {
 
   /// The sizes of the standardised leave-one-out errors of a sample of the observations.
   Vector sampled_errors(Index most, Workers& workers) const;
+  /// For a pooled first layer: the variance that the residual's own process implies, over that of
+  /// `predict`. Noise hides this from held-out errors, but not from their likeness to their
+  /// neighbours'.
+  double pooled_shortfall(Workers& workers) const;
 
  private:
   struct Local;
   std::string description() const override;
+  /// −ln of the factors past the anchors, from an even sample if they are many. A pooled layer's
+  /// likelihood has them all already.
+  double later_terms(Workers& workers) const;
   /// If row i of `x` is observation `own[i]`, its neighbours exclude every run at that point.
   template <class Body>
   void for_each_site(const View& x, Workers& workers, const Body& body,

@@ -11,7 +11,7 @@ namespace {
 
 constexpr int kRangesTried = 40;
 constexpr int kRefinements = 8;
-constexpr double kSteepest = 1e302;
+constexpr double kSteepestLine = 1e302;
 
 /// The best nugget and height for a given shape.
 struct LinearFit {
@@ -139,7 +139,7 @@ VariogramCurve VariogramCurve::fit(const EmpiricalVariogram& empirical,
   if (given.range) *given.range /= length;
   VariogramCurve curve = fit_curve(seen, given);
   const double height = curve.height * square / (is_linear ? length : 1.0);
-  if (curve.height > 0 && !(height >= 1 / kSteepest && height <= kSteepest)) {
+  if (curve.height > 0 && !(height >= 1 / kSteepestLine && height <= kSteepestLine)) {
     fail("the variogram's slope or sill does not fit in a double; rescale X or y");
   }
   curve.nugget *= square;
