@@ -16,8 +16,8 @@ import pytest
 import simkrig as sk
 from helpers import read_csv, run_python
 from simkrig._cli import predict
-from simkrig._tables import blocks, finding, plain, reader, sources, splitting, to_csv
-from simkrig._tables.writer import numbers_to_csv
+from simkrig._tables import blocks, finding, plain, reader, sources, splitting
+from simkrig._tables.writer import numbers_to_csv, to_csv
 from test_tables import FORMS, dressed_table
 
 LEVELS = ["2", "none", "steel"]

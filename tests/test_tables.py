@@ -17,7 +17,7 @@ from simkrig._cli.bounds import parse_space
 from simkrig._cli.categories import read_points
 from simkrig._support.levels import decode_points
 from simkrig._support.space import Space
-from simkrig._tables import to_csv
+from simkrig._tables.writer import to_csv
 
 CLEAN = "speed,température,cost\n0.5,-12.25,1500\n1.25,3.5,0.002\n2,7.75,42.5\n3.5,0.25,17\n"
 VALUES = [[0.5, -12.25, 1500], [1.25, 3.5, 0.002], [2, 7.75, 42.5], [3.5, 0.25, 17]]

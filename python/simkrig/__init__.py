@@ -18,40 +18,48 @@ Examples
 True
 """
 
-from simkrig import _core, _moved, design, laboratory, plot
-from simkrig._analysis.bootstrap import Bootstrap, bootstrap
-from simkrig._analysis.comparison import Comparison, compare
-from simkrig._analysis.curve_indices import CurveSensitivity
-from simkrig._analysis.curve_validation import CurveValidation
-from simkrig._analysis.perturbation import relative_deviation
-from simkrig._analysis.sensitivity import Sensitivity, sobol_indices
-from simkrig._analysis.simulating import two_stage
-from simkrig._analysis.validation import Validation, validate
+import importlib
+from typing import TYPE_CHECKING
+
+from simkrig import _core, _moved
 from simkrig._core import FormatError, simd_path, simd_paths
-from simkrig._experiments import Reproduction, experiments, reproduce
-from simkrig._models.automatic import fit
-from simkrig._models.curves import CurveKriging
-from simkrig._models.intrinsic import IntrinsicKriging
-from simkrig._models.kriging import Kriging
-from simkrig._models.loading import load
-from simkrig._models.model import Model
-from simkrig._models.multi import MultiKriging
-from simkrig._models.quantile import QuantileKriging, sectioning
-from simkrig._models.results import FitReport
-from simkrig._models.robust import RobustKriging
-from simkrig._models.shape import ShapeKriging
-from simkrig._models.stochastic import StochasticKriging
-from simkrig._models.variogram import VariogramKriging, empirical_variogram
-from simkrig._optimize import Optimizer, minimize
-from simkrig._roles.runs import split_table
-from simkrig._support.errors import FitWarning, NotFittedError, TableError
-from simkrig._support.space import Choice, Log
-from simkrig._tables import Table, read_table
-from simkrig._uncertainty.calibration import calibrate
-from simkrig._uncertainty.failure import failure_probability
-from simkrig._uncertainty.findings import Calibration
-from simkrig._uncertainty.propagation import Propagation, propagate
-from simkrig._uncertainty.reliability import Reliability
+
+if TYPE_CHECKING:
+    from simkrig import design, laboratory, plot
+    from simkrig._analysis.bootstrap import Bootstrap, bootstrap
+    from simkrig._analysis.comparison import Comparison, compare
+    from simkrig._analysis.curve_indices import CurveSensitivity
+    from simkrig._analysis.curve_validation import CurveValidation
+    from simkrig._analysis.perturbation import relative_deviation
+    from simkrig._analysis.sensitivity import Sensitivity, sobol_indices
+    from simkrig._analysis.simulating import two_stage
+    from simkrig._analysis.validation import Validation, validate
+    from simkrig._experiments import Reproduction, experiments, reproduce
+    from simkrig._models.automatic import fit
+    from simkrig._models.curves import CurveKriging
+    from simkrig._models.intrinsic import IntrinsicKriging
+    from simkrig._models.kriging import Kriging
+    from simkrig._models.loading import load
+    from simkrig._models.model import Model
+    from simkrig._models.multi import MultiKriging
+    from simkrig._models.quantile import QuantileKriging, sectioning
+    from simkrig._models.results import FitReport
+    from simkrig._models.robust import RobustKriging
+    from simkrig._models.shape import ShapeKriging
+    from simkrig._models.stochastic import StochasticKriging
+    from simkrig._models.variogram import VariogramKriging, empirical_variogram
+    from simkrig._optimize.driver import minimize
+    from simkrig._optimize.optimizer import Optimizer
+    from simkrig._roles.runs import split_table
+    from simkrig._support.errors import FitWarning, NotFittedError, TableError
+    from simkrig._support.space import Choice, Log
+    from simkrig._tables.reader import read_table
+    from simkrig._tables.table import Table
+    from simkrig._uncertainty.calibration import calibrate
+    from simkrig._uncertainty.failure import failure_probability
+    from simkrig._uncertainty.findings import Calibration
+    from simkrig._uncertainty.propagation import Propagation, propagate
+    from simkrig._uncertainty.reliability import Reliability
 
 __version__ = _core.version()
 _moved.register_former_modules()
@@ -110,3 +118,58 @@ __all__ = [
     "two_stage",
     "validate",
 ]
+
+# Each module is imported when one of its names is first used.
+_SUBMODULES = ("design", "laboratory", "plot")
+_NAMES = {
+    "_analysis.bootstrap": ["Bootstrap", "bootstrap"],
+    "_analysis.comparison": ["Comparison", "compare"],
+    "_analysis.curve_indices": ["CurveSensitivity"],
+    "_analysis.curve_validation": ["CurveValidation"],
+    "_analysis.perturbation": ["relative_deviation"],
+    "_analysis.sensitivity": ["Sensitivity", "sobol_indices"],
+    "_analysis.simulating": ["two_stage"],
+    "_analysis.validation": ["Validation", "validate"],
+    "_experiments": ["Reproduction", "experiments", "reproduce"],
+    "_models.automatic": ["fit"],
+    "_models.curves": ["CurveKriging"],
+    "_models.intrinsic": ["IntrinsicKriging"],
+    "_models.kriging": ["Kriging"],
+    "_models.loading": ["load"],
+    "_models.model": ["Model"],
+    "_models.multi": ["MultiKriging"],
+    "_models.quantile": ["QuantileKriging", "sectioning"],
+    "_models.results": ["FitReport"],
+    "_models.robust": ["RobustKriging"],
+    "_models.shape": ["ShapeKriging"],
+    "_models.stochastic": ["StochasticKriging"],
+    "_models.variogram": ["VariogramKriging", "empirical_variogram"],
+    "_optimize.driver": ["minimize"],
+    "_optimize.optimizer": ["Optimizer"],
+    "_roles.runs": ["split_table"],
+    "_support.errors": ["FitWarning", "NotFittedError", "TableError"],
+    "_support.space": ["Choice", "Log"],
+    "_tables.reader": ["read_table"],
+    "_tables.table": ["Table"],
+    "_uncertainty.calibration": ["calibrate"],
+    "_uncertainty.failure": ["failure_probability"],
+    "_uncertainty.findings": ["Calibration"],
+    "_uncertainty.propagation": ["Propagation", "propagate"],
+    "_uncertainty.reliability": ["Reliability"],
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        # Python's import locks make this safe in threads; a lock of ours could deadlock with them.
+        if name in _SUBMODULES:
+            return importlib.import_module(f"simkrig.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'simkrig' has no attribute {name!r}")
+        value = globals()[name] = getattr(importlib.import_module(f"simkrig.{_HOMES[name]}"), name)
+        return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *(name for name in globals() if name.startswith("_"))})

@@ -25,10 +25,20 @@ _SUCCESSORS = {
 }
 
 
-def register_former_modules() -> None:
-    """Unpickling imports `simkrig` first, and then finds these in `sys.modules`."""
-    for name, successors in _SUCCESSORS.items():
-        former = sys.modules[f"simkrig.{name}"] = ModuleType(f"simkrig.{name}")
+class _Former(ModuleType):
+    """Imports its successors only when a pickle asks it for a name."""
+
+    def __getattr__(self, name: str) -> object:
+        # Tools ask every module in `sys.modules` for names such as `__file__`.
+        successors = [] if name.startswith("__") else _SUCCESSORS[self.__name__.partition(".")[2]]
         for successor in successors:
             contents = vars(importlib.import_module(f"simkrig.{successor}"))
-            vars(former).update({k: v for k, v in contents.items() if not k.startswith("__")})
+            if name in contents:
+                return contents[name]
+        raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+
+
+def register_former_modules() -> None:
+    """Unpickling imports `simkrig` first, and then finds these in `sys.modules`."""
+    for name in _SUCCESSORS:
+        sys.modules[f"simkrig.{name}"] = _Former(f"simkrig.{name}")

@@ -23,7 +23,7 @@ from simkrig._models.robust import RobustKriging
 from simkrig._models.variogram import VariogramKriging
 from simkrig._support.errors import require
 from simkrig._support.text import counted, html_table, listed, number
-from simkrig._tables import Table
+from simkrig._tables.table import Table
 from simkrig.plot._drawing import follow_transform
 
 _MOST_SLICES = 4

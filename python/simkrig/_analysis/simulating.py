@@ -32,7 +32,7 @@ def _first_of(seed: int) -> int:
 def run_seed(seed: int, run: int) -> int:
     """Fits a signed 32-bit integer, is never 0, and differs between the runs of one study."""
     modulus = 2**31 - 1  # a prime, so multiplying permutes the run numbers
-    return (1 + (_first_of(seed) + run) % (modulus - 1)) * 742_938_285 % modulus
+    return (1 + (_first_of(seed) + int(run)) % (modulus - 1)) * 742_938_285 % modulus
 
 
 def simulate(fun: Simulation, point: Array, seed: int) -> Any:

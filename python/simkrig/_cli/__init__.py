@@ -1,6 +1,7 @@
 """The `simkrig` command."""
 
 import argparse
+import importlib
 import io
 import os
 import sys
@@ -9,44 +10,28 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from simkrig import _core
-from simkrig._cli import (
-    allocate,
-    calibrate,
-    compare,
-    curves,
-    demo,
-    design,
-    export,
-    failure,
-    fit,
-    inspect,
-    optimize,
-    predict,
-    propagate,
-    reproduce,
-    run,
-    suggest,
-)
 from simkrig._cli.output import say
 from simkrig._support.errors import FitWarning
+from simkrig._support.system import system
 
+# Each is a module of this folder.
 _COMMANDS = (
-    demo,
-    design,
-    run,
-    inspect,
-    fit,
-    curves,
-    compare,
-    predict,
-    allocate,
-    suggest,
-    optimize,
-    propagate,
-    failure,
-    calibrate,
-    export,
-    reproduce,
+    "demo",
+    "design",
+    "run",
+    "inspect",
+    "fit",
+    "curves",
+    "compare",
+    "predict",
+    "allocate",
+    "suggest",
+    "optimize",
+    "propagate",
+    "failure",
+    "calibrate",
+    "export",
+    "reproduce",
 )
 
 
@@ -56,7 +41,7 @@ class _Parser(argparse.ArgumentParser):
         sys.exit(2)
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(names: Sequence[str] = _COMMANDS) -> argparse.ArgumentParser:
     parser = _Parser(
         prog="simkrig",
         description="Kriging metamodels for expensive simulations.",
@@ -65,10 +50,11 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"simkrig {_core.version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in _COMMANDS:
+    for name in names:
+        module = importlib.import_module(f"simkrig._cli.{name}")
         summary, _, details = (module.__doc__ or "").partition("\n")
         command = commands.add_parser(
-            module.__name__.rpartition(".")[2],
+            name,
             help=summary,
             description=summary,
             epilog=details,
@@ -103,6 +89,13 @@ def _prepare_streams() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
+def _commands_for(words: list[str]) -> Sequence[str]:
+    """Those that must be imported: all only for the list in the help, or in an error."""
+    if words[:1] == ["--version"]:
+        return []
+    return words[:1] if words and words[0] in _COMMANDS else _COMMANDS
+
+
 def _parse(words: list[str]) -> argparse.Namespace:
     """A solver's command follows --. `flags` are the words between the command's name and that."""
     end = (
@@ -110,7 +103,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
         if "--" in words and words[0] in ("run", "optimize", "failure")
         else len(words)
     )
-    options = build_parser().parse_args(words[:end] or ["--help"])
+    options = build_parser(_commands_for(words)).parse_args(words[:end] or ["--help"])
     options.words, options.flags, options.program = words, words[1:end], words[end + 1 :]
     return options
 
@@ -128,10 +121,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("error", "interrupted")
         return 130
-    except BrokenPipeError:  # the reader, such as `head`, has all it wants
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
     except (ValueError, OSError, ImportError, MemoryError) as error:
+        if system.is_broken_pipe(error):  # the reader, such as `head`, has all it wants
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
         say("error", _explain(error))
         return 1
     return 0

@@ -21,7 +21,7 @@ from simkrig._models.model import check_model
 from simkrig._models.stochastic import Replicated, StochasticKriging
 from simkrig._support.errors import TableError
 from simkrig._support.grouping import conflicting_point
-from simkrig._tables import read_table
+from simkrig._tables.reader import read_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

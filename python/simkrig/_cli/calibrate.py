@@ -23,7 +23,6 @@ from simkrig import plot
 from simkrig._cli.categories import read_points
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.columns import add_table_arguments, open_table
-from simkrig._cli.described import check_known
 from simkrig._cli.laws import parse_laws
 from simkrig._cli.output import beside, check_targets, print_json, say, write_csv
 from simkrig._cli.pictures import add_plot_argument, check_plot, write_plot
@@ -35,8 +34,8 @@ from simkrig._support.arrays import Array, share
 from simkrig._support.errors import TableError, quietly
 from simkrig._support.grouping import number_points
 from simkrig._support.levels import decode_points, number_in
-from simkrig._support.text import listed
-from simkrig._tables import Table
+from simkrig._support.text import check_known, listed
+from simkrig._tables.table import Table
 from simkrig._uncertainty.calibration import calibrate
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from simkrig._support.arrays import Array
 from simkrig._support.errors import TableError
 from simkrig._support.levels import Levels, are_numbers, encode_column
-from simkrig._tables import Table
 from simkrig._tables.cells import is_blank, is_word
 from simkrig._tables.escapes import printable, unescaped
+from simkrig._tables.table import Table
 
 
 def _spellings(labels: Sequence[str]) -> dict[str, str]:

@@ -12,7 +12,7 @@ from simkrig._support.arrays import Array
 from simkrig._support.errors import TableError
 from simkrig._support.levels import Columns
 from simkrig._support.text import listed
-from simkrig._tables import Table
+from simkrig._tables.table import Table
 
 
 def add_groups_argument(parser: argparse.ArgumentParser) -> None:

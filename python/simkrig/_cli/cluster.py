@@ -4,11 +4,13 @@ import argparse
 import contextlib
 import os
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from simkrig._support.arrays import whole_number
 from simkrig._support.errors import require
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 def add_cluster_arguments(parser: argparse.ArgumentParser, purpose: str) -> None:
@@ -24,6 +26,8 @@ def add_cluster_arguments(parser: argparse.ArgumentParser, purpose: str) -> None
 @contextlib.contextmanager
 def connected(scheduler: str) -> Iterator[Any]:
     """A Dask client, from the scheduler's address or the file that it wrote."""
+    from concurrent.futures import CancelledError
+
     distributed = require("distributed", "dask", "--scheduler")
     way = "scheduler_file" if os.path.isfile(scheduler) else "address"
     if way == "address" and scheduler.endswith(".json"):
@@ -43,7 +47,9 @@ def connected(scheduler: str) -> Iterator[Any]:
 
 
 @contextlib.contextmanager
-def open_executor(options: argparse.Namespace) -> Iterator[Executor | None]:
+def open_executor(options: argparse.Namespace) -> Iterator["Executor | None"]:
+    from concurrent.futures import ThreadPoolExecutor
+
     if options.scheduler:
         with connected(options.scheduler) as client:
             yield client.get_executor(pure=False)

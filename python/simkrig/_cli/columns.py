@@ -3,12 +3,15 @@
 import argparse
 import dataclasses
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from simkrig._cli.output import say
-from simkrig._roles.runs import Runs, Wishes, select_runs
-from simkrig._tables import Table
 from simkrig._tables.reader import read_files
 from simkrig._tables.settings import LAYOUTS, Settings
+from simkrig._tables.table import Table
+
+if TYPE_CHECKING:
+    from simkrig._roles.runs import Runs
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
@@ -69,8 +72,10 @@ def read_runs(
     others: Sequence[str | None] = (),
     find_labels: Callable[[Table, argparse.Namespace], list[str]] | None = None,
     takes_text: bool = True,
-) -> Runs:
+) -> "Runs":
     """`others` are columns with a role of their own."""
+    from simkrig._roles.runs import Wishes, select_runs
+
     table = open_table(options.files, options)
     wishes = Wishes(options.output, options.inputs, options.ignore, options.categorical)
     taken = [table.find(name) for name in others if name]

@@ -1,11 +1,11 @@
 """Flags on top of a study file."""
 
 import argparse
-from collections.abc import Sequence
 
 from simkrig._cli.bounds import parse_space
-from simkrig._study.study_file import StudyFile, likely, read_study_file
+from simkrig._study.study_file import StudyFile, read_study_file
 from simkrig._support.space import Range
+from simkrig._support.text import check_known, likely
 
 
 def is_study_file(word: str) -> bool:
@@ -40,10 +40,3 @@ def bounds_of(options: argparse.Namespace, file: StudyFile) -> dict[str, Range]:
     given = parse_space(options.bounds or [])
     check_known("--bounds", [*given] if file.bounds else [], [*file.bounds], "an input")
     return file.bounds | given
-
-
-def check_known(flag: str, names: Sequence[str], known: Sequence[str], what: str) -> None:
-    if unknown := [name for name in names if name not in known]:
-        raise ValueError(
-            f"{flag} names {unknown[0]!r}, which is not {what}; {likely(unknown[0], known)}"
-        )

@@ -15,7 +15,7 @@ from functools import partial
 from typing import Any
 
 from simkrig import plot
-from simkrig._cli.described import check_known, described, is_study_file
+from simkrig._cli.described import described, is_study_file
 from simkrig._cli.laws import add_law_arguments, parse_correlation, parse_laws
 from simkrig._cli.output import check_targets, print_json, say
 from simkrig._cli.pictures import add_plot_argument, check_plot, write_plot
@@ -27,7 +27,7 @@ from simkrig._models.model import check_model
 from simkrig._study.refining import Refining
 from simkrig._support.arrays import positive, share, whole_number
 from simkrig._support.laws import Laws
-from simkrig._support.text import listed, text_table
+from simkrig._support.text import check_known, listed, text_table
 from simkrig._uncertainty.failure import (
     MOST_BUDGET,
     checked_threshold,

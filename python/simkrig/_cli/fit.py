@@ -13,7 +13,6 @@ examples:
 import argparse
 import contextlib
 import dataclasses
-import shlex
 import textwrap
 from typing import Any
 
@@ -29,6 +28,7 @@ from simkrig._report import render
 from simkrig._roles.runs import Runs
 from simkrig._support.errors import quietly, require
 from simkrig._support.files import is_stream
+from simkrig._support.system import system
 from simkrig._support.text import text_table
 
 
@@ -126,7 +126,7 @@ def run(options: argparse.Namespace) -> None:
     model._with_units_of(runs.X, runs.Y)
     assessments = assess(model, bool(options.report), groups, test)
     if options.report:
-        command = shlex.join(["simkrig", *options.words])
+        command = system.join_command(["simkrig", *options.words])
         page = render(model, assessments, runs.table, command, runs.in_file_terms)
         write_text(options.report, [page])
     if options.json:

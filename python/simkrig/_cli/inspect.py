@@ -21,17 +21,18 @@ from simkrig._cli.columns import (
     table_settings,
 )
 from simkrig._cli.output import one_line, print_json
-from simkrig._roles import Roles, assign_roles, default_outputs, kinds
+from simkrig._roles import kinds
+from simkrig._roles.assignment import Roles, assign_roles, default_outputs
 from simkrig._roles.designs import describe_design
 from simkrig._roles.runs import failures, named_rows
 from simkrig._roles.selection import find_columns, ignored_columns, named_inputs
 from simkrig._support.errors import TableError
 from simkrig._support.levels import Columns
 from simkrig._support.text import counted, number, text_table
-from simkrig._tables import Table
 from simkrig._tables.cells import is_blank
 from simkrig._tables.escapes import unescaped
 from simkrig._tables.reader import read_files
+from simkrig._tables.table import Table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from simkrig._cli.bounds import parse_space
-from simkrig._study.study_file import likely
 from simkrig._support.levels import number_in
+from simkrig._support.text import likely
 
 _CALL = re.compile(r"([a-z]\w*)\s*(\([^()]{0,200}\))")
 

@@ -17,7 +17,7 @@ from simkrig._models.shape import ShapeKriging
 from simkrig._models.stochastic import Replicated
 from simkrig._roles.runs import Runs
 from simkrig._roles.selection import find_columns
-from simkrig._tables import Table
+from simkrig._tables.table import Table
 
 
 def _number_or_word(text: str) -> int | float | str:

@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 
 from simkrig._cli.columns import add_table_arguments, open_table
-from simkrig._cli.described import bounds_of, check_known, described, is_study_file
+from simkrig._cli.described import bounds_of, described, is_study_file
 from simkrig._cli.output import print_json, say, write_csv
 from simkrig._cli.points import runs_in
 from simkrig._cli.progress import follow
@@ -41,7 +41,7 @@ from simkrig._study.study import Study
 from simkrig._study.study_file import StudyFile
 from simkrig._support.arrays import whole_number
 from simkrig._support.space import Choice, Range
-from simkrig._support.text import counted, listed, text_table
+from simkrig._support.text import check_known, counted, listed, text_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TextIO
 
 from simkrig._support.files import check_writable, descriptor_of, encoded, is_stream, replace_file
-from simkrig._tables import to_csv
+from simkrig._tables.writer import to_csv
 
 
 def one_line(text: str) -> str:
@@ -33,7 +33,8 @@ def _are_one_file(target: str, other: str, dash: int) -> bool:
     """`dash` is the descriptor that "-" stands for in `other`."""
     ours, theirs = _descriptor(target, 1), _descriptor(other, dash)
     if ours is None and theirs is None:
-        return not is_stream(target) and os.path.realpath(target) == os.path.realpath(other)
+        places = {os.path.normcase(os.path.realpath(own)) for own in (target, other)}
+        return not is_stream(target) and len(places) == 1
     if ours == theirs:  # one write follows the other
         return False
     try:

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from simkrig._roles import failed_rows
+from simkrig._roles.failures import failed_rows
 from simkrig._study.filling import Value
 from simkrig._study.outputs import Output
 from simkrig._study.record import IMPORTED, OK, Run
 from simkrig._support.errors import TableError
 from simkrig._support.levels import label_of, number_in
 from simkrig._support.space import Choice, Range
-from simkrig._tables import Table
+from simkrig._tables.table import Table
 
 # As a number, it would lose its leading zeros or its last digits.
 _CODE = re.compile(r"0\d+|\d{16,}")

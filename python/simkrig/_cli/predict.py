@@ -22,7 +22,6 @@ from typing import IO
 
 import numpy as np
 
-from simkrig._analysis.bootstrap import bootstrap
 from simkrig._cli.categories import read_points
 from simkrig._cli.cluster import add_cluster_arguments, open_executor
 from simkrig._cli.columns import add_table_arguments
@@ -95,6 +94,8 @@ def _answers(model: Model, points: Array, options: argparse.Namespace) -> tuple[
     if options.interval == "model":
         bounds = model.predict_interval(points, options.level, new_run=options.new_run)
         return (*model.predict(points, return_std=True), *bounds)
+    from simkrig._analysis.bootstrap import bootstrap
+
     with open_executor(options) as executor:
         drawn = bootstrap(
             model, points, options.samples, random_state=options.seed, executor=executor

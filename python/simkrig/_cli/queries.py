@@ -8,18 +8,17 @@ import numpy as np
 
 from simkrig._cli.categories import read_points
 from simkrig._cli.columns import open_table, table_settings
-from simkrig._cli.described import check_known
 from simkrig._cli.output import say
 from simkrig._models.curves import CurveKriging, inputs_of
 from simkrig._models.model import Model
 from simkrig._support.arrays import Array
 from simkrig._support.errors import TableError
-from simkrig._support.text import listed
-from simkrig._tables import Table
+from simkrig._support.text import check_known, listed
 from simkrig._tables.found import Column, Found
 from simkrig._tables.names import key_of, short_keys
 from simkrig._tables.plain import decimal_of
 from simkrig._tables.reader import read_blocks
+from simkrig._tables.table import Table
 
 
 def _column_for(name: str, table: Table) -> str:

@@ -33,7 +33,7 @@ from simkrig._cli.solving import (
     working_on,
 )
 from simkrig._optimize.settings import MOST_RUNS
-from simkrig._roles import study_roles
+from simkrig._roles.marks import study_roles
 from simkrig._roles.selection import find_columns
 from simkrig._study.filling import Value
 from simkrig._study.launching import Site
@@ -44,7 +44,7 @@ from simkrig._study.sweep import runs_at
 from simkrig._support.arrays import whole_number
 from simkrig._support.space import Range, Space
 from simkrig._support.text import counted, listed
-from simkrig._tables import Table
+from simkrig._tables.table import Table
 from simkrig._tables.vocabulary import is_label
 
 

@@ -12,7 +12,7 @@ from simkrig._roles.runs import Runs
 from simkrig._roles.selection import find_columns
 from simkrig._support.levels import number_in
 from simkrig._support.text import listed
-from simkrig._tables import Table
+from simkrig._tables.table import Table
 
 
 def add_gradient_arguments(group: Any) -> None:

@@ -89,8 +89,6 @@ def solver_of(
     inputs: Sequence[str],
     outputs: Sequence[Output],
 ) -> Solver:
-    if os.name != "posix":
-        raise OSError("running a solver needs a POSIX system; 'simkrig suggest' works anywhere")
     timeout = None if options.timeout is None else positive("--timeout", options.timeout)
     command, base = (options.program, Path()) if options.program else (file.command, file.base)
     solver = Solver(command, files, inputs, outputs, base, options.folders, timeout)

@@ -24,8 +24,8 @@ from simkrig._cli.searching import (
     parse_constraints,
     search_settings,
 )
-from simkrig._optimize import Optimizer
 from simkrig._optimize.ledger import ASKED
+from simkrig._optimize.optimizer import Optimizer
 from simkrig._roles.failures import failed_rows, is_under_way
 from simkrig._roles.runs import warn_of_failure_codes
 from simkrig._roles.selection import (

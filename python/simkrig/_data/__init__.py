@@ -3,7 +3,8 @@
 import io
 from importlib import resources
 
-from simkrig._tables import Table, read_table
+from simkrig._tables.reader import read_table
+from simkrig._tables.table import Table
 
 
 def inventory_text() -> str:

@@ -10,7 +10,7 @@ from simkrig._experiments.study import Findings, Study
 from simkrig._models.intrinsic import IntrinsicKriging
 from simkrig._models.kriging import Kriging
 from simkrig._models.stochastic import StochasticKriging
-from simkrig._optimize import Optimizer
+from simkrig._optimize.optimizer import Optimizer
 from simkrig._optimize.proposal import Proposer
 from simkrig._support.arrays import Array
 from simkrig.design import latin_hypercube, maximin_latin_hypercube

@@ -19,10 +19,12 @@ BASIS_SETTINGS = ("trend", "detrend")
 
 
 def _plain(name: str, value: Any) -> Any:
-    if name in BASIS_SETTINGS and callable(value):
-        return "custom"
     if name == "random_state" and value is not None:
         return as_seed(value)
+    if value is None or type(value) in (str, int):
+        return value
+    if name in BASIS_SETTINGS and callable(value):
+        return "custom"
     if isinstance(value, Mapping):
         return {str(key): _plain(key, item) for key, item in value.items()}
     if hasattr(value, "tolist"):
@@ -31,7 +33,7 @@ def _plain(name: str, value: Any) -> Any:
         return [_plain(name, item) for item in value]
     if isinstance(value, float) and not np.isfinite(value):
         raise ValueError(f"{name} must be finite, not {value}")
-    if value is None or isinstance(value, str | int | float):
+    if isinstance(value, str | int | float):
         return value
     raise ValueError(f"{name} cannot be a {type(value).__name__}")
 
@@ -54,7 +56,7 @@ def from_plain(settings: Mapping[str, Any], basis: Basis | None) -> dict[str, An
 def find_basis(settings: Mapping[str, Any]) -> Basis | None:
     """The function among the settings, those of an inner model included."""
     for key, value in settings.items():
-        if key.rpartition("__")[2] in BASIS_SETTINGS and callable(value):
+        if callable(value) and key.rpartition("__")[2] in BASIS_SETTINGS:
             return value  # type: ignore[no-any-return]
     return None
 

@@ -61,9 +61,10 @@ class Estimator(Routed):
         >>> sk.Kriging().get_params()["trend"]
         'constant'
         """
-        settings = {name: vars(self)[name] for name in self._defaults()}
-        for name, value in list(settings.items()):
-            if deep and isinstance(value, Estimator):
+        kept = vars(self)
+        settings = {name: kept[name] for name in self._defaults()}
+        for name, value in list(settings.items()) if deep else ():
+            if isinstance(value, Estimator):
                 settings |= {f"{name}__{key}": own for key, own in value.get_params().items()}
         return settings
 

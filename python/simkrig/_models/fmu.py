@@ -4,7 +4,6 @@ import io
 import os
 import platform
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -19,6 +18,7 @@ from typing import Any, NamedTuple
 
 from simkrig import _core
 from simkrig._support.errors import warn
+from simkrig._support.system import system
 
 _NOT_IN_XML = re.compile("[^\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _MODELICA_WORDS = re.compile(
@@ -61,14 +61,14 @@ def _compilers() -> dict[str, list[str]]:
     found = {}
     if cross := shutil.which("x86_64-w64-mingw32-gcc"):
         found["win64/{}.dll"] = [cross, "-static-libgcc"]
-    given = shlex.split(os.environ.get("CC", ""), posix=os.name == "posix")
+    given = system.split_command(os.environ.get("CC", ""))
     own = given or [path for name in ("cc", "gcc", "clang") if (path := shutil.which(name))][:1]
     place = {"Windows": "win{}/{{}}.dll", "Darwin": "darwin{}/{{}}.dylib"}
     if own:
         folder = place.get(platform.system(), "linux{}/{{}}.so").format(
             64 if sys.maxsize > 2**32 else 32
         )
-        found[folder] = own + ([] if os.name == "nt" else ["-fPIC"])
+        found[folder] = [*own, *system.LIBRARY_FLAGS]
     return found
 
 

@@ -156,7 +156,7 @@ class CoreHolder(Estimator):
                 raise
 
     def _training_table(self, X: Any, y: Any) -> tuple[Array, Array, Names]:
-        settings = self.get_params()
+        settings = self.get_params(deep=self._inner is not None)
         categorical = settings.get("categorical", settings.get("model__categorical"))
         return training_table(
             X, y, categorical, "categorical" in settings or self._inner is not None

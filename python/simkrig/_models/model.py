@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from statistics import NormalDist
 from typing import Any, Literal, TypeAlias, TypeVar, overload
 
 import numpy as np
@@ -197,6 +196,8 @@ class Model(CoreHolder):
 
     def _widening(self, output: int) -> float:
         """How much wider the 90% interval is than mean ± z·std."""
+        from statistics import NormalDist
+
         return self._core.interval_factor(0.9, output) / NormalDist().inv_cdf(0.95)
 
     def predict_noise(self, X: ArrayLike) -> Array:

@@ -1,9 +1,8 @@
 """Monotone and convex Kriging by the bootstrap (thesis, chapter 4)."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +14,9 @@ from simkrig._models.kriging import Kriging
 from simkrig._models.model import Model
 from simkrig._support.arrays import Array, RandomState, share
 from simkrig._support.parallel import batches, run_all
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 class Optimum(NamedTuple):
@@ -148,7 +150,7 @@ class ShapeKriging(Model):
         X: ArrayLike,
         y: ArrayLike,
         *,
-        executor: Executor | None = None,
+        executor: "Executor | None" = None,
         progress: bool | None = None,
     ) -> "ShapeKriging":
         """Fits the plain model, draws bootstrap models, and keeps those that have the shape.

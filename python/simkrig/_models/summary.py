@@ -1,6 +1,5 @@
 """What `summary()` and notebooks show."""
 
-import html
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -46,6 +45,8 @@ class Summary:
         return f"{self.title}\n{facts}\n\n{text_table(self.header, self.inputs, '  ')}"
 
     def html(self) -> str:
+        import html
+
         tables = html_table([], self.facts) + html_table(self.header, self.inputs)
         return f"<p><b>{html.escape(self.title)}</b></p>{tables}"
 

@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import time
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from functools import partial
 from typing import Any
@@ -53,7 +54,9 @@ def _call_within(timeout: float, fun: Simulation, jac: bool | None, job: Job) ->
 
     thread = threading.Thread(target=call, daemon=True)  # Python cannot stop one that hangs
     thread.start()
-    thread.join(min(timeout, threading.TIMEOUT_MAX))
+    deadline = time.monotonic() + timeout
+    while thread.is_alive() and (left := deadline - time.monotonic()) > 0:
+        thread.join(min(left, 0.2))  # wakes to notice Ctrl-C
     return ended.result() if ended.done() else f"no result within {timeout:g} s"
 
 

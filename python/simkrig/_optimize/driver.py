@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
+import numpy  # noqa: F401 - before its parts, as another thread may be importing it
 from numpy.typing import ArrayLike
 
 from simkrig._analysis.simulating import Simulation, run_seed

@@ -18,15 +18,20 @@ _NO_LICENCE = re.compile(
     r"(?i)licen[cs]e.{0,40}(server|check|available|expired|denied|fail|error|found|in use)"
     r"|(no|invalid|obtain|get|check ?out|out of) (\w+ ){0,2}licen[cs]e"
 )
-_INTERRUPTED = re.compile(r"(killed by signal (1|2|15)|exit code (129|130|143))\b")
+# Codes in hexadecimal are Windows': here Ctrl-C and logging off; below, a missing library and a crash.
+_INTERRUPTED = re.compile(
+    r"(killed by signal (1|2|15)|exit code (129|130|143|0xc000013a|0x40010004))\b"
+)
 _FAULTY_SETUP = re.compile(
-    r"^exit code 12[67]\b|\b(Name|Import|ModuleNotFound|Syntax|Indentation|Permission)Error"
+    r"^exit code (12[67]|9009|0xc000(007b|0135|0139))\b|not recognized as an internal"
+    r"|\b(Name|Import|ModuleNotFound|Syntax|Indentation|Permission)Error"
     r"|can't open file|shared librar|(?i:usage:|(unrecognized|invalid|unknown) (argument|option))"
 )
 _HARD_POINT = re.compile(
     r"(?i)[cd](on|i)verg|singular|\bnan\b|infinit|overflow|underflow|floating.?point|zero.?div"
     r"|by zero|domain error|linalg|definite|feasible|stab(le|ility)|physical|negative|jacobian|mesh"
     r"|geometry|time.?step|of (range|bounds)|region|no result within|killed by signal"
+    r"|^exit code 0xc"
 )
 _NO_FILE = re.compile(r"(?i)(cannot|could not|unable to) (open|find)|no such file|not found")
 _WRONG_FORM = re.compile(r"(Type|Attribute)Error(?!.*(NoneType|complex))|must be \d+ number.*\d")

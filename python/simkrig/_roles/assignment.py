@@ -1,6 +1,5 @@
 """A role for every column: by the user's word, then the file's marks, its names and its values."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -9,9 +8,10 @@ from simkrig._roles.marks import Marks, marks_of, study_roles
 from simkrig._roles.results import Candidate, find_results, is_clock
 from simkrig._support.arrays import Array
 from simkrig._support.errors import TableError
+from simkrig._support.system import system
 from simkrig._support.text import listed
-from simkrig._tables import Table
 from simkrig._tables.names import INPUT, LABEL, RESULT
+from simkrig._tables.table import Table
 from simkrig._tables.vocabulary import CLOCK, is_label, plain_words
 
 OTHER_RESULT, CONSTANT = "other result", "constant"
@@ -30,8 +30,8 @@ class Roles:
 
 def _flags(inputs: Sequence[str], unclear: Sequence[str]) -> str:
     """Those that settle it either way."""
-    both = shlex.join(inputs) if len(inputs) < 9 else "NAME ..."
-    return f"If so, say --inputs {both}; if not, --ignore {shlex.join(unclear[:8])}"
+    both = system.join_command(inputs) if len(inputs) < 9 else "NAME ..."
+    return f"If so, say --inputs {both}; if not, --ignore {system.join_command(unclear[:8])}"
 
 
 def _marks_for(table: Table, outputs: Sequence[str]) -> Marks:
@@ -154,7 +154,7 @@ def _by_values(
     elif steps and kept and all(spacing.is_smooth(x) and not spacing.manner_of(x) for x in kept):
         roles.question = (
             f"every column changes steadily with {steps[0]!r}, as in one run's history; say --inputs "
-            f"{shlex.quote(steps[0])} for that, or else name the inputs"
+            f"{system.join_command(steps[:1])} for that, or else name the inputs"
         )
 
 

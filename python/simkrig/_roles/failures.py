@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simkrig._support.arrays import Integers
-from simkrig._tables import Table
 from simkrig._tables.cells import is_blank, value_of
+from simkrig._tables.table import Table
 from simkrig._tables.vocabulary import BROKE, EXIT_CODE, STATUS, WORKED, plain_words
 
 _FAILED = re.compile(

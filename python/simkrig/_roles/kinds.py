@@ -10,7 +10,7 @@ from simkrig._roles.failures import is_status
 from simkrig._roles.spacing import known, numbers_rows, was_set
 from simkrig._support.arrays import Array
 from simkrig._support.errors import TableError
-from simkrig._tables import Table
+from simkrig._tables.table import Table
 from simkrig._tables.vocabulary import COUNTERS, MORE_LABELS, TIMING, is_label, plain_words
 
 ID, STATUS, TIME, TEXT, EMPTY = "an id or a seed", "status", "timing", "text", "empty"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simkrig._tables import Table
 from simkrig._tables.names import INPUT, LABEL, RESULT, key_of, role_called
+from simkrig._tables.table import Table
 
 _PREFIXES = {
     INPUT: re.compile(

@@ -21,7 +21,7 @@ from simkrig._support.errors import TableError
 from simkrig._support.grouping import conflicting_point, remote_values
 from simkrig._support.levels import Columns
 from simkrig._support.text import as_flags, counted, listed
-from simkrig._tables import Table
+from simkrig._tables.table import Table
 from simkrig._tables.vocabulary import is_label
 
 _FAILURE_CODE = re.compile(r"-?9{3,}(\.\d+)?|-?[\d.]+e\+([2-9]\d|\d{3})")

@@ -8,7 +8,7 @@ from simkrig._roles.assignment import CONSTANT, OTHER_RESULT, Roles, assign_role
 from simkrig._roles.marks import study_roles
 from simkrig._support.errors import TableError
 from simkrig._support.text import listed
-from simkrig._tables import Table
+from simkrig._tables.table import Table
 
 
 def remark(table: Table, kind: str, message: str) -> None:

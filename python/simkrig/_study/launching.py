@@ -19,6 +19,7 @@ from simkrig._optimize.jobs import Job, Outcome, failure_in
 from simkrig._study import supervisor
 from simkrig._study.outputs import last_line, read_outputs
 from simkrig._study.solver import Solver
+from simkrig._support.system import system
 
 _MOST_TRIES = 3
 _MOST_QUEUED, _MOST_QUEUED_BYTES = 1000, 2**28
@@ -31,25 +32,28 @@ class _Supervisor:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            start_new_session=True,
+            **system.DETACHED,
         )
         # Without the current folder, where a user's file might be named like a module.
         self._send([os.getpid(), [path for path in sys.path if path not in ("", os.getcwd())]])
 
     def _send(self, message: Any) -> None:
         assert self._process.stdin
-        with contextlib.suppress(BrokenPipeError):
+        try:
             self._process.stdin.write(json.dumps(message).encode() + b"\n")
             self._process.stdin.flush()
+        except OSError as error:
+            if not system.is_broken_pipe(error):
+                raise
 
     def carry_out(self, order: dict[str, Any]) -> str | None:
         """What kept it from that, if it could tell."""
-        assert self._process.stdout
         self._send(order)
-        return json.loads(self._process.stdout.readline() or "null")  # type: ignore[no-any-return]
+        return json.loads(system.next_line(self._process) or "null")  # type: ignore[no-any-return]
 
     def close(self) -> None:
-        self._process.communicate()
+        with contextlib.suppress(OSError), self._process:  # closes its pipes, and waits
+            pass
 
 
 @dataclass(frozen=True)
@@ -176,19 +180,11 @@ class Launcher:
             self._idle.get().close()
 
 
-def _allow_open_files(count: int) -> None:
-    import resource
-
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if 0 <= soft < count:
-        resource.setrlimit(resource.RLIMIT_NOFILE, (count if hard < 0 else min(count, hard), hard))
-
-
 @contextlib.contextmanager
 def launching(runs: Runs, site: Site) -> Iterator[Launcher]:
     """Ctrl-C stops the runs under way. After any other error they go on, and are recorded."""
     (runs.folder / supervisor.STOP_FILE).unlink(missing_ok=True)
-    _allow_open_files(100 + (0 if site.cluster else 4 * site.workers))
+    system.allow_open_files(100 + (0 if site.cluster else 4 * site.workers))
     with contextlib.closing(Launcher(runs, site)) as launcher:
         try:
             yield launcher

@@ -3,6 +3,7 @@
 import codecs
 import json
 import math
+import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,13 +16,14 @@ import numpy as np
 from simkrig._optimize.jobs import Outcome
 from simkrig._support.arrays import one_of
 from simkrig._support.errors import TableError
+from simkrig._support.system import system
 from simkrig._support.text import listed
-from simkrig._tables import Table
 from simkrig._tables.cells import is_number
 from simkrig._tables.lazy import parse_column
 from simkrig._tables.reader import read_files
 from simkrig._tables.settings import Settings
 from simkrig._tables.sources import MOST_BYTES
+from simkrig._tables.table import Table
 
 STREAMS = {"stdout": ".out", "stderr": ".err"}
 _TAIL_BYTES = 65536
@@ -66,8 +68,10 @@ class Output:
         if ways and ways[0] in ("", 0):
             raise ValueError(f"{what} has an empty pattern, key or column; columns count from 1")
         path = PurePath(self.file)
-        if path.is_absolute() or ".." in path.parts or not path.parts:
+        if path.anchor or ".." in path.parts or not path.parts:
             raise ValueError(f"{what} must be in a file inside the run's folder, not {self.file!r}")
+        if fault := system.name_fault(re.sub(r"[*?]", "_", self.file)):
+            raise ValueError(f"{what} cannot be in {self.file!r}: {fault}")
         try:
             groups = re.compile(self.pattern or "").groups
         except re.error as error:
@@ -239,7 +243,7 @@ def read_outputs(stem: Path, outputs: Sequence[Output]) -> Outcome:
                 sources[output.file] = _Source(stem, output.file)
             values.append(_value(output, sources[output.file]))
         except (Unreadable, TableError, OSError) as error:
-            cause = getattr(error, "strerror", None) or str(error).replace(f"{stem}/", "")
+            cause = getattr(error, "strerror", None) or str(error).replace(f"{stem}{os.sep}", "")
             where = f"cannot read {output.name} from {output.file}: "
             return ("" if output.is_on_last_line else where) + cause
     return np.array(values)

@@ -3,7 +3,6 @@
 import glob
 import hashlib
 import os
-import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
@@ -13,6 +12,7 @@ from typing import Any
 from simkrig._optimize.jobs import Job
 from simkrig._study.filling import Template, Value, fill_word
 from simkrig._study.outputs import STREAMS, Output
+from simkrig._support.system import system
 
 RESERVED = ("run", "seed", "status")
 _TEMPLATE_ENDINGS = (".template", ".tmpl", ".tpl")
@@ -40,7 +40,9 @@ def _by_name(patterns: Sequence[str], base: Path) -> dict[str, Path]:
 def _files_in(name: str, path: Path) -> Iterator[tuple[str, Path]]:
     inner = sorted(path.rglob("*")) if path.is_dir() else []
     yield from [] if path.is_dir() else [(name, path)]
-    yield from ((f"{name}/{own.relative_to(path)}", own) for own in inner if own.is_file())
+    yield from (
+        (f"{name}/{own.relative_to(path).as_posix()}", own) for own in inner if own.is_file()
+    )
 
 
 def _digest(data: bytes) -> str:
@@ -81,11 +83,14 @@ class Files:
                 if folder in plain.parents
             )
             name = PurePath(given or next(places, plain.name))
-            if name.is_absolute() or ".." in name.parts or not name.parts:
+            if name.anchor or ".." in name.parts or not name.parts:
                 raise ValueError(f"a template must go inside the run's folder, not to {given!r}")
-            if str(name) in files.templates:
-                raise ValueError(f"two templates would be written to {str(name)!r}")
-            files.templates[str(name)] = Template.read(path)
+            key = name.as_posix()
+            if fault := system.name_fault(key):
+                raise ValueError(f"a template cannot be written to {key!r}: {fault}")
+            if os.path.normcase(key) in map(os.path.normcase, files.templates):
+                raise ValueError(f"two templates would be written to {key!r}")
+            files.templates[key] = Template.read(path)
         for own in [*files.templates, *files.copies]:
             files.check_unshared(own)
         return files
@@ -148,20 +153,22 @@ class Solver:
                 + ("" if files.templates else " in it, or none")
             )
         self.command = [*command, *(f"{{{name}}}" for name in unused)]
+        self._spelled = [system.spelled_out(command[0], self.base), *self.command[1:]]
         # Other files are not looked for outside a run's folder, since a run might write to them.
         self._words = [
             str(self.base / word) if self.has_folders and self._is_script(at, word) else word
-            for at, word in enumerate(self.command)
+            for at, word in enumerate(self._spelled)
         ]
 
     def _is_script(self, place: int, word: str) -> bool:
         """The program, or a file of code that it is given."""
-        is_code = "/" in word if place == 0 else word.lower().endswith(_SCRIPT_ENDINGS)
+        endings = _SCRIPT_ENDINGS + system.SCRIPT_ENDINGS
+        is_code = system.is_path(word) if place == 0 else word.lower().endswith(endings)
         is_copied = self.files.holds(os.path.normpath(word))
         return is_code and not is_copied and os.path.isfile(self.base / word)
 
     def scripts(self) -> dict[str, str]:
-        words = (word for at, word in enumerate(self.command) if self._is_script(at, word))
+        words = (word for at, word in enumerate(self._spelled) if self._is_script(at, word))
         return {
             word: _file_digest(self.base / word)
             for word in words
@@ -170,9 +177,9 @@ class Solver:
 
     def check_program(self) -> None:
         program = self._words[0]
-        path = str(self.base / program) if "/" in program else program
-        is_given = "/" in program and self.files.holds(os.path.normpath(program))
-        if not is_given and "{" not in program and not shutil.which(path):
+        path = str(self.base / program) if system.is_path(program) else program
+        is_given = system.is_path(program) and self.files.holds(os.path.normpath(program))
+        if not is_given and "{" not in program and not system.find_program(path):
             cause = "it is not executable" if os.path.isfile(path) else "there is no such program"
             raise ValueError(f"cannot run {self.command[0]!r}: {cause}")
 

@@ -19,10 +19,11 @@ from simkrig._study.filling import Value
 from simkrig._study.launching import Runs, Site, launching
 from simkrig._study.record import IMPORTED, OK, RECORD, TABLE, Record, Run
 from simkrig._study.solver import Solver
-from simkrig._support.files import replace_file
+from simkrig._support.files import FileInUse, replace_file
 from simkrig._support.journal import GrowingFile, as_lines
+from simkrig._support.system import system
 from simkrig._support.text import counted, listed
-from simkrig._tables import to_csv
+from simkrig._tables.writer import to_csv
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Study:
         self.folder, self.record, self.solver, self.conduct = folder, record, solver, conduct
         self.files = Runs(Path(os.path.abspath(folder)) / "runs", solver, edition_of(record))
         self._journal, self._table = GrowingFile(folder / RECORD), GrowingFile(folder / TABLE)
+        self._is_table_stale = False
         self._places = [record.inputs.index(name) for name in solver.inputs]
 
     @property
@@ -79,7 +81,23 @@ class Study:
 
     def write_table(self) -> None:
         rows = (self.record.row(run) for run in self.runs if run.status)
-        replace_file(self.folder / TABLE, to_csv(self.record.header(), rows))
+        with self._sparing_the_table():
+            replace_file(self.folder / TABLE, to_csv(self.record.header(), rows))
+            self._is_table_stale = False
+
+    def _add_to_table(self, run: Run) -> None:
+        if not self._is_table_stale:
+            with self._sparing_the_table():
+                self._table.add(to_csv([], [self.record.row(run)]))
+
+    @contextlib.contextmanager
+    def _sparing_the_table(self) -> Iterator[None]:
+        """It only repeats the record, so a look at it in a spreadsheet must not end the study."""
+        try:
+            yield
+        except FileInUse as error:
+            self._is_table_stale = True
+            self.conduct.note(f"{error}; no run is lost, and the same command brings it up to date")
 
     def new_run(self, point: Sequence[Value], origin: str, seed: int | None = None) -> Run:
         """Not on the disk until it is given to `note_runs`."""
@@ -102,7 +120,8 @@ class Study:
 
     def reopen(self, run: Run) -> None:
         """To be made again. Its old files stay until then."""
-        self.files.stem(run.number).with_suffix(".json").unlink(missing_ok=True)
+        ending = self.files.stem(run.number).with_suffix(".json")
+        system.patiently(lambda: ending.unlink(missing_ok=True))
         run.status, run.values = None, {}
 
     def retry(self, runs: Iterable[Run]) -> None:
@@ -126,7 +145,9 @@ class Study:
     def advice(self, number: int) -> str:
         """Where to look, when this run stands for a broken setup."""
         stem = self.folder / "runs" / f"{number:06d}"
-        places = f"{stem}.out and .err" + (f", and in {stem}/" if self.solver.has_folders else "")
+        places = f"{stem}.out and .err" + (
+            f", and in {stem}{os.sep}" if self.solver.has_folders else ""
+        )
         absent = self.solver.left_behind()
         return f"Its output is in {places}. " + (
             f"The runs' folders do not have {listed(absent)}; copy or link what they need. "
@@ -145,7 +166,7 @@ class Study:
                     run = self.record.runs[job.number]
                     self.settle(run, outcome)
                     self.note_runs([run])
-                    self._table.add(to_csv([], [self.record.row(run)]))
+                    self._add_to_table(run)
                     yield job, outcome
 
         try:

@@ -1,8 +1,6 @@
 """A study described in TOML; see docs/solvers.md."""
 
-import difflib
 import math
-import shlex
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,7 +9,8 @@ from typing import Any
 from simkrig._study.outputs import Output, decoded
 from simkrig._support.arrays import one_of
 from simkrig._support.space import Choice, Log, Range
-from simkrig._support.text import listed
+from simkrig._support.system import system
+from simkrig._support.text import likely
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -57,13 +56,6 @@ class StudyFile:
     outputs: list[Output] = field(default_factory=list)
     objectives: dict[str, bool] = field(default_factory=dict)
     constraints: dict[str, tuple[float, float]] = field(default_factory=dict)
-
-
-def likely(word: str, known: Any) -> str:
-    """The end of a message about a name that is not known."""
-    spellings = {own.lower(): own for own in known}
-    close = difflib.get_close_matches(word.lower(), spellings, 1)
-    return f"did you mean {spellings[close[0]]!r}?" if close else f"there are {listed(known, 20)}"
 
 
 def _as_kind(what: str, value: Any, kind: Kind) -> Any:
@@ -125,7 +117,7 @@ def _templates(given: Any) -> list[tuple[str, str | None]]:
 
 
 def _command(given: Any) -> list[str]:
-    words = shlex.split(given) if isinstance(given, str) else given
+    words = system.split_command(given) if isinstance(given, str) else given
     return [str(_as_kind("each word of command", word, (str, *_NUMBER))) for word in words]
 
 

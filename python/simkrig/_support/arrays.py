@@ -2,14 +2,15 @@
 
 import numbers
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.intp]
-RandomState: TypeAlias = int | np.random.Generator | np.random.RandomState | None
+# Quoted, since NumPy imports its `random` at the first mention.
+RandomState: TypeAlias = Union[int, "np.random.Generator", "np.random.RandomState", None]
 
 
 def _first_bad_cell(values: Any) -> str:

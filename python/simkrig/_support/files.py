@@ -5,14 +5,18 @@ import errno
 import itertools
 import os
 import re
-import secrets
-import stat
 import sys
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
+from simkrig._support.system import system
+
 AnyPath: TypeAlias = str | os.PathLike[str]
 _MOST_LINKS = 40
+
+
+class FileInUse(OSError):
+    """On Windows, a file cannot be written while a program such as Excel shows it."""
 
 
 def encoded(text: str) -> bytes:
@@ -28,6 +32,8 @@ def encoded(text: str) -> bytes:
 def _followed(path: AnyPath) -> str | int:
     """The file at the end of any links, or the descriptor that they name."""
     target = os.fspath(path)
+    if system.is_device(target):  # looking at a named pipe would use it up
+        return target
     for _ in range(_MOST_LINKS):
         folder, name = os.path.split(target)
         if re.fullmatch("[0-9]{1,9}", name) and re.fullmatch(
@@ -51,27 +57,34 @@ def descriptor_of(path: AnyPath) -> int | None:
 
 def is_stream(path: AnyPath) -> bool:
     """A descriptor, a device or a pipe: written to, and never replaced."""
-    return descriptor_of(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
+    if system.is_device(os.fspath(path)) or descriptor_of(path) is not None:
+        return True
+    return os.path.exists(path) and not os.path.isfile(path)
 
 
 @contextlib.contextmanager
-def _blaming(path: AnyPath) -> Iterator[None]:
+def blaming(path: AnyPath) -> Iterator[None]:
+    """Names the file in a failure to write it."""
     try:
         yield
     except BrokenPipeError:
         raise
     except OSError as error:
+        if isinstance(error, PermissionError) and system.is_in_use(os.fspath(path)):
+            raise FileInUse(f"cannot write {str(path)!r}: another program has it open") from None
         raise OSError(f"cannot write {str(path)!r}: {error.strerror or error}") from None
 
 
 def check_writable(path: AnyPath) -> None:
     """Fails before long work, not after it."""
-    with _blaming(path):
+    with blaming(path):
+        if system.is_device(os.fspath(path)):
+            return
+        if fault := system.name_fault(os.fspath(path)):
+            raise OSError(fault)
         target = _followed(path)
         if isinstance(target, int):
-            import fcntl
-
-            if fcntl.fcntl(target, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY:
+            if system.is_read_only(target):
                 raise OSError("it is open only for reading")
             return
         folder = os.path.dirname(target) or "."
@@ -82,49 +95,28 @@ def check_writable(path: AnyPath) -> None:
         if is_stream(target):
             return
         with contextlib.suppress(FileNotFoundError):  # renaming would not ask the file's mode
-            os.close(os.open(target, os.O_WRONLY))
+            os.close(system.patiently(lambda: os.open(target, os.O_WRONLY)))
         if not os.access(folder, os.W_OK, effective_ids=os.access in os.supports_effective_ids):
             raise OSError(f"the folder {folder!r} is read-only")
-
-
-def _inherit(descriptor: int, old: os.stat_result) -> None:
-    if os.name != "posix":
-        return
-    # Only root can give a file away, and some file systems have neither owners nor modes.
-    for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
-        with contextlib.suppress(OSError):
-            os.fchown(descriptor, owner, group)
-    with contextlib.suppress(OSError):
-        os.fchmod(descriptor, stat.S_IMODE(old.st_mode))
-
-
-def _sync_folder(folder: str) -> None:
-    """Makes the renaming last, where the system can."""
-    with contextlib.suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
 
 
 def _replace(target: str, pieces: Iterable[bytes]) -> None:
     old = os.stat(target) if os.path.exists(target) else None
     folder = os.path.dirname(target) or "."
-    draft = os.path.join(folder, f".simkrig-{secrets.token_hex(6)}.tmp")
+    draft = os.path.join(folder, f".simkrig-{os.urandom(6).hex()}.tmp")
     mode = 0o600 if old else 0o666
     try:
         with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
             if old:
-                _inherit(stream.fileno(), old)
+                system.inherit(stream.fileno(), old)
             stream.writelines(pieces)
             stream.flush()
             os.fsync(stream.fileno())
-        os.replace(draft, target)
+        system.patiently(lambda: os.replace(draft, target))
     finally:
         with contextlib.suppress(FileNotFoundError):
-            os.unlink(draft)
-    _sync_folder(folder)
+            system.patiently(lambda: os.unlink(draft))
+    system.sync(folder)
 
 
 def replace_file(path: AnyPath, content: str | bytes | Iterable[str | bytes]) -> None:
@@ -134,7 +126,7 @@ def replace_file(path: AnyPath, content: str | bytes | Iterable[str | bytes]) ->
     rest = (part if isinstance(part, bytes) else encoded(part) for part in parts)
     # A failure to make any of the text at all is not the file's.
     pieces = itertools.chain([next(rest, b"")], rest)
-    with _blaming(path):
+    with blaming(path):
         target = _followed(path)
         if isinstance(target, str) and not is_stream(target):
             _replace(target, pieces)

@@ -6,6 +6,9 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from simkrig._support.files import blaming
+from simkrig._support.system import system
+
 _SECONDS_BETWEEN_SYNCS = 0.2
 
 
@@ -31,12 +34,9 @@ class GrowingFile:
         self._path, self._last_sync = os.path.abspath(path), 0.0
 
     def add(self, text: str) -> None:
-        try:
-            with open(self._path, "ab") as stream:
-                stream.write(text.encode(errors="backslashreplace"))
-                if time.monotonic() - self._last_sync > _SECONDS_BETWEEN_SYNCS:
-                    stream.flush()
-                    os.fsync(stream.fileno())
-                    self._last_sync = time.monotonic()
-        except OSError as error:
-            raise OSError(f"cannot write {self._path!r}: {error.strerror}") from None
+        with blaming(self._path), system.patiently(lambda: open(self._path, "ab")) as stream:
+            stream.write(text.encode(errors="backslashreplace"))
+            if time.monotonic() - self._last_sync > _SECONDS_BETWEEN_SYNCS:
+                stream.flush()
+                os.fsync(stream.fileno())
+                self._last_sync = time.monotonic()

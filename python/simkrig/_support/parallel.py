@@ -2,11 +2,13 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from simkrig import _core
 from simkrig._support.errors import quietly
+
+if TYPE_CHECKING:  # it brings `logging`, which a prediction should not wait for
+    from concurrent.futures import Executor
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -29,7 +31,7 @@ def progress_bar(total: int, label: str, progress: bool | None) -> Iterator[Any]
 
 
 @contextlib.contextmanager
-def using(executor: Any, threads: int | None = None) -> Iterator[Executor]:
+def using(executor: Any, threads: int | None = None) -> Iterator["Executor"]:
     """The caller's executor, which is left running; a Dask client's; or threads for this job."""
     if hasattr(executor, "get_executor"):
         yield executor.get_executor(pure=False)
@@ -38,6 +40,8 @@ def using(executor: Any, threads: int | None = None) -> Iterator[Executor]:
             raise ValueError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
         yield executor
     else:
+        from concurrent.futures import ThreadPoolExecutor
+
         own = ThreadPoolExecutor(threads or processors())
         try:
             yield own
@@ -59,12 +63,14 @@ def _call(function: Callable[[Item], Result], item: Item) -> Result:
 def run_all(
     function: Callable[[Item], Result],
     items: Sequence[Item],
-    executor: Executor | None,
+    executor: "Executor | None",
     progress: bool | None,
     label: str,
     threads: int | None = None,
 ) -> list[Result]:
     """The results in order. Each item carries its own seed, so workers cannot change them."""
+    from concurrent.futures import FIRST_COMPLETED, wait
+
     if executor is None and threads == 1:
         with progress_bar(len(items), label, progress) as bar:
             return [(_call(function, item), bar.update())[0] for item in items]

@@ -1,6 +1,5 @@
 """Numbers and tables as text."""
 
-import html
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -34,6 +33,22 @@ def listed(items: Iterable[Any], most: int = 8) -> str:
     return ", ".join(texts[:most]) + more
 
 
+def likely(word: str, known: Any) -> str:
+    """The end of a message about a name that is not known."""
+    import difflib
+
+    spellings = {own.lower(): own for own in known}
+    close = difflib.get_close_matches(word.lower(), spellings, 1)
+    return f"did you mean {spellings[close[0]]!r}?" if close else f"there are {listed(known, 20)}"
+
+
+def check_known(flag: str, names: Sequence[str], known: Sequence[str], what: str) -> None:
+    if unknown := [name for name in names if name not in known]:
+        raise ValueError(
+            f"{flag} names {unknown[0]!r}, which is not {what}; {likely(unknown[0], known)}"
+        )
+
+
 def text_table(header: Sequence[str], rows: Iterable[Sequence[Any]], indent: str = "") -> str:
     """Columns of text go left, and columns of numbers right."""
     values = [list(row) for row in rows]
@@ -51,6 +66,8 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[Any]], indent: str
 
 
 def html_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    import html
+
     def line(tag: str, values: Sequence[Any]) -> str:
         cells = "".join(f"<{tag}>{html.escape(number(value))}</{tag}>" for value in values)
         return f"<tr>{cells}</tr>"

@@ -1,29 +1,31 @@
-"""From a file's bytes to the tables in it, whatever its kind."""
+"""From a file's bytes to the tables in it, whatever its kind.
+
+The reader of a kind is imported when one is met, so that plain text waits for none.
+"""
 
 import contextlib
 import dataclasses
 import io
+import re
 from collections.abc import Iterable, Iterator
 from typing import IO
 
 from simkrig._support.errors import TableError
 from simkrig._tables.blocks import Again, Block, Grid
-from simkrig._tables.containers import read_arrays, read_other_sheets
-from simkrig._tables.containers.json_text import is_json, read_json
 from simkrig._tables.found import Found
 from simkrig._tables.opening import Source, opened
 from simkrig._tables.plain import Plain
 from simkrig._tables.settings import Settings
-from simkrig._tables.shapes import find_tables
 from simkrig._tables.shapes.page import page_of_rows, page_of_text
+from simkrig._tables.shapes.trying import find_tables
 from simkrig._tables.sources import MOST_BYTES, Lines, check_size, choose_encoding, decoded
 from simkrig._tables.splitting import find_dialect, split_text
 from simkrig._tables.unpacking import TEXT, unpacked
-from simkrig._tables.workbook import pick_sheet, read_sheet
 
 BLOCK_CHARACTERS = 2**19
 # A text is split only once if that leaves at most this many blocks of Python's strings in memory.
 _KEPT_BLOCKS = 8
+_JSON = re.compile(r'\s*((\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*\[\s*[-"\d])')
 
 
 @dataclasses.dataclass(frozen=True)
@@ -63,7 +65,9 @@ def _in_text(
         blocks = Again(lambda: split_text(Lines(stream, encoding, size), dialect, size, is_whole))
         return _kept(blocks, is_whole), dialect.delimiter
 
-    if is_json(next(decoded(stream, encoding, 4096))):
+    if _JSON.match(next(decoded(stream, encoding, 4096))):
+        from simkrig._tables.containers.json_text import read_json
+
         return read_json(whole_text()), "JSON"
     tables = find_tables(
         split, lambda: page_of_text(whole_text(), settings.delimiter), settings, is_whole
@@ -81,6 +85,9 @@ def contents_of(source: Source, settings: Settings, is_whole: bool) -> Iterator[
             check_size(_size(stream), MOST_BYTES, "bytes")
         tables: Plain | list[Found]
         if kind in ("xlsx", "spreadsheet"):
+            from simkrig._tables.containers.binary import read_other_sheets
+            from simkrig._tables.workbook import pick_sheet, read_sheet
+
             sheet = (
                 read_sheet(stream, settings.sheet, notes)
                 if kind == "xlsx"
@@ -94,5 +101,7 @@ def contents_of(source: Source, settings: Settings, is_whole: bool) -> Iterator[
         elif kind == TEXT:
             tables, kind = _in_text(stream, settings, is_whole, notes)
         else:
+            from simkrig._tables.containers.binary import read_arrays
+
             tables = read_arrays(kind, stream)
         yield Contents(tables, ", inside ".join([kind, *reversed(kinds)]), notes)

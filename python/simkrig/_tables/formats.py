@@ -1,14 +1,10 @@
 """Writes a table of numbers and levels in the format that a file's name asks for."""
 
-import bz2
+import importlib
 import json
-import lzma
 import re
-import zipfile
-import zlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from html import escape
 from pathlib import PurePath
 from typing import IO, Any
 
@@ -101,6 +97,8 @@ def _arrow(sheet: Sheet, stream: IO[bytes], module: str) -> None:
 
 
 def _npz(sheet: Sheet, stream: IO[bytes]) -> None:
+    import zipfile
+
     with zipfile.ZipFile(stream, "w") as archive:
         for name, array in sheet.arrays(lambda name: re.sub(r"[/\\]", "_", name)).items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
@@ -141,6 +139,8 @@ def _xlsx(sheet: Sheet, stream: IO[bytes]) -> None:
 
 
 def _ods_cell(cell: Any) -> str:
+    from html import escape
+
     if isinstance(cell, str):
         text = f"<text:p>{escape(printable(cell), quote=False)}</text:p>"
         return f'<table:table-cell office:value-type="string">{text}</table:table-cell>'
@@ -149,6 +149,8 @@ def _ods_cell(cell: Any) -> str:
 
 
 def _ods(sheet: Sheet, stream: IO[bytes]) -> None:
+    import zipfile
+
     cells = ("".join(map(_ods_cell, row)) for row in (sheet.names, *sheet.rows()))
     rows = "".join(f"<table:table-row>{own}</table:table-row>" for own in cells)
     spaces = " ".join(f'xmlns:{name}="{_XML}:{name}:1.0"' for name in ("office", "table", "text"))
@@ -182,9 +184,9 @@ _BINARY: dict[str, Callable[[Sheet, IO[bytes]], None]] = {
     ".ods": _ods,
 }
 _PACKERS: dict[str, Callable[[], Any]] = {
-    ".gz": lambda: zlib.compressobj(wbits=31),
-    ".bz2": bz2.BZ2Compressor,
-    ".xz": lzma.LZMACompressor,
+    ".gz": lambda: importlib.import_module("zlib").compressobj(wbits=31),
+    ".bz2": lambda: importlib.import_module("bz2").BZ2Compressor(),
+    ".xz": lambda: importlib.import_module("lzma").LZMACompressor(),
     ".zst": lambda: require("zstandard", "zstd", "this format").ZstdCompressor().compressobj(),
 }
 _UNWRITTEN = (".xls", ".xlsb", ".npy", ".zip", ".pkl", ".pickle")

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from simkrig._support.errors import TableError
 from simkrig._tables.finding import Contents, contents_of
 from simkrig._tables.found import Found
-from simkrig._tables.joining import joined
 from simkrig._tables.opening import Source, source_name
 from simkrig._tables.picking import as_asked, pick_table
 from simkrig._tables.plain import Plain
@@ -50,7 +49,11 @@ def read_files(sources: Sequence[Source], settings: Settings, wanted: Sequence[s
             tables.append(_one_table(contents, settings, wanted))
     name = " and ".join(names) if len(names) < 4 else f"{names[0]} and {len(names) - 1} more"
     with _blaming(name):
-        return Table._of(name, tables[0] if len(tables) == 1 else joined(tables), settings.missing)
+        if len(tables) == 1:
+            return Table._of(name, tables[0], settings.missing)
+        from simkrig._tables.joining import joined
+
+        return Table._of(name, joined(tables), settings.missing)
 
 
 def read_table(

@@ -6,7 +6,6 @@ import itertools
 import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
@@ -213,13 +212,18 @@ def _grids(source: Lines, dialect: Dialect, size: int, first: int, ahead: int) -
     scan = partial(Grid.of, delimiter=dialect.delimiter, takes_quotes=takes_quotes, arena=arena)
     waiting: deque[tuple[str, Callable[[], Scan | None]]] = deque()
     start = first
-    with ThreadPoolExecutor(max(ahead, 1)) as pool:
+    pool = None
+    with contextlib.ExitStack() as stack:
         while True:
             is_early = ahead and first > start
             while len(waiting) <= is_early * 2 * ahead and (text := source.take(size)):
                 result: Callable[[], Scan | None] = partial(scan, text)
-                with contextlib.suppress(RuntimeError):  # no more threads may start
-                    result = pool.submit(result).result if is_early else result
+                if is_early:
+                    from concurrent.futures import ThreadPoolExecutor
+
+                    pool = pool or stack.enter_context(ThreadPoolExecutor(ahead))
+                    with contextlib.suppress(RuntimeError):  # no more threads may start
+                        result = pool.submit(result).result
                 waiting.append((text, result))
             if not waiting or (cells := waiting[0][1]()) is None:
                 source.give_back("".join(text for text, _ in waiting))

@@ -1,6 +1,5 @@
 """A table that has been read."""
 
-import difflib
 from collections.abc import Sequence
 from typing import overload
 
@@ -120,6 +119,8 @@ class Table:
         if len(matches) > 1:
             raise TableError(f"{self.source}: several columns are named {name!r}; rename them")
         if not matches:
+            import difflib
+
             close = difflib.get_close_matches(name, self.names, 1)
             hint = f"did you mean {close[0]!r}?" if close else f"it has {listed(self.names, 12)}"
             if "long form" in self._shape:

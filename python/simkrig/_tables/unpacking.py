@@ -1,11 +1,8 @@
 """What kind of file some bytes are, once any compression around them is undone."""
 
-import bz2
 import contextlib
-import gzip
-import lzma
+import importlib
 import re
-import zipfile
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -35,9 +32,9 @@ _REFUSED = {
     rb"SQLite format 3\0": "it is an SQLite database; export the runs as CSV",
 }
 _OPENERS: dict[str, Any] = {
-    "gzip": gzip.open,
-    "bzip2": bz2.open,
-    "xz": lzma.open,
+    "gzip": lambda stream: importlib.import_module("gzip").open(stream),
+    "bzip2": lambda stream: importlib.import_module("bz2").open(stream),
+    "xz": lambda stream: importlib.import_module("lzma").open(stream),
     "zstd": lambda stream: (
         require("zstandard", "zstd", "reading zstd")
         .ZstdDecompressor()
@@ -46,15 +43,17 @@ _OPENERS: dict[str, Any] = {
 }
 
 
-def _members(archive: zipfile.ZipFile) -> list[str]:
+def _members(names: list[str]) -> list[str]:
     """Without folders, and what a Mac adds."""
-    return [n for n in archive.namelist() if not re.search(r"/$|(^|/)(\.|__MACOSX)", n)]
+    return [n for n in names if not re.search(r"/$|(^|/)(\.|__MACOSX)", n)]
 
 
 def _kind_of_zip(stream: IO[bytes]) -> str:
+    import zipfile
+
     try:
         with zipfile.ZipFile(stream) as archive:
-            names = _members(archive)
+            names = _members(archive.namelist())
             size = sum(item.file_size for item in archive.infolist())
     except Exception:  # a damaged one can fail anywhere
         raise TableError("it is a damaged zip, xlsx, ods or npz file") from None
@@ -76,8 +75,10 @@ def _kind_of(stream: IO[bytes]) -> str:
 
 
 def _member(stream: IO[bytes], wanted: str | int | None) -> IO[bytes]:
+    import zipfile
+
     archive = zipfile.ZipFile(stream)
-    names = _members(archive)
+    names = _members(archive.namelist())
     chosen = names if len(names) == 1 else [n for n in names if wanted in (n, n.rpartition("/")[2])]
     if len(chosen) != 1:
         raise TableError(

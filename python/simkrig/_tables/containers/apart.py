@@ -4,7 +4,6 @@ A damaged file can crash those libraries, or send them into a loop, or make them
 memory. The child gets the file on standard input, and answers with a line of JSON and plain arrays.
 """
 
-import contextlib
 import io
 import json
 import os
@@ -18,6 +17,7 @@ from typing import IO, Any
 import numpy as np
 
 from simkrig._support.errors import TableError
+from simkrig._support.system import system
 from simkrig._tables.containers.arrays import texts_of
 from simkrig._tables.containers.arrow import read_arrow
 from simkrig._tables.containers.hdf5 import read_hdf5
@@ -47,13 +47,6 @@ _CHILD = (
 )
 
 
-def _cap_memory() -> None:
-    with contextlib.suppress(ImportError, ValueError, OSError):  # not every system can
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
-
-
 def _packed(arrays: Arrays) -> tuple[list[Any], list[Any]]:
     """Text goes into the JSON, so that no array needs a pickle."""
     listing, plain, size = [], [], 0
@@ -69,7 +62,7 @@ def _packed(arrays: Arrays) -> tuple[list[Any], list[Any]]:
 
 
 def answer(kind: str) -> None:
-    _cap_memory()
+    system.cap_memory(_MOST_MEMORY)
     warnings.simplefilter("ignore")
     plain: list[Any] = []
     reply: dict[str, Any]

@@ -11,12 +11,7 @@ from simkrig._tables.found import Column, Found
 from simkrig._tables.header import clean_name
 from simkrig._tables.sources import MOST_CELLS, check_size
 
-_START = re.compile(r'\s*((\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*\[\s*[-"\d])')
 _SPACE = re.compile(r"[\s,]*")
-
-
-def is_json(start: str) -> bool:
-    return _START.match(start) is not None
 
 
 def _documents(text: str, notes: list[str]) -> tuple[list[Any], list[int]]:

@@ -5,6 +5,7 @@ import math
 import zipfile
 from typing import IO, Any
 
+import numpy  # noqa: F401 - before its parts, as another thread may be importing it
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
