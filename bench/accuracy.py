@@ -1,11 +1,9 @@
 """The default model's error and intervals, against each peer with each of two kernels."""
 
-import time
-
 import numpy as np
 
 from functions import REPORTED, TUNING, Array
-from harness import geometric_mean, isolated, rmse, show
+from harness import geometric_mean, isolated, rmse, show, timed
 from libraries import LIBRARIES, PEERS
 
 DESIGNS = 5
@@ -27,9 +25,7 @@ def measure(library: str, kernel: str, name: str) -> Array:
     rows = []
     for seed in range(DESIGNS):
         X, y, points, truth = function.data(10 * function.d, seed)
-        start = time.perf_counter()
-        fitted = fit(X, y, kernel)
-        seconds = time.perf_counter() - start
+        seconds, fitted = timed(lambda X=X, y=y: fit(X, y, kernel), 0.04)
         mean, std = fitted.predict(points)
         lower, upper = mean - Z90 * std, mean + Z90 * std
         if library == "simkrig":
@@ -53,16 +49,16 @@ def compare(names: list[str], limit: float) -> None:
             ratios[setting].append((result[0] / best[0], result[3]))
         winner = min(peers, key=lambda setting: peers[setting][0])
         rows.append([name, FUNCTIONS[name].d, ours[0] / best[0], " ".join(winner), ours[3],
-                     ours[2] / best[2], ours[1] * 1e3, best[1] / ours[1]])  # fmt: skip
+                     ours[2] / best[2], ours[1] * 1e3, best[1] * 1e3, best[1] / ours[1]])  # fmt: skip
     header = ["function", "d", "error / best peer's", "best peer", "coverage of 90%",
-              "interval score / best peer's", "ms", "times the fastest peer"]  # fmt: skip
+              "interval score / best peer's", "ms", "fastest peer's ms", "times as fast"]  # fmt: skip
     show(f"Default model at n = 10d, over {DESIGNS} designs", header, rows)
-    error, coverage, score, speed = (np.array([row[j] for row in rows]) for j in (2, 4, 5, 7))
+    error, coverage, score, speed = (np.array([row[j] for row in rows]) for j in (2, 4, 5, 8))
     print(
         f"\nError: geometric mean {geometric_mean(error):.2f}, worst {error.max():.2f}. Coverage: "
         f"mean {coverage.mean():.3f}, mean miss {np.abs(coverage - 0.9).mean():.3f}. Interval "
         f"score: {geometric_mean(score):.2f}. Speed-up: {geometric_mean(speed):.1f}, least "
-        f"{speed.min():.1f}."
+        f"{speed.min():.2f}."
     )
     show(
         "Each peer setting, on the functions that it finished",

@@ -7,6 +7,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
@@ -38,6 +39,11 @@ def isolated(limit: float, function: Callable[..., Value], *arguments: Any) -> V
     finally:
         process.kill()
         process.join()
+
+
+def part(result: Sequence[float] | str, at: int) -> float | str:
+    """One figure of what `isolated` gave, or why there is none."""
+    return result if isinstance(result, str) else result[at]
 
 
 def timed(call: Callable[[], Value], budget: float = 0.3) -> tuple[float, Value]:
@@ -75,5 +81,5 @@ def show(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> No
         return str(value)
 
     print(f"\n{title}\n")
-    for row in (header, ["---"] * len(header), *rows):
+    for row in chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(map(cell, row)) + " |", flush=True)

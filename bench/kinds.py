@@ -9,7 +9,7 @@ from scipy import stats
 
 from accuracy import score_and_coverage
 from functions import MORE_REPORTED, REPORTED, Array
-from harness import isolated, rmse, show
+from harness import isolated, part, rmse, show
 from honesty import FUNCTIONS, Case, cases
 
 _DESIGNS = ["Latin hypercube", "grid", "sweeps"]
@@ -51,8 +51,8 @@ def _fit(kind: str, case: Case, name: str, rng: np.random.Generator) -> tuple[An
     return fits[kind](), case.truth + above
 
 
-def measure(kind: str, design: str) -> str:
-    """The mean coverage, and the median of true over stated error."""
+def measure(kind: str, design: str) -> list[float]:
+    """The mean coverage, the median of true over stated error, and the fits refused."""
     names = [name for name in REPORTED | MORE_REPORTED if 2 <= FUNCTIONS[name].d <= 4]
     rng, rows, refused = np.random.default_rng(0), [], 0
     for name in _SIGNS if kind == "shape" else names:
@@ -72,8 +72,7 @@ def measure(kind: str, design: str) -> str:
             ratio = np.hypot(rmse(mean, truth), held.noise * model._is_random()) / held.rmse
             rows.append((score_and_coverage(lower, upper, truth)[1], ratio))
     covered, ratios = np.array(rows).T
-    figures = f"{covered.mean():.2f}; {np.median(ratios):.2f}"
-    return figures + (f" ({refused} of {refused + len(rows)} refused)" if refused else "")
+    return [covered.mean(), np.median(ratios), refused]
 
 
 def compare(limit: float) -> None:
@@ -84,8 +83,6 @@ def compare(limit: float) -> None:
         (kind, design): isolated(20 * limit, measure, kind, design)
         for kind, design in itertools.product(kinds, _DESIGNS)
     }
-    show(
-        "Coverage of 90% intervals; median true / stated error",
-        ["kind", *_DESIGNS],
-        [[kind, *(cells[kind, design] for design in _DESIGNS)] for kind in kinds],
-    )
+    for at, title in enumerate(["Coverage of 90%", "Median true / stated error", "Fits refused"]):
+        rows = [[kind, *(part(cells[kind, own], at) for own in _DESIGNS)] for kind in kinds]
+        show(title, ["kind", *_DESIGNS], rows)

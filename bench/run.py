@@ -24,13 +24,14 @@ import reading
 import refits
 import risk
 import search
+import startup
 import stochastic
 import tables
 
 SUITES = {
-    "five": fit.five_cases,
-    "fit": fit.all_cases,
     "accuracy": accuracy.reported,
+    "fit": fit.all_cases,
+    "five": fit.five_cases,
     "tuning": accuracy.tuning,
     "scales": published.scales,
     "categories": mixed.categories,
@@ -49,6 +50,8 @@ SUITES = {
     "predict-rows": blocks.predict_rows,
     "efficiency": efficiency.compare,
     "large": large.compare,
+    "large-noisy": large.noisy,
+    "startup": startup.compare,
     "stochastic": stochastic.compare,
     "curves": curves.compare,
     "gradients": gradients.compare,
@@ -78,15 +81,20 @@ def main() -> None:
     )
     parser.add_argument("suites", nargs="*", metavar="SUITE")
     parser.add_argument("--limit", type=float, default=30, help="seconds before a peer is skipped")
+    parser.add_argument(
+        "--threads", type=int, default=os.cpu_count(), help="for every library; by default, all"
+    )
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(unknown)}")
     for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):  # these would slow the peers' BLAS
         os.environ.pop(name, None)
+    for pool in ("OMP", "OPENBLAS", "MKL", "RAYON", "NUMBA"):
+        os.environ[f"{pool}_NUM_THREADS"] = str(options.threads)
 
     import simkrig
 
-    print(f"{platform.machine()}, {os.cpu_count()} processors, {simkrig.simd_path()}")
+    print(f"{platform.machine()}, {options.threads} threads, {simkrig.simd_path()}")
     versions = {d.name.lower(): d.version for d in metadata.distributions()}
     print(", ".join(f"{name} {versions[name]}" for name in PACKAGES if name in versions))
     for name in options.suites or [

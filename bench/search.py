@@ -68,10 +68,7 @@ def _row(
     score, seconds = medians.pop("simkrig")
     scores = [own[0] for own in medians.values()] or [np.nan]
     ratio = score / max(scores) if has_front else max(score, FLOOR) / max(min(scores), FLOOR)
-    cells = [
-        f"{medians[lib][0]:.{3 + has_front}g} ({len(searches[lib])})" if lib in medians else ""
-        for lib in PEERS
-    ]
+    cells = [f"{medians[lib][0]:.{3 + has_front}g}" if lib in medians else "" for lib in PEERS]
     times = [seconds / medians[lib][1] if lib in medians else np.nan for lib in PEERS]
     return [name, f"{score:.{3 + has_front}g}", *cells, ratio, seconds], [ratio, *times]
 
@@ -80,7 +77,7 @@ def _compare(problems: dict[str, object], limit: float) -> None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
         os.environ[name] = "1"
     for has_front, title in ((False, "Median regret"), (True, "Median hypervolume")):
-        rows, ratios = [], []
+        rows, ratios, seeds = [], [], []
         for name in problems:
             problem = (REPORTED | TUNING)[name](0)
             if bool(problem.reference) != has_front:
@@ -91,8 +88,10 @@ def _compare(problems: dict[str, object], limit: float) -> None:
             row, own = _row(name, searches, has_front)
             rows.append([row[0], problem.budget, *row[1:]])
             ratios.append(own)
+            seeds.append([name, *(len(searches.get(lib, ())) for lib in PEERS)])
         header = ["problem", "runs", "simkrig", *PEERS, "to the best", "seconds"]
-        show(f"{title} (seeds)", header, rows)
+        show(title, header, rows)
+        show("The peers' seeds", ["problem", *PEERS], seeds)
         columns = zip(
             ["score", *(f"time, {lib}" for lib in PEERS)], np.transpose(ratios), strict=True
         )
