@@ -135,7 +135,7 @@ def test_the_report_says_which_columns_and_runs_were_left_out(cli, tmp_path):
         "--report",
         "r.html",
     )
-    notes = html.unescape((tmp_path / "r.html").read_text()).partition("Warnings")[2]
+    notes = html.unescape((tmp_path / "r.html").read_text()).rpartition("Warnings and notes")[2]
     assert "'seed' (an id or a seed)" in notes
     assert "1 failed run left out, for an empty, NaN or error cell: line 5" in notes
 
@@ -218,7 +218,7 @@ def test_a_report_of_almost_nothing(cli, tmp_path, y):
         "--report",
         "r.html",
     )
-    assert "<li>" in (tmp_path / "r.html").read_text().partition("Warnings")[2]
+    assert "<li>" in (tmp_path / "r.html").read_text().rpartition("Warnings and notes")[2]
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")

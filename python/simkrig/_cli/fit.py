@@ -24,7 +24,7 @@ from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.output import beside, check_targets, print_json, write_text
 from simkrig._models.model import Model
-from simkrig._report import render
+from simkrig._report.model import render
 from simkrig._roles.runs import Runs
 from simkrig._support.errors import quietly, require
 from simkrig._support.files import is_stream

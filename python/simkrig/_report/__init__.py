@@ -1,0 +1,1 @@
+"""Self-contained HTML pages. All of them share `markup`, `figures` and `page`."""
