@@ -15,6 +15,7 @@ from simkrig._models.summary import Summary
 from simkrig._support.text import as_flags
 
 MOST_OUTPUTS = 12
+_ACCURATE_Q2 = 0.99
 Reword: TypeAlias = Callable[[str], str]
 
 
@@ -62,7 +63,9 @@ def assess(
         is_tested = test is not None and not np.isnan(test[1][:, g]).all()
         tested = validate(model, output=g, test=test) if is_tested else None
         try:
-            indices = _sensitivity(model, g, with_intervals)
+            # Only an accurate prediction has the response's indices, and needs no simulations.
+            is_accurate = checked is not None and checked.q2 >= _ACCURATE_Q2 and checked.grade
+            indices = _sensitivity(model, g, with_intervals or not is_accurate)
             advice += indices._cautions() if indices and g == 0 else []
         except ValueError as error:
             indices = None

@@ -25,6 +25,9 @@ from simkrig._support.text import text_table
 
 COLUMNS = ["input", "alone", "with interactions"]
 _DRAWS, _DRAWN_ROWS = 200, 256
+# A model's stated deviations are themselves uncertain, and err on the safe side. On test functions
+# its real errors are typically this share of them, give or take this factor.
+_USUAL_ERROR, _ERROR_SPREAD = 0.75, 1.65
 _GRID, _AVERAGED = 21, 64
 
 
@@ -122,29 +125,45 @@ def _indices(at_a: Array, at_b: Array, at_mixed: Array) -> Array:
     return np.asarray(np.where(is_constant, 0, parts / np.where(is_constant, 1, variance)))
 
 
+def _evenly(rng: np.random.Generator) -> Array:
+    """A probability for each draw, spread evenly and in random order."""
+    return (rng.permutation(_DRAWS) + 0.5) / _DRAWS
+
+
 def _shifts(
     model: Model, output: int, a: Array, b: Array, j: int, rng: np.random.Generator
 ) -> Array:
-    """(2, draws): how far conditional simulations move input j's indices, on the same points."""
+    """(2, draws): how far input j's indices may lie from the prediction's, by conditional simulation.
+
+    They do not centre on 0. A response is the prediction plus an error, whose variance is mostly
+    in interactions, so its totals are higher and its first-order indices lower.
+    """
+    from scipy.special import ndtri
+
     a, b = a[:_DRAWN_ROWS], b[:_DRAWN_ROWS]
     points = np.vstack([a, b, with_column(a, j, b[:, j])])
     posterior = model._posterior(output)
     mean = posterior.mean(points)[:, None]
-    widened = mean + (posterior.sample(points, _DRAWS, as_seed(rng)) - mean) * model._widening(
-        output
-    )
+    size = model._widening(output) * _USUAL_ERROR * _ERROR_SPREAD ** ndtri(_evenly(rng))
+    widened = mean + (posterior.sample(points, _DRAWS, as_seed(rng)) - mean) * size
     draws, predicted = map(posterior.transform.inverse, (widened, mean[:, 0]))
-    return np.asarray(_indices(*np.split(draws, 3)) - _indices(*np.split(predicted, 3))[:, None])
+    shifts = _indices(*np.split(draws, 3)) - _indices(*np.split(predicted, 3))[:, None]
+    # The estimated kernel says how much of the error's variance involves this input, but it could
+    # be any part: so the total gets a uniform error, as wide as the error's share.
+    unexplained = (draws - predicted[:, None]).var(axis=0)
+    whole = np.maximum(unexplained + predicted.var(), 1e-300)
+    shifts[1] += (_evenly(rng) - 0.5) * unexplained / whole
+    return np.asarray(shifts)
 
 
-def _margins(shifts: Array, each: Array, level: float, rng: np.random.Generator) -> Array:
-    """(2 indices, 2 ends): from the model's `shifts`, and the spread of `each` scrambling's estimate."""
-    from scipy import special
+def _quantiles(shifts: Array, each: Array, level: float, rng: np.random.Generator) -> Array:
+    """(2 indices, 3): the median and the ends, from the model's `shifts` and from `each`
+    scrambling's estimate for the prediction."""
+    from scipy.special import stdtrit
 
-    t = special.stdtrit(SCRAMBLES - 1, (rng.permutation(_DRAWS) + 0.5) / _DRAWS)
-    moves = shifts + np.outer(each.std(axis=1, ddof=1) / SCRAMBLES**0.5, t)
-    lower, upper = np.quantile(moves, [(1 - level) / 2, (1 + level) / 2], axis=1)
-    return np.column_stack([np.minimum(lower, 0), np.maximum(upper, 0)])
+    error = np.outer(each.std(axis=1, ddof=1), stdtrit(SCRAMBLES - 1, _evenly(rng)))
+    possible = each.mean(axis=1, keepdims=True) + shifts + error / SCRAMBLES**0.5
+    return np.quantile(possible, [0.5, (1 - level) / 2, (1 + level) / 2], axis=1).T
 
 
 @overload
@@ -162,9 +181,10 @@ def sobol_indices(
     random_state: RandomState = 0,
     progress: bool | None = None,
 ) -> Sensitivity | CurveSensitivity:
-    """First-order and total indices of the model's prediction, and main-effect curves.
+    """First-order and total indices of a fitted model, and main-effect curves.
 
-    The intervals come from conditional simulations of the response, and from the sampling error.
+    Conditional simulations give responses that the runs allow. Each index is the median over those,
+    and its interval holds their spread and the sampling error.
 
     Parameters
     ----------
@@ -180,7 +200,8 @@ def sobol_indices(
     output : int or str, default 0
         The output's position or name.
     level : float or None, default 0.9
-        The intervals' probability. None leaves them out, which is quicker.
+        The intervals' probability. None leaves out the simulations, which is quicker, and gives the
+        indices of the prediction itself. Those understate the interactions of a rough model.
     n_samples : int, default 8192
         Quasi-random base points, at least 512, rounded up to a power of two; each costs d + 2
         predictions.
@@ -222,14 +243,12 @@ def sobol_indices(
     # A curve averages over few points, so its level is corrected to that of them all.
     averaged = np.tile(a[:_AVERAGED], (_GRID, 1))
     correction = at_a.mean() - at_a[:_AVERAGED, 0].mean()
-    estimates = np.empty((2, d))
-    margins = np.zeros((2, 2, d))
+    found = np.empty((2, 3, d))  # first and total; the estimate and its two ends
     effects = np.empty((d, _GRID))
     by_level: dict[str, dict[str, float]] = {}
     with progress_bar(d, "inputs", progress) as bar:
         for j in range(d):
             each = _indices(at_a, at_b, predict(with_column(a, j, b[:, j])))
-            estimates[:, j] = np.clip(each.mean(axis=1), 0, 1)
             held = with_column(averaged, j, np.repeat(grid[j], _AVERAGED))
             effects[j] = predict(held, _GRID).mean(axis=0) + correction
             if j in levels:
@@ -238,18 +257,20 @@ def sobol_indices(
                 by_level[model._input_labels()[j]] = dict(
                     zip(shown, (means + correction).tolist(), strict=True)
                 )
-            if level is not None:
-                margins[..., j] = _margins(_shifts(model, g, a, b, j, rng), each, level, rng)
+            found[..., j] = (
+                each.mean(axis=1, keepdims=True)
+                if level is None
+                else _quantiles(_shifts(model, g, a, b, j, rng), each, level, rng)
+            )
             bar.update()
-    estimates[0] = np.minimum(*estimates)
-    ends = np.clip(estimates[:, None] + margins, 0, 1)
+    first, total = np.clip([np.minimum(*found), found[1]], 0, 1)
     return Sensitivity(
         inputs=model._input_labels(),
         output=model._output_labels()[g],
-        first=estimates[0],
-        total=estimates[1],
-        first_interval=None if level is None else ends[0],
-        total_interval=None if level is None else ends[1],
+        first=first[0],
+        total=total[0],
+        first_interval=None if level is None else first[1:],
+        total_interval=None if level is None else total[1:],
         grid=grid,
         main_effects=effects,
         dependent=dependent_inputs(model),
