@@ -1,5 +1,6 @@
 // What is done with a fitted model: drawing its errors, matching it to measurements, exporting it.
 #include "bindings.hpp"
+#include "export/profiler.hpp"
 #include "uncertainty/likelihood.hpp"
 #include "uncertainty/paths.hpp"
 
@@ -20,6 +21,12 @@ template <class Fitted>
 std::string c_source(const Fitted& model, const std::string& name, bool with_std) {
   const WithoutGil no_gil;
   return to_c(model, {name, with_std});
+}
+
+template <class Fitted, class Outputs>
+std::string script_source(const Fitted& model, const Outputs& outputs, double level) {
+  const WithoutGil no_gil;
+  return detail::to_javascript(model, outputs, level);
 }
 
 }  // namespace
@@ -48,6 +55,15 @@ void bind_uses(py::module_& module) {
   module.def("c_identifier", c_identifier);
   module.def("to_c", c_source<Model>);
   module.def("to_c", c_source<CurveKriging>);
+  module.def("to_javascript", script_source<Model, Index>);
+  module.def("to_javascript", script_source<CurveKriging, std::vector<Index>>);
+  module.def("learnt_scales", [](const Model& model, Index output) {
+    py::list found;
+    for (const detail::LearntScale& own : detail::learnt_scales(model, output)) {
+      found.append(py::make_tuple(own.input, own.values, own.places));
+    }
+    return found;
+  });
 }
 
 }  // namespace simkrig::python

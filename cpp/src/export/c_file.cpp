@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "simkrig/export.hpp"
-#include "simkrig/limits.hpp"
 #include "support/record.hpp"
 
 namespace simkrig {
@@ -75,25 +74,23 @@ std::string CFile::new_name(const char* stem) {
   return concat(prefix_, "_", stem, count > 0 ? to_text(count + 1) : "");
 }
 
-void CFile::check_room(Index numbers) const {
-  if (numbers <= limits::kExportedNumbers - numbers_) return;
-  fail("the exported file would hold over ", limits::kExportedNumbers,
-       " numbers, which is the limit; leave out the deviation, or fit fewer runs or values");
-}
+void CFile::check_room(Index numbers) const { dialect_->check_size(numbers_ + numbers); }
 
 std::string CFile::table(const char* stem, const View& values) {
+  return array(stem, values, false);
+}
+
+std::string CFile::row(const char* stem, const View& values, const std::string& index) {
+  return dialect_->row(array(stem, values, true), values.cols(), index);
+}
+
+std::string CFile::array(const char* stem, const View& values, bool by_rows) {
   check_room(values.rows() * values.cols());
-  std::string cells = values.empty() ? "\n  0.0" : "";  // C has no empty arrays
-  for (Index i = 0, at = 0; i < values.rows(); ++i) {
-    for (Index j = 0; j < values.cols(); ++j, ++at) {
-      cells += concat(at % 4 == 0 ? "\n  " : " ", c_number(values(i, j)), ",");
-    }
-  }
-  const auto [found, is_new] = defined_.try_emplace(std::move(cells));
+  const auto [found, is_new] = defined_.try_emplace(dialect_->cells(values, by_rows));
   if (!is_new) return found->second;
   numbers_ += values.rows() * values.cols();
   found->second = new_name(stem);
-  text_ += concat("static const double ", found->second, "[] = {", found->first, "\n};\n\n");
+  text_ += dialect_->array(found->second, found->first);
   return found->second;
 }
 
@@ -102,8 +99,9 @@ std::string CFile::function(const char* stem, const std::string& signature,
   const auto [found, is_new] = defined_.try_emplace(signature + body);
   if (!is_new) return found->second;
   found->second = new_name(stem);
-  add(concat("static ", replaced(signature, '@', found->second), " {",
-             body.front() == '\n' ? "" : "\n", body, "}\n\n"));
+  const std::string definition = concat(replaced(signature, '@', found->second), " {",
+                                        body.front() == '\n' ? "" : "\n", body, "}\n\n");
+  text_ += dialect_->function(replaced(definition, '$', prefix_), prefix_ + "_");
   return found->second;
 }
 

@@ -1,9 +1,9 @@
-// The text of a C file, as it is put together.
+// The text of a C file as it is put together, or of its twin in another `Dialect`.
 #pragma once
 
 #include <map>
 
-#include "support/checks.hpp"
+#include "export/dialect.hpp"
 
 namespace simkrig::detail {
 
@@ -16,22 +16,32 @@ std::string c_comment(const std::string& text);
 /// text that it is given.
 class CFile {
  public:
-  explicit CFile(std::string prefix) : prefix_(std::move(prefix)) {}
+  explicit CFile(std::string prefix, const Dialect& dialect = c_dialect())
+      : prefix_(std::move(prefix)), dialect_(&dialect) {}
 
   /// The name of a constant array with these values, row by row. Equal arrays are written once.
-  /// Throws when the file passes `limits::kExportedNumbers`.
+  /// Throws when the file passes its dialect's limit.
   std::string table(const char* stem, const View& values);
+  /// A pointer to row `index` of such an array.
+  std::string row(const char* stem, const View& values, const std::string& index);
+  /// An expression that moves a pointer on.
+  std::string advance(const std::string& pointer, const std::string& count) const {
+    return dialect_->advance(pointer, count);
+  }
   /// Throws if so many more numbers would pass it.
   void check_room(Index numbers) const;
   /// The name of a static function. `signature` has "@" in its place. Equal ones are written once.
   std::string function(const char* stem, const std::string& signature, const std::string& body);
+  /// As it is, whatever the dialect.
   void add(const std::string& text);
   const std::string& text() const { return text_; }
 
  private:
   std::string new_name(const char* stem);
+  std::string array(const char* stem, const View& values, bool by_rows);
 
   std::string prefix_;
+  const Dialect* dialect_;
   std::string text_;
   /// Names, by the text of their definitions.
   std::map<std::string, std::string> defined_;

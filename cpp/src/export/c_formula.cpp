@@ -3,6 +3,7 @@
 #include "export/c_covariance.hpp"
 #include "export/c_scales.hpp"
 #include "process/exact.hpp"
+#include "support/statistics.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -27,8 +28,7 @@ std::string c_monomial(const Indices& factors) {
 /// The covariance of u with observation i.
 std::string c_cross(CFile& file, const Dataset& data, const Covariance& covariance) {
   const std::string function = c_covariance(file, covariance, data.has_slopes);
-  return concat(function, "(u, ", file.table("sites", View(data.sites.transpose())), " + ",
-                data.sites.rows(), " * i)");
+  return concat(function, "(u, ", file.row("sites", View(data.sites.transpose()), "i"), ")");
 }
 
 std::string c_mean(CFile& file, const Formula::Mean& part) {
@@ -76,8 +76,8 @@ std::string c_variance(CFile& file, const Formula::Variance& part) {
   const std::string prior = c_covariance(file, covariance, data.has_slopes);
   const std::string factor = file.table("factor", lower);
   body += concat("  double v[", n, "], left = ", prior, "(u, u);\n  const double *row = ", factor,
-                 ";\n  for (int i = 0; i < ", n,
-                 "; row += ++i) {\n    double k = ", c_cross(file, data, covariance), ";\n");
+                 ";\n  for (int i = 0; i < ", n, "; ", file.advance("row", "++i"),
+                 ") {\n    double k = ", c_cross(file, data, covariance), ";\n");
   const auto times_terms = [&](const char* target, const Mat& rows, const char* row) {
     return concat("    for (int t = 0; t < ", terms, "; ++t) ", target, " ",
                   file.table("trend", rows), "[", terms, " * ", row, " + t] * terms[t];\n");
@@ -99,6 +99,27 @@ std::string c_variance(CFile& file, const Formula::Variance& part) {
   }
   return file.function("variance", kOfPoint,
                        concat(body, "  return ", c_number(part.weight), " * fmax(left, 0);\n"));
+}
+
+std::string c_squares(CFile& file, const Formula::Squares& squares) {
+  const MeanSurface& surface = squares.surface;
+  const Problem& problem = *surface.problem;
+  const Index n = problem.data().size();
+  const Mat coefficients = problem.trend().turn(0) * surface.beta;
+  const Index width = n + coefficients.rows();
+  std::string body = c_place(file, problem, 0, {});
+  body += concat("  double k[", width, "], total = 0;\n  for (int i = 0; i < ", n,
+                 "; ++i) k[i] = ", c_cross(file, problem.data(), *surface.covariance), ";\n");
+  for (Index t = n; t < width; ++t) {
+    body += concat("  k[", t, "] = ", c_monomial(problem.trend().monomials()[t - n]), ";\n");
+  }
+  const Mat columns = stack_rows(surface.alpha.topRows(n), coefficients);
+  body += concat("  for (int c = 0; c < ", columns.cols(), "; ++c) {\n    const double *row = ",
+                 file.row("columns", View(columns.transpose()), "c"),
+                 ";\n    double sum = 0;\n    for (int i = 0; i < ", width,
+                 "; ++i) sum += row[i] * k[i];\n    total += sum * sum;\n  }\n");
+  return file.function("excess", kOfPoint,
+                       concat(body, "  return ", c_number(squares.weight), " * total;\n"));
 }
 
 /// Declares the members m of a median, in rising order.
@@ -130,6 +151,20 @@ std::string c_modelled_mean(CFile& file, const Formula& formula) {
   return concat("  const double z = ", sum, ";\n");
 }
 
+/// Declares z and its variance, but for the spread of a median's members.
+std::string c_modelled_moments(CFile& file, const Formula& formula) {
+  if (formula.variances.empty() && !formula.is_median) fail("its deviation has no closed form");
+  std::string body = c_modelled_mean(file, formula) + "  double variance = 0;\n";
+  for (const Formula::Variance& part : formula.variances) {
+    body += concat("  variance += ", c_variance(file, part), "(x);\n");
+  }
+  if (formula.excess) {
+    body +=
+        concat("  variance = fmax(variance + ", c_squares(file, formula.excess()), "(x), 0);\n");
+  }
+  return body;
+}
+
 }  // namespace
 
 std::string c_prediction(CFile& file, const ModelState& state, Index output) {
@@ -141,14 +176,11 @@ std::string c_prediction(CFile& file, const ModelState& state, Index output) {
 
 std::string c_prediction_deviation(CFile& file, const ModelState& state, Index output) {
   const Formula formula = state.predictor().formula(output);
-  if (formula.variances.empty() && !formula.is_median) {
+  if (formula.excess) {
     fail("this ", state.info().kind,
          " model's weights are not the optimal ones, so its deviation cannot be exported");
   }
-  std::string body = c_modelled_mean(file, formula) + "  double variance = 0;\n";
-  for (const Formula::Variance& part : formula.variances) {
-    body += concat("  variance += ", c_variance(file, part), "(x);\n");
-  }
+  std::string body = c_modelled_moments(file, formula);
   if (const Index count = length(formula.means); formula.is_median) {
     body += concat("  double centre = 0;\n  for (int i = 0; i < ", count,
                    "; ++i) centre += m[i] / ", count, ";\n  for (int i = 0; i < ", count,
@@ -158,6 +190,28 @@ std::string c_prediction_deviation(CFile& file, const ModelState& state, Index o
   return file.function(
       "predict_std", kOfPoint,
       concat(body, "  return ", c_deviation(file, state.transform(output)), "(z, variance);\n"));
+}
+
+// As `Model::predict_interval`.
+std::string c_prediction_interval(CFile& file, const ModelState& state, Index output,
+                                  double level) {
+  const bool has_members = state.predictor().n_members() > 0;
+  const Predictor& predictor = has_members ? state.predictor() : state.interval_predictor();
+  const Formula formula = predictor.formula(output);
+  std::string body = c_modelled_moments(file, formula);
+  if (has_members) {
+    const Indices ranks = sequence(predictor.n_members());
+    const Index rank = std::lround(order_statistic({ranks.begin(), ranks.end()}, (1 - level) / 2));
+    body += concat("  const double lower = m[", rank, "], upper = m[", ranks.back() - rank, "];\n");
+  } else {
+    body +=
+        concat("  const double reach = ", c_number(predictor.interval_width(output).factor(level)),
+               " * sqrt(variance), lower = z - reach, upper = z + reach;\n");
+  }
+  const std::string inverse = c_inverse(file, state.transform(output));
+  return file.function("interval", "void @(const double *x, double *y, int at)",
+                       concat(body, "  y[at] = ", inverse, "(z);\n  y[at + 1] = ", inverse,
+                              "(lower);\n  y[at + 2] = ", inverse, "(upper);\n"));
 }
 
 }  // namespace simkrig::detail

@@ -1,7 +1,7 @@
 // What an exported file shows: its first comment, and its public functions.
 #include "simkrig/export.hpp"
 
-#include "curves/curve_state.hpp"
+#include "export/c_curves.hpp"
 #include "export/c_formula.hpp"
 #include "export/c_scales.hpp"
 
@@ -78,31 +78,14 @@ void add_curves(CFile& file, const CurveState& state, bool of_std) {
   file.check_room(of_std ? k : k * (r + 1));
   std::string body =
       concat("  if (!", c_guard(file, state.scores.front()), ") {\n    for (int t = 0; t < ", k,
-             "; ++t) y[t] = (double)NAN;\n    return;\n  }\n  double score[", r, "]",
-             of_std ? concat(", spread[", r, "]") : "", ";\n");
-  for (Index c = 0; c < r; ++c) {
-    const ModelState& own = state.scores[c].state();
-    body += concat("  score[", c, "] = ", c_prediction(file, own, 0), "(x);\n");
-    if (!of_std) continue;
-    body += concat("  spread[", c, "] = pow(", c_prediction_deviation(file, own, 0), "(x), 2) + ",
-                   c_number(state.noise[c]), ";\n");
-  }
-  const std::string centre = file.table("centre", state.centre);
-  body += concat("  for (int t = 0; t < ", k,
-                 "; ++t) {\n    const double *basis = ", file.table("basis", state.basis), " + ", r,
-                 " * t;\n    double z = ", centre, "[t];\n    for (int c = 0; c < ", r,
-                 "; ++c) z += score[c] * basis[c];\n");
-  if (of_std) {
-    body += concat("    double variance = ", file.table("residual", state.residual),
-                   "[t];\n    for (int c = 0; c < ", r,
-                   "; ++c) variance += spread[c] * basis[c] * basis[c];\n");
-    body += concat("    y[t] = isnan(z) ? z : ", c_deviation(file, *state.transform), "(z, ",
-                   c_number(state.factor * state.factor), " * variance);\n");
-  } else {
-    body += concat("    y[t] = ", c_inverse(file, *state.transform), "(z);\n");
-  }
-  file.add(concat("void $", of_std ? "_std" : "", "(const double *x, double *y) {\n", body,
-                  "  }\n}\n\n"));
+             "; ++t) y[t] = (double)NAN;\n    return;\n  }\n");
+  body += c_for_each_value(file, state, sequence(k), of_std, [&] {
+    if (!of_std) return concat("    y[t] = ", c_inverse(file, *state.transform), "(z);\n");
+    return concat("    y[t] = isnan(z) ? z : ", c_deviation(file, *state.transform), "(z, ",
+                  c_number(state.factor * state.factor), " * variance);\n");
+  });
+  file.add(
+      concat("void $", of_std ? "_std" : "", "(const double *x, double *y) {\n", body, "}\n\n"));
 }
 
 }  // namespace

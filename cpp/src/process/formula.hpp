@@ -1,6 +1,8 @@
 // A predictor of one output in closed form, from which it can be written out as a program.
 #pragma once
 
+#include <functional>
+
 #include "process/surface.hpp"
 
 namespace simkrig::detail {
@@ -20,12 +22,20 @@ struct Formula {
     double weight;
     Indices columns{};
   };
+  /// `weight` times the sum of the squares of a scaled surface's columns.
+  struct Squares {
+    MeanSurface surface;
+    double weight;
+  };
 
   /// The mean is their sum, or else their median.
   std::vector<Mean> means;
   /// Their sum; empty if the variance has no such form. That of a median is its members' spread.
   std::vector<Variance> variances{};
   bool is_median = false;
+  /// What weights that are not the optimal ones add to the variance. It is found on demand, since
+  /// it may have a column for each observation.
+  std::function<Squares()> excess{};
 };
 
 }  // namespace simkrig::detail

@@ -14,7 +14,6 @@ namespace {
 constexpr Index kMostRuns = 4000;
 constexpr Index kMostTried = 200;
 constexpr Index kNoLabel = -1;
-constexpr double kFarthestSupported = 1000;
 // In deviations of the runs.
 constexpr double kLeastOvershoot = 0.25;
 // Of the mean variance: inputs that are tied exactly may still be rounded.
@@ -56,24 +55,24 @@ Mat Support::numbers_of(const Mat& x) const {
 
 Support::Support(const Mat& runs, const InputKinds& kinds) : kinds_(kinds) {
   const Mat x = numbers_of(runs);
-  low_ = x.colwise().minCoeff();
-  high_ = x.colwise().maxCoeff();
+  shape_.low = x.colwise().minCoeff();
+  shape_.high = x.colwise().maxCoeff();
   const Mat points = thinned_points(x);
   const Layout layout = Layout::of(points);
-  varying_ = layout.varying;
-  if (varying_.empty()) return;
-  const Mat unit = unit_columns(points, varying_);
+  shape_.varying = layout.varying;
+  if (shape_.varying.empty()) return;
+  const Mat unit = unit_columns(points, shape_.varying);
   const auto n = static_cast<double>(unit.rows());
   const auto d = static_cast<double>(unit.cols());
-  unit_ = unit.transpose();
-  centre_ = unit_.rowwise().mean();
-  const Mat centred = unit_.colwise() - centre_;
+  shape_.unit = unit.transpose();
+  shape_.centre = shape_.unit.rowwise().mean();
+  const Mat centred = shape_.unit.colwise() - shape_.centre;
   Mat covariance = centred * centred.transpose() / n;
   // With few runs, the narrow directions are narrow by chance.
   covariance.diagonal().array() +=
       covariance.trace() / d * std::clamp(d * d / n / n, kLeastRidge, 1.0);
-  whitening_ = symmetric_power(covariance, -0.5);
-  white_ = whitening_ * centred;
+  shape_.whitening = symmetric_power(covariance, -0.5);
+  shape_.white = shape_.whitening * centred;
 
   // A few clusters are islands, and the sea between them is no part of the design.
   const bool has_islands =
@@ -84,25 +83,30 @@ Support::Support(const Mat& runs, const InputKinds& kinds) : kinds_(kinds) {
   Vector overshoots;
   Vector distances;
   for (const Index i : tried) {
-    overshoots.push_back(overshoot(white_.col(i), label_[i]));
-    distances.push_back(distance(unit_.col(i), label_[i]));
+    overshoots.push_back(overshoot(shape_.white.col(i), label_[i]));
+    distances.push_back(distance(shape_.unit.col(i), label_[i]));
   }
-  range_limit_ = std::clamp(2 / n, 0.05, 0.15);
+  shape_.range_limit = std::clamp(2 / n, 0.05, 0.15);
   // The outermost runs of a regular design are no sign that a new point may lie further out.
   const double usual = layout.is_regular() ? 0 : std::max(order_statistic(overshoots, 0.75), 0.0);
   // With two or three inputs, an empty corner is plain to see however few the runs are.
-  overshoot_limit_ = d == 1 ? HUGE_VAL : std::min(kLeastOvershoot + 1.4 * usual, 0.4 * (d - 1));
+  shape_.overshoot_limit =
+      d == 1 ? HUGE_VAL : std::min(kLeastOvershoot + 1.4 * usual, 0.4 * (d - 1));
   // Distances vary less in many dimensions.
-  distance_limit_ = (1.3 + 1.7 / d) * order_statistic(distances, 0.9);
+  shape_.distance_limit = (1.3 + 1.7 / d) * order_statistic(distances, 0.9);
   if (layout.design != Layout::Design::one_at_a_time) {
-    distance_limit_ = std::hypot(distance_limit_, half_diagonal(unit, layout));
+    shape_.distance_limit = std::hypot(shape_.distance_limit, half_diagonal(unit, layout));
   }
+}
+
+Support Support::of(const Runs& runs, Index output) {
+  return {take_rows(runs.x, runs.observed_rows({output})), runs.kinds};
 }
 
 double Support::overshoot(const Vec& white, Index skipped) const {
   const double radius = white.norm();
   if (radius == 0) return 0;
-  const Vec reach = white_.transpose() * (white / radius);
+  const Vec reach = shape_.white.transpose() * (white / radius);
   double farthest = 0;
   for (Index i = 0; i < reach.size(); ++i) {
     if (label_[i] != skipped) farthest = std::max(farthest, reach[i]);
@@ -112,29 +116,32 @@ double Support::overshoot(const Vec& white, Index skipped) const {
 
 double Support::distance(const Vec& unit, Index skipped) const {
   double least = HUGE_VAL;
-  for (Index i = 0; i < unit_.cols(); ++i) {
-    if (label_[i] != skipped) least = std::min(least, (unit_.col(i) - unit).squaredNorm());
+  for (Index i = 0; i < shape_.unit.cols(); ++i) {
+    if (label_[i] != skipped) least = std::min(least, (shape_.unit.col(i) - unit).squaredNorm());
   }
   return std::sqrt(least);
 }
 
 double Support::extrapolation(const Vec& given) const {
   const Vec point = numbers_of(given.transpose()).transpose();
-  Vec unit(length(varying_));
+  Vec unit(length(shape_.varying));
   double beyond = 0;
   for (Index j = 0, own = 0; j < point.size(); ++j) {
-    if (low_[j] == high_[j]) {
-      if (std::abs(point[j] - low_[j]) > 1e-9 * std::abs(low_[j])) return kFarthestSupported;
+    if (shape_.low[j] == shape_.high[j]) {
+      if (std::abs(point[j] - shape_.low[j]) > kRounding * std::abs(shape_.low[j]))
+        return kFarthest;
       continue;
     }
-    const double share = unit[own++] = (point[j] - low_[j]) / (high_[j] - low_[j]);
-    beyond = std::max({beyond, -share / range_limit_, (share - 1) / range_limit_});
+    const double share = unit[own++] =
+        (point[j] - shape_.low[j]) / (shape_.high[j] - shape_.low[j]);
+    beyond = std::max({beyond, -share / shape_.range_limit, (share - 1) / shape_.range_limit});
   }
-  if (unit.size() == 0 || beyond >= kFarthestSupported) return std::min(beyond, kFarthestSupported);
-  const double most =
-      std::max({beyond, overshoot(whitening_ * (unit - centre_), kNoLabel) / overshoot_limit_,
-                distance(unit, kNoLabel) / distance_limit_});
-  return most < 1e-9 ? 0 : std::min(most, kFarthestSupported);
+  if (unit.size() == 0 || beyond >= kFarthest) return std::min(beyond, kFarthest);
+  const double most = std::max(
+      {beyond,
+       overshoot(shape_.whitening * (unit - shape_.centre), kNoLabel) / shape_.overshoot_limit,
+       distance(unit, kNoLabel) / shape_.distance_limit});
+  return most < kRounding ? 0 : std::min(most, kFarthest);
 }
 
 }  // namespace simkrig::detail

@@ -116,6 +116,13 @@ class Widened final : public Predictor {
     Formula own = fitted_->formula(output);
     if (own.variances.empty()) return own;
     for (Formula::Variance& part : own.variances) part.weight *= outputs_[output].square();
+    if (own.excess) {
+      own.excess = [plain = own.excess, factor = outputs_[output].square()] {
+        Formula::Squares squares = plain();
+        squares.weight *= factor;
+        return squares;
+      };
+    }
     for (const GapProcess& gap : outputs_[output].gaps) own.variances.push_back(gap.formula());
     return own;
   }

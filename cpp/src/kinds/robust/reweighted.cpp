@@ -52,6 +52,17 @@ void WeightedSum::predict(const View& x, Index output, double* mean, double* var
   }
 }
 
+// Weight i is the prediction from a 1 at observation i and zeros elsewhere.
+Formula WeightedSum::formula(Index output) const {
+  Formula own = shifted_->formula(output);
+  own.excess = [this] {
+    const System::Solution each = shifted_->system().solve(penalty_.cwiseSqrt().asDiagonal());
+    const MeanSurface& mean = shifted_->surface();
+    return Formula::Squares{{mean.problem, mean.covariance, each.alpha, each.beta, true}, -rho_};
+  };
+  return own;
+}
+
 Constrained::Constrained(ExactProcessPtr nominal, Vec penalty, bool bounds_rc, double bound,
                          Workers& workers)
     : Reweighted(std::move(nominal), std::move(penalty)),

@@ -49,7 +49,7 @@ class WeightedSum final : public Reweighted {
   HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const override {
     return shifted_->cross_validate(fold, output, workers);
   }
-  Formula formula(Index output) const override { return {shifted_->formula(output).means}; }
+  Formula formula(Index output) const override;
 
  private:
   std::string description() const override { return "a weighted-sum robust model"; }

@@ -65,7 +65,19 @@ void Detrended::predict(const View& x, Index output, double* mean, double* varia
 Formula Detrended::formula(Index output) const {
   // The residuals' surface has the output's shift already.
   const MeanSurface trend{problem_, nullptr, Mat(0, 1), problem_->scale(0) * beta_, true};
-  return {{{residuals_->surface(), output}, {trend, output}}};
+  Formula own = residuals_->formula(output);
+  own.means.push_back({trend, output});
+  own.excess = [this] {
+    // The columns of g (QᵀC Q)^½, with the ordinary predictor's constant put in this trend's terms.
+    const Mat& q = problem_->data().basis;
+    const System::Solution kriged = residuals_->system().solve(q);
+    const Mat constant = q.transpose() * residuals_->problem().data().basis;
+    const Mat root = symmetric_power(trend_covariance_, 0.5);
+    return Formula::Squares{{problem_, residuals_->hyperparameters().covariance,
+                             -kriged.alpha * root, root - constant * kriged.beta * root, true},
+                            unit()};
+  };
+  return own;
 }
 
 Mat Detrended::covariance(const View& x, const Indices& outputs, Workers& workers) const {
