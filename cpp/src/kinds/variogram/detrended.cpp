@@ -72,7 +72,9 @@ Formula Detrended::formula(Index output) const {
     const Mat& q = problem_->data().basis;
     const System::Solution kriged = residuals_->system().solve(q);
     const Mat constant = q.transpose() * residuals_->problem().data().basis;
-    const Mat root = symmetric_power(trend_covariance_, 0.5);
+    // g has no part along that constant, where a variogram's QᵀC Q is negative.
+    const Mat rest = Mat::Identity(q.cols(), q.cols()) - constant * constant.transpose();
+    const Mat root = symmetric_power(rest * trend_covariance_ * rest, 0.5);
     return Formula::Squares{{problem_, residuals_->hyperparameters().covariance,
                              -kriged.alpha * root, root - constant * kriged.beta * root, true},
                             unit()};
