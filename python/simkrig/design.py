@@ -23,6 +23,11 @@ _MOST_VALUES = 10**8
 _MOST_LIMITED = 5000
 
 
+def _usual_points(inputs: int) -> int:
+    """Of a first design: what the commands make by default, and what the advice asks for."""
+    return 10 * inputs
+
+
 def _arguments(
     n: int,
     bounds: Bounds,

@@ -1,20 +1,41 @@
 """What to try, given a model's held-out errors."""
 
+import json
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simkrig._analysis.folds import Plan
-from simkrig._analysis.verdict import FEWEST_LEVELS, leaves_gaps
+from simkrig._analysis.verdict import FEWEST_LEVELS, GRADES, grade, is_noisy, leaves_gaps
 from simkrig._models.accuracy import HeldOut
 from simkrig._models.model import Model
+from simkrig._support.arrays import Array
 from simkrig._support.grouping import distinct_points, remote_values
 from simkrig._support.text import counted, listed, number
+from simkrig.design import _usual_points
 
 _MOST_REFITTED = 1500
 _WORTHWHILE = 0.75  # of the present error
+
+
+class Tip(NamedTuple):
+    """A line of advice, and what following it takes: new points, more runs at the old ones, or a
+    setting's name and its new value."""
+
+    text: str
+    asks_for_points: bool = False
+    asks_for_replications: bool = False
+    setting: tuple[str, Any] | None = None
+
+
+class Step(NamedTuple):
+    """A command to paste, and what it is for. `points` are those it writes, coded like `X_`."""
+
+    purpose: str
+    command: str
+    points: Array | None = None
 
 
 def _error_with(model: Model, output: int, plan: Plan, **change: Any) -> float:
@@ -31,21 +52,34 @@ def _error_with(model: Model, output: int, plan: Plan, **change: Any) -> float:
         return np.inf
 
 
-def _remedies(model: Model, output: int, held: HeldOut, plan: Plan) -> list[str]:
-    y, lines = model._observed(), []
-    trials: list[tuple[str, dict[str, Any]]] = []
-    if np.nanmin(y) > 0 and not model._fitted_settings().get("transform"):
-        trials.append(('Modelling the logarithm (transform="log")', {"transform": "log"}))
-        if model._is_random() and "transform" in model._defaults() and y.max() > 5 * y.min():
+def _with_logarithm(model: Model, output: int) -> Any:
+    """The setting that leaves any other outputs as they are; None if this one cannot have it."""
+    given, count = model._fitted_settings().get("transform"), model._core.n_outputs()
+    each = list(given) if isinstance(given, list) else [given] * count
+    is_positive = np.nanmin(model._observed()[:, output]) > 0
+    if each[output] or not is_positive or "transform" not in model._defaults():
+        return None
+    each[output] = "log"
+    return each if count > 1 else "log"
+
+
+def _remedies(model: Model, output: int, held: HeldOut, plan: Plan) -> list[Tip]:
+    y, tips = model._observed()[:, output], []
+    trials: list[tuple[str, tuple[str, Any]]] = []
+    if transform := _with_logarithm(model, output):
+        spelt = f"transform={json.dumps(transform).replace('null', 'None')}"
+        trials.append((f"Modelling the logarithm ({spelt})", ("transform", transform)))
+        if model._is_random() and transform == "log" and y.max() > 5 * y.min():
             deviation = np.sqrt(model._parameters()["noise_variance"])
-            if np.ptp(deviation) > 0 and np.corrcoef(deviation, y[:, 0])[0, 1] > 0.8:
-                lines.append('The noise grows with the output, so transform="log" may help.')
+            if np.ptp(deviation) > 0 and np.corrcoef(deviation, y)[0, 1] > 0.8:
+                words = f"The noise grows with the output, so {spelt} may help."
+                tips.append(Tip(words, setting=("transform", transform)))
     if not model._fitted_settings().get("nugget") and not model._core.noise_variance().size:
-        trials.append(('Allowing for noise (nugget="fit")', {"nugget": "fit"}))
-    for words, change in trials:
-        if (error := _error_with(model, output, plan, **change)) < _WORTHWHILE * held.rmse:
-            lines.append(f"{words} lowers the held-out error to {error:.3g}.")
-    return lines
+        trials.append(('Allowing for noise (nugget="fit")', ("nugget", "fit")))
+    for words, setting in trials:
+        if (error := _error_with(model, output, plan, **dict([setting]))) < _WORTHWHILE * held.rmse:
+            tips.append(Tip(f"{words} lowers the held-out error to {error:.3g}.", setting=setting))
+    return tips
 
 
 def _outliers(model: Model, output: int, held: HeldOut) -> list[str]:
@@ -113,36 +147,55 @@ def _narrow_intervals(held: HeldOut, level: float) -> list[str]:
     ]
 
 
-def advise(model: Model, output: int, held: HeldOut, plan: Plan) -> list[str]:
+def _size(model: Model, held: HeldOut) -> tuple[int, int]:
+    """The points that there are, and those of a usual design."""
+    varying = int(np.count_nonzero(np.ptp(model.X_, axis=0)))
+    return len(distinct_points(model.X_[held.rows])), _usual_points(varying)
+
+
+def more_points(model: Model, held: HeldOut) -> int:
+    """Enough for a usual design, and at least half as many again: fewer would hardly show."""
+    points, usual = _size(model, held)
+    return max(usual - points, -(-points // 2))
+
+
+def _amount(model: Model, held: HeldOut, has_other_cure: bool) -> list[Tip]:
+    (points, usual), more = _size(model, held), more_points(model, held)
+    inputs, is_rough = usual // _usual_points(1), grade(held) in GRADES[2:]
+    if points + more == usual and (held.q2 < 0.9 or points < 3 * inputs + 2):
+        words = f"{counted(points, 'point')} are few for {counted(inputs, 'input')}"
+        return [Tip(f"{words}; aim for {usual} or more.", asks_for_points=True)]
+    if not is_rough or has_other_cure:
+        return []
+    if is_noisy(held) and model._is_random() and hasattr(model, "allocate"):
+        words = "Much of the error is noise, so more runs at the same points should help."
+        return [Tip(words, asks_for_replications=True)]
+    words = f"About {counted(more, 'more point')} should help"
+    return [Tip(f"{words}, unless an input that matters is missing from the table.", True)]
+
+
+def advise(model: Model, output: int, held: HeldOut, plan: Plan) -> list[Tip]:
     if np.isnan(held.q2):
         return []
-    lines = _outliers(model, output, held) + _design(model, held)
+    tips = list(map(Tip, _outliers(model, output, held)))
     if wild := len(model.outliers_):
-        lines.insert(
-            0,
+        words = (
             f"These figures leave out {counted(wild, 'wild run')}. If the simulation can really "
-            "give such results, the model misses them.",
+            "give such results, the model misses them."
         )
+        tips.insert(0, Tip(words))
+    cures = [Tip(line, asks_for_points=True) for line in _design(model, held)]
     if held.q2 < 0.99 and not held.caveat:
-        lines += _remedies(model, output, held, plan)
-    points = len(distinct_points(model.X_[held.rows]))
-    d = model.n_features_in_
-    if points < (10 if held.q2 < 0.9 else 3) * d + 2:
-        lines.append(
-            f"{counted(points, 'point')} are few for {counted(d, 'input')}; aim for "
-            f"{10 * d + 2} or more."
-        )
-    elif held.q2 < 0.7 and not lines:
-        lines.append(
-            "More runs should help, unless an input that matters is missing from the table."
-        )
+        cures += _remedies(model, output, held, plan)
+    tips += cures + _amount(model, held, bool(cures))
     is_textbook = model._fitted_settings().get("kernel", "auto") != "auto"
     if is_textbook and held.scheme in ("levels", "sweeps", "axes"):
-        lines.append(
+        words = (
             "A named kernel has the textbook intervals, which can be far too narrow on such a "
             'design; kernel="auto" widens them.'
         )
-    return lines + _narrow_intervals(held, plan.level)
+        tips.append(Tip(words, setting=("kernel", "auto")))
+    return tips + list(map(Tip, _narrow_intervals(held, plan.level)))
 
 
 def advise_on_test(held: HeldOut, level: float, outside: NDArray[np.bool_]) -> list[str]:

@@ -6,9 +6,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from simkrig._analysis.advice import Tip, more_points
 from simkrig._analysis.folds import Plan
 from simkrig._analysis.sensitivity import Sensitivity, sobol_indices
 from simkrig._analysis.validation import Validation, validate, validate_by
+from simkrig._analysis.verdict import subject_of
 from simkrig._models.accuracy import HeldOut
 from simkrig._models.model import Model
 from simkrig._models.summary import Summary
@@ -21,7 +23,7 @@ Reword: TypeAlias = Callable[[str], str]
 
 @dataclass(frozen=True)
 class Assessment:
-    """Each of the last four is None where it cannot be had."""
+    """A part is None where it cannot be had. `more_points` is how many the advice asks for."""
 
     output: str
     verdict: str
@@ -30,6 +32,8 @@ class Assessment:
     sensitivity: Sensitivity | None
     held_out: HeldOut | None
     test: Validation | None
+    tips: list[Tip]
+    more_points: int
 
 
 def _sensitivity(model: Model, output: int, with_intervals: bool) -> Sensitivity | None:
@@ -53,12 +57,12 @@ def assess(
     results = []
     for g, name in enumerate(model._output_labels()[:MOST_OUTPUTS]):
         try:
-            checked, held = validate_by(Plan(groups=groups), model, g)
+            checked, held, tips = validate_by(Plan(groups=groups), model, g)
             verdict = checked.verdict
             advice = list(map(as_flags, checked.advice))
         except ValueError as error:
-            checked, held = None, None
-            verdict = f"The accuracy for {name} cannot be judged: {error}."
+            checked, held, tips = None, None, []
+            verdict = f"The accuracy for {subject_of(model, g)} cannot be judged: {error}."
             advice = []
         is_tested = test is not None and not np.isnan(test[1][:, g]).all()
         tested = validate(model, output=g, test=test) if is_tested else None
@@ -70,7 +74,10 @@ def assess(
         except ValueError as error:
             indices = None
             advice.append(f"The inputs are not ranked: {error}.")
-        results.append(Assessment(name, verdict, advice, checked, indices, held, tested))
+        more = more_points(model, held) if held and any(t.asks_for_points for t in tips) else 0
+        results.append(
+            Assessment(name, verdict, advice, checked, indices, held, tested, tips, more)
+        )
     return results
 
 

@@ -6,11 +6,11 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simkrig._analysis.advice import advise, advise_on_test
+from simkrig._analysis.advice import Tip, advise, advise_on_test
 from simkrig._analysis.curve_validation import CurveValidation, validate_curves
 from simkrig._analysis.folds import SCHEMES, Plan
 from simkrig._analysis.unseen import on_test_runs
-from simkrig._analysis.verdict import grade, verdict
+from simkrig._analysis.verdict import grade, subject_of, verdict
 from simkrig._models.accuracy import Accuracy, HeldOut
 from simkrig._models.curves import CurveKriging
 from simkrig._models.model import Model, check_model
@@ -92,7 +92,7 @@ def _in_words(
         score.q2,
         level,
         score.coverage,
-        verdict(score.output, held),
+        verdict(subject_of(model, output), held),
         advice,
         # The model keeps the originals.
         held.rows.copy(),
@@ -107,9 +107,10 @@ def _in_words(
     )
 
 
-def validate_by(plan: Plan, model: Model, output: int) -> tuple[Validation, HeldOut]:
+def validate_by(plan: Plan, model: Model, output: int) -> tuple[Validation, HeldOut, list[Tip]]:
     held = plan.run(model, output)
-    return _in_words(model, output, held, plan.level, advise(model, output, held, plan)), held
+    tips = advise(model, output, held, plan)
+    return _in_words(model, output, held, plan.level, [tip.text for tip in tips]), held, tips
 
 
 @overload

@@ -3,6 +3,7 @@
 import numpy as np
 
 from simkrig._models.accuracy import HeldOut
+from simkrig._models.model import Model
 
 GRADES = ("very well", "well", "only roughly", "poorly")
 _LEAST_Q2 = (0.99, 0.9, 0.7)
@@ -24,11 +25,17 @@ _MISSED = {
 }
 
 
+def subject_of(model: Model, output: int) -> str:
+    """What is predicted, as a part of a sentence: "cost", or "the 0.9 quantile of cost"."""
+    name, level = model._output_labels()[output], model._fitted_settings().get("quantile")
+    return name if level is None else f"the {level:g} quantile of {name}"
+
+
 def rank_of(q2: float) -> int:
     return sum(q2 < least for least in _LEAST_Q2)
 
 
-def _is_noisy(held: HeldOut) -> bool:
+def is_noisy(held: HeldOut) -> bool:
     return held.noise > 0.5 * held.rmse
 
 
@@ -57,7 +64,7 @@ def grade(held: HeldOut) -> str | None:
     if held.caveat or np.isnan(held.q2):
         return None
     rank = rank_of(held.q2)
-    if _is_noisy(held):
+    if is_noisy(held):
         # Noise is no fault of the model's, but it blurs the evidence: it lifts a grade by one.
         misfit = max(held.rmse**2 - held.noise**2, float(np.mean(held.std**2)))
         signal = max(float(np.var(held.observed)) - held.noise**2, 1e-300)
@@ -69,7 +76,7 @@ def verdict(output: str, held: HeldOut) -> str:
     if held.caveat and held.scheme == "test":
         return f"The test cannot judge {output}: {held.caveat}. Its error is {held.rmse:.3g}."
     if np.isnan(held.q2):
-        return f"{output} never varies, so there is nothing to predict."
+        return f"There is nothing to predict, as {output} never varies."
     if held.caveat and held.scheme == "points":
         return (
             f"Points left out miss {output} by about {held.rmse:.3g}, but that says little of new "
@@ -85,5 +92,5 @@ def verdict(output: str, held: HeldOut) -> str:
     return (
         f"The model predicts {output} {grade(held)}: {_MISSED[held.scheme]} {verb} missed by about "
         f"{held.rmse:.3g}, and it explains {share} their variation."
-        + (" Noise in the runs accounts for much of that error." if _is_noisy(held) else "")
+        + (" Noise in the runs accounts for much of that error." if is_noisy(held) else "")
     )

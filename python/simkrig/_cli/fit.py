@@ -22,6 +22,7 @@ from simkrig._analysis.validation import Validation
 from simkrig._cli.checking import add_groups_argument, group_labels, read_test_runs
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
+from simkrig._cli.next_steps import next_steps
 from simkrig._cli.output import beside, check_targets, print_json, write_text
 from simkrig._models.model import Model
 from simkrig._report.model import render
@@ -125,14 +126,18 @@ def run(options: argparse.Namespace) -> None:
         model.save(options.save)
     model._with_units_of(runs.X, runs.Y)
     assessments = assess(model, bool(options.report), groups, test)
+    steps = next_steps(model, assessments, runs, options)
     if options.report:
         command = system.join_command(["simkrig", *options.words])
         page = render(model, assessments, runs.table, command, runs.in_file_terms)
         write_text(options.report, [page])
     if options.json:
-        print_json(_as_json(model, reason, runs, assessments))
+        commands = [{"purpose": step.purpose, "command": step.command} for step in steps]
+        print_json(_as_json(model, reason, runs, assessments) | {"next_steps": commands})
         return
     with contextlib.redirect_stdout(beside(*targets)):
         _print_summary(model, reason, runs, assessments)
+        for step in steps:
+            print(f"\n{textwrap.fill(step.purpose, 100)}:\n  {step.command}")
         if written := ["standard output" if path == "-" else path for path in targets if path]:
             print(f"\nSaved to {' and '.join(written)}")

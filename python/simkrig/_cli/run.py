@@ -21,7 +21,7 @@ from typing import Any
 from simkrig._cli.bounds import add_bounds_argument
 from simkrig._cli.columns import add_table_arguments, open_table
 from simkrig._cli.described import bounds_of, described, is_study_file
-from simkrig._cli.design import add_design_arguments, make_design
+from simkrig._cli.design import add_design_arguments, design_size, make_design
 from simkrig._cli.output import check_targets, say, write_csv
 from simkrig._cli.points import points_in, seeds_in
 from simkrig._cli.progress import follow
@@ -93,7 +93,7 @@ def _design(
     study: Study, bounds: dict[str, Range], options: argparse.Namespace
 ) -> list[list[Value]]:
     """The study's design so far, with points added in its gaps if more are asked for."""
-    space, count = Space(bounds), 10 * len(bounds) if options.points is None else options.points
+    space, count = Space(bounds), design_size(options, len(bounds))
     points = []
     for point in dict.fromkeys(
         tuple(study.point(run)) for run in study.runs if run.origin == DESIGN

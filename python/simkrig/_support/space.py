@@ -219,6 +219,15 @@ class Space:
         return with_levels(points, unit, self.values)
 
 
+def is_spread_by_logarithm(values: Array) -> bool:
+    """Whether they span decades, and their median lies nearer the middle on a log scale."""
+    own = np.unique(values[np.isfinite(values)])
+    if len(own) < 3 or own[0] <= 0 or own[-1] < 30 * own[0]:
+        return False
+    off_centre = [abs((np.median(v) - v[0]) / (v[-1] - v[0]) - 0.5) for v in (np.log(own), own)]
+    return bool(off_centre[0] < off_centre[1] and off_centre[1] > 0.3)
+
+
 def stretched(unit: Array, low: Array, high: Array, logs: Sequence[int]) -> Array:
     """From the unit cube to a box, whose ends are logarithms for the log inputs."""
     points: Array = low * (1 - unit) + high * unit

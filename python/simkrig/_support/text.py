@@ -14,10 +14,21 @@ def number(value: Any) -> str:
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
+def setting_as_flag(name: str, value: Any) -> tuple[str, str]:
+    """A list has a value for each output."""
+    each = value if isinstance(value, list) else [value]
+    return f"--{name}", ",".join(own or "none" for own in each)
+
+
 def as_flags(message: str) -> str:
     """With Python's settings spelled as the command line's flags."""
     flagged = re.sub(
         r'\b(nugget|outliers|transform|approximation|kernel)="(\w+)"', r"--\1 \2", message
+    )
+    flagged = re.sub(
+        r'\btransform=\[([\w", ]+)\]',
+        lambda each: "--transform " + re.sub('[" ]', "", each[1]).lower(),
+        flagged,
     )
     flagged = flagged.replace('gradient_variance="fit"', "--gradient-variance fit")
     return flagged.replace('rule="count"', "--shape-rule count")
