@@ -50,7 +50,8 @@ markdown_extensions:
   - attr_list
   - def_list
   - md_in_html
-  - pymdownx.highlight
+  - pymdownx.highlight:
+      pygments_lang_class: true
   - pymdownx.superfences
   - tables
   - toc:

@@ -129,3 +129,10 @@ def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
     ]
     table = "\n".join(["| Page | Subject |", "|---|---|", *rows])
     return CONTENTS.sub(lambda _: table, with_names_linked(markdown))
+
+
+def on_page_content(html: str, page: Page, **_: Any) -> str:
+    """mkdocstrings takes a type that has a comma for a tuple, and brackets it twice."""
+    if page.file.generated_by:
+        return re.sub(r"(\(\s*<code>)\((.*?)\)(</code>)", r"\1\2\3", html)
+    return html

@@ -66,12 +66,16 @@ def results(value: Any) -> Iterator[type]:
 
 
 def directive(path: str, value: Any, level: int = 2) -> str:
+    """A class's methods are also linked to, so the build fails if one of them is not shown."""
     options: dict[str, Any] = {"heading_level": level}
+    names = list(methods(value)) if inspect.isclass(value) else []
     if inspect.isclass(value):
-        options["members"] = list(methods(value)) or False
+        options |= {"members": names or False, "inherited_members": names or False}
         if issubclass(value, BaseException) or dataclasses.is_dataclass(value):
             options["merge_init_into_class"] = False
-    return f"::: {path}\n    options: {options}"
+    links = ", ".join(f"[`{name}`](#{path}.{name})" for name in names)
+    index = f"\n\nThe members of `{value.__name__}` are {links}." if len(names) > 1 else ""
+    return f"::: {path}\n    options: {options}{index}"
 
 
 def entry(title: str, values: dict[str, Any], opening: str = "", summary: str = "") -> Entry:
