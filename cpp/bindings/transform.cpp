@@ -40,6 +40,7 @@ void bind_transform(py::module_& module) {
       .def("is_identity", [](const HeldTransform& self) { return self.held->is_identity(); })
       .def("is_of_chance", [](const HeldTransform& self) { return self.held->is_of_chance(); })
       .def("bend", [](const HeldTransform& self) { return self.held->bend(); })
+      .def("ceiling", [](const HeldTransform& self) { return self.held->ceiling(); })
       .def("run_offset", [](const HeldTransform& self) { return self.held->run_offset(); })
       .def("forward", elementwise(&OutputTransform::forward))
       .def("inverse", elementwise(&OutputTransform::inverse))

@@ -99,7 +99,9 @@ double covariance_by_quadrature(const OutputTransform& transform, Normal a, Norm
 TEST_CASE("every transform's derivatives and moments follow from its inverse") {
   std::vector<TransformPtr> transforms{identity_transform(), learnt_warp(-8, 16, 3),
                                        learnt_warp(-8, 16, -2)};
-  for (const std::string& name : transform_names()) transforms.push_back(read_transform(name));
+  for (const std::string& name : transform_names()) {
+    transforms.push_back(fitted_transform(read_transform(name), Vec(Vec::Constant(1, -20))));
+  }
   for (const TransformPtr& transform : transforms) {
     CAPTURE(transform_to_json(*transform));
     const auto near = [](double value) { return doctest::Approx(value).epsilon(1e-8); };
@@ -121,17 +123,18 @@ TEST_CASE("every transform's derivatives and moments follow from its inverse") {
           near(slope_of([&](double at) { return transform->forward(at); }, y)));
 
     const auto variance = [&](Normal law) { return std::pow(transform->deviation(law), 2); };
+    const OutputTransform::VarianceSlopes slopes = transform->variance_slopes(a);
+    CHECK(slopes.by_mean ==
+          near(slope_of([&](double at) { return variance({at, a.variance}); }, a.mean)));
+    CHECK(slopes.by_variance ==
+          near(slope_of([&](double at) { return variance({a.mean, at}); }, a.variance)));
+    if (std::isfinite(transform->ceiling())) continue;  // it has no moments
     CHECK(variance(a) == near(covariance_by_quadrature(*transform, a, a, a.variance)));
     const Vec terms = to_vec(transform->expansion(a)).cwiseProduct(to_vec(transform->expansion(b)));
     double series = 0;
     for (Index k = 0; k < terms.size(); ++k) series += terms[k] * std::pow(-0.2 / 0.35, k + 1);
     CHECK(series == near(covariance_by_quadrature(*transform, a, b, -0.2)));
     CHECK(transform->covariance(a, b, -0.2).value_or(series) == near(series));
-    const OutputTransform::VarianceSlopes slopes = transform->variance_slopes(a);
-    CHECK(slopes.by_mean ==
-          near(slope_of([&](double at) { return variance({at, a.variance}); }, a.mean)));
-    CHECK(slopes.by_variance ==
-          near(slope_of([&](double at) { return variance({a.mean, at}); }, a.variance)));
   }
 }
 

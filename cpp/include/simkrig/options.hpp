@@ -77,7 +77,10 @@ enum class Optimizer { gradient, hooke_jeeves };
 /// - `log`: its natural logarithm, which needs every y > 0.
 /// - `logit`: ln(y / (1 − y)), for shares strictly between 0 and 1. If every y is 0 or 1, the runs
 ///   are passes and fails, and the response is the chance of a 1.
-enum class Transform { none, log, logit };
+/// - `inverse`: −1/y, which needs every y > 0. It has a pole, so above 100 times the largest run
+///   the way back follows its tangent, and such a result only says that the model sees no limit.
+///   As y has no moments, its deviation is half the width of its central 68% interval.
+enum class Transform { none, log, logit, inverse };
 
 /// Whether a fit may learn the scales of its inputs and its output.
 enum class Warp {

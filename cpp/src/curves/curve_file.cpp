@@ -81,6 +81,7 @@ Record CurveState::write() const {
                                  {"scores", models},
                                  {"validation", write_curve_validation(validation)}});
   if (!layout.index.empty()) state.set("index", packed(layout.index));
+  if (std::isfinite(transform->ceiling())) state.set("ceiling", transform->ceiling());
   state.set("basis", packed(basis));
   Record model = Record::object({{"kind", "curve"},
                                  {"settings", settings},
@@ -99,6 +100,9 @@ CurveState CurveState::read(const Record& model, Index version, Workers& workers
                    {own["shape"].integers(1, k), {}, own["index_name"].text()},
                    transform_for(read_transform_setting(model["settings"]))};
   state.settings.allow_only(process_keys({"nugget", "transform", "n_components"}));
+  if (own.has("ceiling") && state.transform->setting() == Transform::inverse) {
+    state.transform = inverse_transform(own["ceiling"].number());
+  }
   if (own.has("index")) state.layout.index = to_vector(unpack_numbers(own["index"], k));
   check_layout(state.layout, k);
   state.scores = read_score_models(own["scores"], version, workers);

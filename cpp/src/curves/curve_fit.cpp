@@ -120,6 +120,7 @@ CurveKriging fit_curve_state(CurveState state, const View& all_x, const View& cu
   const Index wanted = is_fixed ? state.settings["n_components"].integer(1, room) : room;
 
   const CurveTable table(curves, *state.transform, workers);
+  state.transform = fitted_transform(state.transform, table.values());
   if (length(table.rows()) < kFewestCurves) {
     fail("a model of curves needs at least ", kFewestCurves, " runs that have values");
   }

@@ -66,7 +66,7 @@ class Identity final : public OutputTransform {
 };
 
 std::vector<TransformPtr> every_transform() {
-  return {identity_transform(), log_transform(), logit_transform()};
+  return {identity_transform(), log_transform(), logit_transform(), inverse_transform()};
 }
 
 }  // namespace
@@ -118,6 +118,18 @@ void OutputTransform::undo(double* means, double* variances, Index count) const 
   undo(means, count);
 }
 
+TransformPtr fitted_transform(const TransformPtr& named, const View& z) {
+  if (named->is_identity()) return named;
+  double largest = -HUGE_VAL;
+  for (Index i = 0; i < z.rows(); ++i) {
+    for (Index j = 0; j < z.cols(); ++j) {
+      if (z(i, j) > largest && std::isfinite(named->inverse(z(i, j)))) largest = z(i, j);
+    }
+  }
+  const TransformPtr own = std::isfinite(largest) ? named->reaching_past(largest) : nullptr;
+  return own ? own : named;
+}
+
 std::pair<Vector, Vector> hermite_points() {
   return {to_vector(hermite_rule().nodes), to_vector(hermite_rule().weights)};
 }
@@ -137,7 +149,9 @@ TransformPtr transform_for(Transform setting) {
 TransformPtr read_transform(const Record& record) {
   if (record.is_null()) return identity_transform();
   if (!record.is_object()) return every_transform()[1 + record.choice(transform_names())];
-  if (record["type"].choice({"pass_or_fail", "learnt"}) == 0) return pass_or_fail_transform();
+  const auto type = record["type"].choice({"pass_or_fail", "inverse", "learnt"});
+  if (type == 0) return pass_or_fail_transform();
+  if (type == 1) return inverse_transform(record["ceiling"].number());
   return learnt_warp(record["origin"].number(), record["span"].number(), record["bend"].number(),
                      record["noise"].number());
 }

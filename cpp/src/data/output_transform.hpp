@@ -2,6 +2,7 @@
 // through this class. It has no Eigen, so that the bindings can use it.
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <optional>
 #include <string>
@@ -11,7 +12,9 @@
 
 namespace simkrig::detail {
 
+class OutputTransform;
 class Record;
+using TransformPtr = std::shared_ptr<const OutputTransform>;
 
 /// The law of a modelled value.
 struct Normal {
@@ -58,6 +61,10 @@ class OutputTransform {
   virtual double bend() const { return 0; }
   /// Whether the runs are 0 or 1, and the response is the chance of a 1.
   virtual bool is_of_chance() const { return false; }
+  /// Above this y the map follows its tangent, and a result only says that there is no limit.
+  virtual double ceiling() const { return HUGE_VAL; }
+  /// The same map with a ceiling far above this z; null if it needs none. See `fitted_transform`.
+  virtual TransformPtr reaching_past(double /*largest_z*/) const { return nullptr; }
   /// What `read_transform` makes it again from.
   virtual Record write() const;
 
@@ -69,7 +76,7 @@ class OutputTransform {
   /// ln dz/dy, which takes a density of z to one of y.
   double log_jacobian(double y) const;
 
-  /// The standard deviation of y.
+  /// The standard deviation of y, or what stands for it if y has none.
   virtual double deviation(Normal z) const;
   /// The derivatives of the variance of y.
   virtual VarianceSlopes variance_slopes(Normal z) const;
@@ -80,7 +87,7 @@ class OutputTransform {
   }
   /// Otherwise it is Σ cₖ c′ₖ ρᵏ for k from 1, where ρ is the correlation of the z, and these are
   /// the cₖ: the coefficients of y in the orthonormal Hermite polynomials.
-  Vector expansion(Normal z) const;
+  virtual Vector expansion(Normal z) const;
 
   /// A run is modelled as forward(y) plus this, which can make the response the expected run.
   virtual double run_offset() const { return 0; }
@@ -95,17 +102,19 @@ class OutputTransform {
   void undo(double* means, double* variances, Index count) const;
 };
 
-using TransformPtr = std::shared_ptr<const OutputTransform>;
-
 /// The transforms, each from a file of its own.
 TransformPtr identity_transform();
 TransformPtr log_transform();
 TransformPtr logit_transform();
+TransformPtr inverse_transform(double ceiling = HUGE_VAL);
 /// The logit of the chance that a run is 1, not 0.
 TransformPtr pass_or_fail_transform();
 /// Bends the range from `origin` to `origin + span` onto itself. `noise` is the variance of a
 /// run's z, which sets the `run_offset`.
 TransformPtr learnt_warp(double origin, double span, double bend, double noise = 0);
+
+/// What undoes `named` for a model of these values of z, among which NaN is a gap.
+TransformPtr fitted_transform(const TransformPtr& named, const View& z);
 
 /// The nodes and weights of the quadrature that gives the moments, for a standard normal law.
 std::pair<Vector, Vector> hermite_points();

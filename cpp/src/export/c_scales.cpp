@@ -92,6 +92,10 @@ std::string c_inverse(CFile& file, const OutputTransform& transform) {
   std::string value = "z";
   if (transform.setting() == Transform::log) value = "exp(z)";
   if (transform.setting() == Transform::logit) value = "1 / (1 + exp(-z))";
+  if (transform.setting() == Transform::inverse) {
+    const std::string ceiling = c_number(transform.ceiling());
+    value = concat("z * ", ceiling, " < -1 ? -1 / z : ", ceiling, " * (2 + z * ", ceiling, ")");
+  }
   if (transform.bend() != 0) {
     const Record warp = transform.write();
     const std::string origin = c_number(warp["origin"].number());
@@ -107,6 +111,10 @@ std::string c_deviation(CFile& file, const OutputTransform& transform) {
   std::string body = "  (void)z;\n  return sqrt(variance);\n";
   if (transform.setting() == Transform::log) {
     body = "  return exp(z + variance / 2) * sqrt(expm1(variance));\n";
+  } else if (transform.setting() == Transform::inverse) {
+    const std::string inverse = c_inverse(file, transform);
+    body = concat("  const double step = sqrt(variance);\n  return (", inverse, "(z + step) - ",
+                  inverse, "(z - step)) / 2;\n");
   } else if (!transform.is_identity()) {
     const auto [nodes, weights] = hermite_points();
     const std::string weight = file.table("weights", weights);

@@ -18,7 +18,8 @@ ModelState::ModelState(ModelInfo info, PredictorPtr fitted, bool undoes_warps)
   }
   for (Index g = 0; g < runs.y.cols(); ++g) {
     const bool is_warped = undoes_warps && !runs.warp(g)->is_identity();
-    transforms_.push_back(is_warped ? runs.warp(g) : info_.transform(g));
+    transforms_.push_back(is_warped ? runs.warp(g)
+                                    : fitted_transform(info_.transform(g), Vec(runs.y.col(g))));
   }
 }
 

@@ -41,7 +41,7 @@ class CurveKriging(Estimator):
         "constant", "linear", "quadratic" or "cubic".
     nugget : {"auto", "fit", 0}, default "auto"
         Whether a component's model smooths its runs. "auto" does so if they show noise.
-    transform : {None, "log", "logit"}, default None
+    transform : {None, "log", "logit", "inverse"}, default None
         Of every value. "log" suits positive curves that span decades.
     warp : {"auto", None}, default "auto"
         As in `Kriging`.

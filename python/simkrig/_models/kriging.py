@@ -65,10 +65,12 @@ class Kriging(StationaryModel):
     outliers : {None, "auto"}, default None
         "auto" leaves out a run that lies far from what all the others predict, unless its neighbours
         bear it out. `outliers_` and a warning name it.
-    transform : {None, "log", "logit"}, default None
+    transform : {None, "log", "logit", "inverse"}, default None
         "log" models log y, which keeps predictions and intervals positive. Variances, the trend and
         the likelihood are then those of log y. "logit" does the same for shares between 0 and 1, or
-        for runs that are all 0 or 1.
+        for runs that are all 0 or 1. "inverse" models −1/y, for a positive y that soars, as a
+        waiting time does. A result above 100 times the largest run then only says that the model
+        sees no limit, and the deviation is half the width of the central 68% interval.
     approximation : {"auto", "exact", "vecchia"}, default "auto"
         "vecchia" predicts each point from its nearest runs, and has no weights or bootstrap. "auto"
         takes it past 5,000 points.

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simkrig import _core
 from simkrig._models.accuracy import HeldOut
 from simkrig._models.holder import CoreHolder
 from simkrig._models.results import Robustness
@@ -20,6 +21,7 @@ from simkrig._support.arrays import (
     share,
     whole_number,
 )
+from simkrig._support.errors import warn
 from simkrig._support.grouping import number_points
 from simkrig._support.text import listed
 
@@ -62,6 +64,9 @@ class Model(CoreHolder):
     >>> [model.fit(X, np.sin(X)).predict([np.pi / 2]).round(2).tolist() for model in models]
     [[1.0], [1.0]]
     """
+
+    # Under the inverse transform: for each output, where its predictions lose their meaning.
+    _ceilings: Array | None = None
 
     def fit(self: ModelT, X: ArrayLike, y: ArrayLike) -> ModelT:
         """Fits the model to runs, in place of any earlier fit.
@@ -143,6 +148,8 @@ class Model(CoreHolder):
         """
         if return_std and return_cov:
             raise ValueError("ask for return_std or return_cov, not both")
+        if self._ceilings is not None:
+            self._warn_of_pole(X)
         if return_std and not self._has_output_axis:  # the shortest way, for calls in a loop
             return self._core.predict_with_std(self._points(X), 0, self._threads(), False)
         if return_std:
@@ -152,6 +159,19 @@ class Model(CoreHolder):
         points = self._points(X)
         covariance = self._core.covariance(points, self._threads())
         return self.predict(points), covariance.reshape(self._cells(len(points)) * 2)
+
+    def _adopt(self: ModelT, fitted: _core.Model, *given: Any, **named: Any) -> ModelT:
+        ceilings = np.array([fitted.transform(g).ceiling() for g in range(fitted.n_outputs())])
+        self._ceilings = ceilings if np.isfinite(ceilings).any() else None
+        return super()._adopt(fitted, *given, **named)
+
+    def _warn_of_pole(self, X: ArrayLike) -> None:
+        if (self._each_output(self._core.predict, X) > self._ceilings).any():
+            warn(
+                'some predictions reach the pole of transform="inverse", so their size means '
+                'nothing; the output may have no limit there, or transform="log" may suit it better',
+                3,
+            )
 
     def predict_interval(
         self, X: ArrayLike, level: float = 0.9, *, new_run: bool = False

@@ -80,7 +80,9 @@ def _transform_lines(fitted: _core.Model) -> list[tuple[str, str]]:
     names = [own.name() or "none" for own in each]
     results = " or ".join(dict.fromkeys(own.result_name() for own in changed))
     shown = listed(names if len(set(names)) > 1 else names[:1])
-    return [("transform", f"{shown}; variances and trend are those of {results}")]
+    ceilings = [number(own.ceiling()) for own in each if own.ceiling() < np.inf]
+    limit = f"; a result above {' or '.join(ceilings)} means no limit" if ceilings else ""
+    return [("transform", f"{shown}; variances and trend are those of {results}{limit}")]
 
 
 def _parameter_lines(parameters: dict[str, Any]) -> list[tuple[str, str]]:

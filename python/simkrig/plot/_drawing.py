@@ -39,9 +39,14 @@ def follow_transform(ax: Any, model: Model, output: int, *axes: str) -> None:
     stretch = transform.log_jacobian(y)
     # A learnt warp gets a log scale only if no interval can reach zero.
     is_log_like = transform.bend() > 0 and np.nanmin(y) > 0 and axes != ("y",)
-    scale = "log" if is_log_like else transform.name()
+    scale = "log" if is_log_like or transform.name() == "inverse" else transform.name()
     if scale != "learnt" and np.nanmax(stretch) - np.nanmin(stretch) > np.log(30):
         ax.set(**{f"{axis}scale": scale for axis in axes})
+    if transform.ceiling() < np.inf:  # an interval without a limit runs off the picture
+        for axis in axes:
+            if getattr(ax, f"get_{axis}lim")()[1] > (most := 5 * np.nanmax(y)):
+                least = getattr(ax.dataLim, f"minpos{axis}")
+                ax.set(**{f"{axis}lim": (0.8 * least, most)})
 
 
 def thinned(count: int) -> Any:
