@@ -1,6 +1,7 @@
 """IntrinsicKriging."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -12,10 +13,12 @@ from scipy.spatial.distance import cdist
 import oracle
 import simkrig as sk
 from helpers import close, design, rmse, runs, wave
+from simkrig._support.errors import quietly
 
 X, Y = runs(22)
 X, Y = X * [3, 40] + [-1, 100], Y + np.abs(X[:, 0] - 0.4)
 P = design(6, 2, seed=1) * [2.5, 35] + [-0.7, 102]
+INTEGRATED = ["integrated_gaussian", "integrated_exponential"]
 
 
 @pytest.mark.parametrize("covariance", ["integrated_brownian", "polynomial"])
@@ -48,6 +51,18 @@ def integrated_motion(a, b, k):
     )
 
 
+def integrated_correlation(name, k, r):
+    """The thesis's integral in section 5.5, by quadrature, on panels that shrink towards 0."""
+    power = 2 if name == "integrated_gaussian" else 1
+
+    def integrand(s):
+        return (1 - s) ** (2 * k + 1) * np.exp(-((r[..., None] * s) ** power))
+
+    ends = [0, *4.0 ** np.arange(-7, 1)]
+    total = sum(integrate.fixed_quad(integrand, *pair, n=30)[0] for pair in pairwise(ends))
+    return (-1) ** (k + 1) * r ** (2 * k + 2) / math.factorial(2 * k + 1) * total
+
+
 def generalised(model, A, B):
     if model.kernel_ == "integrated_brownian":
         a = A - X.min(axis=0)
@@ -62,6 +77,8 @@ def generalised(model, A, B):
         return sum(c * r**power for c, power in zip(model.polynomial_coef_, (1, 3, 5), strict=True))
     if model.kernel_ == "fractional_brownian":
         return -(r ** (2 * model.hurst_))
+    if model.order_[0] > 0:
+        return integrated_correlation(model.kernel_, model.order_[0], r)
     if model.kernel_ == "integrated_exponential":
         return -r - np.expm1(-r)
     return (-np.expm1(-(r**2)) - r * np.sqrt(np.pi) * special.erf(r)) / 2
@@ -72,8 +89,7 @@ def generalised(model, A, B):
     [
         *(("integrated_brownian", k) for k in (0, 1, 2, [2, 0])),
         *(("polynomial", k) for k in (0, 1, 2)),
-        ("integrated_gaussian", 0),
-        ("integrated_exponential", 0),
+        *((name, k) for name in INTEGRATED for k in (0, 1, 2)),
         ("fractional_brownian", 0),
     ],
 )
@@ -97,6 +113,45 @@ def test_each_covariance_matches_the_oracle(covariance, order):
     for change in ([1.3, 1], [1, 0.7]):
         other = sk.IntrinsicKriging(covariance=covariance, order=order, theta=model.theta_ * change)
         assert other.fit(X, Y).log_likelihood_ <= model.log_likelihood_ + 1e-3
+
+
+@pytest.mark.parametrize("covariance", INTEGRATED)
+@pytest.mark.parametrize("k", [1, 2])
+def test_an_integrated_covariance_keeps_its_digits_at_every_distance(covariance, k):
+    """k + 2 runs have one contrast, so REML's variance is its square over its covariance."""
+    x = np.arange(k + 2.0)
+    difference = np.diff(np.eye(k + 2), k + 1, axis=0)[0]
+    for scale in [1e-6, 1e-3, 0.1, 0.49, 0.51, 0.74, 0.76, 0.83, 0.84, 1.3, 1.6, 2.6, 10, 1000]:
+        model = sk.IntrinsicKriging(covariance=covariance, order=k, theta=scale**2)
+        with quietly():
+            model.fit(x, np.cos(x))
+        K = integrated_correlation(covariance, k, scale * np.abs(x - x[:, None]))
+        expected = (difference @ np.cos(x)) ** 2 / (difference @ K @ difference)
+        assert model.variance_ == pytest.approx(expected, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize("covariance", INTEGRATED)
+@pytest.mark.parametrize(("k", "d"), [(1, 1), (1, 12), (2, 3), (2, 7)])
+def test_an_integrated_covariance_is_valid_in_any_number_of_inputs(covariance, k, d):
+    points, y = runs(60, d)
+    for theta in np.array([0.5, 5, 500]) * 60 ** (2 / d):  # by the runs' spacing
+        model = sk.IntrinsicKriging(covariance=covariance, order=k, theta=theta)
+        errors = model.fit(points, y).predict(design(40, d, seed=1), return_cov=True)[1]
+        spectrum = np.linalg.eigvalsh(errors)
+        assert spectrum[0] > -1e-6 * spectrum[-1]
+        close(model.predict(points), y, 1e-5)
+
+
+@pytest.mark.parametrize("covariance", INTEGRATED)
+def test_an_integrated_covariance_chooses_its_order_and_is_saved(covariance, tmp_path):
+    x = np.linspace(0, 1, 30)
+    walk = np.cumsum(np.random.default_rng(0).normal(size=30))
+    rough, curved = (
+        sk.IntrinsicKriging(covariance=covariance).fit(x, y) for y in (walk, np.abs(x - 0.4) ** 2.5)
+    )
+    assert rough.order_[0] == 0 < curved.order_[0]
+    curved.save(tmp_path / "model")
+    close(sk.load(tmp_path / "model").predict(x + 0.01), curved.predict(x + 0.01), 1e-12)
 
 
 def test_the_order_follows_the_datas_smoothness():

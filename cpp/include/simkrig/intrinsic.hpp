@@ -19,9 +19,10 @@ enum class Generalised {
   integrated_brownian,
   /// Matheron's −a r + b r³ − c r⁵, up to the power 2k + 1.
   polynomial,
-  /// (1 − e^(−r²) − √π r erf r) / 2; order 0 only.
+  /// (−1)^(k+1) times e^(−r²) integrated 2k + 2 times from 0. At order 0 that is
+  /// (1 − e^(−r²) − √π r erf r) / 2.
   integrated_gaussian,
-  /// 1 − r − e^(−r); order 0 only.
+  /// The same of e^(−r). At order 0 that is 1 − r − e^(−r).
   integrated_exponential,
   /// −r^(2H), with H estimated between 0.05 and 0.995; order 0 only.
   fractional_brownian,

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "covariance/integrals.hpp"
 #include "support/checks.hpp"
 #include "support/lasting.hpp"
 
@@ -11,7 +12,8 @@ namespace {
 const std::vector<std::string>& profile_names() {
   static const auto& names = lasting(std::vector<std::string>{
       "linear", "cubic", "quintic", "integrated_gaussian", "integrated_exponential", "power",
-      "exponential", "spherical", "gaussian", "zero"});
+      "exponential", "spherical", "gaussian", "zero", "integrated_gaussian_1",
+      "integrated_gaussian_2", "integrated_exponential_1", "integrated_exponential_2"});
   return names;
 }
 
@@ -23,11 +25,27 @@ double integrated_exponential(double r) {
   return -series * r * r / 2;
 }
 
+int order_of_profile(Radial::Profile profile) {
+  switch (profile) {
+    case Radial::Profile::cubic:
+    case Radial::Profile::integrated_gaussian_1:
+    case Radial::Profile::integrated_exponential_1:
+      return 1;
+    case Radial::Profile::quintic:
+    case Radial::Profile::integrated_gaussian_2:
+    case Radial::Profile::integrated_exponential_2:
+      return 2;
+    default:
+      return 0;
+  }
+}
+
 }  // namespace
 
 Radial::Radial(Profile profile, const Vec& parameters)
     : Covariance(parameters.size() - RadialSlices::kShapes, parameters),
       profile_(profile),
+      order_(order_of_profile(profile)),
       slices_(inputs()),
       theta_(slices_.log_theta.of(parameters).unaryExpr(&exp_or_zero)),
       first_(std::exp(parameters[slices_.shape[0]])),
@@ -56,15 +74,25 @@ ParameterName Radial::parameter_name(Index parameter) const {
 }
 
 std::optional<IntrinsicTerms> Radial::intrinsic_terms() const {
-  const Index order =
-      profile_ == Profile::quintic ? 2 : static_cast<Index>(profile_ == Profile::cubic);
-  IntrinsicTerms terms{Indices(inputs(), order), theta_, Indices(inputs(), 2), order};
+  IntrinsicTerms terms{Indices(inputs(), order_), theta_, Indices(inputs(), 2), order_};
   if (profile_ == Profile::power) terms.hurst = parameters()[slices_.shape[0]];
   if (profile_ == Profile::linear) terms.polynomial = Eigen::Vector3d(-1, 0, 0);
   if (profile_ == Profile::cubic) terms.polynomial = Eigen::Vector3d(-first_, 1, 0);
   if (profile_ == Profile::quintic)
     terms.polynomial = Eigen::Vector3d(-first_, second_ - limit_, -1);
   return terms;
+}
+
+double Radial::integrated(double r, int derivative) const {
+  const int times = 2 * order_ + 2 - derivative;
+  const double integral = profile_ < Profile::integrated_exponential_1
+                              ? integral_of_gaussian(times, r)
+                              : integral_of_exponential(times, r);
+  return order_ == 1 ? integral : -integral;
+}
+
+double Radial::at(double r) const {
+  return profile_ > Profile::zero ? integrated(r, 0) : local(r).value;
 }
 
 Radial::Local Radial::local(double r) const {
@@ -108,6 +136,11 @@ Radial::Local Radial::local(double r) const {
       const double fall = std::expm1(-r2);
       return {fall, -2 * r * (1 + fall), (4 * r2 - 2) * (1 + fall)};
     }
+    case Profile::integrated_gaussian_1:
+    case Profile::integrated_gaussian_2:
+    case Profile::integrated_exponential_1:
+    case Profile::integrated_exponential_2:
+      return {integrated(r, 0), integrated(r, 1), integrated(r, 2)};
     case Profile::zero:
       break;
   }

@@ -34,12 +34,17 @@ class Radial final : public Covariance {
     spherical,
     gaussian,
     zero,
+    /// Of orders 1 and 2; see integrals.hpp.
+    integrated_gaussian_1,
+    integrated_gaussian_2,
+    integrated_exponential_1,
+    integrated_exponential_2,
   };
 
   Radial(Profile profile, const Vec& parameters);
   static CovariancePtr read(const Record& record, Index inputs);
 
-  double at(double r) const { return local(r).value; }
+  double at(double r) const;
 
   CovariancePtr with(const Vec& parameters) const override;
   ParameterName parameter_name(Index parameter) const override;
@@ -63,9 +68,12 @@ class Radial final : public Covariance {
     std::array<double, RadialSlices::kShapes> by_shape{};
   };
   Local local(double r) const;
+  /// Of an integrated profile of order 1 or 2: this derivative in r.
+  double integrated(double r, int derivative) const;
   double distance(const double* site, const double* other, Index stride) const;
 
   Profile profile_;
+  int order_;
   RadialSlices slices_;
   Vec theta_;
   double first_ = 0;   // e^a

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "covariance/integrals.hpp"
 #include "covariance/stationary.hpp"
 #include "simd/profiles.hpp"
 
@@ -116,10 +117,36 @@ std::string c_brownian(CFile& file, const Covariance& covariance, const Intrinsi
                               c_number(covariance.variance_at(origin.data())), " + excess;\n"));
 }
 
-std::string c_radial_profile(const std::string& name, const IntrinsicTerms& terms) {
+std::string c_integral(CFile& file, bool is_gaussian, Index times) {
+  const std::string series = concat(
+      "  double value = 1, power = 1;\n  if (r < ",
+      c_number(is_gaussian ? kGaussianSeriesReach : kExponentialSeriesReach),
+      ") {\n    for (int n = ", kIntegralSeriesTerms - 2, "; n >= 0; --n) value = 1 - value * r ",
+      is_gaussian ? concat("* r * (4 * n + 2) / (2 * n + ", times + 1, ") / (2 * n + ", times + 2)
+                  : concat("/ (n + ", times + 1),
+      ");\n    for (int m = 1; m <= ", times, "; ++m) value *= r / m;\n    return value;\n  }\n");
+  const std::string recurrence =
+      is_gaussian
+          ? concat("  double before = exp(-r * r);\n  value = ", c_number(std::sqrt(kPi) / 2),
+                   " * erf(r);\n  for (int m = 1; m < ", times, R"(; ++m) {
+    const double next = (2 * r * value + before - power) / (2 * m);
+    before = value;
+    value = next;
+)")
+          : concat("  value = exp(-r);\n  for (int m = 1; m <= ", times,
+                   "; ++m) {\n    value = power - value;\n");
+  return file.function("integral", "double @(double r)",
+                       concat(series, recurrence, "    power *= r / m;\n  }\n  return value;\n"));
+}
+
+std::string c_radial_profile(CFile& file, const std::string& name, const IntrinsicTerms& terms) {
   if (const Vec& p = terms.polynomial; p.size() > 0) {
     return concat("r * (", c_number(p[0]), " + q * (", c_number(p[1]), " + q * ", c_number(p[2]),
                   "))");
+  }
+  if (const Index order = terms.order_elsewhere; order > 0) {
+    const bool is_gaussian = name.find("gaussian") != std::string::npos;
+    return concat(order == 1 ? "" : "-", c_integral(file, is_gaussian, 2 * order + 2), "(r)");
   }
   if (terms.hurst) return concat("-pow(r, ", c_number(2 * *terms.hurst), ")");
   const std::map<std::string, std::string> formulas{
@@ -152,7 +179,7 @@ std::string c_covariance(CFile& file, const Covariance& covariance, bool has_slo
       concat("  double q = 0;\n  for (int j = 0; j < ", covariance.inputs(),
              "; ++j) q += ", file.table("theta", terms->theta),
              "[j] * (u[j] - v[j]) * (u[j] - v[j]);\n", "  const double r = sqrt(q);\n  return ",
-             c_radial_profile(record["profile"].text(), *terms), ";\n"));
+             c_radial_profile(file, record["profile"].text(), *terms), ";\n"));
 }
 
 }  // namespace simkrig::detail

@@ -28,8 +28,9 @@ class IntrinsicKriging(Replicated):
         cubic spline.
     covariance : str, default "integrated_brownian"
         "integrated_brownian" is Π (1 + θⱼ B(xⱼ, x′ⱼ)), with the motion starting at each input's
-        least value. The others are functions of r² = Σ θⱼhⱼ²: Matheron's "polynomial"; and, of
-        order 0, "integrated_gaussian", "integrated_exponential" and "fractional_brownian".
+        least value. The others are functions of r² = Σ θⱼhⱼ²: Matheron's "polynomial",
+        "integrated_gaussian" and "integrated_exponential", which have every order; and
+        "fractional_brownian", which has only order 0.
     trend : float, str or callable, optional
         By default, the polynomial whose degree is the highest order. "integrated_brownian" takes
         any trend of `Kriging`; the others need a polynomial whose degree is at least the order.
@@ -44,9 +45,10 @@ class IntrinsicKriging(Replicated):
         runs. See `StochasticKriging`.
     optimizer : {"auto", "hooke-jeeves"}, default "auto"
         A bounded Newton search with analytic gradients, or a pattern search without them.
-    transform : {None, "log", "logit"}, default None
+    transform : {None, "log", "logit", "inverse"}, default None
         "log" models log y, which keeps predictions and intervals positive. Variances, the trend and
         the likelihood are then those of log y. "logit" does the same for shares between 0 and 1.
+        "inverse" models −1/y; see `Kriging`.
     n_threads : int, optional
         The most threads to use. By default, every processor, up to OMP_NUM_THREADS and any CPU
         quota. The result does not depend on it.

@@ -32,9 +32,11 @@ Index highest(const Indices& order) { return *std::max_element(order.begin(), or
 Profile profile_for(Generalised covariance, Index order) {
   switch (covariance) {
     case Generalised::integrated_gaussian:
-      return Profile::integrated_gaussian;
+      return std::array{Profile::integrated_gaussian, Profile::integrated_gaussian_1,
+                        Profile::integrated_gaussian_2}[order];
     case Generalised::integrated_exponential:
-      return Profile::integrated_exponential;
+      return std::array{Profile::integrated_exponential, Profile::integrated_exponential_1,
+                        Profile::integrated_exponential_2}[order];
     case Generalised::fractional_brownian:
       return Profile::power;
     default:
@@ -100,8 +102,8 @@ GeneralisedSpace radial_space(const Problem& problem, const IntrinsicOptions& op
   for (Index j = 0; j < inputs.size() && !options.theta.empty(); ++j) {
     space.box.fix(slices.log_theta[j], scaled_log_theta(options.theta, inputs[j], 2));
   }
-  const bool has_own_scale =
-      profile == Profile::integrated_gaussian || profile == Profile::integrated_exponential;
+  const bool has_own_scale = options.covariance == Generalised::integrated_gaussian ||
+                             options.covariance == Generalised::integrated_exponential;
   const bool is_scale_fixed = needs_first_theta_fixed(has_own_scale, inputs.size(), options);
   if (is_scale_fixed) space.box.fix(slices.log_theta[0], 0);
 
@@ -184,7 +186,7 @@ Widens IntrinsicRecipe::widens() const {
 
 Index IntrinsicRecipe::highest_order() const {
   if (options_.covariance == Generalised::integrated_brownian) return 2;
-  if (options_.covariance != Generalised::polynomial) return 0;
+  if (options_.covariance == Generalised::fractional_brownian) return 0;
   return options_.trend ? std::min(options_.trend->degree, 2) : 2;
 }
 
