@@ -10,15 +10,16 @@
 namespace simkrig {
 
 /// A training table of n rows. Its views borrow their data, which must last until `fit` returns.
-/// Only "kriging", "stochastic" and "intrinsic" take `variance`, and only the last two take `count`
-/// and `replication`. What a kind does not take must be left empty, or the fit throws.
+/// Only "kriging", "robust", "stochastic" and "intrinsic" take `variance`, and only the last two
+/// take `count` and `replication`. What a kind does not take must be left empty, or the fit throws.
 struct Table {
   /// n × d.
   View x;
   /// n × 1, or n × k for "multi".
   View y;
   /// n × 1, or one value for all. With `count`, the sample variance of one run. Without, for
-  /// "kriging" and "intrinsic", the known noise variance, as in `Kriging::fit_noisy`.
+  /// "kriging" and "intrinsic", the known noise variance, as in `Kriging::fit_noisy`. For
+  /// "robust", the squares of the sizes in `RobustKriging::fit_with_error_sizes`.
   View variance{};
   /// With `variance`, makes `y` the means of this many runs, as in
   /// `StochasticKriging::fit_summary`.

@@ -53,6 +53,14 @@ class SIMKRIG_API RobustKriging : public Model {
   /// bound is set for over `limits::kSpectralPoints` points.
   static RobustKriging fit(const View& x, const View& y, const RobustOptions& options = {},
                            const Control& control = {});
+  /// The same with a size sᵢ for each run's error: n × 1 or one value, not negative and not all 0.
+  /// Then rc is ‖s ∘ c‖₂, here and in `robustness`: the largest move for errors δ with
+  /// Σ (δᵢ / sᵢ)² ≤ 1. Sizes are in the units of y, or shares of y for multiplicative errors; rc is
+  /// in the units of y, and ρ has none. An estimated ρ makes ρ sᵢ² the variance of error i, and
+  /// throws if a nugget is to be estimated too. A new run has the root mean square of the sizes.
+  static RobustKriging fit_with_error_sizes(const View& x, const View& y, const View& error_size,
+                                            const RobustOptions& options = {},
+                                            const Control& control = {});
   /// Recovers the type of a loaded model. Throws unless its kind is "robust".
   explicit RobustKriging(const Model& model) : Model(model, "robust") {}
 

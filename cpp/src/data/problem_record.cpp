@@ -56,6 +56,11 @@ Runs read_runs(const Record& record) {
   check_variances("noise", runs.noise);
   if (record.has("nugget_weight")) runs.nugget_weight = record["nugget_weight"].numbers(x.rows());
   check_non_negative("nugget_weight", runs.nugget_weight);
+  if (record.has("error_size")) {
+    if (runs.y.cols() != 1) fail("error sizes belong to one output");
+    runs.error_size = record["error_size"].numbers(x.rows());
+    check_variances("error_size", Vec(runs.error_size.cwiseAbs().cwiseProduct(runs.error_size)));
+  }
   if (record.has("noise_pairs")) {
     const Record pairs = record["noise_pairs"];
     const Indices first = pairs["first"].integers(0, runs.y.size() - 1);
@@ -80,6 +85,7 @@ Record write_runs(const Runs& runs) {
   if (!runs.slopes.empty()) record.set("slopes", runs.slopes.write());
   if (runs.noise.maxCoeff() > 0) record.set("noise", runs.noise);
   if (runs.nugget_weight.size() > 0) record.set("nugget_weight", runs.nugget_weight);
+  if (runs.error_size.size() > 0) record.set("error_size", runs.error_size);
   if (runs.noise_pairs.empty()) return record;
   Indices first;
   Indices second;

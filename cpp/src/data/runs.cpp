@@ -34,6 +34,7 @@ Runs Runs::with_rows(const Indices& rows) const {
   if (!warps.empty()) part.unwarped = take_rows(unwarped, rows);
   part.slopes = slopes.with_rows(rows);
   if (nugget_weight.size() > 0) part.nugget_weight = take_rows(nugget_weight, rows);
+  if (error_size.size() > 0) part.error_size = take_rows(error_size, rows);
   const Index k = y.cols();
   Indices place(x.rows(), -1);
   for (Index i = 0; i < length(rows); ++i) place[rows[i]] = i;
@@ -54,6 +55,10 @@ Runs Runs::followed_by(const Runs& more) const {
   if (nugget_weight.size() > 0) {
     all.nugget_weight = stack_rows(nugget_weight, Vec::Ones(more.x.rows()));
   }
+  if (error_size.size() > 0) {  // a new run is a typical one
+    const double typical = std::sqrt(error_size.cwiseAbs2().mean());
+    all.error_size = stack_rows(error_size, Vec::Constant(more.x.rows(), typical));
+  }
   if (warps.empty()) return all;
   Mat given = more.given_y();
   for (Index g = 0; g < given.cols() && more.warps.empty(); ++g) {
@@ -61,6 +66,11 @@ Runs Runs::followed_by(const Runs& more) const {
   }
   all.unwarped = stack_rows(unwarped, given);
   return all;
+}
+
+Vec Runs::times_error_size(Vec values) const {
+  if (error_size.size() > 0) values.array() *= error_size.array();
+  return values;
 }
 
 void Runs::set_warp(Index output, const TransformPtr& warp) {

@@ -23,6 +23,8 @@ struct Runs {
   Mat unwarped{};
   /// Only with one output.
   RunSlopes slopes{};
+  /// Empty; or for a robust model, how large an error each row may have.
+  Vec error_size{};
 
   /// Without noise.
   static Runs exact(Mat x, Mat y, InputKinds kinds = {});
@@ -39,6 +41,8 @@ struct Runs {
     return warps.empty() ? identity_transform() : warps[output];
   }
   const Mat& given_y() const { return warps.empty() ? y : unwarped; }
+  /// Multiplies a value for each row by that row's error size, if there are any.
+  Vec times_error_size(Vec values) const;
   /// Models an output by this transform of its given values.
   void set_warp(Index output, const TransformPtr& warp);
   /// As a fit that is to learn its own warps takes them.

@@ -113,7 +113,7 @@ Robustness Model::robustness(const View& x, Errors errors, const Query& query) c
   using namespace detail;
   check_query(*this, x, query);
   Workers workers(query);
-  const Vec sizes = error_sizes(*state_, errors);
+  const Vec sizes = state_->fitted().runs().times_error_size(error_sizes(*state_, errors));
   Robustness result;
   const Index chunk = std::max<Index>(64, 4'000'000 / sizes.size());
   for (Index first = 0; first < x.rows(); first += chunk) {

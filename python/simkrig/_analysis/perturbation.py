@@ -34,7 +34,8 @@ def relative_deviation(
     """Siem and den Hertog's Algorithm 1: how far errors in the runs move a fitted model.
 
     It adds errors of length `radius` in random directions, and fits the model again each time.
-    Unlike the rc-value, it sees the parameters move too.
+    Unlike the rc-value, it sees the parameters move too. If a `RobustKriging` was given error
+    sizes, each error is multiplied by its run's size.
 
     Parameters
     ----------
@@ -80,6 +81,10 @@ def relative_deviation(
     _, point = number_points(model.X_)
     moves = np.random.default_rng(as_seed(random_state)).normal(size=(count, point.max() + 1))
     moves = (moves * length / np.linalg.norm(moves, axis=1, keepdims=True))[:, point]
+    if (sizes := model._parameters().get("error_size")) is not None:
+        largest = np.zeros(point.max() + 1)
+        np.maximum.at(largest, point, sizes)
+        moves *= largest[point]
     if one_of("errors", errors or model._errors(), ERRORS) == "multiplicative":
         moves *= y
     job = partial(_largest_change, model, points)

@@ -13,6 +13,7 @@ from simkrig._cli.slopes import add_gradient_arguments, gradient_columns, gradie
 from simkrig._models.automatic import fit_table
 from simkrig._models.loading import KINDS
 from simkrig._models.model import Model
+from simkrig._models.robust import RobustKriging
 from simkrig._models.shape import ShapeKriging
 from simkrig._models.stochastic import Replicated
 from simkrig._roles.runs import Runs
@@ -30,7 +31,8 @@ def _number_or_word(text: str) -> int | float | str:
 
 
 def _shape(text: str) -> Any:
-    return [_number_or_word(sign) for sign in text.split(",")] if text[-1:].isdigit() else text
+    each = [_number_or_word(item.strip()) for item in text.split(",")]
+    return text if each == [text] else each
 
 
 def _transform(text: str) -> str | list[str | None]:
@@ -87,7 +89,7 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
         "transform",
         {
             "type": _transform,
-            "help": "log or logit; for several outputs, also a list such as log,none",
+            "help": "log, logit or inverse; for several outputs, also a list such as log,none",
         },
     ),
     (
@@ -164,7 +166,8 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
         "shape",
         {
             "type": _shape,
-            "help": "increasing, decreasing, convex, concave, or signs such as 1,0,-1",
+            "help": "increasing, decreasing, convex, concave, nonnegative, or signs such as 1,0,-1; "
+            "several as in increasing,convex",
         },
     ),
     ("--shape-rule", "rule", {"choices": ("strict", "count"), "help": "default: strict"}),
@@ -179,6 +182,7 @@ _COLUMNS = {
     "noise_variance": "each row's known noise variance; with --count, the variance of one run",
     "count": "how many runs each row is the mean of",
     "replication": "the same label on runs that used common random numbers",
+    "error_size": "robust: how large each run's error may be",
 }
 
 
@@ -219,7 +223,7 @@ def _asked_for(options: argparse.Namespace) -> tuple[str, str] | None:
         kinds = [kind for kind, model in KINDS.items() if setting in model._defaults()]
         if getattr(options, setting) is not None and len(kinds) == 1:
             return kinds[0], f"for {flag}"
-    return None
+    return ("robust", "for --error-size") if options.error_size else None
 
 
 def _settings(runs: Runs, options: argparse.Namespace) -> dict[str, Any]:
@@ -244,6 +248,8 @@ def _fit(model: Model, runs: Runs, options: argparse.Namespace) -> Model:
             return model.fit(runs.X, runs.Y, executor=executor)
     if not given:
         return model.fit(runs.X, runs.Y)
+    if isinstance(model, RobustKriging) and given == {"error_size"}:
+        return model.fit(runs.X, runs.Y, runs.column(options.error_size))
     if isinstance(model, Replicated) and given == {"replication"}:
         return model.fit(runs.X, runs.Y, np.array(runs.table.text(options.replication))[runs.rows])
     if isinstance(model, Replicated) and given == {"noise_variance", "count"} and noise is not None:

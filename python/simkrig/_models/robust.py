@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from simkrig import _core
 from simkrig._models.holder import FittedValue
 from simkrig._models.kriging import Kriging, StationaryModel
-from simkrig._support.arrays import Array, whole_number
+from simkrig._support.arrays import Array, as_optional, whole_number
 from simkrig._support.text import number
 
 
@@ -33,7 +33,8 @@ class RobustKriging(StationaryModel):
     Give at most one of `rho`, `max_rc` and `max_mse`. With none, ρ is estimated by likelihood, as
     the errors' variance. The deviation is the root of the weights' true MSE: for exact runs, unless
     ρ was estimated, when the errors count too. A query at a point where a bound cannot be met
-    raises `ValueError`, giving the least bound that can.
+    raises `ValueError`, giving the least bound that can. `fit` also takes an error size for each
+    run.
 
     Parameters
     ----------
@@ -56,6 +57,8 @@ class RobustKriging(StationaryModel):
     ----------
     rho_ : float or None
         As given or estimated; None under a bound.
+    error_size_ : ndarray of shape (n,) or None
+        Each run's error size, if they were given.
     kernel_ : str
         The kernel used; never "auto".
     theta_ : ndarray of shape (d,)
@@ -94,6 +97,7 @@ class RobustKriging(StationaryModel):
     _kind = "robust"
     _inner = Kriging
     rho_ = FittedValue[float | None]()
+    error_size_ = FittedValue[Array | None]()
 
     def __init__(
         self,
@@ -106,6 +110,58 @@ class RobustKriging(StationaryModel):
         n_threads: int | None = None,
     ) -> None:
         self._keep(locals())
+
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, error_size: ArrayLike | None = None
+    ) -> "RobustKriging":
+        """Fits to runs, leaning on those whose errors are known to be small.
+
+        Parameters
+        ----------
+        X : array_like of shape (n, d)
+            The inputs, a row a run; (n,) for one input. A data frame's column names are kept.
+        y : array_like of shape (n,)
+            The output of each run.
+        error_size : float or array_like of shape (n,), optional
+            How large each run's error may be, s: in the units of y (or of the transformed y), or as
+            a share of y for multiplicative errors. 0 marks an exact run. Every rc measure is then
+            that of s ∘ c, so `max_rc` is in the units of y, and `rho` has none. An estimated ρ makes
+            ρ s² the errors' variance.
+
+        Returns
+        -------
+        RobustKriging
+            This model, fitted.
+
+        Raises
+        ------
+        ValueError
+            A size is negative, all are 0, or `max_rc` cannot be met at the runs themselves.
+
+        Warns
+        -----
+        FitWarning
+            The data or the result deserves a look. `report_.warnings` keeps the text.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> y, size = np.sin(X), np.zeros(10)
+        >>> y[4], size[4] = 1.3, 0.5  # a run that did not converge
+        >>> model = sk.RobustKriging(rho=1).fit(X, y, error_size=size)
+        >>> bool(abs(model.predict([X[4]])[0] - np.sin(X[4])) < 0.1)
+        True
+        """
+        sizes = as_optional("error_size", error_size)
+        if sizes is None:
+            return self._fit(X, y)
+        if (is_bad := ~(sizes >= 0)).any():
+            row = np.argwhere(is_bad)[0][0]
+            raise ValueError(
+                f"error_size holds {sizes[is_bad][0]} in row {row}; it must be 0 or more"
+            )
+        with np.errstate(over="ignore"):  # the library refuses what overflows
+            return self._fit(X, y, sizes**2)
 
     def pareto(self, x: ArrayLike, n_points: int = 50) -> ParetoCurve:
         """The best MSE for each rc-value, at one point.
@@ -145,7 +201,10 @@ class RobustKriging(StationaryModel):
         ]
         how = "as given" if isinstance(settings.get("rho"), int | float) else "estimated"
         method = bounds[0] if bounds else f"weighted sum, rho {number(self.rho_)} ({how})"
-        return [("robustness", f"{method}; {self._errors()} errors")]
+        errors = f"{self._errors()} errors"
+        if (sizes := self.error_size_) is not None:
+            errors += f" of sizes {number(sizes.min())} to {number(sizes.max())}"
+        return [("robustness", f"{method}; {errors}")]
 
     def _errors(self) -> str:
         return str(self._fitted_settings()["errors"])

@@ -66,18 +66,39 @@ RobustOptions read_robust_options(const ModelInfo& info, const Basis& basis) {
   return options;
 }
 
-/// The diagonal of D, for each observation.
+/// The diagonal of D, for each run.
+Vec squared_sizes(const Runs& runs, Errors errors) {
+  const Vec unit = errors == Errors::multiplicative ? Vec(runs.y) : Vec(Vec::Ones(runs.y.rows()));
+  return runs.times_error_size(unit).cwiseAbs2();
+}
+
+/// The same for each observation. Repeats of a run that were merged take their largest.
 Vec penalty_of(const Problem& problem, Errors errors) {
-  Vec penalty = Vec::Ones(problem.data().size());
-  for (Index i = 0; i < problem.runs().y.rows() && errors == Errors::multiplicative; ++i) {
-    penalty[problem.observation(i, 0)] = std::pow(problem.runs().y(i, 0), 2);
+  const Vec by_run = squared_sizes(problem.runs(), errors);
+  Vec penalty = Vec::Zero(problem.data().size());
+  for (Index i = 0; i < by_run.size(); ++i) {
+    double& own = penalty[problem.observation(i, 0)];
+    own = std::max(own, by_run[i]);
   }
   return penalty;
 }
 
 /// What an estimated ρ's pattern is divided by, to keep it near 1.
-double largest_penalty(const Mat& y, Errors errors) {
-  return errors == Errors::multiplicative && y.squaredNorm() > 0 ? y.cwiseAbs2().maxCoeff() : 1.0;
+double largest_penalty(const Runs& runs, Errors errors) {
+  const double largest = squared_sizes(runs, errors).maxCoeff();
+  return largest > 0 ? largest : 1.0;
+}
+
+/// From a table's `variance`, which holds their squares.
+Vec checked_error_sizes(const Table& table, const RobustOptions& options) {
+  if (table.variance.empty()) return {};
+  const Vec squares = checked_column("error_size", table.variance, table.x.rows());
+  check_variances("the square of error_size", squares);
+  if (squares.maxCoeff() == 0) fail("error_size is 0 for every run; use Kriging for exact runs");
+  if (estimates_rho(options) && options.model.nugget.fit) {
+    fail("with error sizes, rho and a nugget cannot both be estimated; fix one");
+  }
+  return squares.cwiseSqrt();
 }
 
 /// The predictor that the options ask for.
@@ -100,7 +121,12 @@ RobustWeights robust_weights(const RobustOptions& options, const ExactProcessPtr
   return {constrained, &constrained->trade_off()};
 }
 
-ExactFitResult fit_nominal(const Runs& runs, const RobustOptions& options, Workers& workers) {
+ExactFitResult fit_nominal(Runs runs, const RobustOptions& options, Workers& workers) {
+  if (estimates_rho(options) &&
+      (options.errors == Errors::multiplicative || runs.error_size.size() > 0)) {
+    runs.nugget_weight =
+        squared_sizes(runs, options.errors) / largest_penalty(runs, options.errors);
+  }
   const Discretion discretion{false, options.model.nugget.is_optional && !estimates_rho(options)};
   const StationaryRecipe recipe(options.model, runs.x.cols(), Approximation::exact, discretion);
   const bool has_nugget = estimates_rho(options) || options.model.nugget.fit;
@@ -138,9 +164,11 @@ class RobustState final : public ModelState {
 
   double rho() const {
     return estimates_rho(options)
-               ? nominal->nugget(0) / largest_penalty(nominal->runs().y, options.errors)
+               ? nominal->nugget(0) / largest_penalty(nominal->runs(), options.errors)
                : options.rho.value_or(0);
   }
+
+  Vec given_noise() const override { return nominal->runs().error_size.cwiseAbs2(); }
 
   Vec noise(const View& x, Index output, Workers& workers) const override {
     if (!estimates_rho(options)) {
@@ -150,14 +178,18 @@ class RobustState final : public ModelState {
     if (options.errors == Errors::multiplicative) {
       nominal->predict(x, output, pattern.data(), nullptr, workers);
     }
-    return options.model.nugget.variance + rho() * pattern.array().square();
+    const Vec squares = given_noise();
+    const double typical = squares.size() > 0 ? squares.mean() : 1.0;
+    return options.model.nugget.variance + rho() * typical * pattern.array().square();
   }
 
   Record parameters() const override {
     ProcessParameters process = process_parameters(*nominal, options.model.nugget.variance);
     if (estimates_rho(options)) process.nugget = options.model.nugget.variance;
-    return write_parameters(process).set(
-        "rho", options.max_rc || options.max_mse ? Record() : Record(rho()));
+    const Vec& sizes = nominal->runs().error_size;
+    return write_parameters(process)
+        .set("rho", options.max_rc || options.max_mse ? Record() : Record(rho()))
+        .set("error_size", sizes.size() > 0 ? Record(sizes) : Record());
   }
   Record write() const override { return nominal->write(); }
 
@@ -169,14 +201,15 @@ class RobustState final : public ModelState {
 };
 
 StatePtr fit_robust(ModelInfo info, const Table& table, Workers& workers) {
-  check_runs_only(table, info.kind);
+  check_unused("count", table.count, info.kind);
+  check_unused("replication", table.replication, info.kind);
   const RobustOptions options = read_robust_options(info, table.basis);
   info.transforms = {transform_for(options.model.transform)};
-  Runs runs = checked_runs(table, input_kinds(table, options.model), info.transform(),
+  Table exact = table;
+  exact.variance = {};
+  Runs runs = checked_runs(exact, input_kinds(table, options.model), info.transform(),
                            options.model.nugget.variance);
-  if (estimates_rho(options) && options.errors == Errors::multiplicative) {
-    runs.nugget_weight = runs.y.cwiseAbs2() / largest_penalty(runs.y, options.errors);
-  }
+  runs.error_size = checked_error_sizes(table, options);
   check_exact(options.model, "robust");
   const ExactFitResult fit = fit_nominal(runs, options, workers);
   // A bound or a weight on the mean squared error is about the textbook one.
@@ -211,6 +244,17 @@ RobustKriging RobustKriging::fit(const View& x, const View& y, const RobustOptio
   using namespace detail;
   return RobustKriging(
       fit_kind(kRobust, write_robust_options(options), options.model, {x, y}, control));
+}
+
+RobustKriging RobustKriging::fit_with_error_sizes(const View& x, const View& y,
+                                                  const View& error_size,
+                                                  const RobustOptions& options,
+                                                  const Control& control) {
+  using namespace detail;
+  check_non_negative("error_size", error_size);
+  const Vec squares = checked_column("error_size", error_size, x.rows()).cwiseAbs2();
+  return RobustKriging(
+      fit_kind(kRobust, write_robust_options(options), options.model, {x, y, squares}, control));
 }
 
 ParetoCurve RobustKriging::pareto(const View& x, Index n_points, const Control& control) const {
