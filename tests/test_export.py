@@ -112,9 +112,11 @@ def test_every_kernel_agrees_with_and_without_gradients(kernel, tmp_path):
         *(sk.IntrinsicKriging(order=order) for order in (0, 1, 2)),
         *(sk.IntrinsicKriging(order=order, covariance="polynomial") for order in (0, 1, 2)),
         *(
-            sk.IntrinsicKriging(covariance=name)
-            for name in ("integrated_gaussian", "integrated_exponential", "fractional_brownian")
+            sk.IntrinsicKriging(covariance=name, order=order, theta=12 if order else None)
+            for name in ("integrated_gaussian", "integrated_exponential")
+            for order in (0, 1, 2)
         ),
+        sk.IntrinsicKriging(covariance="fractional_brownian"),
         *(
             sk.VariogramKriging(variogram=name)
             for name in ("linear", "exponential", "spherical", "nugget")
@@ -126,6 +128,22 @@ def test_every_kernel_agrees_with_and_without_gradients(kernel, tmp_path):
 @pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
 def test_every_other_covariance_agrees(model, tmp_path):
     check(model.fit(*runs(25)), tmp_path)
+
+
+@pytest.mark.filterwarnings("ignore:.*reach the pole")
+def test_the_inverse_transform_agrees_on_both_sides_of_its_pole(tmp_path):
+    load = np.linspace(0.3, 0.9, 7)
+    model = sk.Kriging(kernel="matern32", trend="linear", theta=9, transform="inverse")
+    model.fit(load, load / (1 - load))
+    assert model.predict([1.6]) > 900
+    check(model, tmp_path, points=np.linspace(0.2, 1.6, 30)[:, None])
+
+
+def test_combined_shapes_agree_where_they_are_cut_off(tmp_path):
+    x, shapes = np.linspace(0, 1, 5), ["increasing", "convex", "nonnegative"]
+    model = sk.ShapeKriging(shape=shapes, max_samples=10, n_accepted=1, random_state=0)
+    assert model.fit(x, np.expm1(x)).members([-0.2]).min() == 0
+    check(model, tmp_path, points=np.linspace(-0.3, 1.2, 30)[:, None])
 
 
 def test_where_rounding_keeps_the_two_apart_it_says_by_how_much(tmp_path):

@@ -1,8 +1,10 @@
-// Kriging of a response that is known to be monotone, convex or concave: bootstrap models are
-// drawn, and given the shape. model.hpp has the queries and the rules of every fit.
+// Kriging of a response that is known to be monotone, convex, concave or non-negative, or several
+// of these: bootstrap models are drawn, and given the shape. model.hpp has the queries and the
+// rules of every fit.
 //
 //   ShapeOptions options;
 //   options.shape = Shape::convex;
+//   options.also = {Shape::increasing};
 //   const ShapeKriging model = ShapeKriging::fit(x, y, options);
 //   const Vector median = model.predict(points);
 //   const Matrix minima = model.optima();
@@ -15,8 +17,9 @@ namespace simkrig {
 /// `increasing` and `decreasing` hold in every input, and are judged by the gradient. `convex` and
 /// `concave` hold in all inputs jointly, and are judged by the Hessian: the fit throws if they come
 /// with a transform, or with the kernel `exponential`, `exponential_product` or
-/// `power_exponential`. Flat counts as any shape.
-enum class Shape { increasing, decreasing, convex, concave };
+/// `power_exponential`. Flat counts as any shape. `nonnegative` holds at every point, since a
+/// model is cut off at zero; it throws with a transform, or if an exact run is negative.
+enum class Shape { increasing, decreasing, convex, concave, nonnegative };
 
 /// When a bootstrap model is accepted.
 enum class ShapeRule {
@@ -48,6 +51,9 @@ struct ShapeOptions {
   Index n_checked = 100;
   /// Picks the samples. `model.seed` is separate, and picks the starts of the parameter search.
   std::uint64_t seed = 0;
+  /// Further shapes that hold together with `shape` or `signs`. The fit throws for two directions,
+  /// or for both convex and concave.
+  std::vector<Shape> also{};
 };
 
 /// The bootstrap models that have a known shape. It predicts their pointwise median, with
@@ -58,9 +64,10 @@ struct ShapeOptions {
 /// that lacks the shape is moved to the nearest that has it, or rejected if that is far.
 ///
 /// The shape is not guaranteed away from the points checked, and a median of convex models need not
-/// be exactly convex. There is no `predict_noise`, `Target::new_run`, `variance_gradient`,
-/// `weights` or `robustness`. `x()`, `y()`, cross-validation and `report()` are those of the plain
-/// fit, the last with the bootstrap's warnings added.
+/// be exactly convex. So where convex or concave is combined with another shape, the prediction and
+/// its derivatives are the models' average instead. There is no `predict_noise`, `Target::new_run`,
+/// `variance_gradient`, `weights` or `robustness`. `x()`, `y()`, cross-validation and `report()`
+/// are those of the plain fit, the last with the bootstrap's warnings added.
 class SIMKRIG_API ShapeKriging : public Model {
  public:
   /// A row a run. The rows count as replications if some point has different outputs. Throws,

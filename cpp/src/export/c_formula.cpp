@@ -129,6 +129,9 @@ std::string c_members(CFile& file, const Formula& formula) {
   for (Index b = 0; b < count; ++b) {
     body += concat("  m[", b, "] = ", c_mean(file, formula.means[b]), "(x);\n");
   }
+  if (formula.has_floor) {
+    body += concat("  for (int i = 0; i < ", count, "; ++i) m[i] = m[i] < 0 ? 0 : m[i];\n");
+  }
   return concat(body, "  for (int i = 1; i < ", count, R"(; ++i) {
     const double next = m[i];
     int j = i;
@@ -140,6 +143,10 @@ std::string c_members(CFile& file, const Formula& formula) {
 
 /// Declares z, the mean on the modelled scale.
 std::string c_modelled_mean(CFile& file, const Formula& formula) {
+  if (const Index count = length(formula.means); formula.averages_members) {
+    return concat(c_members(file, formula), "  double z = 0;\n  for (int i = 0; i < ", count,
+                  "; ++i) z += m[i] / ", count, ";\n");
+  }
   if (formula.is_median) {
     return concat(c_members(file, formula), "  const double z = m[",
                   (length(formula.means) - 1) / 2, "];\n");

@@ -36,6 +36,10 @@ struct Formula {
   /// What weights that are not the optimal ones add to the variance. It is found on demand, since
   /// it may have a column for each observation.
   std::function<Squares()> excess{};
+  /// Only with `is_median`: the members' average takes the median's place; and a member below zero
+  /// counts as zero.
+  bool averages_members = false;
+  bool has_floor = false;
 };
 
 }  // namespace simkrig::detail

@@ -1,4 +1,4 @@
-"""Monotone and convex Kriging by the bootstrap (thesis, chapter 4)."""
+"""Monotone, convex and non-negative Kriging by the bootstrap (thesis, chapter 4)."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -58,14 +58,16 @@ class ShapeKriging(Model):
 
     `fit` takes a row a run. A sample is a draw of the fitted process given the data; one that lacks
     the shape is moved to the nearest that has it. The shape is checked inside the runs' bounding
-    box. The median of monotone models is monotone; that of convex ones is nearly convex. `sample`
-    draws accepted models, and `leave_one_out` is that of the plain fit.
+    box. The median of monotone models is monotone; that of convex ones is nearly convex. Where
+    "convex" or "concave" comes with another shape, the prediction is the models' average, which
+    keeps both. `sample` draws accepted models, and `leave_one_out` is that of the plain fit.
 
     Parameters
     ----------
-    shape : str or sequence of int, default "increasing"
-        "increasing", "decreasing", "convex" or "concave"; or +1 (increasing), −1 (decreasing) or 0
-        (free) for each input.
+    shape : str or sequence, default "increasing"
+        "increasing", "decreasing", "convex", "concave" or "nonnegative"; or +1 (increasing), −1
+        (decreasing) or 0 (free) for each input. A list combines them, as in
+        `["increasing", "convex"]` or `[[1, 0], "convex", "nonnegative"]`.
     model : Kriging, optional
         Its settings give the covariance and the trend. By default, those of `Kriging()`.
     rule : {"strict", "count"}, default "strict"
@@ -133,7 +135,7 @@ class ShapeKriging(Model):
     def __init__(
         self,
         *,
-        shape: str | Sequence[int] = "increasing",
+        shape: str | Sequence[int | str | Sequence[int]] = "increasing",
         model: Kriging | None = None,
         rule: str = "strict",
         smooth: bool | None = None,
@@ -235,7 +237,7 @@ class ShapeKriging(Model):
         level : float, default 0.9
             The interval's probability, strictly between 0 and 1.
         maximize : bool, optional
-            Whether to look for the greatest value. By default, only if the shape is "concave".
+            Whether to look for the greatest value. By default, only if a shape is "concave".
 
         Returns
         -------
@@ -252,7 +254,7 @@ class ShapeKriging(Model):
         ([0.4], 1.0)
         """
         tail = (1 - share("level", level)) / 2
-        upwards = self._fitted_settings()["shape"] == "concave" if maximize is None else maximize
+        upwards = "concave" in self._shapes() if maximize is None else maximize
         optima = _core.optima(self._core, bool(upwards), self._threads())
         low, middle, high = np.quantile(optima, [tail, 0.5, 1 - tail], axis=0, method="weibull")
         return Optimum(
@@ -262,6 +264,14 @@ class ShapeKriging(Model):
             (float(low[-1]), float(high[-1])),
         )
 
+    def _shapes(self) -> list[str]:
+        """In words, with any signs as one of them."""
+        given = self._fitted_settings()["shape"]
+        items = given if isinstance(given, list) else [given]
+        signs = [item for item in items if not isinstance(item, str)]
+        words = [item for item in items if isinstance(item, str)]
+        return [str(np.ravel(signs).tolist()), *words] if signs else words
+
     def _is_random(self) -> bool:
         return self.method_.startswith(("resampled", "smoothed"))
 
@@ -270,6 +280,6 @@ class ShapeKriging(Model):
             f"{self.n_accepted_} of {self.n_samples_} models accepted ({self.acceptance_rate_:.0%})"
         )
         return [
-            ("shape", str(self._fitted_settings()["shape"])),
+            ("shape", ", ".join(self._shapes())),
             ("bootstrap", f"{self.method_}; {accepted}; the lines below are of the plain fit"),
         ]

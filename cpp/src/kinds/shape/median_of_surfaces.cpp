@@ -52,13 +52,14 @@ class SurfaceLandscape final : public Landscape {
 Mat MedianOfSurfaces::members(const View& x, Workers& workers) const {
   Mat values(x.rows(), n_members());
   for (Index b = 0; b < n_members(); ++b) surfaces_[b].predict(x, 0, values.col(b).data(), workers);
+  if (rules_.has_floor) values = (values.array() < 0).select(0.0, values);
   return values;
 }
 
 void MedianOfSurfaces::predict(const View& x, Index /*output*/, double* mean, double* variance,
                                Workers& workers) const {
   for_each_members(x, workers, [&](Index i, const Vec& values) {
-    mean[i] = order_statistic(to_vector(values), 0.5);
+    mean[i] = rules_.averages ? values.mean() : order_statistic(to_vector(values), 0.5);
     if (variance == nullptr) return;
     variance[i] = (values.array() - values.mean()).square().sum() /
                   static_cast<double>(std::max<Index>(values.size() - 1, 1));
@@ -75,13 +76,20 @@ Mat MedianOfSurfaces::covariance(const View& x, const Indices& /*outputs*/,
 
 Mat MedianOfSurfaces::of_median(Mat (MeanSurface::*query)(const View&, Index, Workers&) const,
                                 Index width, const View& x, Workers& workers) const {
-  Mat result(x.rows(), width);
+  Mat result = Mat::Zero(x.rows(), width);
   for_each_members(x, workers, [&](Index i, const Vec& values) {
+    const auto add = [&](Index member, double share) {
+      if (rules_.has_floor && values[member] == 0) return;
+      result.row(i) += share * (surfaces_[member].*query)(x.middle_rows(i, 1), 0, workers);
+    };
+    if (rules_.averages) {
+      for (Index b = 0; b < n_members(); ++b) add(b, 1 / static_cast<double>(n_members()));
+      return;
+    }
     const Index median =
         std::find(values.begin(), values.end(), order_statistic(to_vector(values), 0.5)) -
         values.begin();
-    result.row(i) =
-        (surfaces_[std::min(median, n_members() - 1)].*query)(x.middle_rows(i, 1), 0, workers);
+    add(std::min(median, n_members() - 1), 1);
   });
   return result;
 }
@@ -116,6 +124,7 @@ Mat MedianOfSurfaces::optima(double sign, Workers& workers) const {
         landscape.point(descend(landscape, {Vec::Zero(d), Vec::Ones(d)}, start, 1e-10).x);
     optima.row(b).head(d) = point;
     surfaces_[b].predict(point, 0, &optima(b, d), workers);
+    if (rules_.has_floor) optima(b, d) = std::max(optima(b, d), 0.0);
   }
   return optima;
 }

@@ -9,9 +9,16 @@ namespace simkrig::detail {
 /// those of whichever surface is the median.
 class MedianOfSurfaces final : public Predictor {
  public:
+  struct Rules {
+    /// Takes their average instead, which is convex if they are.
+    bool averages = false;
+    /// Cuts each of them off at zero.
+    bool has_floor = false;
+  };
+
   /// `plain` is the ordinary fit to the same table, which answers cross-validation.
-  MedianOfSurfaces(ProcessPtr plain, std::vector<MeanSurface> surfaces)
-      : plain_(std::move(plain)), surfaces_(std::move(surfaces)) {}
+  MedianOfSurfaces(ProcessPtr plain, std::vector<MeanSurface> surfaces, Rules rules)
+      : plain_(std::move(plain)), surfaces_(std::move(surfaces)), rules_(rules) {}
 
   const Runs& runs() const override { return plain_->runs(); }
   IntervalWidth interval_width(Index output) const override {
@@ -30,7 +37,7 @@ class MedianOfSurfaces final : public Predictor {
     return plain_->cross_validate(fold, output, workers);
   }
   Formula formula(Index output) const override {
-    Formula all{{}, {}, true};
+    Formula all{{}, {}, true, {}, rules_.averages, rules_.has_floor};
     for (const MeanSurface& surface : surfaces_) all.means.push_back({surface, output});
     return all;
   }
@@ -45,6 +52,7 @@ class MedianOfSurfaces final : public Predictor {
 
   ProcessPtr plain_;
   std::vector<MeanSurface> surfaces_;
+  Rules rules_;
 };
 
 }  // namespace simkrig::detail

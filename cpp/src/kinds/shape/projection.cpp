@@ -103,14 +103,14 @@ Vec worst_direction(Mat matrix, double slack) {
 }  // namespace
 
 std::optional<Vec> ShapeProjection::step(const Vec& values, double margin, double longest) const {
-  const Index size = order_ * order_;
   ShortestStep shortest(effects_.rows());
   for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
     const Vec now = values + effects_.transpose() * shortest.step();
     std::vector<HalfSpace> broken;
-    for (Index first = 0; first < now.size(); first += size) {
-      const Vec weights =
-          worst_direction(now.segment(first, size).reshaped(order_, order_), slack_);
+    for (Index first = 0, size = 0, block = 0; first < now.size(); first += size, ++block) {
+      const Index order = orders_[block % length(orders_)];
+      size = order * order;
+      const Vec weights = worst_direction(now.segment(first, size).reshaped(order, order), slack_);
       if (weights.size() == 0) continue;
       const Vec normal = effects_.middleCols(first, size) * weights;
       const double norm = normal.norm();

@@ -16,8 +16,6 @@
 namespace simkrig::detail {
 namespace {
 
-// In units of the output's spread over the inputs' ranges: a flat direction is not a violation.
-constexpr double kFlat = 1e-6;
 constexpr Index kMostPointsBetween = 60;
 constexpr Index kMostProjectedBetween = 150;
 // A projection's memory: its directions, and those times the values that it mends.
@@ -32,11 +30,6 @@ constexpr double kExactAllowance = 1.4;
 // The scaled θ at which the exponential kernel joins the runs by straight lines.
 constexpr double kStraightTheta = 1e-6;
 constexpr Index kTrials = 8;
-
-bool is_about_curvature(const ShapeOptions& options) {
-  return options.signs.empty() &&
-         (options.shape == Shape::convex || options.shape == Shape::concave);
-}
 
 bool is_automatic(const KrigingOptions& model) { return has_theta_prior(model) && !model.variance; }
 
@@ -66,6 +59,7 @@ SearchPlan shape_plan(const Problem& problem, const KrigingOptions& options,
 ShapeBootstrap::ShapeBootstrap(ShapeOptions options, const Table& table, bool smooth,
                                Workers& workers)
     : options_(std::move(options)),
+      conditions_(options_),
       has_replications_(detail::has_replications(table.x, table.y)),
       is_projected_(smooth),
       plain_(fit_plain(table, smooth, workers)),
@@ -73,6 +67,9 @@ ShapeBootstrap::ShapeBootstrap(ShapeOptions options, const Table& table, bool sm
       plan_(shape_plan(*problem_, options_.model, *plain_.process)) {
   const Mat points = distinct_rows(plain_.process->runs().x);
   checked_ = stack_rows(points, cell_centres(points, kinds(), options_.n_checked));
+  if (conditions_.combines_curvature()) {
+    checked_ = stack_rows(checked_, boundary_points(points, kinds(), options_.n_checked));
+  }
   const ExactProcess& process = *plain_.process;
   if (options_.rule == ShapeRule::count) {
     allowed_ = violations(process.surface(), checked_.rows(), workers);
@@ -95,7 +92,8 @@ ShapeBootstrap ShapeBootstrap::of(const ShapeOptions& options, const Table& tabl
   const KrigingOptions& model = options.model;
   const InputMap& inputs = curved.problem_->inputs();
   if (!smooth || !is_left_to_data(model) || inputs.size() != 1 || !curved.kinds().is_plain() ||
-      is_about_curvature(options) || curved.has_noise()) {
+      curved.conditions_.has_curvature() || !curved.conditions_.has_direction() ||
+      curved.has_noise()) {
     return curved;
   }
   const auto mostly_works = [&](const ShapeBootstrap& bootstrap) {
@@ -154,12 +152,6 @@ ExactFitResult ShapeBootstrap::fit_plain(const Table& table, bool smooth, Worker
   if (!options_.signs.empty() && length(options_.signs) != table.x.cols()) {
     fail("shape has ", options_.signs.size(), " signs but there are ", table.x.cols(), " inputs");
   }
-  if (is_about_curvature(options_) &&
-      (traits_of(model.kernel).has_kinks() || model.transform != Transform::none)) {
-    fail(
-        "convexity is judged by the Hessian, so it needs a twice differentiable kernel and no "
-        "transform");
-  }
   const TransformPtr transform = transform_for(model.transform);
   const InputKinds kinds = input_kinds(table, model);
   for (const Index column : kinds.categories()) {
@@ -188,11 +180,20 @@ ExactFitResult ShapeBootstrap::fit_plain(const Table& table, bool smooth, Worker
   };
   check_exact(model, "shape-preserving");
   ExactFitResult fit = fit_with(model);
+  const bool is_exact =
+      !has_replications_ && model.nugget.variance == 0 && fit.process->nugget(0) == 0;
+  if (Index row = 0;
+      conditions_.is_nonnegative() && is_exact &&
+      runs.y.col(0).minCoeff(&row) < -ShapeConditions::kFlat * fit.process->output_scale(0)) {
+    fail("y holds ", runs.y(row, 0), " in row ", row,
+         ", so no nonnegative model passes through it; check the shape, or allow for noise with a "
+         "nugget");
+  }
   const KernelTraits& chosen = stationary_of(*fit.process).traits();
   // A draw has a curvature only if the process has one, which asks more than its mean does.
   const bool is_rough =
       smooth && model.kernel == Kernel::automatic ? chosen.smoothness() < 2 : chosen.has_kinks();
-  if (!is_about_curvature(options_) || !is_rough) return fit;
+  if (!conditions_.has_curvature() || !is_rough) return fit;
   KrigingOptions smoother = model;
   smoother.kernel = smooth ? Kernel::matern52 : Kernel::matern32;
   return fit_with(smoother);
@@ -222,48 +223,10 @@ Vec ShapeBootstrap::drawn_values(Index sample) const {
   return means;
 }
 
-Mat ShapeBootstrap::judged(const MeanSurface& surface, const View& x, Workers& workers) const {
-  const InputMap& inputs = problem_->inputs();
-  const bool is_reversed = options_.shape == Shape::decreasing || options_.shape == Shape::concave;
-  const double sign = is_reversed ? -1.0 : 1.0;
-  const bool is_curved = is_about_curvature(options_);
-  const Mat derivatives =
-      is_curved ? surface.hessian(x, 0, workers) : surface.gradient(x, 0, workers);
-  const Index d = inputs.numbers().size;
-  // A log input's span is no length, so the runs' own range is used.
-  const Mat& runs = problem_->runs().x;
-  const auto span = [&](Index j) {
-    const auto values = runs.col(inputs[j].column);
-    return kinds().is_log(inputs[j].column) ? values.maxCoeff() - values.minCoeff()
-                                            : inputs[j].span;
-  };
-  Mat values(d * (is_curved ? d : 1), x.rows());
-  Index row = 0;
-  for (Index j = 0; j < d; ++j) {
-    const Index column = inputs[j].column;
-    const double own = options_.signs.empty() ? sign : static_cast<double>(options_.signs[column]);
-    const double unit = own * span(j) / problem_->scale(0);
-    if (!is_curved) values.row(row++) = unit * derivatives.col(column);
-    for (Index k = 0; is_curved && k < d; ++k) {
-      values.row(row++) =
-          unit * derivatives.col(column * inputs.n_inputs() + inputs[k].column) * span(k);
-    }
-  }
-  return values;
-}
-
-bool ShapeBootstrap::holds_at(const MeanSurface& surface, const View& point,
-                              Workers& workers) const {
-  const Mat values = judged(surface, point, workers);
-  if (!is_about_curvature(options_)) return (values.array() >= -kFlat).all();
-  const Index d = problem_->inputs().numbers().size;
-  return solve_positive(values.reshaped(d, d) + kFlat * Mat::Identity(d, d), Mat(d, 0)).has_value();
-}
-
 Index ShapeBootstrap::violations(const MeanSurface& surface, Index most, Workers& workers) const {
   Index count = 0;
   for (Index i = 0; i < checked_.rows() && count <= most; ++i) {
-    count += holds_at(surface, View(checked_).middle_rows(i, 1), workers) ? 0 : 1;
+    count += conditions_.hold_at(surface, View(checked_).middle_rows(i, 1), workers) ? 0 : 1;
   }
   return count;
 }
@@ -278,16 +241,17 @@ ShapeBootstrap::Candidate ShapeBootstrap::through(const Vec& values, Workers& wo
 }
 
 Mat ShapeBootstrap::points_to_mend(Workers& workers) const {
-  const Index d = std::max<Index>(problem_->inputs().numbers().size, 1);
+  const Index d = problem_->inputs().numbers().size;
   const Index most =
-      kMostEffects / (directions_.cols() * d * (is_about_curvature(options_) ? d : 1));
+      kMostEffects / (directions_.cols() * std::max<Index>(conditions_.values_a_point(d), 1));
   // Along one input it is cheap to leave no room for a dip.
   const Mat x = d > 1
                     ? checked_
                     : stack_rows(checked_, cell_centres(checked_, kinds(), 4 * options_.n_checked));
   Indices rows;
   for (Index i = 0; i < x.rows() && length(rows) <= most; ++i) {
-    if (allowed_ == 0 || holds_at(plain_.process->surface(), View(x).middle_rows(i, 1), workers))
+    if (allowed_ == 0 ||
+        conditions_.hold_at(plain_.process->surface(), View(x).middle_rows(i, 1), workers))
       rows.push_back(i);
   }
   return take_rows(x, rows);
@@ -295,14 +259,15 @@ Mat ShapeBootstrap::points_to_mend(Workers& workers) const {
 
 ShapeProjection ShapeBootstrap::projection_at(const Mat& x, Workers& workers) const {
   const Index d = problem_->inputs().numbers().size;
-  const Index order = is_about_curvature(options_) ? std::max<Index>(d, 1) : 1;
-  Mat effects(x.rows() * d * order, directions_.cols());
-  for (Index j = 0; j < effects.cols(); ++j) {
+  Mat effects(x.rows() * conditions_.values_a_point(d), directions_.cols());
+  for (Index j = 0; j < effects.cols() && effects.rows() > 0; ++j) {
     workers.poll();
     const Vec values = directions_.col(j).array() + problem_->shift(0);
-    effects.col(j) = judged(through(values, workers).surface, x, workers).reshaped();
+    effects.col(j) =
+        conditions_.values(through(values, workers).surface, x, workers, problem_->shift(0))
+            .reshaped();
   }
-  return {effects, order, kFlat / 2};
+  return {effects, conditions_.orders(d), ShapeConditions::kFlat / 2};
 }
 
 Mat ShapeBootstrap::draw(Index first, Index count, Workers& workers) const {
@@ -321,7 +286,7 @@ Mat ShapeBootstrap::draw(Index first, Index count, Workers& workers) const {
     Candidate candidate = through(values, serial);
     bool is_accepted = has_shape(candidate);
     if (!is_accepted && projection) {
-      const Vec broken = judged(candidate.surface, mended, serial).reshaped();
+      const Vec broken = conditions_.values(candidate.surface, mended, serial).reshaped();
       for (const double margin : {kMendingMargin, 0.0}) {
         const std::optional<Vec> step = projection->step(broken, margin, longest_step());
         if (!step) continue;
@@ -341,7 +306,7 @@ std::string ShapeBootstrap::explain(Workers& workers) const {
   const Index count = violations(surface, checked_.rows(), workers);
   if (count == 0) return "the plain fit has the shape, but the data leave too much room for others";
   Index first = 0;
-  while (holds_at(surface, View(checked_).middle_rows(first, 1), workers)) ++first;
+  while (conditions_.hold_at(surface, View(checked_).middle_rows(first, 1), workers)) ++first;
   return concat("the plain fit goes against the shape at ", count, " of the ", checked_.rows(),
                 " points checked, such as ", point_label(checked_.row(first)));
 }

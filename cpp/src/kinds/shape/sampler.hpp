@@ -2,8 +2,8 @@
 
 #include "data/replications.hpp"
 #include "fitting/recipe.hpp"
+#include "kinds/shape/conditions.hpp"
 #include "kinds/shape/projection.hpp"
-#include "simkrig/shape.hpp"
 
 namespace simkrig::detail {
 
@@ -48,17 +48,15 @@ class ShapeBootstrap {
   /// At the sampled problem's points.
   Vec drawn_values(Index sample) const;
   Candidate through(const Vec& values, Workers& workers) const;
-  /// A column a point: the slopes or the curvatures, scaled, and signed so as to be positive.
-  Mat judged(const MeanSurface& surface, const View& x, Workers& workers) const;
   Mat points_to_mend(Workers& workers) const;
   ShapeProjection projection_at(const Mat& x, Workers& workers) const;
   /// In deviations. A draw that lies further from the shape is rejected.
   double longest_step() const;
-  bool holds_at(const MeanSurface& surface, const View& point, Workers& workers) const;
   /// The points where the shape fails, counted until there are more than `most`.
   Index violations(const MeanSurface& surface, Index most, Workers& workers) const;
 
   ShapeOptions options_;
+  ShapeConditions conditions_;
   bool has_replications_;
   /// Whether a draw that lacks the shape is moved to the nearest one that has it.
   bool is_projected_;

@@ -25,40 +25,27 @@ constexpr Index kRound = 100;
 constexpr Index kMostInVain = 300;
 constexpr double kLeastDoubtedMisfit = 8;  // in χ²
 
-const std::vector<std::string>& shape_names() {
-  static const auto& names =
-      lasting(std::vector<std::string>{"increasing", "decreasing", "convex", "concave"});
-  return names;
-}
-
 const std::vector<std::string>& rule_names() {
   static const auto& names = lasting(std::vector<std::string>{"strict", "count"});
   return names;
 }
 
 Record write_shape_options(const ShapeOptions& options) {
-  return Record::object(
-      {{"shape",
-        options.signs.empty() ? write_choice(options.shape, shape_names()) : Record(options.signs)},
-       {"model", write_kriging_options(options.model)},
-       {"rule", write_choice(options.rule, rule_names())},
-       {"smooth", options.smooth ? Record(*options.smooth) : Record()},
-       {"n_accepted", options.n_accepted},
-       {"max_samples", options.max_samples},
-       {"n_checked", options.n_checked},
-       {"random_state", options.seed}});
+  return Record::object({{"shape", write_shapes(options)},
+                         {"model", write_kriging_options(options.model)},
+                         {"rule", write_choice(options.rule, rule_names())},
+                         {"smooth", options.smooth ? Record(*options.smooth) : Record()},
+                         {"n_accepted", options.n_accepted},
+                         {"max_samples", options.max_samples},
+                         {"n_checked", options.n_checked},
+                         {"random_state", options.seed}});
 }
 
 ShapeOptions read_shape_options(const Record& settings, const Names& names, const Basis& basis) {
   settings.allow_only({"shape", "model", "rule", "smooth", "n_accepted", "max_samples", "n_checked",
                        "random_state", "n_threads"});
   ShapeOptions options;
-  if (settings.has("shape") && !settings["shape"].is_text()) {
-    options.signs = settings["shape"].integers(-1, 1);
-    if (options.signs.empty()) fail("shape is an empty list");
-  } else {
-    options.shape = read_choice(settings, "shape", shape_names(), options.shape);
-  }
+  if (settings.has("shape")) read_shapes(settings["shape"], options);
   options.model = read_kriging_options(settings.has("model") ? settings["model"] : Record::object(),
                                        names, basis);
   // A shape is stated on the user's scales, and the draws must allow for all that is unknown.
@@ -73,6 +60,7 @@ ShapeOptions read_shape_options(const Record& settings, const Names& names, cons
   }
   if (settings.has("n_checked")) options.n_checked = settings["n_checked"].integer(0, 100'000);
   options.seed = read_seed(settings);
+  static_cast<void>(ShapeConditions(options));  // refused before any run is looked at
   return options;
 }
 
@@ -90,7 +78,8 @@ struct Sampled {
 using MedianPtr = std::shared_ptr<const MedianOfSurfaces>;
 
 /// Conditions each accepted model again.
-MedianPtr median_of(const KrigingOptions& options, const Sampled& sampled, Workers& workers) {
+MedianPtr median_of(const ShapeOptions& shape, const Sampled& sampled, Workers& workers) {
+  const KrigingOptions& options = shape.model;
   const Problem& problem = *sampled.problem;
   const Index n = problem.data().size();
   if (problem.n_outputs() != 1 || sampled.plain->runs().y.cols() != 1 ||
@@ -112,7 +101,10 @@ MedianPtr median_of(const KrigingOptions& options, const Sampled& sampled, Worke
     // A surface needs no observations, so all share one problem.
     surfaces.back().problem = sampled.problem;
   }
-  return std::make_shared<MedianOfSurfaces>(sampled.plain, std::move(surfaces));
+  const ShapeConditions conditions(shape);
+  return std::make_shared<MedianOfSurfaces>(
+      sampled.plain, std::move(surfaces),
+      MedianOfSurfaces::Rules{conditions.combines_curvature(), conditions.is_nonnegative()});
 }
 
 class ShapeState final : public ModelState {
@@ -233,7 +225,7 @@ StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sam
   info.transforms = {transform_for(options.model.transform)};
   info.report = bootstrap.plain().report;
   warn_of_sampling(info.report, sampled, options.n_accepted);
-  const MedianPtr median = median_of(options.model, sampled, workers);
+  const MedianPtr median = median_of(options, sampled, workers);
   if (smooth) warn_of_misfit(info.report, *sampled.plain, *median, workers);
   return std::make_shared<ShapeState>(std::move(info), options.model, std::move(sampled), median);
 }
@@ -250,7 +242,7 @@ StatePtr read_shape(ModelInfo info, const Record& state, const Basis& basis, Wor
                   state["failed"].integer(0, limits::kSamples),
                   state["method"].text()};
   const ShapeOptions options = read_shape_options(info.settings, info.names, basis);
-  const MedianPtr median = median_of(options.model, sampled, workers);
+  const MedianPtr median = median_of(options, sampled, workers);
   return std::make_shared<ShapeState>(std::move(info), options.model, std::move(sampled), median);
 }
 
