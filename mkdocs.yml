@@ -72,8 +72,10 @@ nav:
   - How to:
       - Fit:
           - choosing.md
+          - abilities.md
           - fitting.md
           - tables.md
+          - quantiles.md
           - curves.md
           - gradients.md
           - large-data.md

@@ -192,3 +192,11 @@ def test_each_test_rejects_the_sampler_that_is_wrong_in_its_way(fault, tests):
     x = np.linspace(0, 1, 19)
     verdicts = paper_process().verify(x, paper_process(**fault).sample(x, 400, 0), alpha=1e-3)
     assert [verdict.test for verdict in verdicts if verdict.rejected] == tests
+
+
+def test_a_total_beside_its_parts_is_warned_of():
+    X = design(12, 2)
+    parts = np.column_stack([np.sin(5 * X[:, 0]), np.abs(X[:, 1] - 0.4)])
+    model = sk.MultiKriging(structure="lmc", kernel="matern32").fit(X, parts)
+    with pytest.warns(sk.FitWarning, match="exact combination of others"):
+        model.fit(X, np.column_stack([parts, parts.sum(axis=1)]))

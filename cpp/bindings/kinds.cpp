@@ -1,5 +1,6 @@
 // Fitting, and the queries that belong to one kind of model.
 #include "bindings.hpp"
+#include "model/posterior.hpp"
 
 namespace simkrig::python {
 namespace {
@@ -22,11 +23,17 @@ Model update(const Model& model, const Array& x, const Array& y, const MaybeArra
 }
 
 py::array allocate(const Model& model, Index budget, const MaybeArray& proposed, bool ocba,
-                   bool maximize, Index min_runs, int n_threads) {
+                   bool maximize, Index min_runs, std::optional<Index> output, int n_threads) {
   const AllocationOptions options{ocba ? AllocationRule::ocba : AllocationRule::imspe, maximize,
-                                  min_runs};
+                                  min_runs, output};
   return to_numpy(interruptible(n_threads, 0, [&](const Query& query) {
     return ReplicatedModel(model).allocate(budget, view(proposed), options, query);
+  }));
+}
+
+Array run_variance(const Model& model, const Array& x, int n_threads) {
+  return to_numpy(interruptible(n_threads, 0, [&](const Query& query) {
+    return detail::run_variance_of(model, view(x), query);
   }));
 }
 
@@ -63,6 +70,7 @@ void bind_kinds(py::module_& module) {
                           to_numpy(Kriging(model).gradient_variance()));
   });
   module.def("allocate", allocate);
+  module.def("run_variance", run_variance);
   module.def("predict_mean", predict_mean);
   module.def("pareto", pareto);
   module.def("semivariance", semivariance);

@@ -128,6 +128,9 @@ void bind_model(py::module_& module) {
       .def("y", [](const Model& model) { return to_numpy(model.y()); })
       .def("noise_variance", [](const Model& model) { return to_numpy(model.noise_variance()); })
       .def("posterior", detail::posterior_of)
+      .def("optimal_posterior", detail::optimal_posterior_of)
+      .def("output", detail::output_of)
+      .def("has_output_axis", detail::has_output_axis)
       .def("transform",
            [](const Model& model, Index output) {
              return HeldTransform{detail::transform_of(model, output)};

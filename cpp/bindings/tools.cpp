@@ -7,8 +7,9 @@
 namespace simkrig::python {
 namespace {
 
-py::tuple section(const Array& runs, double quantile, Index sections) {
-  const Sectioning s = sectioning(view(runs), quantile, sections);
+py::tuple section(const Array& runs, double quantile, Index sections, bool is_cvar) {
+  const Sectioning s =
+      sectioning(view(runs), quantile, sections, is_cvar ? Measure::cvar : Measure::quantile);
   return py::make_tuple(s.quantile, s.quantile_variance, s.mean, s.mean_variance, s.correlation,
                         s.sections);
 }

@@ -15,6 +15,8 @@ inline constexpr Index kOutputs = 1000;
 /// Outputs that share one covariance matrix, and those of a `GaussianProcess`. Independent models
 /// may have `kOutputs`, and so may separable ones with no gaps, nuggets or fixed mixing.
 inline constexpr Index kJointOutputs = 40;
+/// Probabilities in one quantile model.
+inline constexpr Index kQuantiles = 40;
 /// Values in one curve or field.
 inline constexpr Index kCurveValues = 4'000'000;
 /// Principal components of a model of curves. With over 400,000 values there is room in the model

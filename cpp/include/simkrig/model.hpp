@@ -135,7 +135,7 @@ class SIMKRIG_API Model {
   std::string kind() const;
   /// d, counting inputs that never varied.
   Index n_inputs() const;
-  /// k, which is 1 for every kind but "multi".
+  /// k, which is 1 but for "multi", and for "quantile" with several probabilities.
   Index n_outputs() const;
   /// The transform of y that the model was given; that of the first output, if they differ.
   Transform transform() const;

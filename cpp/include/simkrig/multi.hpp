@@ -7,7 +7,7 @@
 //   const Prediction second = model.predict_with_std(points, query);
 #pragma once
 
-#include "simkrig/model.hpp"
+#include "simkrig/stochastic.hpp"
 
 namespace simkrig {
 
@@ -43,6 +43,12 @@ struct MultiOptions : ProcessOptions {
   std::vector<Transform> transforms;
   /// A wild value is left out for its own output only.
   Outliers outliers = Outliers::keep;
+  /// Takes rows with equal inputs as runs of one point. Each output then gets a model of its noise,
+  /// as in `StochasticKriging`, and a joint model allows for the noise that outputs share. `x()`
+  /// and `y()` hold the points and their means, and `ReplicatedModel` takes the model. It throws
+  /// with a nugget or `outliers`. Without those it is `smoothed` if a fifth of the runs repeat a
+  /// point, and some with another result.
+  std::optional<NoiseEstimate> noise{};
 };
 
 /// Kriging of several outputs. Ask for one with `Query::output`; `covariance` and `sample` cover

@@ -34,7 +34,11 @@ struct AllocationOptions {
   /// For `ocba`: the best point has the greatest mean.
   bool maximize = false;
   /// What each proposed point gets at least: 0 to `limits::kBudget`. Old points may get nothing.
+  /// A quantile model raises it to the runs that its estimates need.
   Index min_runs = 2;
+  /// The one output that counts. Without it `imspe` adds all the outputs' errors, each relative to
+  /// its spread, and `ocba` throws if there are several.
+  std::optional<Index> output{};
 };
 
 /// A model of replicated random output. Rows are runs of one point only if their inputs are exactly
@@ -42,7 +46,8 @@ struct AllocationOptions {
 /// means, which are geometric means under `Transform::log`.
 class SIMKRIG_API ReplicatedModel : public Model {
  public:
-  /// Throws unless `model` is a stochastic one, or an intrinsic one fitted to replications.
+  /// Throws unless `model` is a stochastic or a quantile one, or an intrinsic or a multi one that
+  /// was fitted to replications.
   explicit ReplicatedModel(const Model& model);
 
   /// Further runs for each row of `x()`, then of `proposed`. They sum to `budget`, and bring the

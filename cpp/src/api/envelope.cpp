@@ -13,7 +13,7 @@ namespace simkrig::detail {
 namespace {
 
 constexpr const char* kFormat = "simkrig-model";
-constexpr Index kFormatVersion = 5;
+constexpr Index kFormatVersion = 6;
 // Values take up to twenty times the memory of their text, so a longer one is looked over first.
 constexpr std::size_t kShortText = 65'535;
 

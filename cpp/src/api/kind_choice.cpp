@@ -11,8 +11,6 @@
 namespace simkrig::detail {
 namespace {
 
-// With fewer repeats than one run in so many, they cannot show how the noise varies.
-constexpr Index kRunsARepeat = 5;
 // In ranges of the middle nine tenths of the runs.
 constexpr double kRemote = 100;
 constexpr Index kMostFailedNamed = 20;
@@ -44,28 +42,29 @@ bool asks_for_textbook(const Record& settings) {
   return has_kernel || mentions_any(settings, {"theta", "variance", "mixing"});
 }
 
-bool has_any_replications(const Table& table) {
-  const Runs runs = Runs::exact(to_mat(table.x), to_mat(table.y));
-  for (Index g = 0; g < runs.y.cols(); ++g) {
-    const Runs own = runs.select({g});
-    if (own.x.rows() > 1 && has_replications(own.x, own.y)) return true;
-  }
-  return false;
-}
-
 // A random simulation may have rare, huge results that belong in its mean, so none is left out.
-std::vector<std::string> remote_runs(const View& y) {
-  const Vector values = to_vector(copy_as<Vec>(y));
-  const double low = order_statistic(values, 0.05);
-  const double high = order_statistic(values, 0.95);
-  std::vector<std::string> rows;
-  for (Index i = 0; i < y.rows() && high > low; ++i) {
-    if (std::max(y(i) - high, low - y(i)) > kRemote * (high - low))
-      rows.push_back(concat("row ", i));
+std::vector<std::string> remote_runs(const View& y, const Names& names) {
+  std::vector<std::string> warnings;
+  for (Index g = 0; g < y.cols(); ++g) {
+    Vector values;
+    for (Index i = 0; i < y.rows(); ++i) {
+      if (!std::isnan(y(i, g))) values.push_back(y(i, g));
+    }
+    if (values.empty()) continue;
+    const double low = order_statistic(values, 0.05);
+    const double high = order_statistic(values, 0.95);
+    std::vector<std::string> rows;
+    for (Index i = 0; i < y.rows() && high > low; ++i) {
+      if (std::max(y(i, g) - high, low - y(i, g)) > kRemote * (high - low)) {
+        rows.push_back(concat("row ", i));
+      }
+    }
+    if (rows.empty()) continue;
+    warnings.push_back(concat(y.cols() > 1 ? "output " + column_label(names.outputs, g) : "y",
+                              " is far from all the other runs in ", listed(rows, kMostFailedNamed),
+                              "; a random output keeps every run, so remove any that failed"));
   }
-  if (rows.empty()) return {};
-  return {concat("y is far from all the other runs in ", listed(rows, kMostFailedNamed),
-                 "; a random output keeps every run, so remove any that failed")};
+  return warnings;
 }
 
 KindChoice choose_kind(const Record& given, const Table& table) {
@@ -79,12 +78,22 @@ KindChoice choose_kind(const Record& given, const Table& table) {
     if (!settings.mentions("outliers") && !is_textbook) settings.set("outliers", "auto");
     return settings;
   };
+  const bool repeats_differ = has_replications(table.x, table.y);
+  const bool is_random = is_replicated(table.x, table.y);
+  const auto why_random = [&](const char* outputs) {
+    return concat(grouped(table.x.rows()), " runs at ", grouped(length(rows_by_point(table.x))),
+                  " points, so the ", outputs, " random");
+  };
   if (!table.gradients.values.empty()) {
     if (table.y.cols() > 1) fail("gradients are for one output; fit each output in turn");
-    return {"kriging", with_discretion(has_any_replications(table)), "one output, with gradients"};
+    return {"kriging", with_discretion(repeats_differ), "one output, with gradients"};
   }
   if (table.y.cols() > 1) {
-    return {"multi", with_discretion(has_any_replications(table)), "several outputs"};
+    if (settings.has("noise")) return {"multi", settings, "several outputs, with replications"};
+    if (!is_random || mentions_any(settings, {"nugget", "outliers"})) {
+      return {"multi", with_discretion(repeats_differ), "several outputs"};
+    }
+    return {"multi", settings, why_random("outputs are"), remote_runs(table.y, table.names)};
   }
   check_one_output(table.x, table.y, table.names);
   if (!table.count.empty() || !table.replication.empty() || settings.has("noise")) {
@@ -93,21 +102,16 @@ KindChoice choose_kind(const Record& given, const Table& table) {
   if (!table.variance.empty() || settings.has("nugget")) {
     return {"kriging", with_discretion(false), "one output, with the noise as given"};
   }
-  const Index runs = table.x.rows();
-  const Index points = length(rows_by_point(table.x));
-  const bool repeats_differ = has_replications(table.x, table.y);
-  const bool is_replicated = repeats_differ && kRunsARepeat * (runs - points) >= runs;
   const Vec y = copy_as<Vec>(table.y);
   const bool is_chance = !is_textbook && is_pass_or_fail(table.y) && y.minCoeff() < y.maxCoeff();
-  if (settings.has("outliers") || !(is_replicated || is_chance)) {
+  if (settings.has("outliers") || !(is_random || is_chance)) {
     return {"kriging", with_discretion(repeats_differ),
             repeats_differ ? "one output, and few points repeat"
                            : "one output, and no point has two different results"};
   }
-  if (!is_replicated) return {"stochastic", settings.without("outliers"), "passes and fails"};
-  return {"stochastic", settings.without("outliers"),
-          concat(grouped(runs), " runs at ", grouped(points), " points, so the output is random"),
-          remote_runs(table.y)};
+  if (!is_random) return {"stochastic", settings.without("outliers"), "passes and fails"};
+  return {"stochastic", settings.without("outliers"), why_random("output is"),
+          remote_runs(table.y, table.names)};
 }
 
 StatePtr fit_choice(const Record& settings, const Table& table, const Indices& rows,

@@ -228,8 +228,8 @@ Problem Problem::extended(const Runs& more) const {
 
 Problem Problem::with_points(const Mat& x) const {
   Problem other = *this;
-  other.runs_ = Runs::exact(x, Vec::Zero(x.rows()), runs_.kinds);
-  other.options_.has_nugget = {false};
+  other.runs_ = Runs::exact(x, Mat::Zero(x.rows(), n_outputs()), runs_.kinds);
+  other.options_.has_nugget.assign(n_outputs(), false);
   other.sorted_rows_ = x.rows();
   other.build();
   return other;

@@ -34,7 +34,7 @@ class Problem {
 
   /// With more rows, scaled as before.
   Problem extended(const Runs& more) const;
-  /// Scaled as before, but with one noise-free output of zeros at these points.
+  /// Scaled as before, but with noise-free zeros for every output at these points.
   Problem with_points(const Mat& x) const;
   /// With the same observations, but another trend; or another noise variance for each row.
   Problem with_trend(const Trend& trend) const;

@@ -131,12 +131,20 @@ std::vector<Indices> rows_by_point(const View& x) {
 
 bool has_replications(const View& x, const View& y) {
   for (const Indices& rows : group_by(label_rows(x))) {
-    if (std::any_of(rows.begin(), rows.end(),
-                    [&](Index row) { return y(row) != y(rows.front()); })) {
-      return true;
+    for (Index g = 0; g < y.cols(); ++g) {
+      double seen = std::nan("");
+      for (const Index row : rows) {
+        if (std::abs(y(row, g) - seen) > 0) return true;
+        if (std::isnan(seen)) seen = y(row, g);
+      }
     }
   }
   return false;
+}
+
+bool is_replicated(const View& x, const View& y) {
+  constexpr Index kRunsARepeat = 5;
+  return kRunsARepeat * (x.rows() - length(rows_by_point(x))) >= x.rows() && has_replications(x, y);
 }
 
 Replications Replications::from(const Table& table, const InputKinds& kinds,

@@ -8,8 +8,10 @@ namespace simkrig::detail {
 /// The rows of each distinct point, the points in the order in which they first appear.
 std::vector<Indices> rows_by_point(const View& x);
 
-/// Whether some point has two different outputs.
+/// Whether some point has two different values of an output. NaN is no value.
 bool has_replications(const View& x, const View& y);
+/// The same, with repeats enough to show how the noise varies.
+bool is_replicated(const View& x, const View& y);
 
 struct Replications {
   Mat x;

@@ -20,9 +20,21 @@ Indices Runs::observed_rows(const Indices& outputs) const {
 }
 
 Runs Runs::select(const Indices& outputs) const {
-  const Indices rows = observed_rows(outputs);
-  Runs part = exact(take_rows(x, rows), take_block(y, rows, outputs), kinds);
-  part.noise = take_block(noise, rows, outputs);
+  return with_outputs(outputs).with_rows(observed_rows(outputs));
+}
+
+Runs Runs::with_outputs(const Indices& outputs) const {
+  const Indices rows = sequence(x.rows());
+  Runs part{x, take_block(y, rows, outputs), take_block(noise, rows, outputs), {}, {}, kinds};
+  const Index k = y.cols();
+  const Index kept = length(outputs);
+  Indices place(k, -1);
+  for (Index g = 0; g < kept; ++g) place[outputs[g]] = g;
+  for (const auto& [first, second, covariance] : noise_pairs) {
+    if (place[first % k] < 0 || place[second % k] < 0) continue;
+    part.noise_pairs.push_back(
+        {first / k * kept + place[first % k], second / k * kept + place[second % k], covariance});
+  }
   if (warps.empty()) return part;
   for (const Index g : outputs) part.warps.push_back(warps[g]);
   part.unwarped = take_block(unwarped, rows, outputs);

@@ -28,11 +28,11 @@ struct Runs {
 
   /// Without noise.
   static Runs exact(Mat x, Mat y, InputKinds kinds = {});
-  /// The rows where any of these outputs was observed; and that part of the table, less any noise
-  /// covariances.
+  /// The rows where any of these outputs was observed; and that part of the table.
   Indices observed_rows(const Indices& outputs) const;
   Runs select(const Indices& outputs) const;
-  /// These rows, with the noise covariances among them.
+  /// These outputs; or these rows. Both keep the noise covariances among what is left.
+  Runs with_outputs(const Indices& outputs) const;
   Runs with_rows(const Indices& rows) const;
   /// Followed by rows that have no noise covariances, and are on the same modelled scale.
   Runs followed_by(const Runs& more) const;

@@ -122,7 +122,7 @@ std::string c_squares(CFile& file, const Formula::Squares& squares) {
                        concat(body, "  return ", c_number(squares.weight), " * total;\n"));
 }
 
-/// Declares the members m of a median, in rising order.
+/// Declares the means as m, in rising order.
 std::string c_members(CFile& file, const Formula& formula) {
   const Index count = length(formula.means);
   std::string body = concat("  double m[", count, "];\n");
@@ -147,9 +147,9 @@ std::string c_modelled_mean(CFile& file, const Formula& formula) {
     return concat(c_members(file, formula), "  double z = 0;\n  for (int i = 0; i < ", count,
                   "; ++i) z += m[i] / ", count, ";\n");
   }
-  if (formula.is_median) {
+  if (formula.is_median || formula.rank) {
     return concat(c_members(file, formula), "  const double z = m[",
-                  (length(formula.means) - 1) / 2, "];\n");
+                  formula.rank.value_or((length(formula.means) - 1) / 2), "];\n");
   }
   std::string sum;
   for (const Formula::Mean& part : formula.means) {

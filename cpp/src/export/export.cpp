@@ -60,7 +60,7 @@ void add_outputs(CFile& file, const Model& model, bool of_std) {
     each.push_back((of_std ? c_prediction_deviation : c_prediction)(file, model.state(), g));
   }
   const std::string guard = c_guard(file, model);
-  if (model.kind() != "multi") {
+  if (!model.state().has_output_axis()) {
     file.add(concat("double $", suffix, "(const double *x) { return ", guard, " ? ", each.front(),
                     "(x) : (double)NAN; }\n\n"));
     return;
@@ -98,7 +98,7 @@ std::string to_c(const Model& model, const ExportOptions& options) {
   add_outputs(file, model, false);
   if (options.with_std) add_outputs(file, model, true);
   std::string outputs;
-  for (Index g = 0; g < model.n_outputs() && model.kind() == "multi"; ++g) {
+  for (Index g = 0; g < model.n_outputs() && model.state().has_output_axis(); ++g) {
     const std::vector<std::string>& names = model.names().outputs;
     outputs +=
         concat(" *   y[", g, "]  ", names.empty() ? concat("y", g + 1) : c_comment(names[g]), "\n");

@@ -48,16 +48,35 @@ Vec latent_start(const Problem& problem, const KernelSpace& space,
 /// Builds the plan of one joint model. The lead is the output that the mixing puts first.
 class JointPlanner {
  public:
-  JointPlanner(const Problem& problem, const JointSpec& spec,
-               const std::vector<ProcessPtr>& separate)
-      : problem_(problem), spec_(spec), separate_(separate), lead_(spec.mixing.first_output()) {
+  JointPlanner(const Problem& problem, const JointSpec& spec, std::vector<ProcessPtr> separate)
+      : problem_(problem),
+        spec_(spec),
+        separate_(std::move(separate)),
+        lead_(spec.mixing.first_output()) {
     for (Index l = 0; l < length(spec.options); ++l) {
       const Kernel kernel = spec.kernel.value_or(stationary_of(source_of(l)).kernel());
       spaces_.push_back(kernel_space(problem, spec.options[l], kernel));
     }
   }
 
+  /// With the kernels of a joint fit. It makes no starts.
+  JointPlanner(const ConditionedProcess& like, const JointSpec& spec)
+      : problem_(like.problem()), spec_(spec), lead_(spec.mixing.first_output()) {
+    const std::vector<const Stationary*> latents = like.hyperparameters().covariance->latents();
+    if (latents.size() != spec.options.size()) fail("the kernels do not belong to these settings");
+    for (Index l = 0; l < length(latents); ++l) {
+      spaces_.push_back(kernel_space(problem_, spec.options[l], latents[l]->kernel()));
+    }
+  }
+
   SearchPlan plan(Workers& workers) const {
+    SearchPlan plan = without_starts();
+    add_starts(plan, CoregionalSlices(plan.covariance->latents(), spec_.mixing),
+               observed_correlation(problem_.runs(), separate_, workers));
+    return plan;
+  }
+
+  SearchPlan without_starts() const {
     Latents latents;
     for (const KernelSpace& space : spaces_) latents.push_back(space.prototype);
     const Box of_mixing = mixing_box();
@@ -76,7 +95,6 @@ class JointPlanner {
     plan.is_warm = true;
     plan.learnt_before = problem_.n_learnt();
     plan.prior = prior(slices);
-    add_starts(plan, slices, observed_correlation(problem_.runs(), separate_, workers));
     return plan;
   }
 
@@ -169,7 +187,7 @@ class JointPlanner {
 
   const Problem& problem_;
   const JointSpec& spec_;
-  const std::vector<ProcessPtr>& separate_;
+  std::vector<ProcessPtr> separate_;
   Index lead_;
   std::vector<KernelSpace> spaces_;
 };
@@ -197,6 +215,10 @@ Mat correlation_from(const Mat& covariance) {
 SearchPlan joint_plan(const Problem& problem, const JointSpec& spec,
                       const std::vector<ProcessPtr>& separate, Workers& workers) {
   return JointPlanner(problem, spec, separate).plan(workers);
+}
+
+SearchPlan joint_plan_like(const ConditionedProcess& like, const JointSpec& spec) {
+  return JointPlanner(like, spec).without_starts().from(like.hyperparameters().pack());
 }
 
 SearchPlan uncoupled(SearchPlan plan, const Mixing& mixing) {

@@ -21,6 +21,9 @@ struct JointSpec {
 SearchPlan joint_plan(const Problem& problem, const JointSpec& spec,
                       const std::vector<ProcessPtr>& separate, Workers& workers);
 
+/// The plan with the kernels of a joint fit, from its estimate.
+SearchPlan joint_plan_like(const ConditionedProcess& like, const JointSpec& spec);
+
 /// Such a plan with the outputs held independent, from its first start.
 SearchPlan uncoupled(SearchPlan plan, const Mixing& mixing);
 

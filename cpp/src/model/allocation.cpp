@@ -3,9 +3,10 @@
 #include <cmath>
 
 #include "data/cell_centres.hpp"
+#include "data/replications.hpp"
 #include "model/queries.hpp"
-#include "model/single_process.hpp"
 #include "simkrig/limits.hpp"
+#include "simkrig/stochastic.hpp"
 #include "support/checks.hpp"
 #include "support/statistics.hpp"
 
@@ -16,18 +17,20 @@ namespace {
 constexpr Index kIntegrationPoints = 4096;
 
 // Thesis (5.22): nᵢ ∝ √(Vᵢ Cᵢ), where Cᵢ = [S⁻¹ W S⁻¹]ᵢᵢ is the integral of the square of point i's
-// weight in the noise-free predictor.
-Vec imspe_shares(const ConditionedProcess& fitted, const Mat& x, const Vec& variance,
-                 Workers& workers) {
+// weight in the noise-free predictor. This gives C, over the square of the output's spread.
+Vec squared_weights(const ModelPart& part, Index output, const Mat& x, Workers& workers) {
+  const ConditionedProcess& fitted = *part.process;
   const auto problem = std::make_shared<const Problem>(fitted.problem().with_points(x));
   Hyperparameters hyperparameters = fitted.hyperparameters();
   hyperparameters.by_eigenvalues = false;
   const ExactProcess exact(problem, hyperparameters, {}, ExactProcess::Jitter::least, workers);
-  const Vec integral =
-      exact.weights(cell_centres(x, problem->runs().kinds, kIntegrationPoints), 0, workers)
+  const Index g = part.inner(output);
+  const Vec by_cell =
+      exact.weights(cell_centres(x, problem->runs().kinds, kIntegrationPoints), g, workers)
           .colwise()
           .squaredNorm();
-  return variance.cwiseProduct(integral).cwiseSqrt();
+  const double scale = problem->scale(g);
+  return by_cell.reshaped(problem->n_outputs(), x.rows()).row(g).transpose() / scale / scale;
 }
 
 // nᵢ ∝ (sᵢ/Δᵢ)², and the best point gets s_b √Σ(nᵢ/sᵢ)².
@@ -66,56 +69,96 @@ Indices round_to_budget(const Vec& extra, Index budget) {
   return whole;
 }
 
-const SingleProcess& replicated_parts(const Model& model) {
-  const SingleProcess* parts = model.state().single_process();
-  if (parts == nullptr || !parts->runs) {
-    fail("this ", model.kind(),
-         " model was not fitted to replications, so it cannot allocate runs");
+RunCounts counts_of(const Model& model, Index output) {
+  std::optional<RunCounts> counts = model.state().run_counts(output);
+  if (!counts) {
+    fail("this ", model.kind(), " model ",
+         model.kind() == "quantile" ? "was saved without its counts of runs; fit it again to"
+                                    : "was not fitted to replications, so it cannot",
+         " allocate runs");
   }
-  return *parts;
+  return *std::move(counts);
 }
 
-/// The points that share the budget, a row each.
-struct Recipients {
-  Mat x;
-  Vec mean;
-  /// Of one run.
-  Vec variance;
-  Vec runs_made;
-};
-
-/// The model's points, then the proposed ones as if they had their least runs already.
-Recipients recipients_of(const SingleProcess& parts, const View& proposed, Index min_runs,
-                         Workers& workers) {
-  const RunNoise& runs = parts.runs.value();
-  Recipients own{parts.process->runs().x, parts.process->runs().y, runs.variance, runs.count};
-  const Index count = proposed.rows();
-  if (count <= 0) return own;
-  Vec predicted(count);
-  parts.process->predict(proposed, 0, predicted.data(), nullptr, workers);
-  Recipients all{stack_rows(own.x, to_mat(proposed)), stack_rows(own.mean, predicted),
-                 stack_rows(own.variance, runs.model.at(proposed, workers)),
-                 stack_rows(own.runs_made, Vec::Constant(count, static_cast<double>(min_runs)))};
-  for (const Indices& rows : rows_by_point(all.x)) {
+/// The model's points, then the proposed ones.
+Mat recipients_of(const Model& model, const View& proposed) {
+  const Mat& own = model.state().fitted().runs().x;
+  if (proposed.rows() <= 0) return own;
+  Mat all = stack_rows(own, to_mat(proposed));
+  for (const Indices& rows : rows_by_point(all)) {
     if (rows.size() > 1) {
-      fail("proposed point ", rows[1] - own.x.rows(), " is already among the points");
+      fail("proposed point ", rows[1] - own.rows(), " is already among the points");
     }
   }
   return all;
 }
 
+/// One output at each of those.
+struct Estimates {
+  Vec value;
+  /// As in `RunCounts`.
+  Vec variance;
+};
+
+/// What was seen, and predictions for the other points.
+Estimates estimates_at(const Model& model, Index output, const Mat& x, Workers& workers) {
+  const ModelState& state = model.state();
+  const RunCounts counts = counts_of(model, output);
+  Estimates all{Vec::Zero(x.rows()), Vec::Zero(x.rows())};
+  all.value.head(counts.count.size()) = state.fitted().runs().y.col(output);
+  all.variance.head(counts.count.size()) = counts.variance;
+  Indices unseen;
+  for (Index i = 0; i < x.rows(); ++i) {
+    if (i >= counts.count.size() || counts.count[i] == 0) unseen.push_back(i);
+  }
+  if (unseen.empty()) return all;
+  const Mat points = take_rows(x, unseen);
+  const Vector value = modelled_mean(state, points, output, workers);
+  const Vec variance = state.run_variance(points, output, workers);
+  for (Index i = 0; i < length(unseen); ++i) {
+    all.value[unseen[i]] = value[i];
+    all.variance[unseen[i]] = variance[i];
+  }
+  return all;
+}
+
+Vec shares_of(const Model& model, const Indices& outputs, const Mat& x,
+              const AllocationOptions& options, Workers& workers) {
+  if (options.rule == AllocationRule::ocba) {
+    const auto [value, variance] = estimates_at(model, outputs.front(), x, workers);
+    return ocba_shares(options.maximize ? Vec(-value) : value, variance);
+  }
+  Vec total = Vec::Zero(x.rows());
+  for (const Index g : outputs) {
+    total += estimates_at(model, g, x, workers)
+                 .variance.cwiseProduct(
+                     squared_weights(part_with(model, g, "allocation"), g, x, workers));
+  }
+  return total.cwiseSqrt();
+}
+
+Indices outputs_that_count(const Model& model, const AllocationOptions& options) {
+  if (options.output) {
+    check_output(model, *options.output);
+    return {*options.output};
+  }
+  if (options.rule == AllocationRule::ocba && model.n_outputs() > 1) {
+    fail("ocba compares the points by one output, so it needs output for a model of ",
+         model.n_outputs());
+  }
+  return sequence(model.n_outputs());
+}
+
 }  // namespace
 }  // namespace detail
 
-ReplicatedModel::ReplicatedModel(const Model& model) : Model(model) {
-  detail::replicated_parts(model);
-}
+ReplicatedModel::ReplicatedModel(const Model& model) : Model(model) { detail::counts_of(model, 0); }
 
 std::vector<Index> ReplicatedModel::allocate(Index budget, const View& proposed,
                                              const AllocationOptions& options,
                                              const Control& control) const {
   using namespace detail;
-  const SingleProcess& parts = replicated_parts(*this);
+  const Indices outputs = outputs_that_count(*this, options);
   const Index count = proposed.rows();
   if (budget < 0 || budget > limits::kBudget) {
     fail("budget must lie between 0 and ", limits::kBudget, ", not ", budget);
@@ -124,20 +167,25 @@ std::vector<Index> ReplicatedModel::allocate(Index budget, const View& proposed,
     fail("min_runs cannot be ", options.min_runs);
   }
   if (count > 0) check_points(proposed, *this);
-  const Index left = budget - count * options.min_runs;
+  const Index min_runs = std::max(options.min_runs, counts_of(*this, 0).fewest);
+  const Index left = budget - count * min_runs;
   if (left < 0) {
-    fail("a budget of ", budget, " cannot give ", options.min_runs, " runs (min_runs) to each of ",
-         count, " proposed points");
+    fail("a budget of ", budget, " cannot give ", min_runs, " runs (min_runs) to each of ", count,
+         " proposed points");
   }
   Workers workers(control);
-  const auto [x, mean, variance, made] = recipients_of(parts, proposed, options.min_runs, workers);
-  Vec share = options.rule == AllocationRule::imspe
-                  ? imspe_shares(*parts.process, x, variance, workers)
-                  : ocba_shares(options.maximize ? Vec(-mean) : mean, variance);
+  const Mat x = recipients_of(*this, proposed);
+  Vec made = Vec::Zero(x.rows());
+  for (const Index g : outputs) {
+    const Vec own = counts_of(*this, g).count;
+    made.head(own.size()) = made.head(own.size()).cwiseMax(own);
+  }
+  made.tail(std::max<Index>(count, 0)).setConstant(static_cast<double>(min_runs));
+  Vec share = shares_of(*this, outputs, x, options, workers);
   if (!(share.maxCoeff() > 0)) share.setOnes();  // no noise, or one point: nothing to prefer
   Indices extra =
       round_to_budget(fill_up(share / share.maxCoeff(), made, static_cast<double>(left)), left);
-  for (Index i = length(extra) - count; i < length(extra); ++i) extra[i] += options.min_runs;
+  for (Index i = length(extra) - count; i < length(extra); ++i) extra[i] += min_runs;
   return extra;
 }
 

@@ -58,7 +58,7 @@ StatePtr fit_chance(ModelInfo info, const RecipePtr& recipe, const Replications&
   const NoiseModel noise = NoiseModel::of_chance(fit.process);
   return single_process_state(
       std::move(info), {recipe, fit.process,
-                        RunNoise{replications.count, noise.at(replications.x, workers), noise}});
+                        RunNoise{{replications.count, noise.at(replications.x, workers)}, noise}});
 }
 
 }  // namespace simkrig::detail

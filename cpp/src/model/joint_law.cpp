@@ -88,6 +88,9 @@ Matrix draw_from(const Model& model, const View& x, const Indices& outputs, Inde
     const auto [mean, covariance] = joint_law(model, x, outputs, workers);
     draws = draw_normal(mean, covariance, n_samples, seed, workers);
   }
+  if (const Index k = length(outputs); k > 1 && model.state().has_ordered_outputs()) {
+    for (Index at = 0; at < draws.size(); at += k) std::sort(&draws(at), &draws(at) + k);
+  }
   for (Index cell = 0; cell < draws.rows(); ++cell) {
     const OutputTransform& transform = model.state().transform(outputs[cell % length(outputs)]);
     if (transform.is_identity()) continue;

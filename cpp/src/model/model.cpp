@@ -175,7 +175,7 @@ Vector Model::extrapolation(const View& x, const Query& query) const {
   using namespace detail;
   check_query(*this, x, query);
   const Runs& runs = state_->predictor().runs();
-  const Support support(take_rows(runs.x, runs.observed_rows({query.output})), runs.kinds);
+  const Support support = Support::of(runs, query.output);
   Vector measures(x.rows());
   Workers workers(query);
   const double flops = 4.0 * static_cast<double>(x.rows()) * static_cast<double>(runs.x.size());

@@ -33,15 +33,16 @@ NoiseModel rescore(const NoiseModel& model, const Replications& replications,
 
 }  // namespace
 
-StatePtr fit_replications(ModelInfo info, const RecipePtr& recipe, const Replications& replications,
-                          NoiseEstimate estimate, Workers& workers) {
+std::pair<FitResult, RunNoise> fit_mean_and_noise(const FitRecipe& recipe,
+                                                  const Replications& replications,
+                                                  NoiseEstimate estimate, Workers& workers) {
   const Vec freedom = replications.count.array() - 1;
   const double singles = (freedom.array() == 0).cast<double>().mean();
   NoiseModel model =
       NoiseModel::fit(replications.x, replications.kinds, replications.variance, freedom, workers);
   Index evaluations = 0;
   if (singles == 1) {
-    const FitResult even = recipe->fit(
+    const FitResult even = recipe.fit(
         Runs::exact(replications.x, replications.mean, replications.kinds), true, workers);
     model = NoiseModel(even.process->nugget(0));
     evaluations += even.report.evaluations;
@@ -53,24 +54,30 @@ StatePtr fit_replications(ModelInfo info, const RecipePtr& recipe, const Replica
   };
 
   Vec variance = variances();
-  FitResult fit = recipe->fit(replications.means(variance), false, workers);
+  FitResult fit = recipe.fit(replications.means(variance), false, workers);
   for (int turn = 0; turn < (singles > kManySingles ? kTurnsWithSingles : 1); ++turn) {
     if (variance.maxCoeff() == 0) break;
     model = rescore(model, replications, *fit.process, workers);
     const Vec previous = std::exchange(variance, variances());
     if (variance == previous) break;
     evaluations += fit.report.evaluations;
-    fit = recipe->refit(replications.means(variance), *fit.process, workers);
+    fit = recipe.refit(replications.means(variance), *fit.process, workers);
   }
-  conclude_fit(info, fit.report, *fit.process, recipe->widens(), refit_by(recipe, *fit.process),
-               workers);
-  info.report.evaluations += evaluations + model.evaluations();
+  // Only the mean's own parameters call for wider intervals.
+  if (fit.report.evaluations > 0) fit.report.evaluations += evaluations + model.evaluations();
   if (singles == 1) {
-    info.report.warnings.emplace_back(
+    fit.report.warnings.emplace_back(
         "no point was run twice, so the noise is judged from residuals alone");
   }
-  return single_process_state(std::move(info),
-                              {recipe, fit.process, RunNoise{replications.count, variance, model}});
+  return {fit, {{replications.count, variance}, model}};
+}
+
+StatePtr fit_replications(ModelInfo info, const RecipePtr& recipe, const Replications& replications,
+                          NoiseEstimate estimate, Workers& workers) {
+  const auto [fit, noise] = fit_mean_and_noise(*recipe, replications, estimate, workers);
+  conclude_fit(info, fit.report, *fit.process, recipe->widens(), refit_by(recipe, *fit.process),
+               workers);
+  return single_process_state(std::move(info), {recipe, fit.process, noise});
 }
 
 }  // namespace simkrig::detail

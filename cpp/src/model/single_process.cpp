@@ -17,6 +17,13 @@ class SingleProcessState final : public ModelState {
 
   const SingleProcess* single_process() const override { return &parts_; }
   Refit refit() const override { return refit_by(parts_.recipe, process()); }
+  std::vector<ModelPart> parts() const override {
+    const auto plan = [this] { return parts_.recipe->plan(process().problem(), process()); };
+    return {{parts_.process, {0}, plan}};
+  }
+  std::optional<RunCounts> run_counts(Index /*output*/) const override {
+    return parts_.runs ? std::optional<RunCounts>(*parts_.runs) : std::nullopt;
+  }
 
   Vec noise(const View& x, Index /*output*/, Workers& workers) const override {
     if (parts_.runs) return parts_.runs->model.at(x, workers);
@@ -56,11 +63,7 @@ class SingleProcessState final : public ModelState {
 
   Record write() const override {
     Record record = process().write().set("fixed_nugget", parts_.fixed_nugget);
-    if (const std::optional<RunNoise>& runs = parts_.runs) {
-      record.set("runs", Record::object({{"count", runs->count},
-                                         {"variance", runs->variance},
-                                         {"model", runs->model.write()}}));
-    }
+    if (parts_.runs) record.set("runs", parts_.runs->write());
     return record;
   }
 
@@ -91,7 +94,7 @@ StatePtr read_single_process(ModelInfo info, RecipePtr recipe, const ProcessPtr&
   std::optional<RunNoise> runs;
   if (state.has("runs")) {
     const Record own = state["runs"];
-    runs = {own["count"].numbers(x.rows()), own["variance"].numbers(x.rows()),
+    runs = {{own["count"].numbers(x.rows()), own["variance"].numbers(x.rows())},
             is_of_chance(*process) ? NoiseModel::of_chance(process)
                                    : NoiseModel::read(own["model"], x.cols(), workers)};
     own["count"].integers(1, Record::kLargestInteger);

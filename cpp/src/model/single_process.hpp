@@ -8,12 +8,13 @@
 
 namespace simkrig::detail {
 
-/// What a model of random output knows of each point's runs.
-struct RunNoise {
-  Vec count;
-  /// The variance of one run that the fit used.
-  Vec variance;
+/// With a model of the variance between the points.
+struct RunNoise : RunCounts {
   NoiseModel model;
+
+  Record write() const {
+    return Record::object({{"count", count}, {"variance", variance}, {"model", model.write()}});
+  }
 };
 
 struct SingleProcess {
@@ -36,7 +37,11 @@ StatePtr read_single_process(ModelInfo info, RecipePtr recipe, const ProcessPtr&
 /// Fits a row a run, under the transform in `info`, and sets the report there.
 StatePtr fit_runs(ModelInfo info, const RecipePtr& recipe, const Table& table,
                   const InputKinds& kinds, const Nugget& nugget, Workers& workers);
-/// Fits the means of replications, and a model of their noise. Sets the report in `info`.
+/// Fits the means of replications, and a model of their noise.
+std::pair<FitResult, RunNoise> fit_mean_and_noise(const FitRecipe& recipe,
+                                                  const Replications& replications,
+                                                  NoiseEstimate estimate, Workers& workers);
+/// The same as a model. Sets the report in `info`.
 StatePtr fit_replications(ModelInfo info, const RecipePtr& recipe, const Replications& replications,
                           NoiseEstimate estimate, Workers& workers);
 /// Fits the logit of the chance of a 1, to replications that are all 0 or 1.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "data/output_transform.hpp"
+#include "model/parts.hpp"
 #include "trust/refit.hpp"
 #include "trust/widening.hpp"
 
@@ -48,6 +49,7 @@ class ModelState {
   Mat given_y() const;
   /// The textbook posterior, on the modelled scale.
   const Predictor& fitted() const { return *fitted_; }
+  const PredictorPtr& shared_fitted() const { return fitted_; }
   /// The one that answers queries: that, or its widened form.
   const Predictor& predictor() const { return *shared_predictor(); }
   const PredictorPtr& shared_predictor() const {
@@ -58,16 +60,28 @@ class ModelState {
 
   /// Those that the user sees; the predictor may have more.
   virtual Index n_outputs() const { return fitted_->runs().y.cols(); }
+  /// Whether results have an axis for the outputs, however many there are.
+  virtual bool has_output_axis() const { return false; }
+  /// Whether the outputs rise with their number, at every point.
+  virtual bool has_ordered_outputs() const { return false; }
   /// The noise variance that the user gave for each run, if any.
   virtual Vec given_noise() const { return {}; }
   /// The variance of one run, on the modelled scale.
   virtual Vec noise(const View& x, Index output, Workers& workers) const = 0;
+  /// Nothing unless it was fitted to replications.
+  virtual std::optional<RunCounts> run_counts(Index /*output*/) const { return {}; }
+  /// `RunCounts::variance`, predicted at any points.
+  virtual Vec run_variance(const View& x, Index output, Workers& workers) const {
+    return noise(x, output, workers);
+  }
   /// In the user's units, under the Python attributes' names.
   virtual Record parameters() const = 0;
   /// Whatever this kind's reader needs, beyond `ModelInfo`.
   virtual Record write() const = 0;
   /// How to fit some of its runs from the start. It must not outlive this state.
   virtual Refit refit() const { return {}; }
+  /// Empty unless it is made of processes that were fitted by likelihood.
+  virtual std::vector<ModelPart> parts() const { return {}; }
   /// What it takes to add runs or to fit again; null unless the model is just one process.
   virtual const SingleProcess* single_process() const { return nullptr; }
 

@@ -1,8 +1,8 @@
 #include "optimise/criterion.hpp"
 
 #include "linalg/sampling.hpp"
-#include "model/single_process.hpp"
-#include "process/exact.hpp"
+#include "model/state.hpp"
+#include "process/by_output.hpp"
 #include "support/checks.hpp"
 #include "support/statistics.hpp"
 
@@ -51,40 +51,55 @@ Belief belief_of(const Model& model) {
 }
 
 PredictorPtr believing(const ConditionedProcess& fitted, const Mat& pending, double noise,
-                       Workers& workers) {
+                       Workers& workers, Index output) {
   Mat points = pending;
   for (Index j = 0; j < points.cols(); ++j) {
     if (!fitted.problem().inputs().uses(j)) points.col(j).setConstant(fitted.runs().x(0, j));
   }
   points = distinct_rows(points);
-  Runs believed = Runs::exact(points, Vec::Zero(points.rows()));
-  fitted.predict(points, 0, believed.y.data(), nullptr, workers);
-  if (!(fitted.nugget(0) > 0)) believed.noise.setConstant(noise);
+  const Problem& problem = fitted.problem();
+  Runs believed = Runs::exact(points, Mat::Constant(points.rows(), problem.n_outputs(), NAN));
+  // Outputs that share their sites can only be observed together.
+  for (Index g = 0; g < believed.y.cols(); ++g) {
+    if (problem.site_output(g) != problem.site_output(output)) continue;
+    fitted.predict(points, g, believed.y.col(g).data(), nullptr, workers);
+    if (!(fitted.nugget(g) > 0)) believed.noise.col(g).setConstant(noise);
+  }
   return fitted.extended(believed, workers);
 }
 
 PredictorPtr believing(const Model& model, const Mat& pending, double noise, bool ignores_noise,
                        Workers& workers) {
-  if (pending.rows() == 0 && !ignores_noise) return model.state().shared_predictor();
-  const ConditionedProcess& fitted =
-      *single_process_of(model, "a pending point or the modified gain").process;
-  const PredictorPtr believed = ignores_noise
-                                    ? interpolating(fitted, exact_problem(fitted, pending), workers)
-                                    : believing(fitted, pending, noise, workers);
+  if (pending.rows() == 0 && !ignores_noise) return optimal_predictor(model);
+  const ModelPart part = part_with(model, 0, "a pending point or the modified gain");
+  const ConditionedProcess& fitted = *part.process;
+  const PredictorPtr believed =
+      one_output(ignores_noise ? interpolating(fitted, exact_problem(fitted, pending), workers)
+                               : believing(fitted, pending, noise, workers, part.inner(0)),
+                 part.inner(0));
   const Widening& widening = model.state().info().widening;
-  return widening.scope == Widens::posterior ? widened(believed, widening) : believed;
+  return widening.scope == Widens::posterior ? widened(believed, widening.of_output(0)) : believed;
 }
 
 PredictorPtr given_a_draw(const Model& model, const Mat& pending, Random& random,
                           Workers& workers) {
-  const ConditionedProcess& fitted = *single_process_of(model, "a random objective").process;
+  const ModelPart part = part_with(model, 0, "a random objective");
+  const ConditionedProcess& fitted = *part.process;
   const Problem problem = exact_problem(fitted, pending);
   const Mat& points = problem.runs().x;
-  Vec draw(points.rows());
-  fitted.predict(points, 0, draw.data(), nullptr, workers);
-  const Mat covariance = fitted.covariance(points, Indices(points.rows(), 0), workers);
-  draw = draw_normal(draw, covariance, 1, random.seed(), workers);
-  return interpolating(fitted, problem.with_observations(problem.to_observations(draw)), workers);
+  const Index k = problem.n_outputs();
+  Mat draw(points.rows(), k);
+  Indices outputs;
+  for (Index g = 0; g < k; ++g) {
+    fitted.predict(points, g, draw.col(g).data(), nullptr, workers);
+    outputs.insert(outputs.end(), points.rows(), g);
+  }
+  const Mat covariance = fitted.covariance(Mat(points.replicate(k, 1)), outputs, workers);
+  draw = draw_normal(draw.reshaped(), covariance, 1, random.seed(), workers)
+             .reshaped(points.rows(), k);
+  return one_output(
+      interpolating(fitted, problem.with_observations(problem.to_observations(draw)), workers),
+      part.inner(0));
 }
 
 Chance Chance::between(Belief belief, double lower, double upper) {

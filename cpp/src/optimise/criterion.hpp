@@ -43,12 +43,12 @@ struct Belief {
 
 /// The posterior of a model of one output.
 Belief belief_of(const Model& model);
-/// The process as if these points, in its own coordinates, had given their predictions with noise
-/// of this variance.
+/// The process as if these points, in its own coordinates, had given their predictions of
+/// `output` with noise of this variance.
 PredictorPtr believing(const ConditionedProcess& fitted, const Mat& pending, double noise,
-                       Workers& workers);
-/// The same for a Kriging, stochastic or intrinsic model, with its widening. With `ignores_noise`,
-/// only the variance means anything: it is what noise-free runs would leave.
+                       Workers& workers, Index output = 0);
+/// The same for a model of one output, with its widening and the best weights. With
+/// `ignores_noise`, only the variance means anything: it is what noise-free runs would leave.
 PredictorPtr believing(const Model& model, const Mat& pending, double noise, bool ignores_noise,
                        Workers& workers);
 

@@ -40,6 +40,8 @@ struct Formula {
   /// counts as zero.
   bool averages_members = false;
   bool has_floor = false;
+  /// If set, the mean is the one of `means` that has this place from the least, counted from 0.
+  std::optional<Index> rank{};
 };
 
 }  // namespace simkrig::detail

@@ -26,6 +26,9 @@ struct Widening {
   /// Empty for `Widens::nothing`.
   std::vector<OutputWidening> outputs{};
 
+  Widening of_output(Index output) const {
+    return outputs.empty() ? *this : Widening{scope, {outputs[output]}};
+  }
   static Widening read(const Record& record);
   Record write() const;
 };

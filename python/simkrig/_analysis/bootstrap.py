@@ -22,7 +22,8 @@ _JOINT_POINTS = 2000
 class Bootstrap:
     """The result of `simkrig.bootstrap`, for m points and B refits that succeeded.
 
-    Numbers in brackets are equations of Mehdad's thesis.
+    Numbers in brackets are equations of Mehdad's thesis. For a model of k outputs, each array has an
+    axis of length k after the points' axis.
 
     Attributes
     ----------
@@ -47,7 +48,7 @@ class Bootstrap:
     def __init__(
         self,
         method: str,
-        transform: _core.Transform,
+        transform: _core.Transform | list[_core.Transform],
         original: tuple[Array, Array, float],
         errors: Array,
         stds: Array,
@@ -61,9 +62,9 @@ class Bootstrap:
         self._errors, self._stds = errors, stds
         self._transform = transform
         self.prediction = self._undone(self._mean)
-        self.samples = self._undone(self._mean[:, None] + errors)
-        self.median: Array = np.median(self.samples, axis=1)
-        self.variance = self._variance_of(self.samples - self.prediction[:, None])
+        self.samples = self._undone(self._mean[..., None] + errors)
+        self.median: Array = np.median(self.samples, axis=-1)
+        self.variance = self._variance_of(self.samples - self.prediction[..., None])
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -71,14 +72,20 @@ class Bootstrap:
             self._transform = _core.Transform("log" if vars(self).pop("_is_log") else "")
 
     def _undone(self, values: Array) -> Array:
-        result = self._transform.inverse(values)
+        if isinstance(self._transform, list):
+            each = [own.inverse(values[:, g]) for g, own in enumerate(self._transform)]
+            result = np.stack(each, axis=1)
+        else:
+            result = self._transform.inverse(values)
         if not np.isfinite(result).all():
             raise ValueError("the bootstrap overflows; some point lies too far from the runs")
         return result
 
     def _variance_of(self, errors: Array) -> Array:
         conditional = self.method == "conditional"
-        return np.asarray(errors.var(axis=1, ddof=1) if conditional else np.mean(errors**2, axis=1))
+        return np.asarray(
+            errors.var(axis=-1, ddof=1) if conditional else np.mean(errors**2, axis=-1)
+        )
 
     @property
     def std(self) -> Array:
@@ -110,13 +117,15 @@ class Bootstrap:
         from scipy import special
 
         tail = (1 - share("level", level)) / 2
-        count = self.samples.shape[1]
+        count = self.samples.shape[-1]
         if self.method == "conditional":
             squares = (count - 1) * self.variance
             return squares / special.chdtri(count - 1, tail), squares / special.chdtri(
                 count - 1, 1 - tail
             )
-        error = np.std((self.samples - self.prediction[:, None]) ** 2, axis=1, ddof=1) / count**0.5
+        error = (
+            np.std((self.samples - self.prediction[..., None]) ** 2, axis=-1, ddof=1) / count**0.5
+        )
         half = special.stdtrit(count - 1, 1 - tail) * error
         return np.maximum(self.variance - half, 0), self.variance + half
 
@@ -150,27 +159,29 @@ class Bootstrap:
         """
         from scipy import special
 
-        tails = (1 + np.array([[-1], [1]]) * share("level", level)) / 2
+        tails = (1 + np.array([-1, 1]) * share("level", level)) / 2
         if one_of("kind", kind, INTERVALS) in ("normal", "student"):
             factors = (
                 special.ndtri(tails) if kind == "normal" else special.stdtrit(self._freedom, tails)
             )
-            moves = factors * np.sqrt(self._variance_of(self._errors))
+            moves = np.multiply.outer(factors, np.sqrt(self._variance_of(self._errors)))
         else:
             errors = self._errors
             if kind == "studentised":
                 errors = errors * self._ratios()
-            moves = np.quantile(errors, tails.ravel(), axis=1, method="weibull")
-        lower, upper = self._undone(self._mean + moves)
+            moves = np.quantile(errors, tails, axis=-1, method="weibull")
+        lower, upper = map(self._undone, self._mean + moves)
         return lower, upper
 
     def _ratios(self) -> Array:
         """The model's deviation over each refit's. At a run both are rounding error, so 1."""
-        usable = (self._stds > 0) & (self._std > 1e-3 * np.median(self._stds, axis=1))[:, None]
-        return np.divide(self._std[:, None], self._stds, out=np.ones_like(self._stds), where=usable)
+        usable = (self._stds > 0) & (self._std > 1e-3 * np.median(self._stds, axis=-1))[..., None]
+        return np.divide(
+            self._std[..., None], self._stds, out=np.ones_like(self._stds), where=usable
+        )
 
     def __repr__(self) -> str:
-        points, count = self.samples.shape
+        points, count = len(self.samples), self.samples.shape[-1]
         return f"<Bootstrap ({self.method}) of {points} points: {count} refits, {self.n_failed} failed>"
 
 
@@ -178,12 +189,14 @@ def _refit_batch(model: Model, points: Array, seed: int, part: slice) -> tuple[A
     return _core.bootstrap_refits(model._core, points, seed, part.start, part.stop - part.start)
 
 
-def _known_parameter_errors(
-    model: Model, points: Array, mean: Array, std: Array, count: int, seed: int
-) -> Array:
-    if len(points) > _JOINT_POINTS:
-        return std[:, None] * np.random.default_rng(seed).normal(size=(count, len(points))).T
-    return model._posterior().sample(points, count, seed) - mean[:, None]
+def _known_parameter_errors(model: Model, points: Array, count: int, seed: int) -> Array:
+    """A row for each output at each point."""
+    law, threads = model._core.optimal_posterior(), model._threads()
+    each = [law.predict_with_std(points, g, threads, False) for g in range(law.n_outputs())]
+    mean, std = (np.column_stack(part).reshape(-1, 1) for part in zip(*each, strict=True))
+    if len(mean) > _JOINT_POINTS:
+        return std * np.random.default_rng(seed).normal(size=(count, len(mean))).T
+    return law.sample(points, count, seed, threads) - mean
 
 
 def bootstrap(
@@ -199,13 +212,13 @@ def bootstrap(
     """The uncertainty of predictions at `X`, counting that of the estimated parameters.
 
     It draws data from the fitted model, and estimates the parameters again for each draw. Those
-    that the user fixed, the kernel, the order and the noise variances stay. The samples are joint
-    over up to 2,000 points, and pointwise past that.
+    that the user fixed, the kernel, the order, the structure and the noise variances stay. The
+    samples are joint over up to 2,000 points times outputs, and pointwise past that.
 
     Parameters
     ----------
-    model : Kriging, StochasticKriging or IntrinsicKriging
-        A fitted model, and not a Vecchia approximation.
+    model : Model
+        Fitted, and not a `VariogramKriging`, a `ShapeKriging` or a Vecchia approximation.
     X : array_like of shape (m, d)
         The points; (m,) for one input. A data frame's columns are matched by name if the model was
         fitted to named columns.
@@ -247,7 +260,9 @@ def bootstrap(
     check_model(model)
     one_of("method", method, ("conditional", "kriging"))
     points = model._points(X)
-    count = whole_number("n_samples", n_samples, 2, min(10**7, 2 * 10**8 // max(len(points), 1)))
+    cells, k = model._cells(len(points)), model._core.n_outputs()
+    most = min(10**7, 2 * 10**8 // max(len(points) * k, 1))
+    count = whole_number("n_samples", n_samples, 2, most)
     refit_seed, draw_seed = (
         int(s) for s in np.random.SeedSequence(as_seed(random_state)).generate_state(2)
     )
@@ -268,12 +283,13 @@ def bootstrap(
         if good.sum() < 2:
             raise ValueError(message)
         warn(message)
-    errors = shift + _known_parameter_errors(model, points, mean, std, count, draw_seed)
+    errors = shift + _known_parameter_errors(model, points, count, draw_seed)
+    transforms = [model._core.transform(g) for g in range(k)]
     return Bootstrap(
         method,
-        model._core.transform(0),
-        (mean, std, freedom),
-        errors[:, good],
-        stds[:, good],
+        transforms if model._has_output_axis else transforms[0],
+        (mean.reshape(cells), std.reshape(cells), freedom),
+        errors.reshape(*cells, count)[..., good],
+        stds.reshape(*cells, count)[..., good],
         failures,
     )

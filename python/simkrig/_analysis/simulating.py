@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig._models.stochastic import Replicated, StochasticKriging
+from simkrig._models.allocating import Allocating
+from simkrig._models.stochastic import StochasticKriging
 from simkrig._support.arrays import Array, RandomState, as_seed, as_table, whole_number
 from simkrig._support.grouping import distinct_points
 from simkrig._support.parallel import run_all
@@ -50,11 +51,11 @@ def two_stage(
     *,
     budget: int,
     pilot_runs: int = 20,
-    model: Replicated | None = None,
+    model: Allocating | None = None,
     random_state: RandomState = None,
     executor: Executor | None = None,
     progress: bool | None = None,
-) -> Replicated:
+) -> Allocating:
     """Spends `budget` runs of a random simulation in two stages, and returns the fitted model.
 
     First each `pilot` point is run `pilot_runs` times. The IMSPE rule then shares the rest among
@@ -70,10 +71,11 @@ def two_stage(
     proposed : array_like of shape (m, d), optional
         Other points, for the second stage only.
     budget : int
-        The runs of both stages together: at least n · `pilot_runs` + 2m.
+        The runs of both stages together: at least n · `pilot_runs`, and that least for each
+        proposed point.
     pilot_runs : int, default 20
-        The first stage's runs at each point; at least 2.
-    model : StochasticKriging or IntrinsicKriging, optional
+        The first stage's runs at each point; at least 2, and as many as a quantile needs.
+    model : StochasticKriging, IntrinsicKriging or QuantileKriging, optional
         A copy of it is fitted. By default `StochasticKriging()`.
     random_state : int or numpy.random.Generator, optional
         Gives the runs' seeds. By default they differ from call to call.
@@ -84,7 +86,7 @@ def two_stage(
 
     Returns
     -------
-    StochasticKriging or IntrinsicKriging
+    StochasticKriging, IntrinsicKriging or QuantileKriging
         Fitted to all the runs. Its `count_` shows how they were shared.
 
     Examples
@@ -97,8 +99,12 @@ def two_stage(
     """
     points = as_table("pilot", pilot)
     more = points[:0] if proposed is None else as_table("proposed", proposed)
-    X = np.repeat(points, whole_number("pilot_runs", pilot_runs, 2), axis=0)
-    left = whole_number("budget", budget, len(X) + 2 * len(more)) - len(X)
+    fitted = StochasticKriging() if model is None else model.clone()
+    if not isinstance(fitted, Allocating):
+        raise ValueError(f"model must be one that can allocate runs, not {model!r:.60}")
+    fewest = max(fitted._fewest_runs(), 2)
+    X = np.repeat(points, whole_number("pilot_runs", pilot_runs, fewest), axis=0)
+    left = whole_number("budget", budget, len(X) + fewest * len(more)) - len(X)
     every = np.vstack([points, more]) if more.shape[1] == points.shape[1] else None
     if every is None or len(distinct_points(every)) < len(every):
         raise ValueError("pilot and proposed must be distinct points with the same inputs")
@@ -108,7 +114,6 @@ def two_stage(
         jobs = [(point, run_seed(seed, first + i)) for i, point in enumerate(batch)]
         return run_all(partial(_one_run, fun), jobs, executor, progress, label, threads=1)
 
-    fitted = StochasticKriging() if model is None else model.clone()
     y = run(X, 0, "pilot runs")
     second = np.repeat(every, fitted.fit(X, y).allocate(left, more), axis=0)
     return fitted.fit(np.vstack([X, second]), y + run(second, len(X), "further runs"))

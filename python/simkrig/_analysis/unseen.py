@@ -20,7 +20,7 @@ def _as_observations(
     transform = model._core.transform(output)
     if not (usable := np.isfinite(transform.forward(y)) & np.isfinite(y)).all():
         raise ValueError(f"the test's y holds {y[~usable][0]}, which the model cannot predict")
-    if estimates := model._estimates_from(points, y):
+    if estimates := model._estimates_from(points, y, output):
         return estimates
     try:
         return points, y, model._posterior(output).noise(points)

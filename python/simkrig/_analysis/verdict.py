@@ -4,6 +4,7 @@ import numpy as np
 
 from simkrig._models.accuracy import HeldOut
 from simkrig._models.model import Model
+from simkrig._models.quantile import QuantileKriging
 
 GRADES = ("very well", "well", "only roughly", "poorly")
 _LEAST_Q2 = (0.99, 0.9, 0.7)
@@ -25,10 +26,14 @@ _MISSED = {
 }
 
 
-def subject_of(model: Model, output: int) -> str:
-    """What is predicted, as a part of a sentence: "cost", or "the 0.9 quantile of cost"."""
-    name, level = model._output_labels()[output], model._fitted_settings().get("quantile")
-    return name if level is None else f"the {level:g} quantile of {name}"
+def subject_of(model: Model, output: int, name: str | None = None) -> str:
+    """What is predicted, as a part of a sentence: "cost", or "the 0.9 quantile of cost".
+
+    `name` stands for the simulated output, in place of the model's own name for it.
+    """
+    if isinstance(model, QuantileKriging):
+        return model._subject(output, name)
+    return name or model._output_labels()[output]
 
 
 def rank_of(q2: float) -> int:

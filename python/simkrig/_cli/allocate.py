@@ -6,6 +6,7 @@ A saved model (.json) may stand in place of the table.
 examples:
   simkrig allocate runs.csv --output wait --budget 400 --points more.csv
   simkrig allocate runs.csv --output cost --budget 100 --rule ocba
+  simkrig allocate runs.csv --output wait --budget 400 --quantile 0.9
 """
 
 import argparse
@@ -13,12 +14,13 @@ import argparse
 import numpy as np
 
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
-from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
+from simkrig._cli.models import add_model_arguments, fit_model, kind_asked_for, read_model_runs
 from simkrig._cli.output import check_targets, write_csv
 from simkrig._cli.queries import open_points
+from simkrig._models.allocating import Allocating
 from simkrig._models.loading import load
 from simkrig._models.model import check_model
-from simkrig._models.stochastic import Replicated, StochasticKriging
+from simkrig._models.stochastic import StochasticKriging
 from simkrig._support.errors import TableError
 from simkrig._support.grouping import conflicting_point
 from simkrig._tables.reader import read_table
@@ -36,7 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="imspe",
         help="imspe (default) for the best model, ocba for the best point",
     )
-    add("--maximize", action="store_true", help="for ocba: the best point has the greatest mean")
+    add("--maximize", action="store_true", help="for ocba: the best point has the greatest value")
+    add("--for-output", metavar="NAME", help="of several, the one that counts; ocba needs it")
     add("--min-runs", type=int, default=2, metavar="N", help="for each new point (default: 2)")
     add("-o", "--save", metavar="FILE", help="write here, not to standard output")
     add_model_arguments(parser)
@@ -67,9 +70,13 @@ def run(options: argparse.Namespace) -> None:
             }
             model = StochasticKriging(**shared).fit(model._training_inputs(), model.y_)
     else:
-        options.model = "stochastic" if options.model == "auto" else options.model
-        model, _ = fit_model(read_model_runs(options), options)
-    if not isinstance(model, Replicated):
+        runs = read_model_runs(options)
+        if kind_asked_for(options) is None:
+            options.model = "stochastic" if len(runs.Y.columns) == 1 else "multi"
+        if options.model == "multi" and options.nugget is None:
+            options.noise = options.noise or "smoothed"
+        model, _ = fit_model(runs, options)
+    if not isinstance(model, Allocating):
         raise ValueError(f"a {model._kind} model cannot allocate runs; a stochastic one can")
     proposed = open_points(model, options.points, options)[1] if options.points else model.X_[:0]
     extra = model.allocate(
@@ -78,8 +85,9 @@ def run(options: argparse.Namespace) -> None:
         rule=options.allocation_rule,
         maximize=options.maximize,
         min_runs=options.min_runs,
+        output=options.for_output,
     )
-    made = np.r_[model.count_, np.zeros(len(proposed))]
+    made = np.r_[model._runs_made(), np.zeros(len(proposed))]
     points = model._shown(np.vstack([model.X_, proposed]))
     rows = (
         [*point, *counts]

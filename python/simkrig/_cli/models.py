@@ -13,11 +13,13 @@ from simkrig._cli.slopes import add_gradient_arguments, gradient_columns, gradie
 from simkrig._models.automatic import fit_table
 from simkrig._models.loading import KINDS
 from simkrig._models.model import Model
+from simkrig._models.quantile import QuantileKriging
 from simkrig._models.robust import RobustKriging
 from simkrig._models.shape import ShapeKriging
 from simkrig._models.stochastic import Replicated
 from simkrig._roles.runs import Runs
 from simkrig._roles.selection import find_columns
+from simkrig._support.grouping import distinct_points
 from simkrig._tables.table import Table
 
 
@@ -33,6 +35,15 @@ def _number_or_word(text: str) -> int | float | str:
 def _shape(text: str) -> Any:
     each = [_number_or_word(item.strip()) for item in text.split(",")]
     return text if each == [text] else each
+
+
+def _levels(text: str) -> float | list[float]:
+    try:
+        return [float(level) for level in text.split(",")] if "," in text else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"give 0.9, or a list like 0.5,0.9, not {text!r}"
+        ) from None
 
 
 def _transform(text: str) -> str | list[str | None]:
@@ -100,7 +111,12 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
     (
         "--quantile",
         "quantile",
-        {"type": float, "help": "model this quantile of replications, such as 0.9"},
+        {"type": _levels, "help": "model quantiles of replications, such as 0.9 or 0.1,0.5,0.9"},
+    ),
+    (
+        "--measure",
+        "measure",
+        {"choices": ("quantile", "cvar"), "help": "cvar: the mean of the runs beyond the quantile"},
     ),
     ("--sections", "sections", {"type": int, "help": "for the quantile's noise (default: 10)"}),
     (
@@ -208,14 +224,14 @@ def _columns_apart(table: Table, options: argparse.Namespace) -> list[str]:
 
 
 def read_model_runs(options: argparse.Namespace) -> Runs:
-    kind = KINDS.get((_asked_for(options) or ("auto",))[0])
+    kind = KINDS.get((kind_asked_for(options) or ("auto",))[0])
     takes_levels = kind is None or kind._inner is not None or "categorical" in kind._defaults()
     return read_runs(
         options, [getattr(options, name) for name in _COLUMNS], _columns_apart, takes_levels
     )
 
 
-def _asked_for(options: argparse.Namespace) -> tuple[str, str] | None:
+def kind_asked_for(options: argparse.Namespace) -> tuple[str, str] | None:
     """The kind of model that the flags call for, and why; None if the table is to decide."""
     if options.model != "auto":
         return options.model, "as asked"
@@ -250,7 +266,7 @@ def _fit(model: Model, runs: Runs, options: argparse.Namespace) -> Model:
         return model.fit(runs.X, runs.Y)
     if isinstance(model, RobustKriging) and given == {"error_size"}:
         return model.fit(runs.X, runs.Y, runs.column(options.error_size))
-    if isinstance(model, Replicated) and given == {"replication"}:
+    if isinstance(model, Replicated | QuantileKriging) and given == {"replication"}:
         return model.fit(runs.X, runs.Y, np.array(runs.table.text(options.replication))[runs.rows])
     if isinstance(model, Replicated) and given == {"noise_variance", "count"} and noise is not None:
         return model.fit_summary(runs.X, runs.Y, noise, runs.column(options.count))
@@ -262,8 +278,10 @@ def _fit(model: Model, runs: Runs, options: argparse.Namespace) -> Model:
 
 def _fit_kind(kind: str, runs: Runs, options: argparse.Namespace) -> Model:
     settings = _settings(runs, options)
-    if kind == "multi" and "nugget" not in settings and runs.has_replications():
-        settings["nugget"] = "fit"
+    if kind == "multi" and not {"nugget", "noise"} & set(settings) and runs.has_replications():
+        # As `fit` decides: with under a fifth of repeats, the noise is taken as even.
+        are_few = 5 * len(distinct_points(runs.X.values)) > 4 * len(runs.X)
+        settings |= {"nugget": "fit"} if are_few or settings.get("outliers") else {}
     if len(runs.Y.columns) > 1 and kind != "multi":
         raise ValueError(f"a {kind} model has one output; fit each of them in turn")
     return _fit(KINDS[kind]._from_flags(settings, _refuse_flag), runs, options)
@@ -283,7 +301,7 @@ def _fit_as_table_asks(runs: Runs, options: argparse.Namespace) -> tuple[Model, 
 
 def fit_model(runs: Runs, options: argparse.Namespace) -> tuple[Model, str]:
     """The fitted model, and the reason for its kind."""
-    kind, reason = _asked_for(options) or (None, "")
+    kind, reason = kind_asked_for(options) or (None, "")
     if kind != "shape" and (options.scheduler or options.workers):
         raise ValueError(
             f"{f'a {kind}' if kind else 'this'} model is one fit, which takes --threads, not workers"

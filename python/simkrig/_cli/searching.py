@@ -8,6 +8,7 @@ from simkrig._cli.bounds import add_bounds_argument, parse_allowed, parse_bounds
 from simkrig._models.intrinsic import IntrinsicKriging
 from simkrig._models.kriging import Kriging
 from simkrig._models.model import Model
+from simkrig._models.quantile import QuantileKriging
 from simkrig._models.stochastic import StochasticKriging
 from simkrig._optimize import criteria
 
@@ -41,6 +42,13 @@ def add_search_arguments(parser: argparse.ArgumentParser, default_bounds: str = 
     )
     add("--noisy", action="store_true", help="the output is random")
     add("--replications", type=int, default=1, metavar="N", help="runs at each point")
+    add(
+        "--quantile",
+        type=float,
+        metavar="P",
+        help="optimise this quantile of the runs, not their mean",
+    )
+    add("--measure", choices=("quantile", "cvar"), help="cvar: the mean beyond that quantile")
     add("--initial", type=int, metavar="N", help="space-filling points before the first fit")
     add("--intrinsic", action="store_true", help="use intrinsic Kriging")
     add(
@@ -60,6 +68,12 @@ def criterion_of(options: argparse.Namespace) -> criteria.Criterion:
 
 
 def _model(options: argparse.Namespace) -> Model | None:
+    if options.quantile is not None:
+        if options.intrinsic or options.transform:
+            raise ValueError("--quantile takes neither --intrinsic nor --transform")
+        return QuantileKriging(quantile=options.quantile, measure=options.measure or "quantile")
+    if options.measure:
+        raise ValueError("--measure needs --quantile")
     is_random = options.noisy or criterion_of(options).for_random
     nugget = "fit" if is_random and options.replications == 1 else 0.0
     if options.intrinsic:

@@ -37,7 +37,8 @@ def fit(
     """Fits the model that a table of runs calls for. It is what `simkrig fit` does.
 
     Several outputs give a `MultiKriging`. Passes and fails give a `StochasticKriging`, as do runs
-    of which a fifth or more repeat a point with other results. Anything else gives a `Kriging`.
+    of which a fifth or more repeat a point with other results; a `MultiKriging` groups those too.
+    Anything else gives a `Kriging`.
     The fit then looks for noise, for wild runs and for better scales. `reason_` says what it found.
 
     Parameters

@@ -86,6 +86,6 @@ def _unit(
         raise ValueError(
             f"an FMU has at most {_MOST_FMU_OUTPUTS:,} outputs; export this model as C"
         )
-    is_scalar = isinstance(fitted, _core.Model) and fitted.kind() != "multi"
+    is_scalar = isinstance(fitted, _core.Model) and not fitted.has_output_axis()
     source = _core.to_c(fitted, "metamodel", std)
     return fmu.Unit(identifier, _fmu_inputs(inputs), labels, is_scalar, std, source)

@@ -97,7 +97,7 @@ class CoreHolder(Estimator):
     """An estimator with the library's fitted model, its data and its names. `Model` adds the queries."""
 
     _kind: ClassVar[str]
-    _has_output_axis: ClassVar[bool] = False
+    _has_output_axis = False
     # The class of the `model` setting, if there is one.
     _inner: ClassVar["type[CoreHolder] | None"] = None
     _takes_noise: ClassVar[bool] = False
@@ -145,10 +145,10 @@ class CoreHolder(Estimator):
     def _output_axes(self) -> list[str]:
         return list(map(self._with_unit, self._output_labels()))
 
-    def _check_settings(self, inputs: list[str]) -> None:
+    def _check_settings(self, inputs: list[str], outputs: int = 1) -> None:
         """Before any run is paid for: the library reads the settings, and then misses the runs."""
         basis = arguments.find_basis(self.get_params())
-        X, y = np.empty((0, len(inputs))), np.empty((0, 1))
+        X, y = np.empty((0, len(inputs))), np.empty((0, outputs))
         try:
             fit_core(self._kind, self._core_settings(), basis, (X, y, (inputs, [], [])))
         except ValueError as error:
@@ -200,6 +200,7 @@ class CoreHolder(Estimator):
         inputs: Array | None = None,
     ) -> HolderT:
         self._fitted = fitted
+        self._has_output_axis = fitted.has_output_axis()
         self._basis = basis
         self._validated = None
         is_merged = inputs is not None and len(inputs) > len(fitted.y())
@@ -362,7 +363,7 @@ class CoreHolder(Estimator):
     @property
     def y_(self) -> Array:
         """The values fitted at `X_`: (n,), or (n, k) for `MultiKriging`."""
-        return self._core.y() if self._has_output_axis else self._core.y()[:, 0]
+        return self._observed() if self._has_output_axis else self._core.y()[:, 0]
 
     @property
     def levels_(self) -> dict[str, list[Any]]:

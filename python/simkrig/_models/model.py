@@ -35,7 +35,8 @@ class Model(CoreHolder):
 
     `X` is (m, d), or (m,) for one input. A data frame's columns are matched by name if the model
     was fitted to a data frame. Results have a first axis of length m; `MultiKriging` adds a second
-    for its outputs, however many there are. Everything is in the user's units. A query before `fit`
+    for its outputs, however many there are, as does a `QuantileKriging` of a list of levels.
+    Everything is in the user's units. A query before `fit`
     raises `NotFittedError`.
 
     Attributes
@@ -503,7 +504,9 @@ class Model(CoreHolder):
         """The plain one."""
         return self._validation(output, number_points(self.X_)[1].tolist(), False, level)
 
-    def _estimates_from(self, points: Array, y: Array) -> tuple[Array, Array, Array] | None:
+    def _estimates_from(
+        self, points: Array, y: Array, output: int
+    ) -> tuple[Array, Array, Array] | None:
         """For a model of something other than the runs: its points, estimates and their noise."""
         return None
 

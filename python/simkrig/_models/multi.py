@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simkrig._models import arguments
+from simkrig._models.allocating import Allocating
 from simkrig._models.estimator import OptionalSetting
 from simkrig._models.holder import FittedValue
-from simkrig._models.model import Model
 from simkrig._support.arrays import Array, RandomState
 from simkrig._support.text import number
 
 
-class MultiKriging(Model):
+class MultiKriging(Allocating):
     """Kriging of k outputs, y = trend + A z, for independent processes z.
 
     `fit(X, Y)` takes Y of shape (n, k), with NaN where an output was not observed. Results have an
@@ -51,10 +51,14 @@ class MultiKriging(Model):
     nugget : float, "fit", "auto" or a sequence of them, default 0.0
         The noise variance; "fit" estimates it, and "auto" does so only if the runs show noise. One
         for all outputs, or one for each.
+    noise : {None, "smoothed", "sample"}, default None
+        Takes rows with equal inputs as runs of one point, and models each output's noise as
+        `StochasticKriging` does. It takes no `nugget` or `outliers`. Without those, None means
+        "smoothed" if a fifth of the runs repeat a point, and some with another result.
     outliers : {None, "auto"}, default None
         "auto" leaves out a value that lies far from what all the others predict, unless its neighbours
         bear it out. `outliers_` and a warning name it.
-    transform : {None, "log", "logit"}, or a sequence or mapping of them, default None
+    transform : {None, "log", "logit", "inverse"}, or a sequence or mapping of them, default None
         As in `Kriging`: one for all outputs, one for each, or some by the outputs' names.
     warp : {"auto", None}, default "auto"
         As in `Kriging`, for outputs that are fitted apart.
@@ -88,7 +92,11 @@ class MultiKriging(Model):
     log_likelihood_ : float
         At the fitted parameters. Restricted if the objective is "reml".
     X_, y_ : ndarray of shape (n, d) and (n, k)
-        The runs fitted.
+        The runs fitted; with replications, the distinct points and their means.
+    count_, noise_variance_ : ndarray of shape (n, k)
+        Only with replications: each output's runs at each point, and the variance of one of them.
+    noise_correlation_ : ndarray of shape (k, k)
+        Only with replications: between the outputs' noise in one run.
     n_features_in_ : int
         The number of inputs, d.
     feature_names_in_ : ndarray of shape (d,)
@@ -118,6 +126,7 @@ class MultiKriging(Model):
     cross_correlation_ = FittedValue[Array]()
     variance_ = FittedValue[Array]()
     nugget_ = FittedValue[Array]()
+    noise_correlation_ = FittedValue[Array]()
     trend_coef_ = FittedValue[Array]()
     log_likelihood_ = FittedValue[float]()
 
@@ -142,6 +151,7 @@ class MultiKriging(Model):
         log_inputs: arguments.Inputs = None,
         n_threads: int | None = None,
         random_state: RandomState = None,
+        noise: str | None = None,
     ) -> None:
         self._keep(locals())
 
@@ -177,7 +187,7 @@ class MultiKriging(Model):
         return result
 
     def _describe(self) -> list[tuple[str, str]]:
-        lines = [("structure", self.structure_)]
+        lines = [("structure", self.structure_), *super()._describe()]
         names, correlation = self._output_labels(), self.cross_correlation_
         if self.structure_ != "independent" and len(names) <= 8:
             lines += [

@@ -1,17 +1,21 @@
 """Kriging of a quantile of random output."""
 
-from typing import NamedTuple
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simkrig import _core
 from simkrig._models import arguments
+from simkrig._models.allocating import Allocating, stream_numbers
 from simkrig._models.holder import FittedValue
-from simkrig._models.model import Model
-from simkrig._support.arrays import Array, RandomState, as_table, share, whole_number
+from simkrig._support.arrays import Array, RandomState, as_table, one_of, share, whole_number
 from simkrig._support.grouping import number_points
-from simkrig._support.text import number
+from simkrig._support.text import listed, number
+
+QuantileT = TypeVar("QuantileT", bound="QuantileKriging")
 
 
 class Sectioning(NamedTuple):
@@ -20,7 +24,8 @@ class Sectioning(NamedTuple):
     Attributes
     ----------
     quantile : float
-        The sample quantile: for probability α, the run of rank ⌈αn⌉.
+        The sample quantile: for probability α, the run of rank ⌈αn⌉. With `measure="cvar"`, the
+        mean of the sample's tail instead.
     quantile_variance : float
         Its variance, from the spread of the sections' own quantiles.
     mean, mean_variance : float
@@ -39,7 +44,9 @@ class Sectioning(NamedTuple):
     sections: int
 
 
-def sectioning(runs: ArrayLike, quantile: float, sections: int = 10) -> Sectioning:
+def sectioning(
+    runs: ArrayLike, quantile: float, sections: int = 10, *, measure: str = "quantile"
+) -> Sectioning:
     """Estimates a quantile and the mean of one point's runs, with their variances.
 
     It splits the runs, in the order given, into sections of nearly equal size. It uses fewer
@@ -53,6 +60,8 @@ def sectioning(runs: ArrayLike, quantile: float, sections: int = 10) -> Sectioni
         The probability, strictly between 0 and 1.
     sections : int, default 10
         The most sections to use; at least 2.
+    measure : {"quantile", "cvar"}, default "quantile"
+        As in `QuantileKriging`.
 
     Returns
     -------
@@ -67,19 +76,40 @@ def sectioning(runs: ArrayLike, quantile: float, sections: int = 10) -> Sectioni
     (45.0, 25.5, 5)
     """
     count = whole_number("sections", sections, 2)
-    return Sectioning(*_core.sectioning(as_table("runs", runs), share("quantile", quantile), count))
+    is_cvar = one_of("measure", measure, ("quantile", "cvar")) == "cvar"
+    level = share("quantile", quantile)
+    return Sectioning(*_core.sectioning(as_table("runs", runs), level, count, is_cvar))
 
 
-class QuantileKriging(Model):
-    """Kriging of a quantile of a random simulation's output.
+def point_estimates(
+    points: Array, y: Array, level: float, settings: dict[str, Any]
+) -> tuple[Array, Array, Array]:
+    """The distinct points, and each one's own estimate with its variance."""
+    distinct, point = number_points(points)
+    shuffled = np.random.default_rng(0).permutation(len(y))
+    by_point = shuffled[np.argsort(point[shuffled], kind="stable")]
+    found = [
+        sectioning(runs, level, settings["sections"], measure=settings["measure"])
+        for runs in np.split(y[by_point], np.cumsum(np.bincount(point))[:-1])
+    ]
+    values, variances = np.array([(s.quantile, s.quantile_variance) for s in found]).T
+    return distinct, values, variances
+
+
+class QuantileKriging(Allocating):
+    """Kriging of quantiles, or of the means of tails, of a random simulation's output.
 
     `fit` takes a row a run. Each point needs enough runs to expect two beyond the quantile: 20 for
     0.9, 200 for 0.99.
 
     Parameters
     ----------
-    quantile : float, default 0.9
-        The probability, strictly between 0 and 1.
+    quantile : float or sequence of float, default 0.9
+        The probability, strictly between 0 and 1. Up to 40 rising ones give an output each, named
+        as in "wait_q0.9", with results shaped as for `MultiKriging`. Their predictions never cross.
+    measure : {"quantile", "cvar"}, default "quantile"
+        "cvar" models the conditional value at risk: the mean of the runs beyond the quantile. That
+        is the upper tail for a probability of 0.5 or more, and the lower tail below.
     joint : bool, default True
         Model the mean too, as quantile = ρ · mean + a process of its own. `weights` then has a last
         axis for the sample quantiles and the sample means.
@@ -125,7 +155,10 @@ class QuantileKriging(Model):
     Attributes
     ----------
     noise_variance_ : ndarray of shape (n,)
-        The variance of each sample quantile.
+        The variance of each sample quantile. With several levels it has a column for each, as do
+        `noise_correlation_` and `y_`; the other estimates then have a first axis for the levels.
+    count_ : ndarray of int, of shape (n,)
+        The runs at each row of `X_`.
     noise_correlation_ : ndarray of shape (n,) or None
         The correlation of its error with the sample mean's. None unless `joint`.
     cross_correlation_ : float or None
@@ -135,7 +168,8 @@ class QuantileKriging(Model):
     kernel_ : str
         The kernel used; never "auto".
     theta_ : ndarray of shape (d,) or (2, d)
-        For the joint model, a row for the quantile's own process and one for the mean's.
+        For the joint model, a row for the quantile's own process and one for the mean's. With
+        several levels, a row for each level's own.
     variance_ : float
         The quantile's process variance.
     trend_coef_ : ndarray of shape (p,)
@@ -169,7 +203,6 @@ class QuantileKriging(Model):
     variance_ = FittedValue[float]()
     mixing_ = FittedValue[Array | None]()
     cross_correlation_ = FittedValue[float | None]()
-    noise_variance_ = FittedValue[Array]()
     noise_correlation_ = FittedValue[Array | None]()
     trend_coef_ = FittedValue[Array]()
     log_likelihood_ = FittedValue[float]()
@@ -177,7 +210,7 @@ class QuantileKriging(Model):
     def __init__(
         self,
         *,
-        quantile: float = 0.9,
+        quantile: float | Sequence[float] = 0.9,
         joint: bool = True,
         sections: int = 10,
         noise: str = "smoothed",
@@ -194,8 +227,37 @@ class QuantileKriging(Model):
         log_inputs: arguments.Inputs = None,
         n_threads: int | None = None,
         random_state: RandomState = None,
+        measure: str = "quantile",
     ) -> None:
         self._keep(locals())
+
+    def fit(
+        self: QuantileT, X: ArrayLike, y: ArrayLike, replication: ArrayLike | None = None
+    ) -> QuantileT:
+        """Fits to a row a run. Rows with exactly equal inputs are runs of one point.
+
+        Parameters
+        ----------
+        X : array_like of shape (n, d)
+            The inputs, a row a run; (n,) for one input. A data frame's column names are kept.
+        y : array_like of shape (n,)
+            The output of each run.
+        replication : array_like of shape (n,), optional
+            Runs with the same label used common random numbers, as in `StochasticKriging.fit`.
+
+        Returns
+        -------
+        QuantileKriging
+            This model, fitted.
+
+        Examples
+        --------
+        >>> X = np.repeat(np.linspace(0, 1, 6), 500)
+        >>> y = X + np.random.default_rng(0).random(len(X))  # uniform from x to x + 1
+        >>> sk.QuantileKriging(quantile=[0.1, 0.9]).fit(X, y).predict([0.5]).round(1).tolist()
+        [[0.6, 1.4]]
+        """
+        return self._fit(X, y, replication=stream_numbers(replication))
 
     def predict_mean(self, X: ArrayLike) -> tuple[Array, Array]:
         """The joint model's prediction of the mean, and its standard deviation.
@@ -226,21 +288,37 @@ class QuantileKriging(Model):
         """
         return _core.predict_mean(self._core, self._points(X), self._threads())
 
+    def _fewest_runs(self) -> int:
+        levels = [share("quantile", level) for level in np.ravel(self.get_params()["quantile"])]
+        return 2 * math.ceil((1 - 1e-12) / min(*levels, *(1 - level for level in levels)))
+
+    def _levels(self) -> list[float]:
+        return np.ravel(self._fitted_settings()["quantile"]).tolist()  # type: ignore[no-any-return]
+
+    def _subject(self, output: int, name: str | None) -> str:
+        level, label = self._levels()[output], self._output_labels()[output]
+        name = name or (label.rpartition("_")[0] if self._has_output_axis else label)
+        if self._fitted_settings()["measure"] != "cvar":
+            return f"the {level:g} quantile of {name}"
+        return f"the mean of {name} {'below' if level < 0.5 else 'above'} its {level:g} quantile"
+
     def _describe(self) -> list[tuple[str, str]]:
         correlation = self.cross_correlation_
         how = (
             "alone" if correlation is None else f"with the mean, correlation {number(correlation)}"
         )
-        return [("quantile", f"{self._fitted_settings()['quantile']}, modelled {how}")]
-
-    def _estimates_from(self, points: Array, y: Array) -> tuple[Array, Array, Array]:
-        settings = self._fitted_settings()
-        distinct, point = number_points(points)
-        shuffled = np.random.default_rng(0).permutation(len(y))
-        by_point = shuffled[np.argsort(point[shuffled], kind="stable")]
-        found = [
-            sectioning(runs, settings["quantile"], settings["sections"])
-            for runs in np.split(y[by_point], np.cumsum(np.bincount(point))[:-1])
+        label = (
+            "mean beyond quantile" if self._fitted_settings()["measure"] == "cvar" else "quantile"
+        )
+        return [
+            (label, f"{listed(map(str, self._levels()))}, modelled {how}"),
+            *self._describe_runs(),
         ]
-        values, variances = np.array([(s.quantile, s.quantile_variance) for s in found]).T
-        return distinct, values, variances
+
+    def _new_runs(self, X: Any, y: Any) -> tuple[Array, Array]:
+        if self._has_output_axis and (runs := as_table("y", y)).shape[1] == 1:
+            return self._points(X), np.tile(runs, self._core.n_outputs())
+        return super()._new_runs(X, y)
+
+    def _estimates_from(self, points: Array, y: Array, output: int) -> tuple[Array, Array, Array]:
+        return point_estimates(points, y, self._levels()[output], self._fitted_settings())

@@ -1,34 +1,19 @@
 """Kriging of random simulation."""
 
-from typing import Any, TypeVar
+from typing import TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig import _core
 from simkrig._models import arguments
+from simkrig._models.allocating import Allocating, stream_numbers
 from simkrig._models.estimator import OptionalSetting
-from simkrig._models.holder import FittedValue
 from simkrig._models.kriging import StationaryModel
-from simkrig._models.model import Model
-from simkrig._support.arrays import Array, Integers, RandomState, as_optional, one_of, whole_number
-from simkrig._support.text import number
+from simkrig._support.arrays import RandomState, as_optional
 
 ReplicatedT = TypeVar("ReplicatedT", bound="Replicated")
 
 
-def _stream_numbers(replication: Any) -> Array | None:
-    """Labels of any kind, seeds too large for a double included, as 0, 1, 2, …"""
-    if replication is None:
-        return None
-    labels = np.ravel(replication)
-    if labels.dtype.kind == "f" and not np.isfinite(labels).all():
-        raise ValueError(f"replication holds NaN in row {np.argmin(np.isfinite(labels))}")
-    labels = labels.astype(str) if labels.dtype == object else labels
-    return as_optional("replication", np.unique(labels, return_inverse=True)[1])
-
-
-class Replicated(Model):
+class Replicated(Allocating):
     """A model of replicated runs: a `StochasticKriging` or an `IntrinsicKriging`.
 
     Attributes
@@ -38,9 +23,6 @@ class Replicated(Model):
     count_, noise_variance_ : ndarray of shape (n,)
         The runs at each row of `X_`, and the variance of one run that the fit used there.
     """
-
-    count_ = FittedValue[Integers]()
-    noise_variance_ = FittedValue[Array]()
 
     def fit(
         self: ReplicatedT, X: ArrayLike, y: ArrayLike, replication: ArrayLike | None = None
@@ -75,7 +57,7 @@ class Replicated(Model):
         >>> model.X_.shape, model.count_.tolist()
         ((6, 1), [50, 50, 50, 50, 50, 50])
         """
-        return self._fit(X, y, replication=_stream_numbers(replication))
+        return self._fit(X, y, replication=stream_numbers(replication))
 
     def fit_summary(
         self: ReplicatedT, X: ArrayLike, mean: ArrayLike, variance: ArrayLike, count: ArrayLike
@@ -117,71 +99,6 @@ class Replicated(Model):
         """
         return self._fit(X, mean, as_optional("variance", variance), as_optional("count", count))
 
-    def allocate(
-        self,
-        budget: int,
-        proposed: ArrayLike | None = None,
-        *,
-        rule: str = "imspe",
-        maximize: bool = False,
-        min_runs: int = 2,
-    ) -> Integers:
-        """Shares further runs among the rows of `X_` and any proposed points.
-
-        Runs already made count towards a point's share.
-
-        Parameters
-        ----------
-        budget : int
-            The number of further runs.
-        proposed : array_like of shape (m, d), optional
-            New points, which are judged by their predicted mean and noise.
-        rule : {"imspe", "ocba"}, default "imspe"
-            "imspe" gives the most accurate model over the points' bounding box. "ocba" gives the
-            best chance of picking the point with the least mean.
-        maximize : bool, default False
-            For "ocba": the best point has the greatest mean.
-        min_runs : int, default 2
-            What each proposed point gets at least.
-
-        Returns
-        -------
-        ndarray of int, of shape (n + m,)
-            Further runs for each row of `X_`, then for each proposed point. They sum to `budget`.
-
-        Raises
-        ------
-        ValueError
-            The model was not fitted to replications, `budget` is under m · `min_runs`, or a
-            proposed point repeats another or a row of `X_`.
-
-        Examples
-        --------
-        >>> X = np.linspace(0, 1, 5)
-        >>> model = sk.StochasticKriging().fit_summary(X, 10 * X**2, [1, 1, 1, 4, 16], count=20)
-        >>> extra = model.allocate(300, rule="ocba")
-        >>> int(extra.sum()), bool(extra[:2].sum() > 250)  # most go to the two best points
-        (300, True)
-        """
-        return _core.allocate(
-            self._core,
-            whole_number("budget", budget, 0),
-            None if proposed is None else self._points(proposed),
-            one_of("rule", rule, ("imspe", "ocba")) == "ocba",
-            bool(maximize),
-            whole_number("min_runs", min_runs, 0),
-            self._threads(),
-        )
-
-    def _describe(self) -> list[tuple[str, str]]:
-        if "count" not in self._parameters():
-            return []
-        count, deviation = self.count_, np.sqrt(self.noise_variance_)
-        return [
-            ("runs", f"{count.sum():,}; from {count.min()} to {count.max()} at a point"),
-            ("noise deviation", f"from {number(deviation.min())} to {number(deviation.max())}"),
-        ]
-
 
 class StochasticKriging(Replicated, StationaryModel):
     """Kriging of a random simulation's mean, with noise that varies from point to point.
@@ -216,10 +133,11 @@ class StochasticKriging(Replicated, StationaryModel):
         Fixes the w of an "_anova" kernel, in (0, 1].
     variance : float, optional
         Fixes the process variance.
-    transform : {None, "log", "logit"}, default None
+    transform : {None, "log", "logit", "inverse"}, default None
         "log" models log y, which keeps predictions and intervals positive. Variances, the trend and
         the likelihood are then those of log y. "logit" does the same for shares between 0 and 1, and
-        is taken unasked if every run is 0 or 1: the response is then the chance of a 1.
+        is taken unasked if every run is 0 or 1: the response is then the chance of a 1. "inverse" models
+        −1/y, and so predicts the harmonic mean.
     approximation : {"auto", "exact", "vecchia"}, default "auto"
         "vecchia" predicts each point from its nearest runs, and has no weights or bootstrap. "auto"
         takes it past 5,000 points.

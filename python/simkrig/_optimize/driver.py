@@ -21,6 +21,7 @@ from simkrig._optimize.jobs import Job
 from simkrig._optimize.optimizer import Optimizer
 from simkrig._optimize.result import troubles
 from simkrig._optimize.steps import drive, runs_to_make
+from simkrig._optimize.templates import outputs_modelled
 from simkrig._support.arrays import RandomState, positive, whole_number
 from simkrig._support.errors import warn
 from simkrig._support.parallel import progress_bar, using
@@ -174,7 +175,8 @@ def minimize(
         bounds, budget=budget, n_initial=n_initial, random_state=random_state, **settings
     )
     if settings.get("model") is not None:
-        settings["model"]._check_settings(optimizer._domain.names)
+        outputs = outputs_modelled(settings["model"], optimizer._settings)
+        settings["model"]._check_settings(optimizer._domain.names, outputs)
     batch_size = whole_number("batch_size", batch_size, 1)
     timeout = None if timeout is None else positive("timeout", timeout)
     if checkpoint is not None and os.path.exists(checkpoint):

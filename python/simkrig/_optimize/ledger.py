@@ -76,7 +76,7 @@ class Ledger:
 
     def gradients_of(self, rows: Integers) -> Array | None:
         """A row each; None if none of them has any."""
-        if not any(row in self.gradients for row in rows):
+        if not self.gradients or not any(row in self.gradients for row in rows):
             return None
         unknown = np.full(self.Y.shape[1] * self.X.shape[1], np.nan)
         return np.array([self.gradients.get(row, unknown) for row in rows])

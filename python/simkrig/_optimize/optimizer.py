@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from simkrig import _core
 from simkrig._models import arguments
 from simkrig._models.model import Model, Path
-from simkrig._optimize import state_file, two_stage
+from simkrig._optimize import state_file, templates, two_stage
 from simkrig._optimize.domain import Domain
 from simkrig._optimize.jobs import Sloped
 from simkrig._optimize.ledger import ASKED, DONE, FAILED, PLANNED, Ledger
@@ -61,10 +61,12 @@ class Optimizer:
         al., which needs a budget and more `replications` than `min_runs`. "imse" improves the model
         everywhere. "auto" is "ei", or "aei" if noisy; with several objectives it is the expected
         improvement of the hypervolume.
-    model : Kriging, StochasticKriging or IntrinsicKriging, optional
-        An unfitted model for the objectives, with which every step maximises the criterion over
-        the whole space. For random output a `Kriging` needs a nugget, and a `StochasticKriging`
-        needs `replications` above 1.
+    model : Model, optional
+        An unfitted model for the objectives, of any kind but `VariogramKriging` and `ShapeKriging`.
+        Every step then maximises the criterion over the whole space. With a `QuantileKriging` the
+        objectives are quantiles of the runs, and not their means. A `MultiKriging` models the
+        objectives and the constraints together. Random output needs a model with a nugget, or one
+        of replications and enough `replications` for it.
     maximize : bool or sequence of bool, default False
         Looks for the greatest value: of all the objectives, or of each that is marked.
     integers : sequence of int or str, default ()
@@ -144,9 +146,10 @@ class Optimizer:
     ) -> None:
         given = locals()
         self._settings = Settings(**{name: given[name] for name in Settings.__annotations__})
-        self._settings.check_model(model)
+        if model is not None:
+            templates.check_template(model, self._settings)
         self._domain = Domain(bounds, integers, candidates, allowed)
-        if self._domain.choices and model is not None and "categorical" not in model._defaults():
+        if self._domain.choices and model is not None and not templates.takes_levels(model):
             raise ValueError(f"{type(model).__name__} cannot model a Choice; use Kriging")
         self._template = None if model is None else model.clone()
         self._seed = as_seed(random_state)
@@ -278,7 +281,7 @@ class Optimizer:
 
     def _check_repeats(self, points: Array, outputs: Array) -> None:
         """Refuses now, with nothing recorded, what would make every later fit fail."""
-        if self._settings.noisy or (self._template and self._template.get_params().get("nugget")):
+        if self._settings.noisy or (self._template and templates.smooths(self._template)):
             return
         X = np.vstack([self._ledger.X, points])
         Y = np.vstack([self._ledger.Y, outputs])
@@ -308,6 +311,9 @@ class Optimizer:
         if left <= 0:
             self.stop_reason = "the budget is spent"
             return
+        if len(lacking := self._lacking_runs()):
+            ledger.add(lacking[:left], PLANNED)
+            return
         affordable = -(-left // settings.replications)
         pending = ledger.X[ledger.rows(PLANNED, ASKED)]
         points = self._planner.design(self._history(pending), affordable)
@@ -320,6 +326,17 @@ class Optimizer:
         if not len(points) and not self.stop_reason:
             self.stop_reason = "every possible point has been tried"
         ledger.add(np.repeat(points, settings.replications, axis=0)[:left], PLANNED)
+
+    def _lacking_runs(self) -> Array:
+        """In place of failed runs that leave a point too few for a quantile, unless most fail."""
+        ledger, fewest = self._ledger, templates.fewest_runs(self._template)
+        if fewest == 1 or not len(ledger.rows(FAILED)):
+            return ledger.X[:0]
+        points, point = number_points(ledger.X)
+        failed = np.bincount(point, ledger.state == FAILED).astype(int)
+        usable = np.bincount(point) - failed
+        lacking = np.where((failed > 0) & (failed < usable), np.maximum(fewest - usable, 0), 0)
+        return np.repeat(points, lacking, axis=0)
 
     def _history(self, pending: Array) -> _core.SearchHistory:
         ledger, rows = self._ledger, self._ledger.rows(DONE, FAILED)
@@ -379,13 +396,14 @@ class Optimizer:
         Returns
         -------
         scipy.optimize.OptimizeResult
-            It has `x` and `fun`, which for random output is the model's estimate of the mean; an
+            It has `x` and `fun`, which for random output is the model's estimate of it; an
             `interval` for `fun`, which has no width unless the output is random; `success`, false
             if no point meets the constraints; `message`; `nfev`, the finished runs that count
             towards the budget; every finished run's `X`, `y` and `constraints`, and whether it
             succeeded, lies in the space and meets those, `feasible`; the reasons for `failures`, by
             row of `X`; the rows whose values were taken as `penalties`; the setting `maximize`; and
-            the objective's `model`, or None if there are too few runs for one.
+            the objective's `model`, or None if there are too few runs for one. A `MultiKriging` is
+            the one model of all the outputs.
 
             With several objectives it has their front too, `pareto_X` and `pareto_y`, from the best
             in the first objective to the worst. `x` is then the front's point nearest to the best

@@ -53,23 +53,22 @@ class Proposer:
         return self._surrogate.history(self._values, pending)
 
     def _noise(self, output: int = 0) -> float:
-        """Of the mean of one point's replications, on the scale that is modelled."""
+        """Of the estimate from one point's replications, on the scale that is modelled."""
         if not self._settings.noisy:
             return 0.0
-        posterior = self._surrogate.model_of(output)._posterior()
-        return float(
-            posterior.noise(self._surrogate.points[self._rows]).mean() / self._settings.replications
-        )
+        model, points = self._surrogate.model_of(output), self._surrogate.points[self._rows]
+        variance = _core.run_variance(model._core, points, model._threads())
+        return float(variance.mean() / self._settings.replications)
 
     def _named(self) -> _core.NamedModels:
         settings, surrogate, rule = self._settings, self._surrogate, self._settings.rule
         outputs = range(self._values.shape[1])
-        target = None
+        is_named, target = settings.noisy or surrogate.is_joint, None
         if self._is_feasible and rule.targets_prediction:
             target = float(self.model.predict(surrogate.points[self._rows])[0])
         return _core.NamedModels(
             [
-                surrogate.model_of(k)._core if settings.noisy or k < settings.n_objectives else None
+                surrogate.model_of(k)._core if is_named or k < settings.n_objectives else None
                 for k in outputs
             ],
             rule.gain,

@@ -8,6 +8,7 @@ from simkrig import _core
 from simkrig._optimize.domain import Domain
 from simkrig._optimize.ledger import DONE, FAILED, Ledger
 from simkrig._optimize.surrogate import Surrogate
+from simkrig._optimize.templates import fewest_runs
 from simkrig._support.arrays import Array
 
 
@@ -22,6 +23,8 @@ def _front(ledger: Ledger, surrogate: Surrogate) -> tuple[Array, Array, bool]:
     )
     if best:
         return X[best], Y[best], is_feasible
+    if len(ledger.rows(DONE)) and not len(X) and (fewest := fewest_runs(surrogate.template)) > 1:
+        raise ValueError(f"no point has the {fewest} successful runs that the quantile needs")
     if len(ledger.rows(DONE)):
         raise ValueError("every run that succeeded is outside the bounds, or is not allowed")
     cause = next((f"; the first failed because: {why}" for why in ledger.reasons.values()), "")
@@ -61,6 +64,7 @@ def search_result(
     X, Y, is_feasible = _front(ledger, surrogate)
     best = _compromise(Y[:, :m] * settings.signs)
     models = [surrogate.model_of(k) for k in range(m) if surrogate.can_fit()]
+    is_joint = surrogate.is_joint and surrogate.can_fit()
     fun = Y[best, :m].copy()
     ends = fun + np.array([[-1], [1]]) * (np.inf if settings.noisy else 0)
     for k, model in enumerate(models if settings.noisy else []):
@@ -86,7 +90,7 @@ def search_result(
         feasible=(ledger.state[rows] == DONE)
         & ((limited >= lower) & (limited <= upper)).all(axis=1)
         & np.array(surrogate.planner.holds(ledger.X[rows], ledger.rounding)),
-        model=models or None,
+        model=surrogate.joint_model if is_joint else models or None,
     )
     if m > 1:
         count = len(X) if is_feasible else 0
@@ -96,6 +100,6 @@ def search_result(
             fun=float(fun[0]),
             interval=tuple(ends[:, 0].tolist()),
             y=result.y[:, 0],
-            model=models[0] if models else None,
+            model=models[0] if models and not is_joint else result.model,
         )
     return result

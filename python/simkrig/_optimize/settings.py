@@ -7,10 +7,6 @@ from typing import Any
 import numpy as np
 
 from simkrig import _core
-from simkrig._models.intrinsic import IntrinsicKriging
-from simkrig._models.kriging import Kriging
-from simkrig._models.model import Model
-from simkrig._models.stochastic import StochasticKriging
 from simkrig._optimize import criteria
 from simkrig._support.arrays import Array, as_floats, one_of, share, whole_number
 
@@ -142,21 +138,3 @@ class Settings:
             self.reference or [],
             self.tolerance,
         )
-
-    def check_model(self, model: Model | None) -> None:
-        if model is not None and not isinstance(
-            model, Kriging | StochasticKriging | IntrinsicKriging
-        ):
-            raise ValueError(
-                f"model must be a Kriging, StochasticKriging or IntrinsicKriging, not {model!r:.60}"
-            )
-        if isinstance(model, StochasticKriging) and self.replications == 1:
-            raise ValueError("a StochasticKriging model needs replications above 1")
-        if isinstance(model, Kriging) and self.rule.allocates:
-            raise ValueError(
-                f"the {self.criterion} algorithm needs a StochasticKriging or an IntrinsicKriging"
-            )
-        if isinstance(model, Kriging) and self.noisy and model.get_params()["nugget"] == 0:
-            raise ValueError(
-                'a Kriging model of random output needs a nugget, such as nugget="fit"'
-            )

@@ -77,7 +77,7 @@ def describe(domain: Domain, settings: Settings, model: Model | None) -> dict[st
         "names": domain.names,
         "integers": np.flatnonzero(domain.is_integer),
         "candidates": domain.candidates,
-        "model": model and {"kind": model._kind, "settings": model.get_params(deep=False)},
+        "model": model and {"kind": model._kind, "settings": model._core_settings()},
     }
     return json.loads(arguments.to_json(problem))  # type: ignore[no-any-return]
 
@@ -92,7 +92,9 @@ def optimizer_arguments(
     if names := given.pop("names"):
         given["bounds"] = dict(zip(names, given["bounds"], strict=True))
     if model := given["model"]:
-        if model["settings"].get("trend") == "custom" and basis is None:
+        if (model["settings"].get("model") or model["settings"]).get(
+            "trend"
+        ) == "custom" and basis is None:
             raise ValueError("its model's trend is a function; pass it again as trend=")
         given["model"] = KINDS[model["kind"]]._from_settings(model["settings"], basis)
     return given

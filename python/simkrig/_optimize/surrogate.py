@@ -10,9 +10,13 @@ from typing import Any
 import numpy as np
 
 from simkrig import _core
+from simkrig._models.allocating import OneOutput
 from simkrig._models.kriging import Kriging
 from simkrig._models.model import Model
+from simkrig._models.multi import MultiKriging
+from simkrig._models.quantile import QuantileKriging, point_estimates
 from simkrig._models.stochastic import StochasticKriging
+from simkrig._optimize import templates
 from simkrig._optimize.domain import Domain
 from simkrig._optimize.ledger import DONE, FAILED, Ledger
 from simkrig._optimize.settings import Settings
@@ -37,7 +41,7 @@ def _are_penalties(planner: _core.Planner, X: Array, Y: Array, is_random: bool) 
 
 
 class Surrogate:
-    """`points` are the distinct ones with a true result, and `means` their outputs.
+    """`points` are the distinct ones with a true result, and `means` their runs' own estimates.
 
     `penalised` holds the ledger's rows whose values stand for "no result". Their points are among
     the `failed`.
@@ -59,9 +63,20 @@ class Surrogate:
         self.penalised: Integers = done[is_penalty]
         failed = ledger.X[np.r_[ledger.rows(FAILED), self.penalised]]
         self.failed = failed[domain.is_near(failed)]
-        self._X, self._Y = ledger.X[done[~is_penalty]], ledger.Y[done[~is_penalty]]
-        self._gradients = ledger.gradients_of(done[~is_penalty])
+        done = done[~is_penalty]
+        if (fewest := templates.fewest_runs(template)) > 1:
+            point = number_points(ledger.X[done])[1]
+            done = done[np.bincount(point)[point] >= fewest]
+        self._X, self._Y = ledger.X[done], ledger.Y[done]
+        self._gradients = ledger.gradients_of(done)
         self.points, self.means = point_means(self._X, self._Y)
+        if isinstance(template, QuantileKriging) and len(done):
+            given = template.get_params()
+            for k in range(settings.n_objectives):
+                self.means[:, k] = point_estimates(
+                    self._X, self._Y[:, k], given["quantile"], given
+                )[1]
+        self.is_joint = isinstance(template, MultiKriging)
         self._is_replicated = settings.replications > 1 and len(self.points) < len(self._X)
         self._models: dict[int, Model] = {}
 
@@ -79,24 +94,13 @@ class Surrogate:
             if self._is_replicated:
                 return StochasticKriging(log_inputs=logs)
             return Kriging(nugget="fit" if self.settings.noisy else 0.0, log_inputs=logs)
-        model = self.template.clone()
-        given, y = model.get_params(), self._Y[:, output]
-        if self._domain.logs and given.get("log_inputs", ()) is None:
-            model.set_params(log_inputs=self._domain.logs)
-        name = given.get("transform")
-        is_pass_or_fail = name == "logit" and np.isin(y, (0, 1)).all()
-        if (
-            name
-            and not is_pass_or_fail
-            and not np.isfinite(_core.Transform(f'"{name}"').forward(y)).all()
-        ):
-            warn(
-                f"a run gave a value that has no {name}, so the model goes on without its transform"
-            )
-            model.set_params(transform=None)
-        return model
+        return self._copy_of_template(self._Y[:, [output]])
 
-    def _slopes_for(self, model: Model, output: int) -> dict[str, Any]:
+    def _copy_of_template(self, Y: Array) -> Model:
+        assert self.template is not None
+        return templates.suited_copy(self.template, self._domain.logs, Y, self._is_replicated)
+
+    def _slopes_for(self, model: Model, output: int | slice) -> dict[str, Any]:
         """The arguments of its fit: the gradients of as many of the latest runs as are affordable."""
         if self._gradients is None:
             return {}
@@ -108,16 +112,31 @@ class Surrogate:
         slopes[: -max(_MOST_SLOPES // d, 2)] = np.nan
         return {"gradients": slopes, "gradient_variance": "fit"} if n < _MOST_SLOPED_RUNS else {}
 
+    def _fitted(self, model: Model, outputs: int | slice) -> Model:
+        domain = self._domain
+        # With all the levels, since some may not have been run yet.
+        table: Any = Columns(domain.names, self._X, domain.levels) if domain.choices else self._X
+        slopes = self._slopes_for(model, outputs)
+        try:
+            with quietly():
+                return model.fit(table, self._Y[:, outputs], **slopes)
+        except ValueError as error:
+            if not str(error).startswith("max_rc") or "infeasible" not in str(error):
+                raise
+        warn("the runs are too few to meet max_rc, so this step estimates rho instead")
+        return self._fitted(model.set_params(max_rc=None), outputs)
+
+    @cached_property
+    def joint_model(self) -> Model:
+        return self._fitted(self._copy_of_template(self._Y), slice(None))
+
     def model_of(self, output: int) -> Model:
         if output not in self._models:
-            domain, model = self._domain, self._unfitted(output)
-            # With all the levels, since some may not have been run yet.
-            table: Any = (
-                Columns(domain.names, self._X, domain.levels) if domain.choices else self._X
+            self._models[output] = (
+                OneOutput(self.joint_model, output)
+                if self.is_joint
+                else self._fitted(self._unfitted(output), output)
             )
-            slopes = self._slopes_for(model, output)
-            with quietly():
-                self._models[output] = model.fit(table, self._Y[:, output], **slopes)
         return self._models[output]
 
     @property
@@ -126,10 +145,10 @@ class Surrogate:
 
     @cached_property
     def believed(self) -> Array:
-        """The outputs at `points`: for random ones, the models' estimates of their means."""
+        """The outputs at `points`: for random ones, the models' estimates."""
         values = self.means.copy()
         if self.settings.noisy and self.can_fit():
-            # The two-stage algorithm compares points by their runs' means.
+            # The two-stage algorithm compares points by their own runs.
             for k in range(self.settings.rule.allocates, values.shape[1]):
                 values[:, k] = self.model_of(k).predict(self.points)
         return values

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from simkrig._models.allocating import Allocating
 from simkrig._models.model import Model
-from simkrig._models.stochastic import Replicated
 from simkrig._optimize.settings import Settings
 from simkrig._support.arrays import Array
 from simkrig._support.errors import warn
@@ -20,7 +20,7 @@ def search_runs(settings: Settings, step: int, left: int) -> int:
 
 def allocated_runs(model: Model, settings: Settings, count: int) -> Array:
     """A row for each further run at the points that the model knows."""
-    if not isinstance(model, Replicated) or not model._is_random():
+    if not isinstance(model, Allocating) or not model._is_random():
         return np.resize(model.X_, (count, model.n_features_in_))
     extra = model.allocate(count, rule=settings.allocation, maximize=settings.maximize)
     return np.repeat(model.X_, extra, axis=0)

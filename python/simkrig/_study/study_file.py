@@ -30,8 +30,8 @@ _SECTIONS: dict[str, dict[str, Kind]] = {
     "design": {"points": int, "method": str},
     "search": {"from": [str], "batch": int, "initial": int, "min_runs": int, "tolerance": _NUMBER}
     | dict.fromkeys(("asynchronous", "noisy", "intrinsic"), bool)
-    | dict.fromkeys(("criterion", "allocation", "transform"), str)
-    | {"reference": [_NUMBER]},
+    | dict.fromkeys(("criterion", "allocation", "transform", "measure"), str)
+    | {"reference": [_NUMBER], "quantile": _NUMBER},
 }
 _INPUT: dict[str, Kind] = {"bounds": [_NUMBER], "log": bool, "integer": bool, "levels": list}
 _OUTPUT: dict[str, Kind] = dict.fromkeys(("file", "pattern", "key", "take", "decimal"), str) | {

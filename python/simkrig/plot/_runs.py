@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig._models.stochastic import Replicated
+from simkrig._models.allocating import Allocating
 from simkrig._support.arrays import position
 from simkrig.plot._drawing import BLUE, GREY, ORANGE, label_text, labelled_axes, with_legend
 from simkrig.plot._inputs import places_of, suit_axis
 
 
 def allocation(
-    model: Replicated, extra: ArrayLike, proposed: ArrayLike | None = None, *, ax: Any = None
+    model: Allocating, extra: ArrayLike, proposed: ArrayLike | None = None, *, ax: Any = None
 ) -> Any:
     """The runs made at each point, and on top those that `allocate` adds.
 
     Parameters
     ----------
-    model : StochasticKriging or IntrinsicKriging
+    model : Model
         A model fitted to replications.
     extra : array_like of shape (n + m,)
         What `model.allocate(budget, proposed)` gave.
@@ -42,14 +42,14 @@ def allocation(
     >>> int(sum(bar.get_height() for bar in ax.patches))  # 300 made, and 100 to add
     400
     """
-    if not isinstance(model, Replicated):
+    if not isinstance(model, Allocating) or not model._is_random():
         raise ValueError(
             "an allocation plot needs a model of replications, such as StochasticKriging"
         )
     X = model.X_ if proposed is None else np.vstack([model.X_, model._points(proposed)])
     if np.shape(extra) != (len(X),):
         raise ValueError(f"extra must have one count for each of the {len(X)} points")
-    made = np.pad(model.count_, (0, len(X) - len(model.X_)))
+    made = np.pad(model._runs_made(), (0, len(X) - len(model.X_)))
     places = places_of(model, 0, X[:, 0]) if X.shape[1] == 1 else np.arange(1.0, len(X) + 1)
     ax = labelled_axes(ax, model._input_axes()[0] if X.shape[1] == 1 else "point", "runs")
     span = np.ptp(places) or 1

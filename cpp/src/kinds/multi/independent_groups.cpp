@@ -4,7 +4,6 @@
 
 #include "fitting/process_record.hpp"
 #include "support/checks.hpp"
-#include "support/statistics.hpp"
 
 namespace simkrig::detail {
 
@@ -31,17 +30,21 @@ IndependentGroups::IndependentGroups(Runs runs, std::vector<OutputGroup> groups)
   if (std::count(group_of_.begin(), group_of_.end(), -1) > 0) fail("an output is in no group");
 }
 
+Runs IndependentGroups::read_table(const Record& record) {
+  const Mat x = record["x"].rows();
+  return Runs::exact(x, record["y"].rows(x.rows(), -1, true));
+}
+
 std::shared_ptr<const IndependentGroups> IndependentGroups::read(const Record& record,
+                                                                 const Runs& table,
                                                                  const Basis& basis,
                                                                  Workers& workers) {
-  const Mat x = record["x"].rows();
-  const Runs runs = Runs::exact(x, record["y"].rows(x.rows(), -1, true));
   std::vector<OutputGroup> groups;
   for (const Record& item : record["groups"].items()) {
     groups.push_back(
-        {item["outputs"].integers(0, runs.y.cols() - 1), read_process(item, basis, workers)});
+        {item["outputs"].integers(0, table.y.cols() - 1), read_process(item, basis, workers)});
   }
-  return std::make_shared<IndependentGroups>(runs, groups);
+  return std::make_shared<IndependentGroups>(table, groups);
 }
 
 Record IndependentGroups::write() const {
@@ -50,29 +53,6 @@ Record IndependentGroups::write() const {
     groups.append(group.process->write().set("outputs", group.outputs));
   }
   return Record::object({{"x", runs_.x}, {"y", runs_.given_y()}, {"groups", groups}});
-}
-
-Index IndependentGroups::scratch_size() const {
-  Index most = 0;
-  for (const OutputGroup& group : groups_) most = std::max(most, group.process->scratch_size());
-  return most;
-}
-
-Mat IndependentGroups::covariance(const View& x, const Indices& outputs, Workers& workers) const {
-  Indices labels;
-  for (const Index output : outputs) labels.push_back(group_of_[output]);
-  Mat joint = Mat::Zero(x.rows(), x.rows());
-  const Mat points = to_mat(x);
-  for (const Indices& rows : group_by(labels)) {
-    Indices own;
-    for (const Index row : rows) own.push_back(inner(outputs[row]));
-    const Mat part =
-        process(outputs[rows.front()]).covariance(take_rows(points, rows), own, workers);
-    for (Index j = 0; j < part.cols(); ++j) {
-      for (Index i = 0; i < part.rows(); ++i) joint(rows[i], rows[j]) = part(i, j);
-    }
-  }
-  return joint;
 }
 
 Mat IndependentGroups::weights(const View& x, Index output, Workers& workers) const {

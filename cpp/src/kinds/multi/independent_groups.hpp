@@ -1,5 +1,6 @@
 #pragma once
 
+#include "process/by_output.hpp"
 #include "process/conditioned.hpp"
 
 namespace simkrig::detail {
@@ -11,12 +12,14 @@ struct OutputGroup {
 };
 
 /// A predictor of all of a table's outputs, from groups that are independent of each other.
-class IndependentGroups final : public Predictor {
+class IndependentGroups final : public ByOutput {
  public:
   /// Throws unless the groups cover the table, which has no warps: it takes those of the groups.
   IndependentGroups(Runs runs, std::vector<OutputGroup> groups);
-  static std::shared_ptr<const IndependentGroups> read(const Record& record, const Basis& basis,
-                                                       Workers& workers);
+  /// The table has no noise until the caller gives it some.
+  static Runs read_table(const Record& record);
+  static std::shared_ptr<const IndependentGroups> read(const Record& record, const Runs& table,
+                                                       const Basis& basis, Workers& workers);
   Record write() const;
 
   const std::vector<OutputGroup>& groups() const { return groups_; }
@@ -27,36 +30,7 @@ class IndependentGroups final : public Predictor {
   Index inner(Index output) const { return inner_[output]; }
 
   const Runs& runs() const override { return runs_; }
-  IntervalWidth interval_width(Index output) const override {
-    return process(output).interval_width(inner(output));
-  }
-  double output_scale(Index output) const override {
-    return process(output).output_scale(inner(output));
-  }
-  bool is_very_smooth(Index output) const override {
-    return process(output).is_very_smooth(inner(output));
-  }
-  Index n_learnt(Index output) const override { return process(output).n_learnt(inner(output)); }
-  void predict(const View& x, Index output, double* mean, double* variance,
-               Workers& workers) const override {
-    process(output).predict(x, inner(output), mean, variance, workers);
-  }
-  void predict_point(const View& x, Index output, double* mean, double* variance,
-                     double* scratch) const override {
-    process(output).predict_point(x, inner(output), mean, variance, scratch);
-  }
-  Mat gradient(const View& x, Index output, Workers& workers) const override {
-    return process(output).gradient(x, inner(output), workers);
-  }
-  Mat variance_gradient(const View& x, Index output, Workers& workers) const override {
-    return process(output).variance_gradient(x, inner(output), workers);
-  }
-  Mat hessian(const View& x, Index output, Workers& workers) const override {
-    return process(output).hessian(x, inner(output), workers);
-  }
-  Formula formula(Index output) const override { return process(output).formula(inner(output)); }
-  Index scratch_size() const override;
-  Mat covariance(const View& x, const Indices& outputs, Workers& workers) const override;
+  Source source(Index output) const override { return {&process(output), inner(output)}; }
   Mat weights(const View& x, Index output, Workers& workers) const override;
   HeldOut cross_validate(const Indices& fold, Index output, Workers& workers) const override;
 

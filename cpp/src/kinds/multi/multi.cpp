@@ -6,8 +6,10 @@
 #include "fitting/joint_plan.hpp"
 #include "fitting/recipe.hpp"
 #include "fitting/settings.hpp"
+#include "kinds/multi/replicated_outputs.hpp"
 #include "kinds/multi/structure_choice.hpp"
 #include "model/kind.hpp"
+#include "simkrig/limits.hpp"
 #include "support/checks.hpp"
 #include "support/lasting.hpp"
 
@@ -35,6 +37,7 @@ Record write_multi_options(const MultiOptions& options) {
       .set("structure", write_choice(options.structure, structure_names()))
       .set("nugget", nuggets.size() == 1 ? nuggets.front() : Record(nuggets))
       .set("mixing", options.mixing.rows() > 0 ? Record(to_mat(options.mixing)) : Record())
+      .set("noise", options.noise ? write_choice(*options.noise, noise_names()) : Record())
       .set("outliers", write_outliers(options.outliers))
       .set("transform",
            transforms.empty() ? write_transform(options.transform) : Record(transforms));
@@ -63,9 +66,23 @@ std::vector<Transform> read_transforms(const Record& settings, const Names& name
   return transforms;
 }
 
+bool has_own_noise(const MultiOptions& options) {
+  const auto is_given = [](const Nugget& own) {
+    return own.fit || own.is_optional || own.variance > 0;
+  };
+  return options.outliers != Outliers::keep ||
+         std::any_of(options.nugget.begin(), options.nugget.end(), is_given);
+}
+
+/// Only a joint model uses the covariances between the outputs' noise.
+bool needs_noise_pairs(const Runs& means, const MultiOptions& options) {
+  return options.structure != Structure::independent && means.y.cols() <= limits::kJointOutputs;
+}
+
 MultiOptions read_multi_options(const ModelInfo& info, const Basis& basis, Index d, Index k) {
   Record settings = Record::parse(info.settings.dump());
-  settings.allow_only(process_keys({"structure", "nugget", "mixing", "outliers", "transform"}));
+  settings.allow_only(
+      process_keys({"structure", "nugget", "mixing", "outliers", "transform", "noise"}));
   if (settings.has("theta") && settings["theta"].is_list() && !settings["theta"].items().empty() &&
       settings["theta"].items().front().is_list()) {
     settings.set("theta", Vec(settings["theta"].rows(k, d).transpose().reshaped()));
@@ -87,6 +104,12 @@ MultiOptions read_multi_options(const ModelInfo& info, const Basis& basis, Index
     }
   }
   options.nugget.resize(k);
+  if (settings.has("noise")) {
+    options.noise = read_choice(settings, "noise", noise_names(), NoiseEstimate::smoothed);
+    if (has_own_noise(options)) {
+      fail("noise comes from the replications, so it takes no nugget and leaves out no outliers");
+    }
+  }
   if (options.variance) fail("several outputs have no one variance; fix it with mixing");
   if (options.objective == Objective::loo) {
     fail(R"(objective must be "ml" or "reml" for several outputs)");
@@ -107,7 +130,7 @@ Refit refit_outputs(MultiOptions options) {
   return {[options](Runs runs, Workers& workers) {
             for (Index g = 0; g < runs.y.cols(); ++g) {
               if (runs.observed_rows({g}).empty()) fail("an output has no runs left");
-              runs.noise.col(g).setConstant(options.nugget[g].variance);
+              if (!options.noise) runs.noise.col(g).setConstant(options.nugget[g].variance);
             }
             const MultiFit fit = fit_outputs(runs, options, workers);
             return std::make_shared<IndependentGroups>(fit.runs, fit.groups);
@@ -118,20 +141,38 @@ Refit refit_outputs(MultiOptions options) {
 class MultiState final : public ModelState {
  public:
   MultiState(ModelInfo info, MultiOptions options,
-             std::shared_ptr<const IndependentGroups> by_output, Structure structure)
+             std::shared_ptr<const IndependentGroups> by_output, Structure structure,
+             std::optional<ReplicatedOutputs> replicated)
       : ModelState(std::move(info), by_output),
         options(std::move(options)),
         by_output(std::move(by_output)),
-        structure(structure) {}
+        structure(structure),
+        replicated_(std::move(replicated)) {}
 
   Refit refit() const override { return refit_outputs(options); }
+  bool has_output_axis() const override { return true; }
+
+  std::vector<ModelPart> parts() const override {
+    std::vector<ModelPart> all;
+    for (const OutputGroup& group : by_output->groups()) {
+      all.push_back({group.process, group.outputs, [this, &group] {
+                       return plan_of_group(group, n_outputs(), options, structure);
+                     }});
+    }
+    return all;
+  }
+  std::optional<RunCounts> run_counts(Index output) const override {
+    return replicated_ ? std::optional<RunCounts>(replicated_->noise[output]) : std::nullopt;
+  }
 
   double nugget(Index output) const {
+    if (replicated_) return 0;
     const ConditionedProcess& fitted = by_output->process(output);
     return fitted.nugget(by_output->inner(output)) +
            fitted.runs().noise(0, by_output->inner(output));
   }
-  Vec noise(const View& x, Index output, Workers& /*workers*/) const override {
+  Vec noise(const View& x, Index output, Workers& workers) const override {
+    if (replicated_) return replicated_->noise[output].model.at(x, workers);
     return Vec::Constant(x.rows(), nugget(output));
   }
 
@@ -164,32 +205,75 @@ class MultiState final : public ModelState {
     double log_likelihood = 0;
     for (const OutputGroup& group : by_output->groups())
       log_likelihood += group.process->log_likelihood();
-    return Record::object({{"structure", write_choice(structure, structure_names())},
-                           {"kernel", all.kernel},
-                           {"theta", all.theta},
-                           {"mixing", all.mixing},
-                           {"variance", Vec(covariance.diagonal())},
-                           {"output_covariance", covariance},
-                           {"cross_correlation", correlation_from(covariance)},
-                           {"nugget", nuggets},
-                           {"trend_coef", coefficients},
-                           {"log_likelihood", log_likelihood}});
+    return with_replications(
+        Record::object({{"structure", write_choice(structure, structure_names())},
+                        {"kernel", all.kernel},
+                        {"theta", all.theta},
+                        {"mixing", all.mixing},
+                        {"variance", Vec(covariance.diagonal())},
+                        {"output_covariance", covariance},
+                        {"cross_correlation", correlation_from(covariance)},
+                        {"nugget", nuggets},
+                        {"trend_coef", coefficients},
+                        {"log_likelihood", log_likelihood}}));
   }
 
   Record write() const override {
-    return by_output->write().set("structure", write_choice(structure, structure_names()));
+    return by_output->write()
+        .set("structure", write_choice(structure, structure_names()))
+        .set("replications", replicated_ ? replicated_->write() : Record());
   }
 
   const MultiOptions options;
   const std::shared_ptr<const IndependentGroups> by_output;
   const Structure structure;
+
+ private:
+  Record with_replications(Record parameters) const {
+    if (!replicated_) return parameters;
+    std::vector<Indices> count(by_output->runs().x.rows());
+    Mat variance(length(count), n_outputs());
+    for (Index g = 0; g < n_outputs(); ++g) {
+      const RunNoise& own = replicated_->noise[g];
+      variance.col(g) = own.variance;
+      for (Index i = 0; i < length(count); ++i)
+        count[i].push_back(static_cast<Index>(own.count[i]));
+    }
+    return parameters.set("count", count)
+        .set("noise_variance", variance)
+        .set("noise_correlation", replicated_->correlation);
+  }
+
+  std::optional<ReplicatedOutputs> replicated_;
 };
+
+StatePtr conclude_multi(ModelInfo info, const MultiOptions& options, const MultiFit& fit,
+                        std::optional<ReplicatedOutputs> replicated, Workers& workers) {
+  const auto by_output = std::make_shared<IndependentGroups>(fit.runs, fit.groups);
+  conclude_fit(info, fit.report, *by_output,
+               options.mixing.rows() > 0 ? Widens::nothing : widens_under(options),
+               refit_outputs(options), workers);
+  return std::make_shared<MultiState>(std::move(info), options, by_output, fit.structure,
+                                      std::move(replicated));
+}
+
+StatePtr fit_replicated_multi(ModelInfo info, const Runs& runs, const MultiOptions& options,
+                              Workers& workers) {
+  std::vector<StationaryRecipe> recipes;
+  recipes.reserve(runs.y.cols());
+  for (Index g = 0; g < runs.y.cols(); ++g) recipes.push_back(recipe_alone(runs, g, options));
+  ReplicatedFit alone =
+      fit_replicated_outputs(runs, recipes, options.noise.value_or(NoiseEstimate{}), workers);
+  alone.outputs.set_noise(alone.means, needs_noise_pairs(alone.means, options));
+  return conclude_multi(std::move(info), options,
+                        fit_outputs(alone.means, options, workers, alone.separate), alone.outputs,
+                        workers);
+}
 
 StatePtr fit_multi(ModelInfo info, const Table& table, Workers& workers) {
   check_runs_only(table, info.kind);
+  MultiOptions options = read_multi_options(info, table.basis, table.x.cols(), table.y.cols());
   check_table(table.x, table.y, table.names);
-  const MultiOptions options =
-      read_multi_options(info, table.basis, table.x.cols(), table.y.cols());
   const Mat y = to_mat(table.y);
   check_finite("y", Mat(y.array().isNaN().select(0.0, y)));
   info.transforms.clear();
@@ -202,6 +286,10 @@ StatePtr fit_multi(ModelInfo info, const Table& table, Workers& workers) {
     }
     runs.noise.col(g).setConstant(options.nugget[g].variance);
   }
+  if (!options.noise && !has_own_noise(options) && is_replicated(runs.x, runs.y)) {
+    options.noise = NoiseEstimate::smoothed;
+  }
+  if (options.noise) return fit_replicated_multi(std::move(info), runs, options, workers);
   // Conflicting repeats are reported here, where the rows still have the user's numbers.
   if (y.hasNaN()) {
     std::vector<bool> has_nugget;
@@ -209,21 +297,21 @@ StatePtr fit_multi(ModelInfo info, const Table& table, Workers& workers) {
     for (const Nugget& nugget : options.nugget) has_nugget.push_back(nugget.fit);
     static_cast<void>(Problem(runs, {Trend::known(0), InputMap::Rule::varying, has_nugget}));
   }
-  const MultiFit fit = fit_outputs(runs, options, workers);
-  const auto by_output = std::make_shared<IndependentGroups>(fit.runs, fit.groups);
-  conclude_fit(info, fit.report, *by_output,
-               options.mixing.rows() > 0 ? Widens::nothing : widens_under(options),
-               refit_outputs(options), workers);
-  return std::make_shared<MultiState>(std::move(info), options, by_output, fit.structure);
+  return conclude_multi(std::move(info), options, fit_outputs(runs, options, workers), {}, workers);
 }
 
 StatePtr read_multi(ModelInfo info, const Record& state, const Basis& basis, Workers& workers) {
-  const auto by_output = IndependentGroups::read(state, basis, workers);
-  const MultiOptions options =
-      read_multi_options(info, basis, by_output->runs().x.cols(), by_output->runs().y.cols());
+  Runs table = IndependentGroups::read_table(state);
+  MultiOptions options = read_multi_options(info, basis, table.x.cols(), table.y.cols());
+  std::optional<ReplicatedOutputs> replicated;
+  if (state.has("replications")) {
+    replicated = ReplicatedOutputs::read(state["replications"], table, workers);
+    replicated->set_noise(table, needs_noise_pairs(table, options));
+    options.noise = options.noise.value_or(NoiseEstimate::smoothed);
+  }
   return std::make_shared<MultiState>(
-      std::move(info), options, by_output,
-      static_cast<Structure>(state["structure"].choice(structure_names())));
+      std::move(info), options, IndependentGroups::read(state, table, basis, workers),
+      static_cast<Structure>(state["structure"].choice(structure_names())), replicated);
 }
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "fitting/recipe.hpp"
 #include "fitting/stationary_plan.hpp"
 #include "fitting/wild_runs.hpp"
+#include "linalg/decompositions.hpp"
 #include "simkrig/limits.hpp"
 #include "support/checks.hpp"
 #include "support/statistics.hpp"
@@ -60,14 +61,30 @@ void check_joint_outputs(Index count) {
        limits::kJointOutputs, R"(; use "independent", or "separable" without gaps or nuggets)");
 }
 
+/// From the output with the most runs to that with the fewest.
+Indices order_of_outputs(const Subject& subject) {
+  Indices order = sequence(subject.size());
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Index a, Index b) { return subject.observed(a) > subject.observed(b); });
+  return order;
+}
+
+JointSpec joint_spec(const Subject& subject, Structure structure) {
+  auto form =
+      structure == Structure::autoregressive ? Mixing::Form::triangular : Mixing::Form::symmetric;
+  if (subject.mixing.size() > 0) form = Mixing::Form::general;
+  JointSpec spec{subject.options, Mixing(form, order_of_outputs(subject)), subject.mixing,
+                 subject.mixing};
+  if (structure == Structure::separable) spec.options.resize(1);
+  return spec;
+}
+
 ExactFitResult fit_jointly(const Subject& subject, Structure structure, Workers& workers) {
   const Index k = subject.size();
   ProblemOptions layout = problem_options(subject.options.front(), subject.has_nugget);
   layout.separable = structure == Structure::separable && subject.is_kronecker();
   if (!layout.separable) check_joint_outputs(k);
-  Indices order = sequence(k);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](Index a, Index b) { return subject.observed(a) > subject.observed(b); });
+  const Indices order = order_of_outputs(subject);
   // The levels lie as they do for the output with the most runs.
   const Runs& runs = subject.runs;
   const auto problem = std::make_shared<const Problem>(
@@ -78,13 +95,9 @@ ExactFitResult fit_jointly(const Subject& subject, Structure structure, Workers&
     return fit_at_optimum(problem, search_kernels(*problem, subject.options.front(), workers),
                           subject.names, workers);
   }
-  auto form =
-      structure == Structure::autoregressive ? Mixing::Form::triangular : Mixing::Form::symmetric;
-  if (subject.mixing.size() > 0) form = Mixing::Form::general;
-  JointSpec spec{subject.options, Mixing(form, order), subject.mixing, subject.mixing};
-  if (structure == Structure::separable) spec.options.resize(1);
   const Dataset& data = problem->data();
-  const SearchPlan plan = joint_plan(*problem, spec, subject.separate, workers);
+  const SearchPlan plan =
+      joint_plan(*problem, joint_spec(subject, structure), subject.separate, workers);
   return fit_at_optimum(problem,
                         run_plan(*problem, data, plan, search_tolerance(data.size()), workers),
                         subject.names, workers);
@@ -184,12 +197,6 @@ std::optional<FitResult> choose(Subject& subject, Structure& structure, Index& e
   return best;
 }
 
-StationaryRecipe recipe_alone(const Runs& runs, Index output, const MultiOptions& options) {
-  return {options_for(options, output, runs.x.cols(), runs.y.cols()), runs.x.cols(),
-          Approximation::exact,
-          Discretion::under(options.transforms[output], options.nugget[output], options.outliers)};
-}
-
 /// Refuses what is sure to pass a limit, before any output is fitted.
 void check_structure_size(const Runs& runs, const MultiOptions& options) {
   if (runs.y.cols() <= limits::kJointOutputs && runs.y.size() <= limits::kExactPoints) return;
@@ -217,6 +224,16 @@ void check_structure_size(const Runs& runs, const MultiOptions& options) {
   }
 }
 
+/// Such as a total beside its parts. The likelihood then gains without limit from a direction that
+/// has no variance, and takes the other variances down with it.
+bool has_redundant_output(const Subject& subject) {
+  const Mat& y = subject.runs.y;
+  if (!subject.is_kronecker() || distinct_rows(subject.runs.x).rows() < y.cols() + 2) return false;
+  Mat centred = y.rowwise() - y.colwise().mean();
+  for (auto column : centred.colwise()) column.stableNormalize();
+  return eigendecompose(centred.transpose() * centred).values[0] < 1e-13;
+}
+
 /// Fits one output, and leaves gaps in `runs` for its wild values.
 FitResult fit_alone(Runs& runs, Index output, const MultiOptions& options, Workers& workers) {
   FitResult fit = recipe_alone(runs, output, options)
@@ -228,7 +245,32 @@ FitResult fit_alone(Runs& runs, Index output, const MultiOptions& options, Worke
 
 }  // namespace
 
-MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& workers) {
+StationaryRecipe recipe_alone(const Runs& runs, Index output, const MultiOptions& options) {
+  // The mean of warped runs is not the warped mean, so replications keep their scale.
+  return {options_for(options, output, runs.x.cols(), runs.y.cols()), runs.x.cols(),
+          Approximation::exact,
+          options.noise ? Discretion{}
+                        : Discretion::under(options.transforms[output], options.nugget[output],
+                                            options.outliers)};
+}
+
+SearchPlan plan_of_group(const OutputGroup& group, Index n_outputs, const MultiOptions& options,
+                         Structure structure) {
+  const ConditionedProcess& fitted = *group.process;
+  Subject subject;
+  subject.runs = fitted.runs();
+  subject.mixing = to_mat(options.mixing);
+  for (const Index g : group.outputs) {
+    subject.options.push_back(options_for(options, g, subject.runs.x.cols(), n_outputs));
+  }
+  if (subject.size() > 1 && !fitted.problem().options().separable) {
+    return joint_plan_like(fitted, joint_spec(subject, structure));
+  }
+  return stationary_plan(fitted.problem(), subject.options.front(), stationary_of(fitted).kernel());
+}
+
+MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& workers,
+                     std::vector<FitResult> separate) {
   check_structure_size(runs, options);
   const Index k = runs.y.cols();
   MultiFit result{options.structure, {}, {}, runs};
@@ -236,10 +278,9 @@ MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& wor
   subject.names = {options.names.inputs, {}, options.names.levels};
   subject.mixing = to_mat(options.mixing);
   Indices tied;
-  std::vector<FitResult> separate;
   for (Index g = 0; g < k; ++g) {
-    const ProcessPtr fitted =
-        separate.emplace_back(fit_alone(result.runs, g, options, workers)).process;
+    if (g == length(separate)) separate.push_back(fit_alone(result.runs, g, options, workers));
+    const ProcessPtr fitted = separate[g].process;
     // An output that its trend explains has no variance to share, and would make a joint fit
     // singular.
     if (subject.mixing.size() == 0 && !has_something_to_estimate(fitted->problem())) continue;
@@ -255,6 +296,11 @@ MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& wor
   if (joint) {
     result.groups.push_back({tied, joint->process});
     result.report = joint->report;
+    if (result.structure != Structure::separable && has_redundant_output(subject)) {
+      result.report.warnings.emplace_back(
+          "an output is an exact combination of others, which makes this structure's deviations "
+          R"(too small; leave it out, or use structure "independent")");
+    }
   }
   for (Index g = 0; g < k; ++g) {
     Report own = separate[g].report;

@@ -1,6 +1,7 @@
 // Fitting several outputs under one `Structure`, and `Structure::automatic`.
 #pragma once
 
+#include "fitting/recipe.hpp"
 #include "kinds/multi/independent_groups.hpp"
 #include "simkrig/multi.hpp"
 
@@ -15,7 +16,12 @@ struct MultiFit {
 };
 
 /// `options.nugget` and `options.transforms` have an entry for each output, and the fixed nuggets
-/// are in `runs.noise`.
-MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& workers);
+/// are in `runs.noise`. `separate` is empty, or has each output fitted already by `recipe_alone`.
+MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& workers,
+                     std::vector<FitResult> separate = {});
+StationaryRecipe recipe_alone(const Runs& runs, Index output, const MultiOptions& options);
+/// The plan that ended in a group of such a fit.
+SearchPlan plan_of_group(const OutputGroup& group, Index n_outputs, const MultiOptions& options,
+                         Structure structure);
 
 }  // namespace simkrig::detail

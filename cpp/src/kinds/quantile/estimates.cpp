@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "fitting/noise_model.hpp"
+#include "kinds/quantile/tail_mean.hpp"
 #include "kinds/quantile/unbiased_quantile.hpp"
 #include "support/checks.hpp"
 #include "support/random.hpp"
@@ -16,6 +17,9 @@ namespace {
 constexpr Index kShortestSection = 10;
 // Each point's runs are dealt until they have made this many sections.
 constexpr Index kSectionsDealt = 40;
+
+/// From sorted runs.
+using Estimator = std::function<double(const Vec&)>;
 
 struct PointEstimates {
   Runs runs;
@@ -38,8 +42,8 @@ PointEstimates sectioned(const Replications& replications, const QuantileOptions
     // Runs are dealt to sections at random, so a table sorted by its output does no harm.
     Random random(options.seed, rank[i]);
     try {
-      const Sectioning s =
-          sectioning(dealt(replications.runs[i], random), options.quantile, options.sections);
+      const Sectioning s = sectioning(dealt(replications.runs[i], random), options.quantile,
+                                      options.sections, options.measure);
       all.runs.y.row(i) << s.quantile, replications.mean[i];
       all.runs.noise.row(i) << s.quantile_variance,
           replications.variance[i] / replications.count[i];
@@ -61,7 +65,7 @@ struct SectionSpread {
   double tail_weight = 0;
 };
 
-SectionSpread spread_of(const Vector& sorted, Index sections, const UnbiasedQuantile& quantile,
+SectionSpread spread_of(const Vector& sorted, Index sections, const Estimator& estimate,
                         Random random) {
   const Index n = length(sorted);
   const Index deals = 1 + (kSectionsDealt - 1) / sections;
@@ -75,7 +79,7 @@ SectionSpread spread_of(const Vector& sorted, Index sections, const UnbiasedQuan
     for (Index s = 0; s < sections; ++s) {
       Vec section = runs.segment(s * n / sections, (s + 1) * n / sections - s * n / sections);
       std::sort(section.begin(), section.end());
-      errors.row(s) << quantile.of(section), section.mean();
+      errors.row(s) << estimate(section), section.mean();
     }
     errors.rowwise() -= errors.row(0).eval();  // so that equal sections give exactly zero
     errors.rowwise() -= errors.colwise().mean().eval();
@@ -104,10 +108,18 @@ Vec smoothed_variance(const Runs& at, const Vec& variance, const Vec& freedom, W
   return smoothed * (ratio_or_zero(variance, smoothed).dot(freedom) / freedom.sum());
 }
 
+Estimator unbiased_estimator(const Replications& replications, const QuantileOptions& options) {
+  if (options.measure == Measure::cvar) {
+    return [share = options.quantile](const Vec& runs) { return unbiased_tail_mean(runs, share); };
+  }
+  const UnbiasedQuantile quantile(options.quantile, replications.runs);
+  return [quantile](const Vec& runs) { return quantile.of(runs); };
+}
+
 /// Replaces each point's own estimates by ones that draw on all the points.
 void pool(PointEstimates& all, const Replications& replications, const QuantileOptions& options,
           Workers& workers) {
-  const UnbiasedQuantile quantile(options.quantile, replications.runs);
+  const Estimator estimate = unbiased_estimator(replications, options);
   const Mat& x = replications.x;
   const Indices rank = label_rows(x);
   Mat own(x.rows(), 3);
@@ -117,8 +129,8 @@ void pool(PointEstimates& all, const Replications& replications, const QuantileO
     workers.poll();
     const Vector& runs = replications.runs[i];
     const Index sections = std::clamp<Index>(length(runs) / kShortestSection, 2, all.sections[i]);
-    const SectionSpread spread = spread_of(runs, sections, quantile, Random(options.seed, rank[i]));
-    all.runs.y(i, kOfQuantile) = quantile.of(to_vec(runs));
+    const SectionSpread spread = spread_of(runs, sections, estimate, Random(options.seed, rank[i]));
+    all.runs.y(i, kOfQuantile) = estimate(to_vec(runs));
     own.row(i) << spread.covariance(0, 0), spread.covariance(1, 1), spread.covariance(0, 1);
     freedom[i] = static_cast<double>(sections - 1);
     tail_weight += spread.tail_weight / static_cast<double>(x.rows());
@@ -155,6 +167,15 @@ Runs quantile_estimates(const Replications& replications, const QuantileOptions&
     }
   }
   return runs;
+}
+
+Vec noise_correlation(const Runs& estimates) {
+  Vec correlation = Vec::Zero(estimates.x.rows());
+  for (const auto& [first, second, covariance] : estimates.noise_pairs) {
+    const Index i = first / 2;
+    if (i == second / 2) correlation[i] = covariance / estimates.noise.row(i).cwiseSqrt().prod();
+  }
+  return correlation;
 }
 
 }  // namespace simkrig::detail

@@ -2,31 +2,40 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kinds/quantile/estimates.hpp"
+#include "kinds/quantile/tail_mean.hpp"
 #include "simkrig/quantile.hpp"
 #include "support/checks.hpp"
 #include "support/statistics.hpp"
 
 namespace simkrig {
 
-Sectioning sectioning(const View& runs, double quantile, Index sections) {
+double detail::shortest_section(double quantile) {
+  return std::ceil((1 - 1e-12) / std::min(quantile, 1 - quantile));
+}
+
+Sectioning sectioning(const View& runs, double quantile, Index sections, Measure measure) {
   using namespace detail;
   check_share("quantile", quantile);
   if (sections < 2) fail("sections must be at least 2, not ", sections);
   const Vec values = checked_column("runs", runs, runs.rows());
   const Index n = values.size();
-  // A section must expect a run beyond the quantile, and a variance takes two sections.
-  const double shortest = std::ceil((1 - 1e-12) / std::min(quantile, 1 - quantile));
+  const double shortest = shortest_section(quantile);  // and a variance takes two sections
   if (static_cast<double>(n) < 2 * shortest) {
     fail("the ", quantile, " quantile needs at least ", 2 * shortest, " runs at a point, not ", n);
   }
   const Index count = std::min(sections, n / static_cast<Index>(shortest));
-  const double estimate = order_statistic(to_vector(values), quantile);
+  const auto estimate_from = [&](Vec some) {
+    if (measure == Measure::quantile) return order_statistic(to_vector(some), quantile);
+    std::sort(some.begin(), some.end());
+    return tail_mean(some, quantile);
+  };
+  const double estimate = estimate_from(values);
   const double mean = values.mean();
   Mat errors(count, 2);
   for (Index s = 0; s < count; ++s) {
     const Vec section = values.segment(s * n / count, (s + 1) * n / count - s * n / count);
-    errors.row(s) << order_statistic(to_vector(section), quantile) - estimate,
-        section.mean() - mean;
+    errors.row(s) << estimate_from(section) - estimate, section.mean() - mean;
     errors.row(s) *=
         std::sqrt(static_cast<double>(section.size()) / static_cast<double>(n * (count - 1)));
   }

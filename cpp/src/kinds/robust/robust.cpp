@@ -155,6 +155,16 @@ class RobustState final : public ModelState {
 
   Refit refit() const override { return refit_weights(options); }
 
+  std::vector<ModelPart> parts() const override {
+    const auto plan = [this] {
+      return stationary_plan(nominal->problem(), options.model, stationary_of(*nominal).kernel());
+    };
+    if (estimates_rho(options)) return {{nominal, {0}, plan}};
+    return {{nominal, {0}, plan, [this](const ExactProcessPtr& refit, Workers& workers) {
+               return robust_weights(options, refit, workers).predictor;
+             }}};
+  }
+
   TradeOff trade_off(Workers& workers) const {
     if (known_trade_off_ != nullptr) return *known_trade_off_;
     const Problem& problem = nominal->problem();
