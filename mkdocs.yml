@@ -80,6 +80,7 @@ nav:
           - gradients.md
           - large-data.md
       - Judge:
+          - report.md
           - judging.md
       - Use:
           - risk.md

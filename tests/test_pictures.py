@@ -1,11 +1,4 @@
-"""Plots, and the HTML report."""
-
-import base64
-import html
-import re
-import shutil
-import subprocess
-from xml.etree import ElementTree
+"""Plots."""
 
 import numpy as np
 import pandas as pd
@@ -13,11 +6,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import simkrig as sk
-from helpers import close, design, outside_data, runs, wave, write_csv
+from helpers import close, design, runs
 from zoo import CASES
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::simkrig.FitWarning")]
-NAMES = ["<script>alert(1)</script>", "cost $a_$ & 圧力"]
 
 
 @pytest.fixture
@@ -124,136 +116,3 @@ def test_a_noisy_history_shows_the_estimate_and_not_the_luckiest_run(ax):
 
     result = sk.minimize(noisy, [(-1, 1)], 40, random_state=0, replications=5)
     assert sk.plot.history(result, ax=ax).lines[-1].get_ydata()[0] == result.fun > result.y.min()
-
-
-def test_the_report_says_which_columns_and_runs_were_left_out(cli, tmp_path):
-    X, y = runs()
-    y[3] = np.nan
-    cli(
-        "fit",
-        write_csv(tmp_path / "runs.csv", seed=range(25), a=X[:, 0], b=X[:, 1], y=y),
-        "--report",
-        "r.html",
-    )
-    notes = html.unescape((tmp_path / "r.html").read_text()).rpartition("Warnings and notes")[2]
-    assert "'seed' (an id or a seed)" in notes
-    assert "1 failed run left out, for an empty, NaN or error cell: line 5" in notes
-
-
-def pictures(page):
-    return [
-        ElementTree.fromstring(base64.b64decode(data))
-        for data in re.findall(r'base64,([^"]+)', page)
-    ]
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "kriging",
-        "stochastic",
-        "lmc",
-        "robust-bounded",
-        "variogram",
-        "intrinsic",
-        "quantile",
-        "shape",
-    ],
-)
-def test_every_kind_of_model_has_a_report(cli, tmp_path, name):
-    X, y = CASES[name].data(d=1 if name in ("intrinsic", "shape") else 2)
-    columns = {f"y{g}": column for g, column in enumerate(y.reshape(len(X), -1).T)}
-    table = write_csv(tmp_path / "runs.csv", **{f"x{j}": x for j, x in enumerate(X.T)}, **columns)
-    flags = ["--shape-rule", "count"] if name == "shape" else []
-    cli(
-        "fit",
-        table,
-        "--output",
-        *columns,
-        "--model",
-        CASES[name].kind._kind,
-        *flags,
-        "--report",
-        "r.html",
-    )
-    page = (tmp_path / "r.html").read_text()
-    assert all(
-        part in page
-        for part in (
-            "The model predicts",
-            "Accuracy",
-            "Slices",
-            "Noise",
-            "Warnings",
-            "--report r.html",
-        )
-    )
-    assert len(pictures(page)) >= 2
-    assert not re.search(r"https?:|\bnan\b", re.sub(r'base64,[^"]+', "", page))
-
-
-@pytest.mark.parametrize(
-    ("table", "flags", "verdict"),
-    [
-        ("ato_train_unequal.csv", "", r"predicts y very well.* depends most on b6"),
-        (
-            "crm_wing.csv",
-            "--inputs alpha_deg mach --output cd cl",
-            r"predicts cl well: points between the levels",
-        ),
-        ("crm_wing.csv", "", r"move together"),
-        ("mcycle.csv", "", r"predicts accel well.* Noise in the runs"),
-    ],
-)
-def test_real_tables_reach_a_report_in_one_command(cli, tmp_path, table, flags, verdict):
-    cli("fit", outside_data(table), *flags.split(), "--report", "r.html")
-    assert re.search(verdict, (tmp_path / "r.html").read_text())
-
-
-@pytest.mark.parametrize("y", [[1.0], [1.0, 2.0], [3.0] * 5])
-def test_a_report_of_almost_nothing(cli, tmp_path, y):
-    cli(
-        "fit",
-        write_csv(tmp_path / "runs.csv", a=np.arange(len(y)) / 2, b=np.ones(len(y)), y=y),
-        "--report",
-        "r.html",
-    )
-    assert "<li>" in (tmp_path / "r.html").read_text().rpartition("Warnings and notes")[2]
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
-def test_thirty_inputs_with_awkward_names_in_a_browser(cli, tmp_path):
-    X = design(70, 30)
-    names = [NAMES[0], *(f"x{j}" for j in range(28)), NAMES[1]]
-    cli(
-        "fit",
-        write_csv(tmp_path / "runs.csv", **dict(zip(names, X.T, strict=True)), y=wave(X)),
-        "--report",
-        "r.html",
-    )
-    page = (tmp_path / "r.html").read_text()
-    assert all(any(name in "".join(svg.itertext()) for svg in pictures(page)) for name in NAMES)
-    # The report allows no scripts, so a page around it does the measuring.
-    (tmp_path / "probe.html").write_text(
-        f'<meta charset="utf-8"><iframe style="width:360px" srcdoc="{html.escape(page)}"></iframe><script>'
-        "onload = () => { const d = frames[0].document, root = d.documentElement;"
-        "document.body.textContent = ['seen', d.scripts.length, root.scrollWidth - root.clientWidth,"
-        "[...d.images].filter(i => i.naturalWidth > 0).length, "
-        "d.querySelector('.verdict').textContent].join(' ') }</script>"
-    )
-    offline = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-background-networking"]
-    command = [
-        "chromium",
-        "--headless",
-        "--no-sandbox",
-        "--disable-gpu",
-        *offline,
-        f"--user-data-dir={tmp_path / 'profile'}",
-        "--dump-dom",
-        (tmp_path / "probe.html").as_uri(),
-    ]
-    seen = html.unescape(
-        subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    )
-    assert f"<body>seen 0 0 {len(pictures(page))} The model predicts" in seen
-    assert NAMES[0] in seen

@@ -1,5 +1,6 @@
 #include "export/profiler.hpp"
 
+#include "covariance/stationary.hpp"
 #include "export/c_curves.hpp"
 #include "export/c_formula.hpp"
 #include "export/c_scales.hpp"
@@ -28,13 +29,36 @@ std::string script_of(const CFile& file, const std::string& predict,
                 "return {predict: ", predict, ", extrapolation: ", extrapolation, "};\n})()");
 }
 
-const Problem* scaled_problem(const ModelState& state, Index output) {
-  if (const SingleProcess* parts = state.single_process()) return &parts->process->problem();
-  try {
-    return state.fitted().formula(output).means.at(0).surface.problem.get();
-  } catch (const Error&) {
-    return nullptr;
+/// An output's problem and covariance; null if the model does not show them.
+std::pair<const Problem*, const Covariance*> process_parts(const ModelState& state, Index output) {
+  if (const SingleProcess* parts = state.single_process()) {
+    return {&parts->process->problem(), parts->process->hyperparameters().covariance.get()};
   }
+  try {
+    const MeanSurface surface = state.fitted().formula(output).means.at(0).surface;
+    return {surface.problem.get(), surface.covariance.get()};
+  } catch (const Error&) {
+    return {nullptr, nullptr};
+  }
+}
+
+LearntScale warp_of(const ColumnMap& map) {
+  LearntScale scale{map.column, {}, {}};
+  for (Index i = 0; i <= kWarpSteps; ++i) {
+    const double near = std::pow(i, 3);  // closer together at the ends, where a warp is steep
+    const double x = map.origin + map.span * near / (near + std::pow(kWarpSteps - i, 3));
+    scale.values.push_back(x);
+    scale.places.push_back(map.origin + map.span * map.at(x));
+  }
+  return scale;
+}
+
+/// √θ of a scaled input, for the process that heeds it most.
+double axis_length(const Covariance& covariance, Index scaled) {
+  double theta = 0;
+  for (const Stationary* kernel : covariance.latents())
+    theta = std::max(theta, kernel->theta()[scaled]);
+  return std::sqrt(theta);
 }
 
 }  // namespace
@@ -86,17 +110,15 @@ std::string to_javascript(const CurveKriging& model, const std::vector<Index>& v
 
 std::vector<LearntScale> learnt_scales(const Model& model, Index output) {
   check_output(model, output);
-  const Problem* problem = scaled_problem(model.state(), output);
+  const auto [problem, covariance] = process_parts(model.state(), output);
   std::vector<LearntScale> scales;
   for (Index j = 0; problem != nullptr && j < problem->inputs().size(); ++j) {
     const ColumnMap& map = problem->inputs()[j];
     if (map.learnt().size() == 0) continue;
-    LearntScale scale{map.column, problem->runs().kinds.levels(map.column), {}};
-    for (Index i = 0; i <= kWarpSteps && map.role() == ColumnMap::Role::number; ++i) {
-      scale.values.push_back(map.origin + map.span * static_cast<double>(i) / kWarpSteps);
-    }
-    for (const double x : scale.values) scale.places.push_back(map.origin + map.span * map.at(x));
-    scales.push_back(std::move(scale));
+    scales.push_back(map.role() == ColumnMap::Role::number
+                         ? warp_of(map)
+                         : LearntScale{map.column, problem->runs().kinds.levels(map.column),
+                                       to_vector(axis_length(*covariance, j) * map.learnt())});
   }
   return scales;
 }

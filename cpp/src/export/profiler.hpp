@@ -17,7 +17,7 @@ SIMKRIG_API std::string to_javascript(const CurveKriging& model, const std::vect
                                       double level);
 
 /// Where a fit has put some values of an input: a warp's, in the input's units; or each level, on
-/// one of its learnt axes.
+/// one of its learnt axes, whose unit is 1/√θ.
 struct LearntScale {
   Index input;
   Vector values;

@@ -13,24 +13,27 @@ examples:
 import argparse
 import contextlib
 import dataclasses
+import os
 import textwrap
 from typing import Any
 
+from simkrig._analysis.advice import Step
 from simkrig._analysis.assessment import Assessment, assess, summary_with, verdict_on_test
 from simkrig._analysis.sensitivity import COLUMNS
 from simkrig._analysis.validation import Validation
+from simkrig._analysis.verdict import subject_of
 from simkrig._cli.checking import add_groups_argument, group_labels, read_test_runs
 from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, read_model_runs
 from simkrig._cli.next_steps import next_steps
 from simkrig._cli.output import beside, check_targets, print_json, write_text
 from simkrig._models.model import Model
-from simkrig._report.model import render
+from simkrig._report.model import Origin, render
 from simkrig._roles.runs import Runs
 from simkrig._support.errors import quietly, require
 from simkrig._support.files import is_stream
 from simkrig._support.system import system
-from simkrig._support.text import text_table
+from simkrig._support.text import counted, text_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -85,10 +88,10 @@ def _as_json(
     }
 
 
-def _print(found: Assessment) -> None:
+def _print(found: Assessment, subject: str) -> None:
     if found.sensitivity:
         table = text_table(COLUMNS, found.sensitivity._rows(), "  ")
-        print(f"\nShares of the variance of {found.output}:\n{table}")
+        print(f"\nShares of the variance of {subject}:\n{table}")
     reason = found.validation.reason if found.validation else ""
     _print_verdict(f"{found.verdict} {reason}", found.advice)
     if found.test:
@@ -105,8 +108,20 @@ def _print_summary(model: Model, reason: str, runs: Runs, assessments: list[Asse
     # The reason for the kind has the first line.
     facts = [fact for fact in summary.facts if fact != ("found", reason)]
     print(f"Model: {model._kind} ({reason})\n\n{dataclasses.replace(summary, facts=facts).text()}")
-    for found in assessments:
-        _print(found)
+    for g, found in enumerate(assessments):
+        _print(found, subject_of(model, g))
+
+
+def _origin(model: Model, runs: Runs, steps: list[Step], options: argparse.Namespace) -> Origin:
+    table, names = runs.table, runs.X.columns
+    return Origin(
+        f"{os.path.basename(table.source)}: {counted(len(table), 'run')}.",
+        table.notes,
+        system.join_command(["simkrig", *options.words]),
+        runs.in_file_terms,
+        steps,
+        table._with_levels(names, [names[j] for j in model._categories()]),
+    )
 
 
 def run(options: argparse.Namespace) -> None:
@@ -128,8 +143,8 @@ def run(options: argparse.Namespace) -> None:
     assessments = assess(model, bool(options.report), groups, test)
     steps = next_steps(model, assessments, runs, options)
     if options.report:
-        command = system.join_command(["simkrig", *options.words])
-        page = render(model, assessments, runs.table, command, runs.in_file_terms)
+        with quietly():
+            page = render(model, assessments, _origin(model, runs, steps, options))
         write_text(options.report, [page])
     if options.json:
         commands = [{"purpose": step.purpose, "command": step.command} for step in steps]

@@ -22,7 +22,7 @@ def fit_table(
     basis = arguments.find_basis(settings)
     table = training_table(X, y, settings.get("categorical"))
     fitted = fit_core("auto", settings, basis, table, (variance, None, None), gradients)
-    return estimator_of(fitted, basis, table[0])._with_units_of(X, y)
+    return estimator_of(fitted, basis, table[0])._with_wild_runs_of(table)._with_units_of(X, y)
 
 
 def fit(

@@ -13,7 +13,7 @@ from simkrig._models.estimator import Estimator, OptionalSetting
 from simkrig._models.grids import curve_table
 from simkrig._models.inputs import training_inputs
 from simkrig._models.kriging import Kriging
-from simkrig._models.model import Model, Path, check_model
+from simkrig._models.model import Model, Path, check_model, write_report
 from simkrig._models.results import FitReport
 from simkrig._models.summary import Summary, input_table
 from simkrig._support.arrays import Array, RandomState, as_floats, share, whole_number
@@ -417,6 +417,30 @@ class CurveKriging(Estimator):
         from simkrig._models.exporting import export_model  # with XML and zip, slow to import
 
         return export_model(self._core, self._score_model(), values, path, std, name)
+
+    def report(self, path: Path) -> None:
+        """Writes one HTML page about the model, as `Model.report` does.
+
+        Its profiler shows the whole curve, and slices of three of its values.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file, such as "report.html". An existing one is replaced in one step.
+
+        Raises
+        ------
+        OSError
+            The file cannot be written. An existing one is left as it was.
+        ImportError
+            Matplotlib, of the `plot` extra, is not installed.
+
+        Examples
+        --------
+        >>> X = np.linspace(1, 2, 12)
+        >>> sk.CurveKriging().fit(X, np.exp(-np.outer(X, [0, 1, 2]))).report("decay.html")
+        """
+        write_report("curves", self, path)
 
     @property
     def n_components_(self) -> int:

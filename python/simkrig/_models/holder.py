@@ -109,6 +109,8 @@ class CoreHolder(Estimator):
     _validated: dict[int, HeldOut] | None = None
     # The inputs that were given to the fit, if it merged their rows or left some out.
     _run_inputs: Array | None = None
+    # The inputs and outputs of `outliers_`, which the library's model does not hold.
+    _wild_runs: tuple[Array, Array] | None = None
     # By name, from a table's header. The model file does not hold them.
     _units: Mapping[str, str] = MappingProxyType({})
 
@@ -127,7 +129,13 @@ class CoreHolder(Estimator):
         fitted = fit_core(
             self._kind, settings, basis, table, (variance, count, replication), gradients
         )
-        return self._adopt(fitted, basis, table[0])._with_units_of(X, y)._warn()
+        self._adopt(fitted, basis, table[0])._with_wild_runs_of(table)
+        return self._with_units_of(X, y)._warn()
+
+    def _with_wild_runs_of(self: HolderT, table: tuple[Array, Array, Names]) -> HolderT:
+        if len(rows := self.outliers_):
+            self._wild_runs = table[0][rows], table[1].reshape(len(table[0]), -1)[rows]
+        return self
 
     def _with_units_of(self: HolderT, *tables: Any) -> HolderT:
         given = [table.units for table in tables if isinstance(table, Columns)]
@@ -203,6 +211,7 @@ class CoreHolder(Estimator):
         self._has_output_axis = fitted.has_output_axis()
         self._basis = basis
         self._validated = None
+        vars(self).pop("_wild_runs", None)
         is_merged = inputs is not None and len(inputs) > len(fitted.y())
         self._run_inputs = inputs if is_merged else None
         return self

@@ -1,5 +1,6 @@
 """The queries that every fitted model answers."""
 
+import importlib
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypeVar, overload
@@ -21,7 +22,7 @@ from simkrig._support.arrays import (
     share,
     whole_number,
 )
-from simkrig._support.errors import warn
+from simkrig._support.errors import quietly, require, warn
 from simkrig._support.grouping import number_points
 from simkrig._support.text import listed
 
@@ -599,7 +600,8 @@ class Model(CoreHolder):
         accuracy = accuracy_lines(
             self._output_labels(), lambda g: (known or {}).get(g) or self._validation(g)
         )
-        return summarise(subject, self._core, self._input_labels(), self._describe(), accuracy)
+        names = self._input_labels(), self._output_labels()
+        return summarise(subject, self._core, *names, self._describe(), accuracy)
 
     def _describe(self) -> list[tuple[str, str]]:
         """Lines of the summary that belong to this kind of model."""
@@ -675,6 +677,46 @@ class Model(CoreHolder):
         from simkrig._models.exporting import export_model  # with XML and zip, slow to import
 
         return export_model(self._core, self, self._output_labels(), path, std, name)
+
+    def report(self, path: Path) -> None:
+        """Writes one HTML page about the model, which works offline.
+
+        It has the verdict and what to do next, a profiler with a control for each input, the best
+        runs and predicted optima, the accuracy, and the inputs that matter. It holds the runs'
+        inputs and the model, so share it only as you would share those. For how the fit itself
+        went, see `report_`.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file, such as "report.html". An existing one is replaced in one step.
+
+        Raises
+        ------
+        OSError
+            The file cannot be written. An existing one is left as it was.
+        ImportError
+            Matplotlib, of the `plot` extra, is not installed.
+
+        Examples
+        --------
+        >>> X = np.linspace(0, 3, 10)
+        >>> sk.Kriging().fit(X, np.sin(X)).report("sine.html")
+        """
+        write_report("model", self, path)
+
+
+def write_report(page: str, model: Any, path: Path) -> None:
+    """`page` is a module of `_report`. That is built on the models, so it is looked up on use."""
+    from simkrig._support.files import check_writable, replace_file
+
+    model._core  # noqa: B018 - refuses a model that is not fitted
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise ValueError(f"path must be a file's name, not {path!r:.40}")
+    check_writable(target := os.fsdecode(path))
+    require("matplotlib", "plot", "a report")
+    with quietly():  # the page lists the warnings
+        replace_file(target, importlib.import_module(f"simkrig._report.{page}").page_of(model))
 
 
 def check_model(model: Any) -> Model:

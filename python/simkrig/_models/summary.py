@@ -1,7 +1,7 @@
 """What `summary()` and notebooks show."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -85,17 +85,25 @@ def _transform_lines(fitted: _core.Model) -> list[tuple[str, str]]:
     return [("transform", f"{shown}; variances and trend are those of {results}{limit}")]
 
 
-def _parameter_lines(parameters: dict[str, Any]) -> list[tuple[str, str]]:
+def _parameter_lines(parameters: dict[str, Any], outputs: list[str]) -> list[tuple[str, str]]:
+    """Where each of several outputs has its own value, that follows its name."""
     lines = []
     for key, label in _LINES.items():
         value = parameters.get(key)
-        if value is not None and (key != "nugget" or np.any(value)):
-            lines.append((label, listed(number(item) for item in np.ravel(value).tolist())))
+        if value is None or (key == "nugget" and not np.any(value)):
+            continue
+        is_each = isinstance(value, list) and len(value) == len(outputs) > 1
+        texts = [
+            listed(map(number, np.ravel(own).tolist())) for own in (value if is_each else [value])
+        ]
+        named = [f"{name}: {own}" for name, own in zip(outputs, texts, strict=False)]
+        more = f"; and {len(named) - 8:,} more" if len(named) > 8 else ""
+        lines.append((label, "; ".join(named[:8]) + more if is_each else texts[0]))
     return lines
 
 
 def input_table(
-    fitted: _core.Model, inputs: list[str], parameters: dict[str, Any]
+    fitted: _core.Model, inputs: list[str], parameters: dict[str, Any], outputs: Sequence[str] = ()
 ) -> tuple[list[str], list[list[Any]]]:
     """A header, and a row for each input."""
     points = fitted.x()
@@ -107,7 +115,9 @@ def input_table(
     for key in _BY_INPUT:
         rows = np.atleast_2d(parameters.get(key) or [])
         if rows.shape[1] == points.shape[1]:
-            header += [key if len(rows) == 1 else f"{key} {i + 1}" for i in range(len(rows))]
+            # A single quantile has a second process, for the mean.
+            owners = outputs if len(outputs) == len(rows) else ["the quantile", "the mean"]
+            header += [key] if len(rows) == 1 else [f"{key} of {owner}" for owner in owners]
             columns += rows.tolist()
     return header, [list(row) for row in zip(*columns, strict=True)]
 
@@ -116,6 +126,7 @@ def summarise(
     subject: str,
     fitted: _core.Model,
     inputs: list[str],
+    outputs: list[str],
     own_lines: list[tuple[str, str]],
     accuracy: list[tuple[str, str]],
 ) -> Summary:
@@ -125,11 +136,11 @@ def summarise(
         *own_lines,
         *(("found", choice) for choice in fitted.choices()),
         *_transform_lines(fitted),
-        *_parameter_lines(parameters),
+        *_parameter_lines(parameters, outputs),
         *accuracy,
         *_search_lines(FitReport(**fitted.report())),
     ]
     title = f"{subject}: {counted(len(points), 'point')}, {counted(points.shape[1], 'input')}"
     if "gradient_noise" in parameters:
         title += f", {counted(int(np.isfinite(_core.given_gradients(fitted)[0]).sum()), 'slope')}"
-    return Summary(title, facts, *input_table(fitted, inputs, parameters))
+    return Summary(title, facts, *input_table(fitted, inputs, parameters, outputs))

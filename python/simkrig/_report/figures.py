@@ -29,3 +29,13 @@ def figure(draw: Callable[..., Any], caption: str, size: tuple[float, float] = S
     description = escape(caption.partition(". ")[0])
     image = f'<img alt="{description}" src="data:image/svg+xml;base64,{data}">'
     return f"<figure>{image}{text(caption, 'figcaption')}</figure>"
+
+
+def if_possible(draw: Callable[..., Any], caption: str, size: tuple[float, float] = SMALL) -> str:
+    """The figure, or the model's reason for refusing what it would show."""
+    try:
+        return figure(draw, caption, size)
+    except ValueError as error:
+        return text(
+            f"{caption.partition('. ')[0].rstrip('.')} is not shown: {error}.", style="quiet"
+        )

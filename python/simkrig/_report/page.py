@@ -13,10 +13,12 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; base-ur
 
 
 class Section(NamedTuple):
-    """One with no body is left out."""
+    """One with no body is left out. Its `scripts` run in order, and may hold no user's text."""
 
     title: str
     body_html: str
+    scripts: Sequence[str] = ()
+    style: str = ""
 
 
 def packaged(name: str) -> str:
@@ -31,15 +33,11 @@ def _policy(scripts: Sequence[str]) -> str:
     return f"{_POLICY}; script-src {allowed}" if scripts else _POLICY
 
 
-def page(
-    title: str,
-    subtitle: str,
-    verdict_html: str,
-    sections: Sequence[Section],
-    scripts: Sequence[str] = (),
-) -> str:
-    """The verdict, the contents, then the sections. No script may hold a user's text."""
+def page(title: str, subtitle: str, verdict_html: str, sections: Sequence[Section]) -> str:
+    """The verdict, the contents, then the sections."""
     shown = {f"part-{k}": own for k, own in enumerate(sections, 1) if own.body_html}
+    scripts = [script for own in shown.values() for script in own.scripts]
+    style = packaged("report.css") + "".join(own.style for own in shown.values())
     links = (f'<li><a href="#{key}">{escape(own.title)}</a></li>' for key, own in shown.items())
     lines = [
         "<!doctype html>",
@@ -48,7 +46,7 @@ def page(
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{_policy(scripts)}">',
         text(title, "title"),
-        f"<style>{packaged('report.css')}</style>",
+        f"<style>{style}</style>",
         "</head><body>",
         text(title, "h1"),
         text(subtitle, style="quiet"),

@@ -9,6 +9,7 @@ from simkrig._analysis.curve_indices import CurveSensitivity
 from simkrig._analysis.curve_validation import CurveValidation
 from simkrig._models.curves import CurveKriging
 from simkrig._support.arrays import Array
+from simkrig._support.space import is_spread_by_logarithm
 from simkrig.plot._drawing import BLUE, label_text, labelled_axes, thinned, with_legend
 from simkrig.plot._inputs import held_point
 
@@ -22,12 +23,7 @@ def axes_along(
     ax = labelled_axes(ax, name or ("position in the run" if index is None else "index"), label)
     shown = thinned(size)
     places = shown.astype(float) if index is None else index[shown]
-    if (
-        index is not None
-        and places[0] > 0
-        and places[-1] > 100 * places[0]
-        and np.median(places) < 0.15 * places[-1]
-    ):
+    if index is not None and is_spread_by_logarithm(places):
         ax.set(xscale="log")
     return ax, places, shown
 

@@ -12,7 +12,8 @@ _MOST_MARKS = 1500
 
 
 def label_text(name: str) -> str:
-    """A dollar sign would start a formula."""
+    """A dollar sign would start a formula, and SVG cannot hold a control character."""
+    name = "".join(c if c.isprintable() else " " for c in name)
     return (name if len(name) <= 40 else name[:39] + "…").replace("$", r"\$")
 
 

@@ -6,13 +6,8 @@ import numpy as np
 
 from simkrig._models.model import Model
 from simkrig._support.arrays import Array, as_floats
+from simkrig._support.space import is_spread_by_logarithm
 from simkrig.plot._drawing import label_text
-
-
-def _is_over_decades(values: Array) -> bool:
-    """Whether an input was run on a log scale, so that a linear axis would heap up its runs."""
-    low, high = values.min(), values.max()
-    return bool(low > 0 and high > 100 * low and np.median(values) < 0.15 * high)
 
 
 def _name_levels(axis: Any, labels: list[str]) -> None:
@@ -56,7 +51,7 @@ def _steps(model: Model, j: int, count: int) -> Array:
     x = model.X_[:, j]
     if levels := model._core.levels(j):
         return np.array(levels)
-    return (np.geomspace if _is_over_decades(x) else np.linspace)(x.min(), x.max(), count)
+    return (np.geomspace if is_spread_by_logarithm(x) else np.linspace)(x.min(), x.max(), count)
 
 
 def places_of(model: Model, j: int, values: Array) -> Array:
@@ -69,7 +64,7 @@ def suit_axis(ax: Any, name: str, model: Model, j: int) -> None:
     if labels := model._level_labels(j):
         _name_levels(getattr(ax, f"{name}axis"), labels)
         ax.set(**{f"{name}lim": (-0.5, len(labels) - 0.5)})
-    elif _is_over_decades(model.X_[:, j]):
+    elif is_spread_by_logarithm(model.X_[:, j]):
         ax.set(**{f"{name}scale": "log"})
 
 

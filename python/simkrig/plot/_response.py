@@ -248,8 +248,10 @@ def noise(
     """
     j = check_model(model)._input_position(input)
     points, places = line_along(model, j, at)
-    deviation = np.sqrt(_of_output(model.predict_noise(points), model._output_position(output)))
-    ax = labelled_axes(ax, model._input_axes()[j], "deviation of one run")
+    g = model._output_position(output)
+    deviation = np.sqrt(_of_output(model.predict_noise(points), g))
+    unit = model._output_axes()[g].removeprefix(model._output_labels()[g])
+    ax = labelled_axes(ax, model._input_axes()[j], f"deviation of one run{unit}")
     ax.plot(places, deviation, color=ORANGE)
     suit_axis(ax, "x", model, j)
     ax.set_ylim(0, 1.1 * deviation.max() or 1)
