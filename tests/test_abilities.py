@@ -30,7 +30,7 @@ def make(kind, **settings):
         settings = {"model": sk.Kriging(**settings)}
     own = {
         "Quantile": {"quantile": 0.5},
-        "Shape": {"shape": "increasing", "n_accepted": 20, "random_state": 0},
+        "Shape": {"shape": "increasing", "n_accepted": 12, "max_samples": 12, "random_state": 0},
         "Variogram": {"variogram": "gaussian"},
     }
     return getattr(sk, f"{kind.removesuffix('Kriging')}Kriging")(**own.get(kind, {}) | settings)
@@ -76,7 +76,7 @@ def noise_from_replications(kind):
     X = np.repeat(POINTS, 40, axis=0)
     y = truth(X) + (0.01 + 0.2 * X[:, 0]) * np.random.default_rng(0).normal(size=len(X))
     model = make(kind).fit(X, outputs(kind, y))
-    if not model._is_random() if kind != "Curve" else True:
+    if len(model.X_) > len(POINTS):
         raise ValueError("the runs were not grouped")
     is_right(model)
     lower, upper = (first(end) for end in model.predict_interval([[0.1, 0.5], [0.95, 0.5]]))
@@ -237,6 +237,5 @@ def test_the_cell_is_true(ability, kind, answer, tmp_path, monkeypatch):
     if answer != "no":
         TRIALS[ability](kind)
         return
-    with pytest.raises((ValueError, TypeError, AttributeError)) as refusal:
+    with pytest.raises((ValueError, TypeError, AttributeError)):
         TRIALS[ability](kind)
-    print("REFUSAL", ability, kind, repr(refusal.value)[:200])

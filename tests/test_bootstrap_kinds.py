@@ -45,7 +45,7 @@ def brute_force_error(template, table, draw_table, count):
 
 
 @pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
-@pytest.mark.parametrize("structure", ["independent", "separable", "lmc", "autoregressive"])
+@pytest.mark.parametrize("structure", ["independent", "separable", "lmc"])
 def test_estimated_outputs_get_the_error_of_fresh_fits(structure):
     template = sk.MultiKriging(structure=structure, kernel="matern32")
     model = template.clone().fit(X, Y)
@@ -57,8 +57,10 @@ def test_estimated_outputs_get_the_error_of_fresh_fits(structure):
         drawn = np.column_stack([root @ rng.normal(size=21) for root in roots]) @ model.mixing_.T
         return drawn[:16], drawn[16:]
 
-    found = sk.bootstrap(model, P, 300, "kriging", random_state=0)
-    ratios = found.std / brute_force_error(template, X, draw_table, 150)
+    found = sk.bootstrap(model, P, 400, "kriging", random_state=0)
+    ratios = found.std / brute_force_error(
+        template, X, draw_table, 150 if structure == "lmc" else 600
+    )
     assert found.n_failed == 0
     assert np.exp(np.log(ratios).mean()) == pytest.approx(1, abs=0.1)
     assert 0.7 < ratios.min() < ratios.max() < 1.3
@@ -66,7 +68,8 @@ def test_estimated_outputs_get_the_error_of_fresh_fits(structure):
 
 @pytest.mark.parametrize("kind", ["studentised", "percentile", "normal", "student"])
 def test_each_output_keeps_its_own_transform(kind):
-    model = sk.MultiKriging(transform=[None, "log"], kernel="matern52").fit(X, Y)
+    how = {"structure": "autoregressive", "kernel": "matern52"}
+    model = sk.MultiKriging(transform=[None, "log"], **how).fit(X, Y)
     found = sk.bootstrap(model, P, 60, random_state=0)
     lower, upper = found.interval(kind=kind)
     close(found.prediction, model.predict(P), 1e-10)

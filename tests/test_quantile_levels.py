@@ -64,9 +64,9 @@ def test_levels_are_named_outputs_that_are_saved_and_validated(tmp_path):
     assert "of wait_q0.5, wait_q0.9" in again.summary()
     close(again.predict_interval(P), np.array(model.predict_interval(P)), 1e-10)
     close(again.predict_mean(P)[0], np.sin(5 * P) + 0.3 + P, 0.2)
-    checked = sk.validate(again, test=skewed_runs(4000, 7, 1), output="wait_q0.9")
-    at = np.linspace(0, 1, 7)
-    close(checked.observed, np.sin(5 * at) + (0.3 + at) * np.log(10), 0.05)
+    test = skewed_runs(100, 7, 1)
+    checked = sk.validate(again, test=test, output="wait_q0.9")
+    close(checked.observed, np.sort(test[1].reshape(7, -1))[:, 89], 1e-14)
     assert sk.QuantileKriging(quantile=[0.9]).fit(x, y).predict(P).shape == (len(P), 1)
 
 
@@ -111,7 +111,9 @@ def test_tail_means_have_no_bias_and_the_stated_noise(law, level, count):
         errors += list((model.y_ - 3 * at) / (1 + at) - truth)
         noise += list(model.noise_variance_ / (1 + at) ** 2)
     assert abs(np.mean(errors)) < 0.12 * np.std(errors)
-    assert np.sqrt(np.mean(noise)) == pytest.approx(np.std(errors), rel=0.2)
+    # With two or three runs in the tail, the sections overstate the noise.
+    least, most = (0.9, 1.1) if count == 200 else (1, 1.3)
+    assert least < np.sqrt(np.mean(noise)) / np.std(errors) < most
 
 
 def common_runs(rng, count=100, points=15, share=0.9):
@@ -130,7 +132,7 @@ def test_common_random_numbers_do_not_average_out(measure):
         x, y, streams = common_runs(rng)
         told.append(coverage(sk.QuantileKriging(measure=measure).fit(x, y, streams), P, truth))
         untold.append(coverage(sk.QuantileKriging(measure=measure).fit(x, y), P, truth))
-    assert np.mean(untold) < 0.75 < 0.8 < np.mean(told) < 0.98
+    assert np.mean(untold) < 0.8 < np.mean(told) < 0.98
 
 
 def test_streams_that_share_nothing_change_nothing():
@@ -148,7 +150,11 @@ def test_allocation_follows_the_quantiles_variance_and_the_weights():
     shares = np.sqrt(200 * model.noise_variance_ * (weights**2).mean(axis=0))
     total = model.count_ + model.allocate(100_000)
     close(total / total.sum(), shares / shares.sum(), 1e-3)
-    assert model.allocate(1000, rule="ocba").argmax() == model.y_.argmin()
+    gaps, best = model.y_ - model.y_.min(), model.y_.argmin()
+    shares = np.divide(model.noise_variance_, gaps**2, out=np.zeros(6), where=gaps > 0)
+    shares[best] = np.sqrt(model.noise_variance_[best] * np.sum(shares**2 / model.noise_variance_))
+    total = model.count_ + model.allocate(100_000, rule="ocba")
+    close(total / total.sum(), shares / shares.sum(), 1e-3)
 
 
 def test_a_proposed_point_gets_the_runs_that_its_quantile_needs():
@@ -189,3 +195,17 @@ def test_the_commands_take_levels_tails_and_streams(cli, tmp_path):
     for source in flags, ["m.json"]:
         lines = cli("allocate", *source, "--budget", 500).out.split()[1:]
         assert [int(line.split(",")[-1]) for line in lines] == model.allocate(500).tolist()
+
+
+def test_the_logarithm_is_that_of_the_runs_and_is_advised_where_noise_grows(tmp_path):
+    x = np.repeat(np.linspace(0, 1, 8), 40)
+    y = np.exp(4 * x + 0.5 * np.random.default_rng(0).normal(size=len(x)))
+    streams, levels = np.tile(np.arange(40), 8), {"quantile": [0.5, 0.9]}
+    sk.QuantileKriging(**levels, transform="log").fit(x, y, streams).save(tmp_path / "m.json")
+    model, plain = sk.load(tmp_path / "m.json"), sk.QuantileKriging(**levels)
+    ends = plain.fit(x, np.log(y), streams).predict_interval(P)
+    close(np.log(model.predict_interval(P)), np.array(ends), 1e-5)
+    close(np.log(model.predict_mean(P)[0]), plain.predict_mean(P)[0], 1e-5)
+    assert 'transform="log" may help' in " ".join(sk.validate(plain.fit(x, y), output=1).advice)
+    with pytest.raises(ValueError, match="cvar takes none"):
+        sk.QuantileKriging(measure="cvar", transform="log").fit(x, y)

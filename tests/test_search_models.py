@@ -177,3 +177,13 @@ def test_suggest_goes_where_the_quantile_is_least(cli, tmp_path):
         for more in ([], ["--quantile", 0.9])
     )
     assert of_tail < 0.6 < of_mean
+
+
+def test_a_two_stage_step_allocates_after_it_has_seen_its_new_point():
+    search = sk.Optimizer(UNIT, budget=280, criterion="two-stage", replications=40, random_state=0)
+    rng, sizes = np.random.default_rng(0), []
+    while len(rows := search._next_step(1)):
+        X = search.ask(len(rows))
+        search.tell(X, rng.normal((X[:, 0] - 0.3) ** 2, 0.05))
+        sizes.append(len(X))
+    assert sizes == [120, 33, 7, 26, 14, 19, 21, 12, 28]

@@ -64,6 +64,9 @@ struct QuantileOptions : ProcessOptions {
   /// as in "wait_q0.9". Their predictions never cross. Their errors are taken as independent.
   Vector quantiles{};
   Measure measure = Measure::quantile;
+  /// Models the quantile of the transformed runs, which is the transformed quantile. `log` suits
+  /// noise that grows with the output. It throws with `Measure::cvar`.
+  Transform transform = Transform::none;
 };
 
 /// Kriging of quantiles of random output, an output each. `x()` has the distinct points, in the
@@ -84,7 +87,8 @@ class SIMKRIG_API QuantileKriging : public Model {
   /// Recovers the type of a loaded model. Throws unless its kind is "quantile".
   explicit QuantileKriging(const Model& model) : Model(model, "quantile") {}
 
-  /// The joint model's prediction of the mean at `x` (m × d). Throws if `joint` was false.
+  /// The joint model's prediction of the mean at `x` (m × d). Throws if `joint` was false. Under
+  /// `Transform::log` it is the geometric mean.
   Prediction predict_mean(const View& x, const Control& control = {}) const;
 };
 

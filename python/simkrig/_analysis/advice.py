@@ -54,23 +54,27 @@ def _error_with(model: Model, output: int, plan: Plan, **change: Any) -> float:
 
 def _with_logarithm(model: Model, output: int) -> Any:
     """The setting that leaves any other outputs as they are; None if this one cannot have it."""
-    given, count = model._fitted_settings().get("transform"), model._core.n_outputs()
+    settings, count = model._fitted_settings(), model._core.n_outputs()
+    given = settings.get("transform")
     each = list(given) if isinstance(given, list) else [given] * count
     is_positive = np.nanmin(model._observed()[:, output]) > 0
     if each[output] or not is_positive or "transform" not in model._defaults():
         return None
+    if "measure" in settings:  # the levels of a quantile model share their runs
+        return "log" if settings["measure"] == "quantile" and model._core.y().min() > 0 else None
     each[output] = "log"
     return each if count > 1 else "log"
 
 
 def _remedies(model: Model, output: int, held: HeldOut, plan: Plan) -> list[Tip]:
-    y, tips = model._observed()[:, output], []
+    y, tips = model._observed()[held.rows, output], []
     trials: list[tuple[str, tuple[str, Any]]] = []
     if transform := _with_logarithm(model, output):
         spelt = f"transform={json.dumps(transform).replace('null', 'None')}"
         trials.append((f"Modelling the logarithm ({spelt})", ("transform", transform)))
-        if model._is_random() and transform == "log" and y.max() > 5 * y.min():
-            deviation = np.sqrt(model._parameters()["noise_variance"])
+        if model._is_random() and y.max() > 5 * y.min():
+            variance = np.reshape(model._parameters()["noise_variance"], (len(model.X_), -1))
+            deviation = np.sqrt(variance[held.rows, output])
             if np.ptp(deviation) > 0 and np.corrcoef(deviation, y)[0, 1] > 0.8:
                 words = f"The noise grows with the output, so {spelt} may help."
                 tips.append(Tip(words, setting=("transform", transform)))

@@ -69,9 +69,12 @@ def criterion_of(options: argparse.Namespace) -> criteria.Criterion:
 
 def _model(options: argparse.Namespace) -> Model | None:
     if options.quantile is not None:
-        if options.intrinsic or options.transform:
-            raise ValueError("--quantile takes neither --intrinsic nor --transform")
-        return QuantileKriging(quantile=options.quantile, measure=options.measure or "quantile")
+        if options.intrinsic:
+            raise ValueError("give --quantile or --intrinsic, not both")
+        measure = options.measure or "quantile"
+        return QuantileKriging(
+            quantile=options.quantile, measure=measure, transform=options.transform
+        )
     if options.measure:
         raise ValueError("--measure needs --quantile")
     is_random = options.noisy or criterion_of(options).for_random

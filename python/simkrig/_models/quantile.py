@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from simkrig import _core
 from simkrig._models import arguments
 from simkrig._models.allocating import Allocating, stream_numbers
+from simkrig._models.estimator import OptionalSetting
 from simkrig._models.holder import FittedValue
 from simkrig._support.arrays import Array, RandomState, as_table, one_of, share, whole_number
 from simkrig._support.grouping import number_points
@@ -110,6 +111,9 @@ class QuantileKriging(Allocating):
     measure : {"quantile", "cvar"}, default "quantile"
         "cvar" models the conditional value at risk: the mean of the runs beyond the quantile. That
         is the upper tail for a probability of 0.5 or more, and the lower tail below.
+    transform : {None, "log", "logit", "inverse"}, default None
+        Models the quantile of the transformed runs, and undoes that. "log" suits noise that grows
+        with the output, as in a queue; `predict_mean` is then the geometric mean. Not with "cvar".
     joint : bool, default True
         Model the mean too, as quantile = ρ · mean + a process of its own. `weights` then has a last
         axis for the sample quantiles and the sample means.
@@ -197,6 +201,7 @@ class QuantileKriging(Allocating):
     """
 
     _kind = "quantile"
+    transform = OptionalSetting()
 
     kernel_ = FittedValue[str]()
     theta_ = FittedValue[Array]()
@@ -228,6 +233,7 @@ class QuantileKriging(Allocating):
         n_threads: int | None = None,
         random_state: RandomState = None,
         measure: str = "quantile",
+        transform: str | None = None,
     ) -> None:
         self._keep(locals())
 
@@ -321,4 +327,8 @@ class QuantileKriging(Allocating):
         return super()._new_runs(X, y)
 
     def _estimates_from(self, points: Array, y: Array, output: int) -> tuple[Array, Array, Array]:
-        return point_estimates(points, y, self._levels()[output], self._fitted_settings())
+        transform, level = self._core.transform(output), self._levels()[output]
+        distinct, z, noise = point_estimates(
+            points, transform.forward(y), level, self._fitted_settings()
+        )
+        return distinct, transform.inverse(z), noise

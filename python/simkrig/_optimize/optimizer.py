@@ -376,14 +376,18 @@ class Optimizer:
         return points[len(waiting) :]
 
     def _two_stage_step(self, proposer: Proposer) -> Array:
+        """The runs at a step's new point; or, once those are planned, the rest of the step."""
         settings, left = self._settings, self._runs_left()
-        if self._steps == 0:
-            two_stage.check_initial_fit(proposer.model)
-        self._steps += 1
-        runs = two_stage.search_runs(settings, self._steps, left)
-        new = np.repeat(self._propose(proposer, min(runs, 1)), runs, axis=0)
-        rest = min(settings.replications, left) - len(new)
-        return np.vstack([new, two_stage.allocated_runs(proposer.model, settings, rest)])
+        rest = -int(self._ledger.is_own.sum()) % settings.replications
+        if not rest:
+            if self._steps == 0:
+                two_stage.check_initial_fit(proposer.model)
+            self._steps += 1
+            runs = two_stage.search_runs(settings, self._steps, left)
+            if len(new := self._propose(proposer, min(runs, 1))):
+                return np.repeat(new, runs, axis=0)
+        count = min(rest or settings.replications, left)
+        return two_stage.allocated_runs(proposer.model, settings, count)
 
     def result(self, level: float = 0.9) -> Any:
         """The best point run so far.

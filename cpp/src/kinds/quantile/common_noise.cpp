@@ -24,7 +24,7 @@ Vec rest_of_influence(const Vec& runs, const QuantileOptions& options) {
 
 Mat correlation_of_rests(const Table& table, const InputKinds& kinds,
                          const QuantileOptions& options) {
-  const Vec y = copy_as<Vec>(table.y);
+  const Vec y = transformed(table.y, {transform_for(options.transform)});
   Vec rests(y.size());
   for (const Indices& rows : rows_by_point(table.x)) {
     const Vec own = rest_of_influence(take_rows(y, rows), options);

@@ -15,6 +15,8 @@ namespace {
 
 // A shorter section's quantile is nearly its mean, and overstates their correlation.
 constexpr Index kShortestSection = 10;
+// With fewer in a section's tail, the noise of its mean no longer falls as 1/n.
+constexpr double kRunsInTail = 3;
 // Each point's runs are dealt until they have made this many sections.
 constexpr Index kSectionsDealt = 40;
 
@@ -122,13 +124,16 @@ void pool(PointEstimates& all, const Replications& replications, const QuantileO
   const Estimator estimate = unbiased_estimator(replications, options);
   const Mat& x = replications.x;
   const Indices rank = label_rows(x);
+  const double for_tail =
+      options.measure == Measure::cvar ? kRunsInTail * shortest_section(options.quantile) : 0;
+  const Index shortest = std::max(kShortestSection, static_cast<Index>(for_tail));
   Mat own(x.rows(), 3);
   Vec freedom(x.rows());
   double tail_weight = 0;
   for (Index i = 0; i < x.rows(); ++i) {
     workers.poll();
     const Vector& runs = replications.runs[i];
-    const Index sections = std::clamp<Index>(length(runs) / kShortestSection, 2, all.sections[i]);
+    const Index sections = std::clamp<Index>(length(runs) / shortest, 2, all.sections[i]);
     const SectionSpread spread = spread_of(runs, sections, estimate, Random(options.seed, rank[i]));
     all.runs.y(i, kOfQuantile) = estimate(to_vec(runs));
     own.row(i) << spread.covariance(0, 0), spread.covariance(1, 1), spread.covariance(0, 1);
@@ -142,9 +147,12 @@ void pool(PointEstimates& all, const Replications& replications, const QuantileO
       smoothed_variance(all.runs, replications.variance,
                         (replications.count.array() - 1) / std::max(tail_weight, 1.0), workers)
           .cwiseQuotient(replications.count);
-  const Vec ratio =
-      smoothed_variance(all.runs, ratio_or_zero(own.col(0), of_mean), freedom, workers);
-  const Vec of_quantile = ratio.cwiseProduct(of_mean);
+  // One far run raises a tail's mean and its variance together. That luck cancels in the ratio to
+  // the point's own variance of the mean.
+  const bool is_cvar = options.measure == Measure::cvar;
+  const Vec seen = ratio_or_zero(own.col(0), is_cvar ? Vec(own.col(1)) : of_mean);
+  Vec of_quantile = smoothed_variance(all.runs, seen, freedom, workers).cwiseProduct(of_mean);
+  if (is_cvar) of_quantile *= ratio_or_zero(own.col(0), of_quantile).dot(freedom) / freedom.sum();
   all.runs.noise << of_quantile, of_mean;
   const double scale = std::sqrt(ratio_or_zero(own.col(0), of_quantile).dot(freedom) *
                                  ratio_or_zero(own.col(1), of_mean).dot(freedom));

@@ -51,6 +51,7 @@ Record write_quantile_options(const QuantileOptions& options) {
       .set("quantile",
            options.quantiles.empty() ? Record(options.quantile) : Record(options.quantiles))
       .set("measure", write_choice(options.measure, measure_names()))
+      .set("transform", write_transform(options.transform))
       .set("joint", options.joint)
       .set("sections", options.sections)
       .set("noise", write_choice(options.noise, noise_names()))
@@ -59,8 +60,8 @@ Record write_quantile_options(const QuantileOptions& options) {
 
 QuantileOptions read_quantile_options(const ModelInfo& info, const Basis& basis) {
   const Record& settings = info.settings;
-  settings.allow_only(
-      process_keys({"quantile", "measure", "joint", "sections", "noise", "mixing_bounds"}));
+  settings.allow_only(process_keys(
+      {"quantile", "measure", "transform", "joint", "sections", "noise", "mixing_bounds"}));
   QuantileOptions options;
   read_process_options(settings, basis, info.names, options);
   if (settings.has("quantile") && settings["quantile"].is_list()) {
@@ -71,6 +72,10 @@ QuantileOptions read_quantile_options(const ModelInfo& info, const Basis& basis)
   }
   check_levels(levels_of(options));
   options.measure = read_choice(settings, "measure", measure_names(), options.measure);
+  options.transform = read_transform_setting(settings);
+  if (options.measure == Measure::cvar && options.transform != Transform::none) {
+    fail("the mean of a tail does not survive a transform, so cvar takes none");
+  }
   if (settings.has("joint")) options.joint = settings["joint"].flag();
   if (settings.has("sections")) options.sections = settings["sections"].integer(2, 1'000'000);
   options.noise = read_choice(settings, "noise", noise_names(), options.noise);
@@ -219,7 +224,7 @@ Replications checked_replications(const Table& table, const QuantileOptions& opt
   check_unused("variance", table.variance, "quantile");
   check_unused("count", table.count, "quantile");
   Replications replications =
-      Replications::from(table, input_kinds(table, options), identity_transform(),
+      Replications::from(table, input_kinds(table, options), transform_for(options.transform),
                          options.noise == NoiseEstimate::smoothed);
   check_options(options, table.x.cols());
   check_fit_size(replications.x, replications.kinds, options.trend);
@@ -238,6 +243,7 @@ Replications checked_replications(const Table& table, const QuantileOptions& opt
 StatePtr fit_quantile(ModelInfo info, const Table& table, Workers& workers) {
   const QuantileOptions options = read_quantile_options(info, table.basis);
   const Replications replications = checked_replications(table, options);
+  info.transforms = {transform_for(options.transform)};
   std::vector<Runs> estimates;  // all of them first, since a level may have too few runs
   for (const double level : levels_of(options)) {
     QuantileOptions own = options;
@@ -307,7 +313,7 @@ Prediction QuantileKriging::predict_mean(const View& x, const Control& control) 
   Workers workers(control);
   Prediction result{Vector(x.rows()), Vector(x.rows())};
   state.predictor().predict(x, state.n_outputs(), result.mean.data(), result.std.data(), workers);
-  for (double& spread : result.std) spread = std::sqrt(spread);
+  state.transform(state.n_outputs()).undo(result.mean.data(), result.std.data(), x.rows());
   check_finite("the predicted mean", result.mean);
   return result;
 }
