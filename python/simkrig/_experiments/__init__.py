@@ -4,6 +4,7 @@ import importlib
 from collections.abc import Callable
 from concurrent.futures import Executor
 
+from simkrig._experiments.differences import remarks
 from simkrig._experiments.study import Reproduction, Study
 from simkrig._support.arrays import RandomState, as_seed, one_of
 from simkrig._support.errors import quietly
@@ -28,12 +29,17 @@ _EXPERIMENTS = {
     "robust-designs": ("robustness", "designs"),
     "detrend-table-1": ("detrending", "table_1"),
     "detrend-table-2": ("detrending", "table_2"),
+    "detrend-variance-25": ("detrending", "variance_25"),
+    "detrend-norms": ("detrending", "other_norms"),
     "detrend-table-3": ("detrending", "table_3"),
     "bootstrap-intervals": ("resampling", "intervals"),
     "bootstrap-dimensions": ("resampling", "dimensions"),
     "monotone-queue": ("shapes", "queue"),
-    "convex-inventory": ("shapes", "inventory"),
-    "convex-polynomial": ("shapes", "polynomial"),
+    "convex-inventory": ("convexity", "inventory"),
+    "convex-lead-times": ("convexity", "lead_times"),
+    "convex-subarea": ("convexity", "subarea"),
+    "convex-noise-free": ("convexity", "noise_free"),
+    "convex-polynomial": ("convexity", "polynomial"),
     "intrinsic-deterministic": ("intrinsic", "deterministic"),
     "intrinsic-random": ("intrinsic", "random"),
     "queue-allocation": ("allocation", "queue"),
@@ -112,4 +118,6 @@ def reproduce(
     with quietly():
         result = function(Study(as_seed(random_state), quick, executor, progress))
     title = f"{name}: {title}{' (quick run)' if quick else ''}"
-    return Reproduction(result.rows, result.notes, result.contradicts, result.draw, title)
+    notes = " ".join([result.notes, *remarks(name, against=False)])
+    contradicts = " ".join(remarks(name, against=True))
+    return Reproduction(result.rows, notes, contradicts, result.draw, title)

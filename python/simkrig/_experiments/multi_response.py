@@ -128,21 +128,41 @@ def _t_statistics(study: Study, outputs: int, published: list[list[Any]]) -> Fin
     return result
 
 
+def _p_values(rng: np.random.Generator) -> list[list[float]]:
+    """Of each test, on new draws of each experiment's process."""
+    processes = [_process(*case) for case in _EXPERIMENTS]
+    return [
+        [verdict.p_value for verdict in process.verify(_POINTS, process.sample(_POINTS, 100, rng))]
+        for process in processes
+    ]
+
+
 def verification(study: Study) -> Findings:
     """Section 4.1, Figures 1-4: the tests that verify the laboratory's sampler"""
     from scipy.optimize import least_squares
 
     result = Findings(
-        notes="Bonferroni-corrected p-values over 100 draws; below the paper's 0.2 is a rejection, "
-        "which a right sampler meets up to one time in five; over 40 seeds, each test rejected 10% "
-        "to 17% of the time. Auto-correlation is tested across the "
-        "draws. The paper's curve fit within one draw is biased, as it says and the last rows show."
+        notes="The first rows are Bonferroni-corrected p-values over 100 draws. Below the paper's "
+        "0.2 is a rejection, which a right sampler meets up to one time in five, so one set of "
+        "draws cannot settle the matter. The shares therefore repeat all 20 tests 1,000 "
+        "times. Auto-correlation is tested across the draws. The paper's curve fit within one draw "
+        "is biased, as it says and the last rows show."
     )
     rng, lags, draws = study.generator(), _POINTS[:10], []
     for e, case in enumerate(_EXPERIMENTS):
         draws.append(_process(*case).sample(_POINTS, 100, rng))
-        for verdict in _process(*case).verify(_POINTS, draws[-1]):
-            result.add(f"experiment {e + 1}, {verdict.test}", "accepted", verdict.p_value)
+        verdicts = _process(*case).verify(_POINTS, draws[-1])
+        for test, p_value, _ in verdicts:
+            words = "1 of 19 rejected" if (e, test) == (3, "variances") else "accepted"
+            published = None if test == "auto-correlation" else words
+            result.add(f"experiment {e + 1}, {test}", published, p_value)
+    again = study.replicate(_p_values, study.size(1000, 40))
+    for j, verdict in enumerate(verdicts):
+        result.add_mean(f"share rejected, {verdict.test}", "at most 0.2", again[..., j] < 0.2)
+    result.add_mean("share rejected, all tests", "at most 0.2", (again < 0.2).mean(axis=2))
+    least = min(row.ours for row in result.rows[: again[0].size])
+    result.add("least p-value of the first rows", None, least)
+    result.add_mean("share of repeats with a p-value as low", None, again.min(axis=(1, 2)) <= least)
 
     def correlogram(series: Array) -> Array:
         centred = series - series.mean()
@@ -198,9 +218,24 @@ def table_2(study: Study) -> Findings:
     return result
 
 
+def _as_printed(rng: np.random.Generator, case: tuple[float, float]) -> Array:
+    """The errors of μ, θ and σ² by the paper's univariate REML: ML, with σ² times m / (m − 1)."""
+    X = _POINTS[::2]
+    model = _model("independent", objective="ml", theta_bounds=(0.01, 150))
+    model.fit(X, _process(*case).sample(X, 1, rng)[..., 0])
+    variance = model.variance_ * len(X) / (len(X) - 1)
+    return np.ravel([model.trend_coef_[:, 0], model.theta_[:, 0] - case[1], variance - (1, 25)])
+
+
 def table_3(study: Study) -> Findings:
     """Table 3 (thesis 2.4.3): t statistics of the estimated parameters"""
-    return _t_statistics(study, 2, _TABLE_3)
+    result = _t_statistics(study, 2, _TABLE_3)
+    for e, case in enumerate(_EXPERIMENTS):
+        errors = study.replicate(_as_printed, study.size(100, 12), case)
+        for name, published, own in zip(_ESTIMATES, _TABLE_3[e], errors.T, strict=False):
+            t = own.mean() / standard_error(own)
+            result.add(f"experiment {e + 1}, univariate as printed, {name}", published, t, 1)
+    return result
 
 
 def table_4(study: Study) -> Findings:
@@ -233,25 +268,12 @@ def table_7(study: Study) -> Findings:
 
 def table_8(study: Study) -> Findings:
     """Table 8 (thesis F.1): errors with the sum and the product as further outputs"""
-    notes = (
-        "Output 3 is an exact sum, so the joint covariance is singular at its optimum, and the "
-        "result depends on how near the search may go. "
-    )
-    return _errors(_cases(study, 4), 4, _TABLE_8, notes + _CAP)
+    return _errors(_cases(study, 4), 4, _TABLE_8, _CAP)
 
 
 def table_9(study: Study) -> Findings:
     """Table 9 (thesis F.2): t statistics with four outputs"""
-    result = _t_statistics(study, 4, _TABLE_9)
-    result.notes += (
-        " Output 3 is an exact sum, so the joint likelihood has no finite optimum, and the "
-        "multivariate estimates depend on where a search stops."
-    )
-    result.contradicts = (
-        "Both find the multivariate variances biased, but ours are mostly too small where the "
-        "paper's are too large."
-    )
-    return result
+    return _t_statistics(study, 4, _TABLE_9)
 
 
 def _five_input_process() -> GaussianProcess:
@@ -282,8 +304,6 @@ def five_inputs(study: Study) -> Findings:
         notes="The thesis's θ and output scales are unpublished, so only ratios to the univariate "
         "fit compare. Ours: its variances and correlations, and θ = (2, 1, .5, .2, .1), (.1, .3, "
         "1.5, .8, .2), (.4, .1, .2, .6, 1.2) on the unit cube.",
-        contradicts="The multivariate model wins, as it must with the true parameters, since it "
-        "is then the best linear predictor. The thesis has it lose by a factor of 35.",
     )
     errors = study.replicate(_five_input_replication, study.size(30, 4))
     published = np.array(

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simkrig._experiments.functions import FUNCTIONS
-from simkrig._experiments.study import Findings, Study
+from simkrig._experiments.study import Findings, Study, standard_error
 from simkrig._models.intrinsic import IntrinsicKriging
 from simkrig._models.kriging import Kriging
 from simkrig._models.stochastic import StochasticKriging
 from simkrig._optimize.optimizer import Optimizer
 from simkrig._optimize.proposal import Proposer
 from simkrig._support.arrays import Array
+from simkrig._support.grouping import point_means
 from simkrig.design import latin_hypercube, maximin_latin_hypercube
 
 
@@ -43,13 +44,18 @@ _VARIANTS = {
     "conditional": "conditional",
     "distribution-free": "distribution-free",
 }
+_TRUE, _ESTIMATED = 0, 1  # the rows of `_progress`
 _ORDINARY = Kriging(kernel="gaussian", objective="ml", n_threads=1)
 _INTRINSIC = IntrinsicKriging(order=0, n_threads=1)
 _TWO_STAGE: dict[str, dict[str, Any]] = {
-    "variant": {"criterion": "two-stage", "model": _INTRINSIC, "allocation": "imspe"},
+    "variant": {
+        "criterion": "two-stage",
+        "model": IntrinsicKriging(order=0, noise="sample", n_threads=1),
+        "allocation": "imspe",
+    },
     "original": {
         "criterion": "two-stage",
-        "model": StochasticKriging(kernel="gaussian", n_threads=1),
+        "model": StochasticKriging(kernel="gaussian", objective="ml", noise="sample", n_threads=1),
     },
 }
 
@@ -87,15 +93,17 @@ def _steps(
         X = optimizer.ask(runs)
 
 
-def _best_point(optimizer: Optimizer) -> Array:
-    seen = optimizer._surrogate()
-    return np.asarray(seen.points[seen.means[:, 0].argmin()])
+def _best(optimizer: Optimizer) -> tuple[Array, float]:
+    """The point with the lowest mean output, and that mean."""
+    points, means = point_means(optimizer.X, optimizer.y[:, None])
+    return points[means.argmin()], float(means.min())
 
 
 def _progress(rng: np.random.Generator, search: _Search, *arguments: Any) -> Array:
-    """The true value at the lowest mean output, after each step."""
-    best = FUNCTIONS[search.name]([_best_point(state) for state in _steps(rng, search, *arguments)])
-    return np.pad(best, (0, search.last - search.first + 1 - len(best)), "edge")
+    """A column for each step: the true value at the best point, and the mean output there."""
+    points, means = zip(*map(_best, _steps(rng, search, *arguments)), strict=True)
+    missing = search.last - search.first + 1 - len(means)
+    return np.pad([FUNCTIONS[search.name](points), means], ((0, 0), (0, missing)), "edge")
 
 
 def _race(
@@ -117,8 +125,12 @@ def _race(
     def draw(figure: Any) -> None:
         for axes, search in zip(figure.subplots(2, 2).flat, searches, strict=True):
             for method, values in curves[search.name].items():
-                points = search.first + np.arange(values.shape[1])
-                axes.step(points, values.mean(axis=0), where="post", label=method)
+                true, estimated = values.mean(axis=0)
+                points = search.first + np.arange(len(true))
+                (line,) = axes.step(points, true, where="post", label=method)
+                if methods is _TWO_STAGE:
+                    label = f"{method}, its own estimate"
+                    axes.step(points, estimated, ":", where="post", c=line.get_c(), label=label)
             axes.set(title=search.name, xlabel="points simulated", ylabel="value at the best point")
         figure.axes[0].legend()
 
@@ -141,10 +153,9 @@ def variants(study: Study) -> Findings:
     for name, curves in _race(study, result, searches, maximin_latin_hypercube, methods).items():
         for method, values in curves.items():
             published = -6.017 if name == "forrester" else None
-            result.add_mean(f"{name}, {method}, best value", published, values[:, -1])
-            result.add_mean(
-                f"{name}, {method}, lead", None, (curves["classic"] - values).mean(axis=1)
-            )
+            result.add_mean(f"{name}, {method}, best value", published, values[:, _TRUE, -1])
+            lead = (curves["classic"] - values)[:, _TRUE].mean(axis=1)
+            result.add_mean(f"{name}, {method}, lead", None, lead)
     return result
 
 
@@ -154,8 +165,6 @@ def intrinsic(study: Study) -> Findings:
         notes="The thesis shows one run of each; ours are means over 20 designs, except in one "
         "input, where nothing is random. Ordinary Kriging has the Gaussian kernel. The lead is "
         "its best value less intrinsic Kriging's, averaged over the steps.",
-        contradicts="Intrinsic Kriging leads only on Gramacy and Lee's function. It ties on the "
-        "camel and Ackley-5, and ordinary Kriging is better on Hartmann-3.",
     )
     methods: dict[str, dict[str, Any]] = {
         "intrinsic": {"model": _INTRINSIC},
@@ -164,30 +173,46 @@ def intrinsic(study: Study) -> Findings:
     searches = dict.fromkeys(_CHAPTER_6, 20)
     for name, curves in _race(study, result, searches, latin_hypercube, methods).items():
         for method, values in curves.items():
-            result.add_mean(f"{name}, best value with {method}", None, values[:, -1])
-        lead = (curves["ordinary"] - curves["intrinsic"]).mean(axis=1)
+            result.add_mean(f"{name}, best value with {method}", None, values[:, _TRUE, -1])
+        lead = (curves["ordinary"] - curves["intrinsic"])[:, _TRUE].mean(axis=1)
         result.add_mean(f"{name}, lead of intrinsic", "mostly positive", lead)
     return result
 
 
 def two_stage(study: Study) -> Findings:
     """Thesis 6.5.2, Figure 6.5.4: the two-stage algorithm, original and with intrinsic Kriging"""
+    from scipy.stats import t
+
     result = Findings(
-        notes="The original has stochastic Kriging and OCBA; the variant, stochastic intrinsic "
-        "Kriging and the IMSPE rule. The noise deviation is 1 + |y|, and there are 50 "
-        "macro-replications. The thesis plots the estimated optimum, which is biased low, so we "
-        "score the true value at the lowest sample mean. The lead is the original's last value "
-        "less the variant's.",
-        contradicts="The original ends at better points on the camel and Hartmann-3, and the "
-        "variant ends significantly better on none.",
+        notes="The original has stochastic Kriging (Gaussian kernel, maximum likelihood) and OCBA; "
+        "the variant, stochastic intrinsic Kriging and the IMSPE rule. Both use each point's sample "
+        "variance (6.16). The noise deviation is 1 + |y|, and each of the 50 macro-replications has "
+        "its own design and candidates. A step's runs are planned together, so its new point is "
+        "first allocated further runs in the next step. The thesis's 'estimated optimum' may be "
+        "the lowest sample mean or the true value at that point, so we give both. A lead is the "
+        "original's last value less the variant's, and each step has a paired t test at 5%. No "
+        "output is transformed: the thesis names that only as a remedy for a failed check."
     )
     searches = dict.fromkeys(_CHAPTER_6, 50)
     for name, curves in _race(study, result, searches, latin_hypercube, _TWO_STAGE).items():
-        for method, values in curves.items():
-            result.add_mean(f"{name}, true value with the {method}", None, values[:, -1])
-        published = "positive" if name == "hartmann3" else "not significant"
-        lead = (curves["original"] - curves["variant"])[:, -1]
-        result.add_mean(f"{name}, lead of the variant", published, lead)
+        is_hartmann = name == "hartmann3"
+        for measure, value, lead in (
+            (_TRUE, "true value", "lead"),
+            (_ESTIMATED, "estimated optimum", "estimated lead"),
+        ):
+            for method, values in curves.items():
+                result.add_mean(f"{name}, {value} with the {method}", None, values[:, measure, -1])
+            # Both start from the same runs, so the first column has no lead.
+            leads = (curves["original"] - curves["variant"])[:, measure, 1:]
+            published = "positive" if is_hartmann else "not significant"
+            result.add_mean(f"{name}, {lead} of the variant", published, leads[:, -1])
+            margin = t.ppf(0.975, len(leads) - 1) * np.array([standard_error(at) for at in leads.T])
+            for method, sign, count in (("variant", 1, 8.0), ("original", -1, 14.0)):
+                result.add(
+                    f"{name}, steps with a significant {lead} of the {method}",
+                    count if is_hartmann else "few",
+                    np.sum(sign * leads.mean(axis=0) > margin),
+                )
     return result
 
 
@@ -212,8 +237,9 @@ def steps(study: Study) -> Findings:
             if len(seen.points) in (3, 5, 7, 10):
                 gain = Proposer(seen, rng).log_gain(grid)
                 panels.append((kind, seen.model, np.exp(gain)))
-        result.add(f"{kind}, best point", None, _best_point(optimizer)[0])
-        result.add(f"{kind}, true value there", None, function(_best_point(optimizer))[0])
+        point, _ = _best(optimizer)
+        result.add(f"{kind}, best point", None, point[0])
+        result.add(f"{kind}, true value there", None, function(point)[0])
 
     def draw(figure: Any) -> None:
         rows = figure.subplots(4, 4, sharex=True, height_ratios=[2, 1, 2, 1])

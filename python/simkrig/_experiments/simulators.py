@@ -27,26 +27,32 @@ def wait_quantile(traffic: Array) -> Array:
 
 
 def inventory_cost(
-    rng: np.random.Generator, s: float, Q: float, runs: int, days: float = 1000
+    rng: np.random.Generator,
+    s: float,
+    Q: float,
+    runs: int,
+    days: float = 1000,
+    fixed_lead: bool = False,
 ) -> Array:
     """The cost of an (s, S) inventory with S = s + Q, for each of `runs` (thesis, equation 4.5).
 
     Demands of U(0, 10) arrive every 5 days on average. When stock plus orders falls below s, an
     order brings it to S, and arrives after U(5, 10) days. The cost is 5 S, plus 500 times the share
-    of time out of stock, plus 100 times the orders a day.
+    of time out of stock, plus 100 times the orders a day. With `fixed_lead`, an order takes 7.5
+    days and demands are exponential with mean 5, as in the thesis's second try.
 
     The thesis leaves out two details that its table needs: a run ends with the first event after
     `days`, and an order counts when it arrives.
     """
     demands = int(days / 5 + 8 * (days / 5) ** 0.5)
     times = np.cumsum(rng.exponential(5, (runs, demands)), axis=1)
-    sizes = rng.uniform(0, 10, (runs, demands))
+    sizes = rng.exponential(5, times.shape) if fixed_lead else rng.uniform(0, 10, times.shape)
     orders, shortfall = np.zeros((runs, demands)), np.zeros(runs)
     for i in range(demands):
         shortfall += sizes[:, i]
         orders[:, i] = shortfall * (shortfall > Q)
         shortfall -= orders[:, i]
-    when = np.hstack([times, times + rng.uniform(5, 10, times.shape)])
+    when = np.hstack([times, times + (7.5 if fixed_lead else rng.uniform(5, 10, times.shape))])
     is_event = np.hstack([sizes, orders]) > 0
     end = np.min(when, axis=1, where=is_event & (when >= days), initial=np.inf, keepdims=True)
     delivered = np.sum((orders > 0) & (when[:, demands:] <= end), axis=1)

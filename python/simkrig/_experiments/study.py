@@ -51,7 +51,7 @@ class Reproduction:
     notes : str
         The settings that the paper leaves open, and the reasons for differences.
     contradicts : str
-        The paper's conclusions that these results go against, if any.
+        The paper's conclusions that these results go against, if any, with the cause.
     draw : callable or None
         Fills a Matplotlib figure, where the paper's result is a figure.
     title : str
@@ -85,7 +85,16 @@ class Findings(Reproduction):
         )
 
     def add_mean(self, quantity: str, published: float | str | None, values: ArrayLike) -> None:
-        self.add(quantity, published, np.mean(np.asarray(values)), standard_error(values))
+        """Of no values it is NaN, so another row must count those that were left out."""
+        own = np.asarray(values)
+        mean = own.mean() if own.size else math.nan
+        self.add(quantity, published, mean, standard_error(own) if own.size > 1 else None)
+
+    def add_beside_one(self, quantity: str, published: float, values: Array) -> None:
+        """For a paper that shows one sample: our mean, and where that sample falls among ours."""
+        self.add_mean(quantity, float(published), values)
+        rank = np.mean(np.sign(published - values) + 1) / 2  # a tie counts half
+        self.add(f"{quantity}, share of ours below the published", None, rank)
 
     def add_ratio(
         self, quantity: str, published: float | str | None, top: Array, bottom: Array
