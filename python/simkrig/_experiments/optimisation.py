@@ -83,14 +83,16 @@ def _steps(
         random_state=rng,
         **settings,
     )
-    X = np.repeat(initial, runs, axis=0)
+    X, made = np.repeat(initial, runs, axis=0), 0
     while len(X):
         y = function(X)
         if is_random:
             y = rng.normal(y, 1 + np.abs(y))
         optimizer.tell(X, -np.log(-y) if search.name == "hartmann6" else y)
-        yield optimizer
-        X = optimizer.ask(runs)
+        made += len(X)
+        if made % runs == 0:  # else the step's allocation is still to come
+            yield optimizer
+        X = optimizer.ask(len(optimizer._next_step(1)) or 1)
 
 
 def _best(optimizer: Optimizer) -> tuple[Array, float]:
@@ -186,14 +188,14 @@ def two_stage(study: Study) -> Findings:
     result = Findings(
         notes="The original has stochastic Kriging (Gaussian kernel, maximum likelihood) and OCBA; "
         "the variant, stochastic intrinsic Kriging and the IMSPE rule. Both use each point's sample "
-        "variance (6.16). The noise deviation is 1 + |y|, and each of the 50 macro-replications has "
-        "its own design and candidates. A step's runs are planned together, so its new point is "
-        "first allocated further runs in the next step. The thesis's 'estimated optimum' may be "
+        "variance (6.16). The noise deviation is 1 + |y|. There are 50 macro-replications, as "
+        "published, but 20 for Ackley-5, which is slow. Each has its own design and candidates. "
+        "The thesis's 'estimated optimum' may be "
         "the lowest sample mean or the true value at that point, so we give both. A lead is the "
         "original's last value less the variant's, and each step has a paired t test at 5%. No "
         "output is transformed: the thesis names that only as a remedy for a failed check."
     )
-    searches = dict.fromkeys(_CHAPTER_6, 50)
+    searches = {search: 20 if search.name == "ackley5" else 50 for search in _CHAPTER_6}
     for name, curves in _race(study, result, searches, latin_hypercube, _TWO_STAGE).items():
         is_hartmann = name == "hartmann3"
         for measure, value, lead in (
