@@ -7,6 +7,7 @@ import numpy as np
 from simkrig._analysis.simulating import two_stage
 from simkrig._experiments.simulators import mean_wait, queue_waits
 from simkrig._experiments.study import Findings, Study, rmse
+from simkrig._models.allocating import Allocating
 from simkrig._models.intrinsic import IntrinsicKriging
 from simkrig._models.stochastic import Replicated, StochasticKriging
 from simkrig._support.arrays import Array
@@ -22,7 +23,7 @@ def _wait(point: Array, seed: int) -> float:
     return traffic * float(queue_waits(np.random.default_rng(seed), traffic, 3000).mean())
 
 
-def _stages(rng: np.random.Generator, model: Replicated) -> tuple[Replicated, Replicated]:
+def _stages(rng: np.random.Generator, model: Replicated) -> tuple[Replicated, Allocating]:
     X = np.repeat(_PILOT, 20)
     seeds = rng.integers(2**31, size=len(X))
     first = model.clone().fit(
