@@ -94,9 +94,10 @@ StatePtr read_single_process(ModelInfo info, RecipePtr recipe, const ProcessPtr&
   std::optional<RunNoise> runs;
   if (state.has("runs")) {
     const Record own = state["runs"];
-    runs = {{own["count"].numbers(x.rows()), own["variance"].numbers(x.rows())},
-            is_of_chance(*process) ? NoiseModel::of_chance(process)
-                                   : NoiseModel::read(own["model"], x.cols(), workers)};
+    // Read first: GCC 12 destroys a braced base twice if a later initialiser throws.
+    NoiseModel model = is_of_chance(*process) ? NoiseModel::of_chance(process)
+                                              : NoiseModel::read(own["model"], x.cols(), workers);
+    runs = {{own["count"].numbers(x.rows()), own["variance"].numbers(x.rows())}, std::move(model)};
     own["count"].integers(1, Record::kLargestInteger);
     check_variances("the variance of a run", runs->variance);
     if (is_of_chance(*process) && runs->variance.minCoeff() < 1) {

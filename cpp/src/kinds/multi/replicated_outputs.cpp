@@ -70,9 +70,11 @@ ReplicatedOutputs ReplicatedOutputs::read(const Record& record, const Runs& mean
   if (all.correlation.cwiseAbs().maxCoeff() > 1) fail("a correlation of the noise is past 1");
   for (const Record& own : record["outputs"].items()) {
     own["count"].integers(0, limits::kRuns);
+    // Read first: GCC 12 destroys a braced base twice if a later initialiser throws.
+    NoiseModel model = NoiseModel::read(own["model"], means.x.cols(), workers);
     all.noise.push_back(
         {{own["count"].numbers(means.x.rows()), own["variance"].numbers(means.x.rows())},
-         NoiseModel::read(own["model"], means.x.cols(), workers)});
+         std::move(model)});
     check_variances("the variance of a run", all.noise.back().variance);
   }
   if (length(all.noise) != k) fail("the replications do not match the outputs");
