@@ -75,10 +75,23 @@ def test_every_kind_with_one_output_has_an_expected_improvement(name):
     close(np.exp(acquisition.value(X, 1)), improvement(0.3 - mean, std), 1e-9)
 
 
-def test_pending_points_need_a_single_process():
-    fitted = CASES["quantile"].fitted()
-    with pytest.raises(ValueError, match=r"a pending point .* not a quantile model"):
+def test_pending_points_need_a_process():
+    fitted = CASES["variogram"].fitted()
+    with pytest.raises(ValueError, match=r"a pending point .* not a variogram model"):
         _core.Acquisition(fitted._core, "expected", False, 0.3, 0, 0.5, design(1, 2), [])
+
+
+@pytest.mark.parametrize("name", ["quantile", "tails", "separable", "lmc", "multi-random"])
+def test_a_pending_point_takes_its_share_of_one_outputs_variance(name):
+    model, pending, X = CASES[name].fitted(), design(1, 2, 3), design(6, 2, 4)
+    g = CASES[name].outputs - 1
+    plain = model._as_fitted(kernel="matern32").fit(*CASES[name].data())
+    mean, _ = plain._posterior(g).mean_and_std(X)
+    C = plain._posterior(g).covariance(np.vstack([pending, X]))
+    std, target = np.sqrt(C.diagonal()[1:] - C[0, 1:] ** 2 / C[0, 0]), np.median(mean)
+    z = (target - mean) / std
+    found = _core.Acquisition(plain._core.output(g), "expected", False, target, 0, 0.5, pending, [])
+    close(np.exp(found.value(X, 1)), std * (z * stats.norm.cdf(z) + stats.norm.pdf(z)), 1e-5)
 
 
 def test_a_hopeless_candidate_still_has_a_gradient(model):

@@ -103,8 +103,8 @@ def test_failed_refits_are_counted_and_reported():
 
 
 def test_other_models_and_bad_arguments_are_refused():
-    with pytest.raises(ValueError, match="not a multi model"):
-        sk.bootstrap(CASES["lmc"].fitted(), P)
+    with pytest.raises(ValueError, match="not a variogram model"):
+        sk.bootstrap(CASES["variogram"].fitted(), P)
     with pytest.raises(ValueError, match="n_samples must be"):
         sk.bootstrap(CASES["kriging"].fitted(), P, 1)
     with pytest.raises(sk.NotFittedError):

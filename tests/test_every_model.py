@@ -187,8 +187,9 @@ def test_saving_pickling_and_copying_keep_everything(case, tmp_path):
     assert np.array_equal(answers(model.clone().fit(X, y + 20)), answers(model))
 
 
-@pytest.mark.parametrize("version", ["1", "2", "3", "4", "5"])
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize(
+    ("name", "version"), [(name, str(v)) for name in CASES for v in range(CASES[name].since, 7)]
+)
 def test_files_of_every_format_version_open(name, version):
     folder = ROOT / "tests" / "saved" / version
     model = sk.load(folder / f"{name}.json")

@@ -65,8 +65,8 @@ def test_an_edited_file_is_refused(saved):
 
 
 def test_a_newer_file_asks_for_an_upgrade(saved):
-    saved.write_text(json.dumps(json.loads(saved.read_text()) | {"version": 6}))
-    with pytest.raises(sk.FormatError, match=r"format version 6.*upgrade"):
+    saved.write_text(json.dumps(json.loads(saved.read_text()) | {"version": 7}))
+    with pytest.raises(sk.FormatError, match=r"format version 7.*upgrade"):
         sk.load(saved)
 
 

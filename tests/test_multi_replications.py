@@ -116,6 +116,12 @@ def test_noise_takes_no_other(more):
         sk.MultiKriging(noise="sample", **more).fit(*random_runs())
 
 
+@pytest.mark.parametrize("structure", ["independent", "lmc"])
+def test_single_runs_are_warned_of(structure):
+    with pytest.warns(sk.FitWarning, match="no point was run twice"):
+        sk.MultiKriging(noise="smoothed", structure=structure).fit(*random_runs(count=1))
+
+
 def test_one_stray_repeat_is_still_an_error():
     X, Y = random_runs(count=1)
     with pytest.raises(ValueError, match="rows 0 and 20 have the same inputs"):

@@ -135,6 +135,11 @@ def test_common_random_numbers_do_not_average_out(measure):
     assert np.mean(untold) < 0.8 < np.mean(told) < 0.98
 
 
+def test_common_random_numbers_need_smoothed_noise():
+    with pytest.raises(ValueError, match='need noise "smoothed"'):
+        sk.QuantileKriging(noise="sample").fit(*common_runs(np.random.default_rng(0)))
+
+
 def test_streams_that_share_nothing_change_nothing():
     x, y = skewed_runs()
     apart = sk.QuantileKriging().fit(x, y, np.arange(len(y)))

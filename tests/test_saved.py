@@ -20,7 +20,7 @@ def unpickled(name):
     return pickle.loads((SAVED / "pickles" / "1" / f"{name}.pickle").read_bytes())
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", [name for name in CASES if CASES[name].since == 1])
 def test_a_pickled_model_gives_the_answers_saved_beside_it(name):
     saved = unpickled(name)
     model = saved["model"]
@@ -108,6 +108,11 @@ def test_an_optimiser_keeps_its_gradients(tmp_path):
         "4/slopes",
         "4/curves",
         "4/field",
+        "6/inverse",
+        "6/sizes",
+        "6/shapes",
+        "6/integrated",
+        "6/common",
     ],
 )
 def test_what_a_version_added_opens_with_its_answers(name):
@@ -116,4 +121,4 @@ def test_what_a_version_added_opens_with_its_answers(name):
     points[:, 0] = np.linspace(-0.4, 1.4, 7)  # a warp's tails are part of the format
     found = np.array([*model.predict(points, return_std=True), *model.predict_interval(points)])
     close(found.reshape(4, -1), np.loadtxt(SAVED / f"{name}.txt"), 1e-6)
-    assert model.reason_ or name == "3/transforms"
+    assert model.reason_ or name == "3/transforms" or name.startswith("6")

@@ -187,3 +187,8 @@ def test_a_two_stage_step_allocates_after_it_has_seen_its_new_point():
         search.tell(X, rng.normal((X[:, 0] - 0.3) ** 2, 0.05))
         sizes.append(len(X))
     assert sizes == [120, 33, 7, 26, 14, 19, 21, 12, 28]
+
+
+def test_the_results_model_knows_the_inputs_by_name():
+    found = sk.minimize(bowl, {"width": (0, 1), "height": (0, 1)}, 8, random_state=0)
+    assert found.model.feature_names_in_.tolist() == ["width", "height"]

@@ -141,7 +141,7 @@ def test_every_model_is_tried_on_test_runs(name):
     model, (X, y) = case.fitted(), case.data(60, seed=5)
     checked = sk.validate(model, test=(X, y))
     assert (checked.scheme, checked.coverage > 0.6) == ("test", True)
-    if name not in ("quantile", "shape"):
+    if name not in ("quantile", "tails", "shape"):
         predicted, observed = (np.reshape(v, (len(X), -1))[:, 0] for v in (model.predict(X), y))
         assert checked.rmse == pytest.approx(rmse(predicted, observed))
 

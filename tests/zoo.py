@@ -23,6 +23,8 @@ class Case:
     # Whether it needs more points than inputs.
     trend_terms: bool = False
     lacks: tuple = ()
+    # The first format version that can hold it.
+    since: int = 1
 
     def model(self, **more):
         return self.kind(**self.settings | more)
@@ -32,7 +34,7 @@ class Case:
         y = wave(X) + np.abs(X[:, 0] - 0.4)
         if self.replications > 1:
             y = y + 0.1 * (1 + X[:, 0]) * np.random.default_rng(seed).normal(size=len(y))
-        if self.outputs > 1:
+        if self.outputs > 1 and self.kind is sk.MultiKriging:
             y = np.column_stack([y, 3 * y + 8 * np.abs(X - 0.55).mean(axis=1)])
         return X, y
 
@@ -136,6 +138,22 @@ CASES = {
         sk.QuantileKriging,
         unusual=SEARCH
         | {"quantile": 0.7, "sections": 4, "noise": "sample", "mixing_bounds": (0.0, 3.0)},
+        **RANDOM,
+    ),
+    "tails": Case(
+        sk.QuantileKriging,
+        {"quantile": [0.2, 0.8], "measure": "cvar", "joint": False},
+        SEARCH | {"measure": "quantile", "transform": "log", "joint": True},
+        outputs=2,
+        since=6,
+        **RANDOM,
+    ),
+    "multi-random": Case(
+        sk.MultiKriging,
+        {"structure": "separable", "noise": "smoothed"},
+        SEARCH | {"noise": "sample", "transform": "log"},
+        outputs=2,
+        since=6,
         **RANDOM,
     ),
 }

@@ -8,6 +8,7 @@
 #include "analysis/bootstrap.hpp"
 #include "api/model_record.hpp"
 #include "check.hpp"
+#include "model/posterior.hpp"
 #include "simkrig/simkrig.hpp"
 #include "support/disk.hpp"
 
@@ -93,7 +94,8 @@ void ask_everything(const Model& model) {
         Acquisition(model, {Gain::modified, false, 20.0, 0, 0.9, to_matrix(one), {}}).gradient(x);
       },
       [&] { Kriging(model).log_likelihood_gradient(); },
-      [&] { ReplicatedModel(model).allocate(9, {}, {AllocationRule::ocba, false, 2}); },
+      [&] { ReplicatedModel(model).allocate(9, {}, {AllocationRule::ocba, false, 2, 0}); },
+      [&] { output_of(model, model.n_outputs() - 1).predict_with_std(x); },
       [&] { QuantileKriging(model).predict_mean(x); },
       [&] { RobustKriging(model).pareto(one, 3); },
   };
@@ -106,6 +108,9 @@ TEST_CASE("an altered model is refused or answers") {
     if (entry.path().extension() != ".json" || entry.file_size() > 20'000) continue;
     samples[entry.path().stem().string()] =
         Json::parse(read_file(entry.path().u8string()))["model"];
+  }
+  for (const std::string name : {"tails", "multi-random", "sizes", "inverse", "integrated"}) {
+    samples[name] = Json::parse(read_file(SIMKRIG_SAMPLES "/6/" + name + ".json"))["model"];
   }
   Mutator mutator;
   for (const auto& sample : samples) mutator.learn(sample.second);

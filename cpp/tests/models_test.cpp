@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <cstring>
 #include <filesystem>
+#include <numeric>
 #include <thread>
+#include <utility>
 
 #include "check.hpp"
 #include "covariance/stationary.hpp"
@@ -52,6 +54,30 @@ TEST_CASE("every kind predicts from concurrent threads and from its file") {
     CHECK(ours.std == theirs.std);
     CHECK_CLOSE(to_vec(ours.mean), bowl(points), 0.05);
     CHECK(Model::from_json(model.to_json()).predict(points) == ours.mean);
+  }
+}
+
+TEST_CASE("quantiles and several outputs take replications, and share out further runs") {
+  const Mat x = uniform_points(10, 2).replicate(30, 1);
+  const Vec streams = Vec::NullaryExpr(300, [](Index i) { return std::floor(0.1 * (i + 0.5)); });
+  Mat y = 0.05 * Random(1).normals(300, 2);
+  y.colwise() += bowl(x);
+  QuantileOptions options;
+  options.quantiles = {0.25, 0.5, 0.9};
+  options.measure = Measure::cvar;
+  const QuantileKriging tails = QuantileKriging::fit_common(x, y.col(0), streams, options);
+  CHECK(tails.names().outputs.back() == "y_cvar0.9");
+  const Mat point = x.topRows(1);
+  double below = -HUGE_VAL;
+  for (Query query; query.output < tails.n_outputs(); ++query.output) {
+    const double level = tails.predict(point, query)[0];
+    CHECK(level > std::exchange(below, level));
+    CHECK(PointPredictor(tails, query.output).predict(point.data()) == doctest::Approx(level));
+  }
+  for (const Model& model : std::vector<Model>{tails, MultiKriging::fit(x, y)}) {
+    const std::vector<Index> extra = ReplicatedModel(model).allocate(500);
+    CHECK(extra.size() == 10);
+    CHECK(std::accumulate(extra.begin(), extra.end(), Index{0}) == 500);
   }
 }
 

@@ -249,7 +249,8 @@ class QuantileKriging(Allocating):
         y : array_like of shape (n,)
             The output of each run.
         replication : array_like of shape (n,), optional
-            Runs with the same label used common random numbers, as in `StochasticKriging.fit`.
+            Runs with the same label used common random numbers, as in `StochasticKriging.fit`. It
+            needs smoothed noise.
 
         Returns
         -------

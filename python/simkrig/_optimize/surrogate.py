@@ -115,7 +115,11 @@ class Surrogate:
     def _fitted(self, model: Model, outputs: int | slice) -> Model:
         domain = self._domain
         # With all the levels, since some may not have been run yet.
-        table: Any = Columns(domain.names, self._X, domain.levels) if domain.choices else self._X
+        table: Any = (
+            Columns(domain.names, self._X, domain.levels)
+            if domain.names or domain.choices
+            else self._X
+        )
         slopes = self._slopes_for(model, outputs)
         try:
             with quietly():

@@ -265,9 +265,13 @@ StatePtr fit_replicated_multi(ModelInfo info, const Runs& runs, const MultiOptio
   ReplicatedFit alone =
       fit_replicated_outputs(runs, recipes, options.noise.value_or(NoiseEstimate{}), workers);
   alone.outputs.set_noise(alone.means, needs_noise_pairs(alone.means, options));
-  return conclude_multi(std::move(info), options,
-                        fit_outputs(alone.means, options, workers, alone.separate), alone.outputs,
-                        workers);
+  MultiFit fit = fit_outputs(alone.means, options, workers, alone.separate);
+  // A joint fit's report takes the place of the outputs' own, which say this themselves.
+  if (alone.means.x.rows() == runs.x.rows() && length(fit.groups) < runs.y.cols()) {
+    fit.report.warnings.emplace_back(
+        "no point was run twice, so the noise is judged from residuals alone");
+  }
+  return conclude_multi(std::move(info), options, fit, alone.outputs, workers);
 }
 
 StatePtr fit_multi(ModelInfo info, const Table& table, Workers& workers) {

@@ -11,6 +11,10 @@
 namespace simkrig::detail {
 namespace {
 
+// The deviations are only estimates. With noise shared in full, the fit would take their errors for
+// a way to cancel it.
+constexpr double kTrusted = 0.97;
+
 /// To first order, an estimate's error is the mean of a function of each run. This gives that
 /// function, up to a factor, less the part that is linear in the run.
 Vec rest_of_influence(const Vec& runs, const QuantileOptions& options) {
@@ -31,7 +35,7 @@ Mat correlation_of_rests(const Table& table, const InputKinds& kinds,
     for (Index i = 0; i < own.size(); ++i) rests[rows[i]] = own[i];
   }
   return Replications::from({table.x, rests, {}, {}, table.replication}, kinds,
-                            identity_transform(), options.noise == NoiseEstimate::smoothed)
+                            identity_transform(), true)
       .correlation;
 }
 
@@ -45,7 +49,7 @@ void add_common_noise(Runs& estimates, const Replications& replications, const T
   const Vec c = noise_correlation(estimates);
   const Vec rest = (1 - c.array().square()).sqrt();
   const auto add = [&](Index i, Index g, Index j, Index h, double correlation) {
-    const double covariance = correlation * deviation(i, g) * deviation(j, h);
+    const double covariance = kTrusted * correlation * deviation(i, g) * deviation(j, h);
     if (covariance != 0) estimates.noise_pairs.push_back({2 * i + g, 2 * j + h, covariance});
   };
   for (Index i = 0; i < c.size(); ++i) {

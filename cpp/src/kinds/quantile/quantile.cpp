@@ -223,9 +223,11 @@ class QuantileState final : public ModelState {
 Replications checked_replications(const Table& table, const QuantileOptions& options) {
   check_unused("variance", table.variance, "quantile");
   check_unused("count", table.count, "quantile");
-  Replications replications =
-      Replications::from(table, input_kinds(table, options), transform_for(options.transform),
-                         options.noise == NoiseEstimate::smoothed);
+  if (!table.replication.empty() && options.noise == NoiseEstimate::sample) {
+    fail(R"(common random numbers need noise "smoothed": each point's own estimate is too rough)");
+  }
+  Replications replications = Replications::from(table, input_kinds(table, options),
+                                                 transform_for(options.transform), true);
   check_options(options, table.x.cols());
   check_fit_size(replications.x, replications.kinds, options.trend);
   const Index points = replications.x.rows();
