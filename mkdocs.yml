@@ -81,6 +81,7 @@ nav:
           - large-data.md
       - Judge:
           - report.md
+          - study-report.md
           - judging.md
       - Use:
           - risk.md

@@ -141,13 +141,18 @@ def test_a_quantile_is_named_and_its_new_points_are_replicated(cli):
     assert after < 0.7 * before
 
 
-def test_noisy_replications_are_shared_out(cli):
+@pytest.mark.parametrize(("flags", "shift"), [((), 0), (("--quantile", "0.75"), 0.6745)])
+def test_noisy_replications_are_shared_out(cli, flags, shift):
     rng, test = np.random.default_rng(0), design(200, 1, 1)
-    X = np.repeat(design(40, 1), 4, axis=0)
-    job = Job(cli, ["a"], X, lambda X: rng.normal(wave(X.astype(float)), 4), "--seed", "0")
-    before, after = job.errors(test, wave(test))
-    assert [words[0] for words in job.commands] == ["allocate"]
-    assert len(job.new) == len(X)
+    X, errors = np.repeat(design(30, 1), 10, axis=0), []
+    for _ in range(5):  # in any one table, luck can outweigh a doubling
+        job = Job(cli, ["a"], X, lambda X: rng.normal(wave(X.astype(float)), 4), *flags)
+        if len(found := job.errors(test, wave(test) + 4 * shift)) > 1:  # else it was good enough
+            assert [words[0] for words in job.commands] == ["allocate"]
+            assert len(job.new) == len(X)
+            errors.append(found)
+    assert len(errors) >= 3
+    before, after = np.mean(errors, axis=0)
     assert after < before
 
 

@@ -2,7 +2,6 @@
 
 import itertools
 import re
-import shutil
 from functools import partial
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 import pytest
 
 import simkrig as sk
+from browser import CHROMIUM, CONTENTS, Tab
 from helpers import design, runs, wave
 from simkrig._analysis.assessment import assess
 from simkrig._models.curves import inputs_of
@@ -20,7 +20,6 @@ from simkrig._report.points import Box
 from simkrig._report.profiler import profiler
 from zoo import CASES
 
-CHROMIUM = shutil.which("chromium")
 pytestmark = [
     pytest.mark.slow,
     pytest.mark.skipif(not CHROMIUM, reason="needs Chromium"),
@@ -37,31 +36,9 @@ READ = """() => ({
   status: document.querySelector(".status").textContent,
 })"""
 FOCUSED = "document.activeElement.ariaLabel ?? document.activeElement.textContent"
-CONTENTS = """[...document.querySelectorAll("nav a")].map(link =>
-  [link.text, document.querySelector(link.hash + " h2").textContent])"""
 
 
-class Tab:
-    """One for the whole module, which records whatever a page fetches or complains of."""
-
-    def __init__(self, browser, folder):
-        self.page, self.faults, self.fetched = browser.new_page(), [], []
-        self.page.set_default_timeout(60_000)
-        self.page.on("pageerror", self._complain)
-        self.page.on("console", self._complain)
-        self.page.on("request", lambda request: self.fetched.append(request.url))
-        self.paths = (folder / f"{k}.html" for k in itertools.count())
-
-    def _complain(self, fault):
-        self.faults.append(str(fault))
-
-    def open(self, path, width=1280):
-        self.faults.clear()
-        self.fetched.clear()
-        self.page.set_viewport_size({"width": width, "height": 800})
-        self.page.goto(path.as_uri())
-        assert self.faults == []
-
+class ProfilerTab(Tab):
     def profile(self, model, has_optima=False):
         """Opens a page of only the profiler, since the rest of a report takes seconds."""
         box, path, count = Box(model), next(self.paths), model._core.n_outputs()
@@ -116,11 +93,8 @@ class Tab:
 
 @pytest.fixture(scope="module")
 def tab(tmp_path_factory):
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
-        offline = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-gpu"]
-        browser = driver.chromium.launch(executable_path=CHROMIUM, args=offline)
-        yield Tab(browser, tmp_path_factory.mktemp("pages"))
-        browser.close()
+    with ProfilerTab.launched(tmp_path_factory.mktemp("pages")) as opened:
+        yield opened
 
 
 def odd_inputs():

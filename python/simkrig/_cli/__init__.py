@@ -27,6 +27,7 @@ _COMMANDS = (
     "allocate",
     "suggest",
     "optimize",
+    "report",
     "propagate",
     "failure",
     "calibrate",

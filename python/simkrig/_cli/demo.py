@@ -32,6 +32,6 @@ def run(options: argparse.Namespace) -> None:
         f"{text_table(['s', 'Q', 'cost', 'lower', 'upper'], rows.tolist(), '  ')}\n\n"
         "The same steps work on your own runs:\n"
         "  simkrig demo --table > runs.csv\n"
-        "  simkrig fit runs.csv --inputs s Q --output cost -o model.json\n"
-        "  simkrig predict model.json runs.csv"
+        "  simkrig fit runs.csv --inputs s Q --output cost --nugget fit -o model.json\n"
+        "  simkrig predict model.json s=30 Q=50"
     )

@@ -8,7 +8,7 @@ The study folder gets runs.csv and each run's output; with several objectives, a
 search uses every run in it, also after a change of bounds, constraints or budget.
 
 examples:
-  simkrig optimize study.toml
+  simkrig optimize study.toml --report study.html
   simkrig optimize --bounds a=0:1 b=0:5 --budget 40 -- ./solver --speed {a} --angle {b}
   simkrig optimize --bounds s=0:60 Q=1:60 --budget 600 --replications 20 --from runs.csv \\
       -- python inventory.py {s} {Q} {seed}
@@ -29,7 +29,16 @@ from simkrig._cli.points import runs_in
 from simkrig._cli.progress import follow
 from simkrig._cli.searching import add_search_arguments, parse_constraints, search_settings
 from simkrig._cli.slopes import matched
-from simkrig._cli.solving import add_solver_arguments, files_of, outputs_of, solver_of, working_on
+from simkrig._cli.solving import (
+    add_report_argument,
+    add_solver_arguments,
+    check_report,
+    files_of,
+    outputs_of,
+    reporting,
+    solver_of,
+    working_on,
+)
 from simkrig._optimize.optimizer import Optimizer
 from simkrig._optimize.result import troubles
 from simkrig._optimize.steps import runs_to_make
@@ -92,6 +101,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="further outputs that are the first objective's slopes, one for each numeric input",
     )
     add("--json", action="store_true", help="print the result as JSON")
+    add_report_argument(parser)
     add_search_arguments(parser)
     add_solver_arguments(parser)
     add_table_arguments(parser)
@@ -230,6 +240,7 @@ def _report(study: Study, search: Search, objectives: list[str], as_json: bool) 
 
 
 def run(options: argparse.Namespace) -> None:
+    check_report(options, "-", [*options.command[:1], *options.sources])
     file = _study_file(options)
     bounds, objectives = bounds_of(options, file), _goals(options, file)
     names = [*objectives, *parse_constraints(options)]
@@ -248,7 +259,7 @@ def run(options: argparse.Namespace) -> None:
     slopes = matched(numbers, options.gradients) if options.gradients else {}
     solver = solver_of(options, file, files_of(options, file), list(bounds), outputs)
     sources = {path: _runs_from(path, options, bounds, outputs, names) for path in options.sources}
-    with working_on(options, solver) as (study, site):
+    with working_on(options, solver) as (study, site), reporting(options):
         for path, runs in sources.items():
             if added := take_in(study, runs):
                 say("note", f"took in {counted(added, 'run')} from {path}")

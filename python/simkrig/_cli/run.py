@@ -26,9 +26,12 @@ from simkrig._cli.output import check_targets, say, write_csv
 from simkrig._cli.points import points_in, seeds_in
 from simkrig._cli.progress import follow
 from simkrig._cli.solving import (
+    add_report_argument,
     add_solver_arguments,
+    check_report,
     files_of,
     outputs_of,
+    reporting,
     solver_of,
     working_on,
 )
@@ -66,6 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--replications", type=int, default=1, metavar="N", help="runs at each point")
     add("--seed", type=int, default=0, metavar="N", help="of the design and the runs (default: 0)")
     add("-o", "--save", metavar="FILE", help="write here, not to standard output")
+    add_report_argument(parser)
     add_bounds_argument(parser, "for a design")
     add_design_arguments(parser)
     add_solver_arguments(parser)
@@ -187,6 +191,7 @@ def run(options: argparse.Namespace) -> None:
     if not tables and not bounds:
         options.parser.error("give a table of points, a study file with [inputs], or --bounds")
     check_targets([options.save], [*options.files, f"{options.study}/{RECORD}"])
+    check_report(options, options.save or "-", options.files)
     names = options.output or ([] if file.outputs else [*{**file.objectives, **file.constraints}])
     outputs = outputs_of(options, file, names) or outputs_of(options, file, ["objective"])
     table = open_table(tables, options, list(bounds)) if tables else None
@@ -196,7 +201,7 @@ def run(options: argparse.Namespace) -> None:
         inputs = _inputs_of(table, options, options.program or file.command, files, taken)
     solver = solver_of(options, file, files, inputs, outputs)
     given = {} if table is None else _table_points(table, inputs, bounds, options.replications)
-    with working_on(options, solver) as (study, site):
+    with working_on(options, solver) as (study, site), reporting(options):
         given = given or {row: (x, None) for row, x in enumerate(_design(study, bounds, options))}
         copies = whole_number("--replications", options.replications, 1)
         if copies * len(given) > MOST_RUNS:

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import json
 import os
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -9,14 +10,18 @@ from pathlib import Path
 from typing import Any
 
 from simkrig._cli.cluster import connected
-from simkrig._cli.output import say
+from simkrig._cli.commands import given_flags
+from simkrig._cli.output import check_targets, say, write_text
 from simkrig._study.launching import Site
 from simkrig._study.opening import open_study
 from simkrig._study.outputs import Output
+from simkrig._study.record import COMMAND, OPTIMIZER, RECORD, TABLE
 from simkrig._study.solver import Files, Solver
 from simkrig._study.study import Conduct, Study
 from simkrig._study.study_file import StudyFile
 from simkrig._support.arrays import positive, whole_number
+from simkrig._support.errors import require
+from simkrig._support.files import replace_file
 
 _WAYS = {
     "pattern": ("REGEX", "an output is this pattern's group, or the number after it"),
@@ -109,6 +114,18 @@ def _site(options: argparse.Namespace) -> Iterator[Site]:
         yield Site(given or threads or 1, client.get_executor(pure=False), may_queue=not given)
 
 
+def _note_command(options: argparse.Namespace) -> None:
+    """So that a report can say how to go on."""
+    note = {
+        "command": options.words[0],
+        "flags": given_flags(options),
+        "program": options.words[len(options.flags) + 2 :],
+        "directory": os.getcwd(),
+        "study": options.study,
+    }
+    replace_file(Path(options.study, COMMAND), json.dumps(note) + "\n")
+
+
 @contextlib.contextmanager
 def working_on(options: argparse.Namespace, solver: Solver) -> Iterator[tuple[Study, Site]]:
     conduct = Conduct(
@@ -125,4 +142,42 @@ def working_on(options: argparse.Namespace, solver: Solver) -> Iterator[tuple[St
                 "parallel runs share one working directory, so if the solver reads or writes files "
                 "there, a run can get another's result; --folders or --template gives each its own",
             )
+        _note_command(options)
         yield study, site
+
+
+def add_report_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--report", metavar="FILE", help="at the end, write an HTML page about the study here"
+    )
+
+
+def check_report(options: argparse.Namespace, results: str, sources: Sequence[str]) -> None:
+    """Before any run is paid for. `results` is where the command's other output goes."""
+    if options.report:
+        require("matplotlib", "plot", "--report")
+        if Path(options.report).parent == Path(options.study):
+            Path(options.study).mkdir(parents=True, exist_ok=True)
+        kept = [str(Path(options.study, name)) for name in (RECORD, TABLE, OPTIMIZER)]
+        check_targets([results, options.report], sources)
+        check_targets([options.report], kept)
+
+
+@contextlib.contextmanager
+def reporting(options: argparse.Namespace) -> Iterator[None]:
+    """Also after an error, such as that every run failed: the page then says why."""
+
+    def write() -> None:
+        if options.report:
+            from simkrig._cli.study_report import page_of_folder  # slow to import
+
+            write_text(options.report, [page_of_folder(Path(options.study)).html()])
+            say("note", f"the report is in {options.report}")
+
+    try:
+        yield
+    except ValueError:
+        with contextlib.suppress(ValueError, OSError):
+            write()
+        raise
+    write()

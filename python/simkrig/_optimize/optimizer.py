@@ -1,5 +1,6 @@
 """Ask and tell."""
 
+import importlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -429,6 +430,36 @@ class Optimizer:
         return search_result(
             self._ledger, self._domain, self._surrogate(), share("level", level), self.stop_reason
         )
+
+    def report(self, path: Path, *, outputs: Sequence[str] | None = None) -> None:
+        """Writes one HTML page about the search so far, which works offline.
+
+        It opens with the result and what to do next. Then come the progress, any Pareto front, the
+        best point, the constraints, the failures and every run. It needs the `plot` extra.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file. An existing one is replaced in one step.
+        outputs : sequence of str, optional
+            What to call the objectives, and then the constrained outputs.
+
+        Raises
+        ------
+        OSError
+            The file cannot be written.
+
+        Examples
+        --------
+        >>> optimizer = sk.Optimizer({"width": (0, 3)})
+        >>> optimizer.tell([0, 1, 2, 3], [4, 1, 2, 5])
+        >>> optimizer.report("search.html", outputs=["cost"])
+        >>> from pathlib import Path
+        >>> "The least cost found is 1" in Path("search.html").read_text(encoding="utf-8")
+        True
+        """
+        # The pages lie above this layer, and are slow to import.
+        importlib.import_module("simkrig._report.study.page").write_search(self, path, outputs)
 
     def _problem(self) -> dict[str, Any]:
         return state_file.describe(self._domain, self._settings, self._template)

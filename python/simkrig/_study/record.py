@@ -20,6 +20,8 @@ from simkrig._support.journal import as_lines, entries_in
 from simkrig._tables.escapes import unescaped
 
 RECORD, TABLE, OPTIMIZER = "study.jsonl", "runs.csv", "optimizer.json"
+# Only reports read these: the last search's outputs, and the last command.
+GOALS, COMMAND = "goals.json", "last-command.json"
 OK = "ok"
 # Who chose a run's point. An imported run was made elsewhere.
 DESIGN, GIVEN, SEARCH, IMPORTED = "design", "table", "search", "imported"

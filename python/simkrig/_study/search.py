@@ -1,6 +1,7 @@
 """An optimiser that works on a study, and knows every run in it."""
 
 import contextlib
+import json
 from collections import deque
 from collections.abc import Callable, Generator, Mapping, Sequence
 from typing import Any
@@ -11,9 +12,10 @@ from simkrig._optimize.jobs import Job, Outcome, Sloped, failure_in
 from simkrig._optimize.ledger import DONE, PLANNED
 from simkrig._optimize.optimizer import Optimizer
 from simkrig._optimize.steps import Runner, drive
-from simkrig._study.record import OK, OPTIMIZER, SEARCH, Run
+from simkrig._study.record import GOALS, OK, OPTIMIZER, SEARCH, Run
 from simkrig._study.study import Study
 from simkrig._support.arrays import Array
+from simkrig._support.files import replace_file
 from simkrig._support.grouping import conflicting_point
 from simkrig._support.text import counted, listed
 
@@ -111,6 +113,12 @@ class Search:
         study.note_runs(new, *steps)
         return [study.job(self._runs[row]) for row in rows]
 
+    def _save(self) -> None:
+        names, folder = [own.name for own in self._outputs], self._study.folder
+        self.optimizer.save(folder / OPTIMIZER)
+        goals = {"outputs": names, "stop_reason": self.optimizer.stop_reason}
+        replace_file(folder / GOALS, json.dumps(goals) + "\n")
+
     def runs(self, runner: Runner, batch: int, is_asynchronous: bool) -> Generator[Run, None, None]:
         """Carries out the search, and gives each run as it ends."""
 
@@ -120,12 +128,12 @@ class Search:
                     yield job, failure_in(outcome) or self._own(np.asarray(outcome))
 
         rows = drive(self.optimizer, self._jobs_for, own_outputs, batch, is_asynchronous)
-        self.optimizer.save(self._study.folder / OPTIMIZER)
+        self._save()
         try:
             with contextlib.closing(rows):
                 yield from (self._runs[row] for row in rows)
         finally:
-            self.optimizer.save(self._study.folder / OPTIMIZER)
+            self._save()
 
     def runs_at(self, x: Any) -> list[Run]:
         """Those that gave a result at a point of the optimiser's."""
