@@ -26,7 +26,13 @@ def test_the_demo_runs_and_so_do_the_commands_that_it_suggests(cli):
     assert "90% intervals" in shown
     Path("runs.csv").write_text(cli("demo", "--table").out)
     outputs = [cli(*line.split()[1:]).out for line in shown.splitlines()[-2:]]
-    assert read_csv(outputs[-1])["cost"][0] == pytest.approx(776.4399, abs=1e-3)
+    runs = sk.read_table("runs.csv")
+    with_known_noise = sk.Kriging().fit(
+        runs[["s", "Q"]], runs["cost"], runs["deviation"] ** 2 / 5000
+    )
+    assert read_csv(outputs[-1])["cost"] == pytest.approx(
+        with_known_noise.predict([[30, 50]]), 0.01
+    )
 
 
 def test_fit_then_predict_equals_python(cli, table):
