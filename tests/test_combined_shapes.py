@@ -87,18 +87,27 @@ def test_without_projection_a_negative_model_is_rejected():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "function"),
-    [(["increasing", "convex"], lambda x: np.exp(4 * x) / 25), ("nonnegative", bump)],
+    [(["increasing", "concave"], lambda x: x / (0.2 + x)), ("nonnegative", bump)],
 )
 def test_accuracy_and_coverage_are_no_worse_than_the_plain_models(shape, function):
     points = GRID[::8]
     truth, scores = function(points), []
     for seed in range(12):
         x, y = sampled(function, 5, seed)
-        both = shaped(shape).fit(x, y), sk.StochasticKriging().fit(x, y)
+        both = shaped(shape, n_checked=15).fit(x, y), sk.StochasticKriging().fit(x, y)
         scores.append([(rmse(m.predict(points), truth), coverage(m, points, truth)) for m in both])
     (error, covered), (plain_error, plain_covered) = np.mean(scores, axis=0)
     assert error < plain_error
-    assert covered > min(plain_covered, 0.9) - 0.05
+    assert covered > min(plain_covered, 0.9) - 0.03
+
+
+def test_very_uneven_noise_does_not_pass_for_a_lack_of_convexity():
+    X = np.repeat(design(20, 2), 10, axis=0)
+    bowl = 4 * ((X - 0.4) ** 2).sum(axis=1)
+    y = bowl + 20 * np.exp(-6 * X[:, 0]) * np.random.default_rng(0).normal(size=200)
+    model = shaped("convex", max_samples=10, n_accepted=5).fit(X, y)
+    assert model.acceptance_rate_ > 0.5
+    assert rmse(model.predict(X), bowl) < 0.5 * bowl.std()
 
 
 def test_a_concave_shape_among_others_makes_the_optimum_a_maximum():

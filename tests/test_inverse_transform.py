@@ -116,6 +116,14 @@ def test_the_bootstrap_validation_and_the_optimiser_take_it():
     assert found.x[0] == pytest.approx(0.3, abs=0.01)
 
 
+def test_an_interval_without_a_limit_runs_off_the_plot():
+    ax = pytest.importorskip("matplotlib.figure").Figure().subplots()
+    model = named(theta=3000).fit(LOAD, WAIT)
+    sk.plot.slice(model, 0, ax=ax)
+    assert ax.dataLim.ymax > 900
+    assert ax.get_ylim()[1] == pytest.approx(45)
+
+
 @pytest.mark.parametrize("value", [0, -2])
 def test_it_needs_positive_runs(value):
     with pytest.raises(

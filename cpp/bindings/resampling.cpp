@@ -16,11 +16,11 @@ py::tuple refits(const Model& model, const Array& x, std::uint64_t seed, Index f
 }
 
 Array shape_samples(const std::string& settings, const Array& x, const Array& y,
-                    const NameLists& names, const py::object& basis, bool smooth, Index first,
-                    Index count) {
+                    const NameLists& names, const py::object& basis, bool may_cap_noise,
+                    Index first, Index count) {
   const Table table{view(x), view(y), {}, {}, {}, to_names(names), to_basis(basis)};
   return to_numpy(interruptible(1, 0, [&](const Query& query) {
-    return detail::draw_shape_samples(settings, table, smooth, first, count, query);
+    return detail::draw_shape_samples(settings, table, may_cap_noise, first, count, query);
   }));
 }
 
@@ -28,9 +28,9 @@ Model fit_with_sampler(const std::string& settings, const Array& x, const Array&
                        const NameLists& names, const py::object& basis,
                        const py::function& sampler) {
   const Table table{view(x), view(y), {}, {}, {}, to_names(names), to_basis(basis)};
-  const detail::ShapeSampler ask = [&sampler](bool smooth, Index first, Index count) {
+  const detail::ShapeSampler ask = [&sampler](bool may_cap_noise, Index first, Index count) {
     const WithGil gil;
-    const auto rows = call_python<Array>(sampler, smooth, first, count);
+    const auto rows = call_python<Array>(sampler, may_cap_noise, first, count);
     return Matrix(view(rows));
   };
   return interruptible(

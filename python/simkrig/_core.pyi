@@ -197,7 +197,7 @@ def draw_shape_samples(
     y: Array,
     names: _Names,
     basis: _Basis,
-    smooth: bool,
+    may_cap_noise: bool,
     first: int,
     count: int,
     /,

@@ -44,13 +44,15 @@ def _draw(
     settings: str,
     data: tuple[Array, Array, Names],
     basis: arguments.Basis | None,
-    smooth: bool,
+    may_cap_noise: bool,
     first: int,
     part: slice,
 ) -> Array:
     checked = arguments.checked_basis(basis)
     count = part.stop - part.start
-    return _core.draw_shape_samples(settings, *data, checked, smooth, first + part.start, count)
+    return _core.draw_shape_samples(
+        settings, *data, checked, may_cap_noise, first + part.start, count
+    )
 
 
 class ShapeKriging(Model):
@@ -196,8 +198,8 @@ class ShapeKriging(Model):
         basis = arguments.find_basis(self.get_params())
         settings = arguments.to_json(self._core_settings())
 
-        def sampler(smooth: bool, first: int, count: int) -> Array:
-            job = partial(_draw, settings, data, basis, smooth, first)
+        def sampler(may_cap_noise: bool, first: int, count: int) -> Array:
+            job = partial(_draw, settings, data, basis, may_cap_noise, first)
             parts = batches(count, 0)
             label, threads = f"samples from {first}", self._threads() or None
             return np.vstack(run_all(job, parts, executor, progress, label, threads))

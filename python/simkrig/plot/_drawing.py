@@ -43,11 +43,10 @@ def follow_transform(ax: Any, model: Model, output: int, *axes: str) -> None:
     scale = "log" if is_log_like or transform.name() == "inverse" else transform.name()
     if scale != "learnt" and np.nanmax(stretch) - np.nanmin(stretch) > np.log(30):
         ax.set(**{f"{axis}scale": scale for axis in axes})
-    if transform.ceiling() < np.inf:  # an interval without a limit runs off the picture
-        for axis in axes:
-            if getattr(ax, f"get_{axis}lim")()[1] > (most := 5 * np.nanmax(y)):
-                least = getattr(ax.dataLim, f"minpos{axis}")
-                ax.set(**{f"{axis}lim": (0.8 * least, most)})
+    for axis in axes:  # an interval without a limit runs off the picture
+        if getattr(ax.dataLim, f"{axis}max") > transform.ceiling():
+            least = getattr(ax.dataLim, f"minpos{axis}")
+            ax.set(**{f"{axis}lim": (0.8 * least, 5 * np.nanmax(y))})
 
 
 def thinned(count: int) -> Any:

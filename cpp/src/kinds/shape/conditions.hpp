@@ -21,10 +21,11 @@ class ShapeConditions {
   bool has_direction() const { return direction_ != 0 || !signs_.empty(); }
   bool has_curvature() const { return curvature_ != 0; }
   bool is_nonnegative() const { return is_nonnegative_; }
-  /// Convex or concave, and something more.
-  bool combines_curvature() const {
-    return has_curvature() && (has_direction() || is_nonnegative_);
+  bool is_combined() const {
+    return has_curvature() ? has_direction() || is_nonnegative_
+                           : has_direction() && is_nonnegative_;
   }
+  bool combines_curvature() const { return has_curvature() && is_combined(); }
 
   /// The orders of the matrices that make up a column of `values`, for so many numeric inputs.
   Indices orders(Index inputs) const;

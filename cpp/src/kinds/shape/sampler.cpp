@@ -23,6 +23,10 @@ constexpr Index kMostDirections = 200;
 constexpr Index kMostEffects = 10'000'000;
 // In deviations. A slope that is mended to exactly zero would dip beside the point.
 constexpr double kMendingMargin = 0.05;
+// Several shapes mend a draw at many more points, which narrows the draws and, through the margin,
+// bends them all one way. With these, 90% intervals cover about that.
+constexpr double kCombinedMargin = 0.01;
+constexpr double kCombinedAllowance = 1.4;
 // Known noise leaves less to the parameters, so it takes only this power of the Student factor.
 constexpr double kNoisyWidening = 0.3;
 // Exact runs are no draw of the process, and have chosen its kernel.
@@ -56,13 +60,15 @@ SearchPlan shape_plan(const Problem& problem, const KrigingOptions& options,
       .from(plain.hyperparameters().pack());
 }
 
-ShapeBootstrap::ShapeBootstrap(ShapeOptions options, const Table& table, bool smooth,
+ShapeBootstrap::ShapeBootstrap(ShapeOptions options, const Table& table, bool may_cap_noise,
                                Workers& workers)
     : options_(std::move(options)),
       conditions_(options_),
       has_replications_(detail::has_replications(table.x, table.y)),
-      is_projected_(smooth),
-      plain_(fit_plain(table, smooth, workers)),
+      is_projected_(options_.smooth.value_or(true)),
+      caps_noise_(may_cap_noise && is_projected_ && has_replications_ &&
+                  is_automatic(options_.model)),
+      plain_(fit_plain(table, workers)),
       problem_(sampled_problem()),
       plan_(shape_plan(*problem_, options_.model, *plain_.process)) {
   const Mat points = distinct_rows(plain_.process->runs().x);
@@ -86,14 +92,14 @@ ShapeBootstrap::ShapeBootstrap(ShapeOptions options, const Table& table, bool sm
   root_ *= spectrum.vectors.transpose();
 }
 
-ShapeBootstrap ShapeBootstrap::of(const ShapeOptions& options, const Table& table, bool smooth,
-                                  Workers& workers) {
-  ShapeBootstrap curved(options, table, smooth, workers);
+ShapeBootstrap ShapeBootstrap::of(const ShapeOptions& options, const Table& table,
+                                  bool may_cap_noise, Workers& workers) {
+  ShapeBootstrap curved(options, table, may_cap_noise, workers);
   const KrigingOptions& model = options.model;
   const InputMap& inputs = curved.problem_->inputs();
-  if (!smooth || !is_left_to_data(model) || inputs.size() != 1 || !curved.kinds().is_plain() ||
-      curved.conditions_.has_curvature() || !curved.conditions_.has_direction() ||
-      curved.has_noise()) {
+  if (!curved.is_projected_ || !is_left_to_data(model) || inputs.size() != 1 ||
+      !curved.kinds().is_plain() || curved.conditions_.has_curvature() ||
+      !curved.conditions_.has_direction() || curved.has_noise()) {
     return curved;
   }
   const auto mostly_works = [&](const ShapeBootstrap& bootstrap) {
@@ -104,7 +110,7 @@ ShapeBootstrap ShapeBootstrap::of(const ShapeOptions& options, const Table& tabl
   ShapeOptions lines = options;
   lines.model.kernel = Kernel::exponential;
   lines.model.theta.assign(inputs.n_inputs(), kStraightTheta / inputs[0].span / inputs[0].span);
-  ShapeBootstrap straight(lines, table, smooth, workers);
+  ShapeBootstrap straight(lines, table, may_cap_noise, workers);
   // The slope at an end run is half that of the extrapolation, so look just inside.
   Mat& checked = straight.checked_;
   const Index last = distinct_rows(straight.plain_.process->runs().x).rows() - 1;
@@ -139,6 +145,7 @@ Widening ShapeBootstrap::widening(Workers& workers) const {
     if (!has_noise()) own.factor = std::max(kExactAllowance * std::sqrt(student), appraisal.factor);
     own.gaps = appraisal.gaps();
   }
+  if (conditions_.is_combined()) own.factor *= kCombinedAllowance;
   return {Widens::posterior, {own}};
 }
 
@@ -147,7 +154,8 @@ const char* ShapeBootstrap::method() const {
   return is_projected_ ? "parametric and projected" : "parametric";
 }
 
-ExactFitResult ShapeBootstrap::fit_plain(const Table& table, bool smooth, Workers& workers) {
+ExactFitResult ShapeBootstrap::fit_plain(const Table& table, Workers& workers) {
+  const bool smooth = is_projected_;
   KrigingOptions& model = options_.model;
   if (!options_.signs.empty() && length(options_.signs) != table.x.cols()) {
     fail("shape has ", options_.signs.size(), " signs but there are ", table.x.cols(), " inputs");
@@ -174,9 +182,8 @@ ExactFitResult ShapeBootstrap::fit_plain(const Table& table, bool smooth, Worker
   const auto fit_with = [&](const KrigingOptions& own) {
     const StationaryRecipe recipe(own, table.x.cols(), Approximation::exact,
                                   {false, model.nugget.is_optional});
-    return smooth && has_replications_ && is_automatic(model)
-               ? fit_heeding_all(recipe, runs, model.nugget.fit, workers)
-               : recipe.fit_exactly(runs, model.nugget.fit, workers);
+    return caps_noise_ ? fit_heeding_all(recipe, runs, model.nugget.fit, workers)
+                       : recipe.fit_exactly(runs, model.nugget.fit, workers);
   };
   check_exact(model, "shape-preserving");
   ExactFitResult fit = fit_with(model);
@@ -287,7 +294,8 @@ Mat ShapeBootstrap::draw(Index first, Index count, Workers& workers) const {
     bool is_accepted = has_shape(candidate);
     if (!is_accepted && projection) {
       const Vec broken = conditions_.values(candidate.surface, mended, serial).reshaped();
-      for (const double margin : {kMendingMargin, 0.0}) {
+      for (const double margin :
+           {conditions_.is_combined() ? kCombinedMargin : kMendingMargin, 0.0}) {
         const std::optional<Vec> step = projection->step(broken, margin, longest_step());
         if (!step) continue;
         candidate = through(values + directions_ * *step, serial);

@@ -15,11 +15,13 @@ class ShapeBootstrap {
   static constexpr double kRejected = 0;
   static constexpr double kFailed = -1;
 
-  static ShapeBootstrap of(const ShapeOptions& options, const Table& table, bool smooth,
+  /// `may_cap_noise` lets the plain fit heed the noisiest points more than their noise would.
+  static ShapeBootstrap of(const ShapeOptions& options, const Table& table, bool may_cap_noise,
                            Workers& workers);
 
   /// As `method_` reports it.
   const char* method() const;
+  bool caps_noise() const { return caps_noise_; }
   const ExactFitResult& plain() const { return plain_; }
   /// What the samples are observations of.
   const ProblemPtr& problem() const { return problem_; }
@@ -35,13 +37,13 @@ class ShapeBootstrap {
     Vec packed;
   };
 
-  ShapeBootstrap(ShapeOptions options, const Table& table, bool smooth, Workers& workers);
+  ShapeBootstrap(ShapeOptions options, const Table& table, bool may_cap_noise, Workers& workers);
 
   const InputKinds& kinds() const { return plain_.process->runs().kinds; }
   bool has_noise() const;
   /// The thesis's bootstrap of replications. Otherwise samples are draws of the fitted process.
   bool is_resampled() const { return has_replications_ && !is_projected_; }
-  ExactFitResult fit_plain(const Table& table, bool smooth, Workers& workers);
+  ExactFitResult fit_plain(const Table& table, Workers& workers);
   ProblemPtr sampled_problem() const;
   /// Of the draws, since the parameters are only estimates.
   Widening widening(Workers& workers) const;
@@ -60,6 +62,7 @@ class ShapeBootstrap {
   bool has_replications_;
   /// Whether a draw that lacks the shape is moved to the nearest one that has it.
   bool is_projected_;
+  bool caps_noise_;
   Replications replications_;
   /// Of one run, at points that have only one.
   Vec single_deviation_;

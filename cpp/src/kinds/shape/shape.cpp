@@ -23,6 +23,7 @@ namespace {
 constexpr Index kRound = 100;
 // If no projection of so many works, more are not worth their cost.
 constexpr Index kMostInVain = 300;
+constexpr double kDoubtfulRate = 0.5;
 constexpr double kLeastDoubtedMisfit = 8;  // in χ²
 
 const std::vector<std::string>& rule_names() {
@@ -73,6 +74,10 @@ struct Sampled {
   Index tried = 0;
   Index failed = 0;
   std::string method;
+
+  double acceptance_rate() const {
+    return static_cast<double>(accepted.rows()) / static_cast<double>(tried);
+  }
 };
 
 using MedianPtr = std::shared_ptr<const MedianOfSurfaces>;
@@ -133,8 +138,7 @@ class ShapeState final : public ModelState {
                            {"n_samples", sampled_.tried},
                            {"n_accepted", sampled_.accepted.rows()},
                            {"n_failed", sampled_.failed},
-                           {"acceptance_rate", static_cast<double>(sampled_.accepted.rows()) /
-                                                   static_cast<double>(sampled_.tried)}});
+                           {"acceptance_rate", sampled_.acceptance_rate()}});
   }
 
   Record write() const override {
@@ -152,10 +156,10 @@ class ShapeState final : public ModelState {
   Sampled sampled_;
 };
 
-void draw_round(const ShapeBootstrap& bootstrap, bool smooth, const ShapeOptions& options,
+void draw_round(const ShapeBootstrap& bootstrap, bool may_cap_noise, const ShapeOptions& options,
                 const ShapeSampler& sampler, Sampled& sampled, Workers& workers) {
   const Index count = std::min(kRound, options.max_samples - sampled.tried);
-  const Mat rows = sampler ? to_mat(sampler(smooth, sampled.tried, count))
+  const Mat rows = sampler ? to_mat(sampler(may_cap_noise, sampled.tried, count))
                            : bootstrap.draw(sampled.tried, count, workers);
   if (rows.rows() != count || rows.cols() != bootstrap.row_size()) {
     fail("the workers' samples do not match this fit; name the kernel if their processors differ");
@@ -168,6 +172,19 @@ void draw_round(const ShapeBootstrap& bootstrap, bool smooth, const ShapeOptions
   sampled.accepted =
       stack_rows(sampled.accepted, take_rows(rows, accepted).rightCols(rows.cols() - 1));
   sampled.tried += count;
+}
+
+Sampled draw_rounds(const ShapeBootstrap& bootstrap, bool may_cap_noise,
+                    const ShapeOptions& options, const ShapeSampler& sampler, Workers& workers) {
+  Sampled sampled{
+      bootstrap.plain().process, bootstrap.problem(), Mat(0, bootstrap.row_size() - 1), 0, 0,
+      bootstrap.method()};
+  const bool smooth = options.smooth.value_or(true);
+  while (sampled.accepted.rows() < options.n_accepted && sampled.tried < options.max_samples) {
+    draw_round(bootstrap, may_cap_noise, options, sampler, sampled, workers);
+    if (smooth && sampled.accepted.rows() == 0 && sampled.tried >= kMostInVain) break;
+  }
+  return sampled;
 }
 
 void warn_of_sampling(Report& report, const Sampled& sampled, Index wanted) {
@@ -209,13 +226,18 @@ StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sam
   check_one_output(table.x, table.y, table.names);
   const ShapeOptions options = read_shape_options(info.settings, info.names, table.basis);
   const bool smooth = options.smooth.value_or(true);
-  const ShapeBootstrap bootstrap = ShapeBootstrap::of(options, table, smooth, workers);
-  Sampled sampled{
-      bootstrap.plain().process, bootstrap.problem(), Mat(0, bootstrap.row_size() - 1), 0, 0,
-      bootstrap.method()};
-  while (sampled.accepted.rows() < options.n_accepted && sampled.tried < options.max_samples) {
-    draw_round(bootstrap, smooth, options, sampler, sampled, workers);
-    if (smooth && sampled.accepted.rows() == 0 && sampled.tried >= kMostInVain) break;
+  ShapeBootstrap bootstrap = ShapeBootstrap::of(options, table, true, workers);
+  Sampled sampled = draw_rounds(bootstrap, true, options, sampler, workers);
+  // Capped noise can pass for wiggles of the response, whose draws then lie far from the shape.
+  const bool is_doubtful = bootstrap.caps_noise() && sampled.acceptance_rate() < kDoubtfulRate;
+  const bool tries_again = is_doubtful && (sampled.accepted.rows() == 0 || !options.also.empty());
+  if (tries_again) {
+    ShapeBootstrap uncapped = ShapeBootstrap::of(options, table, false, workers);
+    Sampled second = draw_rounds(uncapped, false, options, sampler, workers);
+    if (second.acceptance_rate() > sampled.acceptance_rate()) {
+      bootstrap = std::move(uncapped);
+      sampled = std::move(second);
+    }
   }
   if (sampled.accepted.rows() == 0) {
     fail("none of the ", sampled.tried, " bootstrap models was accepted (", sampled.failed,
@@ -225,6 +247,11 @@ StatePtr fit_sampled(ModelInfo info, const Table& table, const ShapeSampler& sam
   info.transforms = {transform_for(options.model.transform)};
   info.report = bootstrap.plain().report;
   warn_of_sampling(info.report, sampled, options.n_accepted);
+  if (is_doubtful && !tries_again) {
+    info.report.warnings.emplace_back(
+        "most draws lay far from the shape, so the intervals may be too short; check the shape, or "
+        "name a kernel if some points are much noisier than others");
+  }
   const MedianPtr median = median_of(options, sampled, workers);
   if (smooth) warn_of_misfit(info.report, *sampled.plain, *median, workers);
   return std::make_shared<ShapeState>(std::move(info), options.model, std::move(sampled), median);
@@ -257,13 +284,13 @@ Matrix in_user_units(const Model& model, Mat values, Index columns) {
 
 extern const Kind kShape{"shape", fit_on_own_threads, read_shape};
 
-Matrix draw_shape_samples(const std::string& settings, const Table& table, bool smooth, Index first,
-                          Index count, const Control& control) {
+Matrix draw_shape_samples(const std::string& settings, const Table& table, bool may_cap_noise,
+                          Index first, Index count, const Control& control) {
   check_one_output(table.x, table.y, table.names);
   Workers workers(control);
   const ShapeBootstrap bootstrap =
       ShapeBootstrap::of(read_shape_options(parse_settings(settings), table.names, table.basis),
-                         table, smooth, workers);
+                         table, may_cap_noise, workers);
   return to_matrix(bootstrap.draw(first, count, workers));
 }
 
