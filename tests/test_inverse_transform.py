@@ -77,7 +77,12 @@ def test_a_prediction_past_the_pole_is_warned_of():
         lambda **own: sk.StochasticKriging(kernel="matern52", **own),
         lambda **own: sk.MultiKriging(kernel="matern52", **own),
         lambda **own: sk.RobustKriging(model=sk.Kriging(kernel="matern52", **own), rho=0.01),
-        lambda **own: sk.ShapeKriging(model=sk.Kriging(kernel="matern52", **own), random_state=0),
+        lambda **own: sk.ShapeKriging(
+            model=sk.Kriging(kernel="matern52", **own),
+            n_accepted=20,
+            max_samples=20,
+            random_state=0,
+        ),
         lambda **own: sk.CurveKriging(kernel="matern52", **own),
     ],
 )
@@ -122,6 +127,8 @@ def test_an_interval_without_a_limit_runs_off_the_plot():
     sk.plot.slice(model, 0, ax=ax)
     assert ax.dataLim.ymax > 900
     assert ax.get_ylim()[1] == pytest.approx(45)
+    held_out = sk.plot.leave_one_out(model, ax=ax.figure.add_subplot())
+    assert (held_out.get_xscale(), held_out.get_yscale()) == ("log", "log")
 
 
 @pytest.mark.parametrize("value", [0, -2])

@@ -81,6 +81,36 @@ TEST_CASE("quantiles and several outputs take replications, and share out furthe
   }
 }
 
+TEST_CASE("error sizes, combined shapes and the inverse transform have typed options") {
+  const Mat x = uniform_points(12, 1);
+  const Vec y = bowl(x);
+  const Vec sizes = Vec::LinSpaced(12, 0.1, 0.5);
+  RobustOptions robust;
+  robust.max_rc = 0.08;
+  const Model sized = RobustKriging::fit_with_error_sizes(x, y, sizes, robust);
+  const Vec rc = (to_mat(sized.weights(x)) * sizes.asDiagonal()).rowwise().norm();
+  CHECK_CLOSE(to_vec(sized.robustness(x).rc), rc, 1e-10);
+  CHECK(rc.maxCoeff() == doctest::Approx(0.08));
+  CHECK_THROWS_AS(RobustKriging::fit_with_error_sizes(x, y, Vec(-sizes), robust), Error);
+
+  ShapeOptions shape;
+  shape.signs = {1};
+  shape.also = {Shape::convex, Shape::nonnegative};
+  shape.max_samples = 10;
+  const ShapeKriging shaped = ShapeKriging::fit(x, y, shape);
+  CHECK(shaped.settings().find(R"([[1],"convex","nonnegative"])") != std::string::npos);
+  shape.also.push_back(Shape::concave);
+  CHECK_THROWS_AS(ShapeKriging::fit(x, y, shape), Error);
+
+  IntrinsicOptions intrinsic;
+  intrinsic.covariance = Generalised::integrated_exponential;
+  intrinsic.order = {2};
+  intrinsic.transform = Transform::inverse;
+  const Model inverse = Model::from_json(IntrinsicKriging::fit(x, y, intrinsic).to_json());
+  CHECK(inverse.transform() == Transform::inverse);
+  CHECK_CLOSE(to_vec(inverse.predict(x)), y, 1e-5);
+}
+
 TEST_CASE("every kind is validated, and knows a point outside its runs") {
   Mat points(2, 2);
   points << 0.5, 0.5, 0.5, 1.5;

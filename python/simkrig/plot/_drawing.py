@@ -44,7 +44,7 @@ def follow_transform(ax: Any, model: Model, output: int, *axes: str) -> None:
     if scale != "learnt" and np.nanmax(stretch) - np.nanmin(stretch) > np.log(30):
         ax.set(**{f"{axis}scale": scale for axis in axes})
     for axis in axes:  # an interval without a limit runs off the picture
-        if getattr(ax.dataLim, f"{axis}max") > transform.ceiling():
+        if getattr(ax.dataLim, f"{axis}1") > transform.ceiling():
             least = getattr(ax.dataLim, f"minpos{axis}")
             ax.set(**{f"{axis}lim": (0.8 * least, 5 * np.nanmax(y))})
 
