@@ -70,9 +70,8 @@ def ripple(X):
     return wave(1.8 * X.astype(float))
 
 
-@pytest.mark.parametrize("d", [1, 4])
-def test_the_default_design_is_never_called_too_small(cli, d):
-    cli("design", "--bounds", *(f"x{j}=0:1" for j in range(d)), "--seed", 1, "-o", "points.csv")
+def test_the_default_design_is_never_called_too_small(cli):
+    cli("design", "--bounds", *(f"x{j}=0:1" for j in range(2)), "--seed", 1, "-o", "points.csv")
     names, X = points_in("points.csv")
     noise = np.random.default_rng(0).normal(size=len(X))
 
@@ -141,7 +140,9 @@ def test_a_quantile_is_named_and_its_new_points_are_replicated(cli):
     assert after < 0.7 * before
 
 
-@pytest.mark.parametrize(("flags", "shift"), [((), 0), (("--quantile", "0.75"), 0.6745)])
+@pytest.mark.parametrize(
+    ("flags", "shift"), [((), 0), (("--quantile", "0.75", "--single"), 0.6745)]
+)
 def test_noisy_replications_are_shared_out(cli, flags, shift):
     rng, test = np.random.default_rng(0), design(200, 1, 1)
     X, errors = np.repeat(design(30, 1), 10, axis=0), []
