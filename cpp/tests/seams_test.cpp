@@ -100,7 +100,8 @@ TEST_CASE("every transform's derivatives and moments follow from its inverse") {
   std::vector<TransformPtr> transforms{identity_transform(), learnt_warp(-8, 16, 3),
                                        learnt_warp(-8, 16, -2)};
   for (const std::string& name : transform_names()) {
-    transforms.push_back(fitted_transform(read_transform(name), Vec(Vec::Constant(1, -20))));
+    // Any ceiling then lies within a deviation of the law below.
+    transforms.push_back(fitted_transform(read_transform(name), Vec(Vec::Constant(1, -10))));
   }
   for (const TransformPtr& transform : transforms) {
     CAPTURE(transform_to_json(*transform));

@@ -58,7 +58,11 @@ def _with_logarithm(model: Model, output: int) -> Any:
     given = settings.get("transform")
     each = list(given) if isinstance(given, list) else [given] * count
     is_positive = np.nanmin(model._observed()[:, output]) > 0
-    if each[output] or not is_positive or "transform" not in model._defaults():
+    if (
+        each[output] not in (None, "inverse")
+        or not is_positive
+        or "transform" not in model._defaults()
+    ):
         return None
     if "measure" in settings:  # the levels of a quantile model share their runs
         return "log" if settings["measure"] == "quantile" and model._core.y().min() > 0 else None

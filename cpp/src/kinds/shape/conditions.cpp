@@ -1,6 +1,7 @@
 #include "kinds/shape/conditions.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "covariance/kernels.hpp"
 #include "data/cell_centres.hpp"
@@ -55,7 +56,7 @@ void read_shapes(const Record& setting, ShapeOptions& options) {
     options.shape = words.front();
     words.erase(words.begin());
   }
-  options.also = words;
+  options.also = std::move(words);
 }
 
 ShapeConditions::ShapeConditions(const ShapeOptions& options) : signs_(options.signs) {
@@ -168,7 +169,7 @@ Mat boundary_points(const Mat& x, const InputKinds& kinds, Index count) {
   }
   const Index d = length(numbers);
   if (d == 0 || count == 0) return Mat(0, x.cols());
-  const Index corners = std::min(count, Index{1} << std::min<Index>(d, 20));
+  const Index corners = d > 20 ? count : std::min(count, static_cast<Index>(std::exp2(d)));
   Mat points = cell_centres(x, kinds, corners + count, 2);
   const auto move = [&](Index i, Index j, Index side) {
     const auto own = x.col(numbers[j]);
@@ -177,7 +178,9 @@ Mat boundary_points(const Mat& x, const InputKinds& kinds, Index count) {
   Random random(0, 3);
   const bool has_every_corner = corners < count;
   for (Index i = 0; i < corners; ++i) {
-    for (Index j = 0; j < d; ++j) move(i, j, has_every_corner ? (i >> j) % 2 : random.below(2));
+    for (Index j = 0, digits = i; j < d; ++j, digits /= 2) {
+      move(i, j, has_every_corner ? digits % 2 : random.below(2));
+    }
   }
   for (Index i = 0; i < count; ++i) move(corners + i, i % d, i / d % 2);
   return distinct_rows(points);
