@@ -195,8 +195,8 @@ def _known_parameter_errors(model: Model, points: Array, count: int, seed: int) 
     each = [law.predict_with_std(points, g, threads, False) for g in range(law.n_outputs())]
     mean, std = (np.column_stack(part).reshape(-1, 1) for part in zip(*each, strict=True))
     if len(mean) > _JOINT_POINTS:
-        return std * np.random.default_rng(seed).normal(size=(count, len(mean))).T
-    return law.sample(points, count, seed, threads) - mean
+        return np.asarray(std * np.random.default_rng(seed).normal(size=(count, len(mean))).T)
+    return np.asarray(law.sample(points, count, seed, threads) - mean)
 
 
 def bootstrap(

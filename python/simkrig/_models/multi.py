@@ -51,10 +51,6 @@ class MultiKriging(Allocating):
     nugget : float, "fit", "auto" or a sequence of them, default 0.0
         The noise variance; "fit" estimates it, and "auto" does so only if the runs show noise. One
         for all outputs, or one for each.
-    noise : {None, "smoothed", "sample"}, default None
-        Takes rows with equal inputs as runs of one point, and models each output's noise as
-        `StochasticKriging` does. It takes no `nugget` or `outliers`. Without those, None means
-        "smoothed" if a fifth of the runs repeat a point, and some with another result.
     outliers : {None, "auto"}, default None
         "auto" leaves out a value that lies far from what all the others predict, unless its neighbours
         bear it out. `outliers_` and a warning name it.
@@ -72,6 +68,10 @@ class MultiKriging(Allocating):
         quota. The result does not depend on it.
     random_state : int or numpy.random.Generator, optional
         Picks the search's extra starts. A fit is repeatable without it.
+    noise : {None, "smoothed", "sample"}, default None
+        Takes rows with equal inputs as runs of one point, and models each output's noise as
+        `StochasticKriging` does. It takes no `nugget` or `outliers`. Without those, None means
+        "smoothed" if a fifth of the runs repeat a point, and some with another result.
 
     Attributes
     ----------

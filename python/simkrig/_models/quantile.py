@@ -108,12 +108,6 @@ class QuantileKriging(Allocating):
     quantile : float or sequence of float, default 0.9
         The probability, strictly between 0 and 1. Up to 40 rising ones give an output each, named
         as in "wait_q0.9", with results shaped as for `MultiKriging`. Their predictions never cross.
-    measure : {"quantile", "cvar"}, default "quantile"
-        "cvar" models the conditional value at risk: the mean of the runs beyond the quantile. That
-        is the upper tail for a probability of 0.5 or more, and the lower tail below.
-    transform : {None, "log", "logit", "inverse"}, default None
-        Models the quantile of the transformed runs, and undoes that. "log" suits noise that grows
-        with the output, as in a queue; `predict_mean` is then the geometric mean. Not with "cvar".
     joint : bool, default True
         Model the mean too, as quantile = ρ · mean + a process of its own. `weights` then has a last
         axis for the sample quantiles and the sample means.
@@ -155,6 +149,12 @@ class QuantileKriging(Allocating):
     random_state : int or numpy.random.Generator, optional
         Deals the runs into sections, and picks the search's extra starts. A fit is repeatable
         without it.
+    measure : {"quantile", "cvar"}, default "quantile"
+        "cvar" models the conditional value at risk: the mean of the runs beyond the quantile. That
+        is the upper tail for a probability of 0.5 or more, and the lower tail below.
+    transform : {None, "log", "logit", "inverse"}, default None
+        Models the quantile of the transformed runs, and undoes that. "log" suits noise that grows
+        with the output, as in a queue; `predict_mean` is then the geometric mean. Not with "cvar".
 
     Attributes
     ----------

@@ -2,6 +2,7 @@
 
 from typing import TypeVar
 
+import numpy  # noqa: F401 - before its parts, as another thread may be importing it
 from numpy.typing import ArrayLike
 
 from simkrig._models import arguments

@@ -31,7 +31,7 @@ _KINDS = (
 def _process_settings(model: Model) -> dict[str, Any]:
     """Those of the model inside, if it has one."""
     if isinstance(model, RobustKriging):
-        return (model.get_params()["model"] or Kriging()).get_params()  # type: ignore[no-any-return]
+        return (model.get_params()["model"] or Kriging()).get_params()
     return model.get_params()
 
 
