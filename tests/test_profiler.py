@@ -35,6 +35,12 @@ READ = """() => ({
   texts: [...document.querySelectorAll(".readout data")].map(own => own.textContent),
   status: document.querySelector(".status").textContent,
 })"""
+# A locator costs more than a small page does, so the test of every kind does without.
+MOVE = """([j, sort, value]) => {
+  const control = document.querySelector(`.control[data-input="${j}"] [type=${sort}]`);
+  control.value = value;
+  control.dispatchEvent(new Event(sort === "range" ? "input" : "change"));
+}"""
 FOCUSED = "document.activeElement.ariaLabel ?? document.activeElement.textContent"
 
 
@@ -45,7 +51,7 @@ class ProfilerTab(Tab):
         best = [own for g in range(count) for own in extremes(box, g)] if has_optima else []
         section = profiler(box, profiled(model, count), box.middle(), best, None)
         path.write_text(page("", "", "", [section]), encoding="utf-8")
-        self.open(path)
+        self.open(path, 700)
 
     def control(self, j, sort="[type=range]"):
         return self.page.locator(f'.control[data-input="{j}"] {sort}')
@@ -122,6 +128,12 @@ def with_slopes():
     return sk.Kriging(kernel="matern52").fit(X, np.sin(3 * X).sum(1), gradients=3 * np.cos(3 * X))
 
 
+def never_negative():
+    X = np.repeat(design(10, 2), 20, axis=0)
+    y = X[:, 0] ** 2 * np.random.default_rng(0).exponential(size=len(X))
+    return CASES["shape"].model(shape="nonnegative").fit(X, y)
+
+
 def pass_or_fail():
     X = np.repeat(design(12, 2), 15, axis=0)
     return sk.fit(X, 1.0 * (np.random.default_rng(0).random(len(X)) < X[:, 0]))
@@ -130,11 +142,13 @@ def pass_or_fail():
 # These have no formula, and are tested further down.
 STORED = ("approximate", "robust-bounded")
 LIVE = {name: case.fitted for name, case in CASES.items() if name not in STORED} | {
-    own.__name__: own for own in (odd_inputs, with_gaps, on_a_grid, with_slopes, pass_or_fail)
+    own.__name__: own
+    for own in (odd_inputs, with_gaps, on_a_grid, with_slopes, never_negative, pass_or_fail)
 }
 for order, law in enumerate(["gaussian", "exponential", "gaussian"]):
     own = sk.IntrinsicKriging(covariance=f"integrated_{law}", order=order)
     LIVE[f"{law} of order {order}"] = partial(own.fit, *runs())
+LIVE["quantiles"] = partial(CASES["quantile"].fitted, quantile=[0.85, 0.9])
 LIVE["powers"] = lambda: sk.Kriging(kernel="power_exponential", trend="quadratic").fit(*runs())
 
 
@@ -142,13 +156,11 @@ LIVE["powers"] = lambda: sk.Kriging(kernel="power_exponential", trend="quadratic
 def test_the_controls_give_the_librarys_answers(tab, name):
     model = LIVE[name]()
     tab.profile(model)
-    assert tab.page.locator(".notice").count() == 0
+    assert tab.page.evaluate("document.querySelector('.notice')") is None
     seen = [tab.agrees(model)]
-    for j, place in ((0, 93), (1, 7)):
-        tab.control(j).fill(str(place))
+    for move in ([0, "range", 93], [1, "range", 7], [0, "number", 2 * model.X_[:, 0].max()]):
+        tab.page.evaluate(MOVE, move)
         seen.append(tab.agrees(model))
-    tab.type(0, 2 * model.X_[:, 0].max())
-    seen.append(tab.agrees(model))
     assert len(np.unique(seen, axis=0)) == 4
     assert model.extrapolation(seen[-1][None]).min() > 1
 

@@ -6,7 +6,7 @@
 class LiveModel {
   constructor(data) {
     this.count = data.count;
-    this.steps = data.order.length < 3 ? 120 : 40;
+    this.steps = data.order.length < 3 ? 120 : data.order.length < 7 ? 40 : 28; // by a slice's width
   }
 
   at(x) {
@@ -190,7 +190,7 @@ class Column {
 class Row {
   constructor(given, level) {
     Object.assign(this, given);
-    this.range = this.axis = new Axis(this.low, this.high, this.log);
+    this.range = new Axis(this.low, this.high, this.log);
     this.box = element("div", "readout");
     this.box.dataset.output = this.output;
     this.numbers = {};
@@ -200,6 +200,11 @@ class Row {
     this.ticks = element("div", "ticks up");
     words.append(Object.assign(element("b", "", this.name), {title: this.name}), this.numbers.mean, interval);
     this.box.append(words, this.ticks);
+  }
+
+  use(axis) {
+    this.axis = axis;
+    label(this.ticks, axis.ticks(3), "bottom");
   }
 
   // A far prediction or a wide interval is cut off, so that it does not flatten all the slices.
@@ -275,7 +280,7 @@ class Profiler {
   }
 
   jump(x) {
-    for (const row of this.rows) row.axis = row.range;
+    for (const row of this.rows) row.use(row.range);
     this.settle(x);
   }
 
@@ -327,9 +332,9 @@ class Profiler {
     let hasGrown = false;
     for (const row of this.rows) {
       const axis = row.axis.holding(answers.flatMap(own => row.toHold(own[row.output])), 0.05);
-      hasGrown ||= axis !== row.axis;
-      row.axis = axis;
-      label(row.ticks, axis.ticks(3), "bottom");
+      if (axis === row.axis) continue;
+      row.use(axis);
+      hasGrown = true;
     }
     return hasGrown;
   }

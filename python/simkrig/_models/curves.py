@@ -439,6 +439,9 @@ class CurveKriging(Estimator):
         --------
         >>> X = np.linspace(1, 2, 12)
         >>> sk.CurveKriging().fit(X, np.exp(-np.outer(X, [0, 1, 2]))).report("decay.html")
+        >>> from pathlib import Path
+        >>> "The model predicts y" in Path("decay.html").read_text(encoding="utf-8")
+        True
         """
         write_report("curves", self, path)
 

@@ -702,6 +702,9 @@ class Model(CoreHolder):
         --------
         >>> X = np.linspace(0, 3, 10)
         >>> sk.Kriging().fit(X, np.sin(X)).report("sine.html")
+        >>> from pathlib import Path
+        >>> "The model predicts y" in Path("sine.html").read_text(encoding="utf-8")
+        True
         """
         write_report("model", self, path)
 

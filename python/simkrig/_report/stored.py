@@ -11,7 +11,7 @@ from simkrig._analysis.variation import with_column
 from simkrig._report.points import Box, where_possible
 from simkrig._support.arrays import Array
 
-_GRID_STEPS, _LINE_STEPS = (101, 41, 21, 11, 9, 7), (21, 11)
+_GRID_STEPS, _LINE_STEPS = (41, 21, 11, 9, 7), (21, 11)
 _MOST_NUMBERS = 250_000  # about 2.5 MB
 _MOST_EXACT_RUNS, _MOST_FLOPS = 5000, 5e10
 
