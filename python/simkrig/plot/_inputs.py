@@ -13,7 +13,7 @@ from simkrig.plot._drawing import label_text
 def _name_levels(axis: Any, labels: list[str]) -> None:
     """Ticks at 0, 1, 2…; slanted or thinned out if there is little room."""
     step = -(-len(labels) // 25)
-    is_crowded = axis.axis_name == "x" and sum(map(len, labels)) > 36
+    is_crowded = axis.axis_name == "x" and len(labels) * max(map(len, labels)) > 32
     slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
     texts = [label_text(label if len(label) <= 16 else label[:15] + "…") for label in labels]
     axis.set_ticks(range(0, len(labels), step), texts[::step], **slant)

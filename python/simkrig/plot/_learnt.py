@@ -47,8 +47,10 @@ def level_places(name: str, labels: Sequence[str], places: Array, ax: Any) -> An
     ax.plot(*places[:2], "o", color=BLUE)
     ax.set_aspect("equal", "datalim")
     ax.margins(0.2)
-    for k, (label, place) in enumerate(zip(labels, places[:2].T, strict=True)):
-        offset = (5, 4) if k % 2 else (5, -10)  # levels that are alike lie together
+    points = places[:2].T
+    for label, place in zip(labels, points, strict=True):
+        nearest = points[np.argsort(np.linalg.norm(points - place, axis=1))[1]]
+        offset = (5, 3) if place[1] > nearest[1] else (5, -9)  # away from a level that is alike
         ax.annotate(label_text(label), place, offset, textcoords="offset points", fontsize="small")
     return ax
 
