@@ -137,8 +137,8 @@ DIFFERENCES = [
         "and the best x1 in 10; the bootstrap's gain on the classic optimum is not significant. The "
         "thesis's one sample has its least value at 303, above all of ours and near the "
         "polynomial's mean of 298, so we conjecture that its fit was flat between the points. "
-        "`ShapeKriging`'s defaults accept no model in 26 of the 40 samples, which is a limit of "
-        "ours. With 1/71 of the noise, the thesis's method covers the value in 32 samples and the "
+        "`ShapeKriging`'s defaults, which allow for the noise, cover the value in 34 samples and x1 "
+        "in 30. With 1/71 of the noise, the thesis's method covers the value in 32, and the "
         "defaults in 39.",
     ),
     Difference(
@@ -175,14 +175,14 @@ DIFFERENCES = [
         "conjecture that its designs decided the matter.",
     ),
     Difference(
-        "The two-stage algorithms do not tie",
-        {"ego-two-stage": "no"},
-        "By its own lowest sample mean, the variant is significantly ahead at most steps on all "
-        "four functions. That is mostly luck in the noise, which the original's allocation removes "
-        "by running the best points again. By the true value, the variant leads only on Gramacy "
-        "and Lee's function, and the original leads at 40% to 60% of the steps on the others. We do "
-        "not know why the thesis has a tie. One departure is ours: a new point gets no allocated "
-        "runs until the next step, so in the last steps one with few runs can win by chance.",
+        "The two-stage algorithms seldom tie",
+        {"ego-two-stage": "partly"},
+        "They tie only on Ackley-5, where we make 20 searches and the thesis 50. By its own lowest "
+        "sample mean, the variant is significantly ahead at most steps on the other three. That is "
+        "mostly luck in the noise, which the original's allocation removes by running the best "
+        "points again. By the true value, the variant leads only on Gramacy and Lee's function; "
+        "the original leads at 21 of 40 steps on the camel, and at 13 of 35 on Hartmann-3. The "
+        "thesis leaves open which value it plots, and we do not know why it has a tie.",
     ),
 ]
 
