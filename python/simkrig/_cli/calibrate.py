@@ -72,8 +72,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="allow for the simulation being wrong, by this much or by a size that is learnt",
     )
     add("--level", type=float, default=0.9, help="of the intervals (default: 0.9)")
-    add("--samples", type=int, default=4000, metavar="N", help="default: 4,000")
-    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add(
+        "--samples",
+        type=int,
+        default=4000,
+        metavar="N",
+        help="draws of the inputs to keep (default: 4,000)",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="for anything random (default: 0)")
     add("-o", "--save", metavar="FILE", help="write the posterior's samples here, as CSV")
     add("--json", action="store_true", help="print the results as JSON")
     add_plot_argument(parser)

@@ -60,7 +60,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--save", metavar="FILE", help="write the model here")
     add("--components", type=int, metavar="N", help="default: as many as lower the held-out error")
     add("--transform", choices=_core.transform_names(), help="of every value")
-    add("--threads", type=int, metavar="N", help="default: every processor allowed")
+    add(
+        "--threads",
+        type=int,
+        metavar="N",
+        help="the most to use (default: every processor allowed)",
+    )
     add("--json", action="store_true", help="print the results as JSON")
     add_plot_argument(parser)
     add_table_arguments(parser)

@@ -39,7 +39,12 @@ _METHODS = {
 def add_design_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-n", "--points", type=int, metavar="N", help="how many (default: ten for each input)")
-    add("--method", choices=list(_METHODS), default="maximin-lhs", help="default: maximin-lhs")
+    add(
+        "--method",
+        choices=list(_METHODS),
+        default="maximin-lhs",
+        help="how the points are spread (default: maximin-lhs)",
+    )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -46,7 +46,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--model", metavar="FILE", help="a saved model, in place of a simulator")
     add_law_arguments(parser)
     add("--output", metavar="NAME", help="the output that may fail")
-    add("--threshold", type=float, default=0.0, metavar="VALUE", help="default: 0")
+    add(
+        "--threshold",
+        type=float,
+        default=0.0,
+        metavar="VALUE",
+        help="where failure begins (default: 0)",
+    )
     add("--above", action="store_true", help="it fails at or above the threshold instead")
     add("--budget", type=int, default=200, metavar="N", help="the most runs (default: 200)")
     add("--initial", type=int, metavar="N", help="runs before the first fit (default: 2d + 10)")
@@ -58,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the model's error, as a share (default: 0.1)",
     )
     add("--level", type=float, default=0.9, help="of the interval (default: 0.9)")
-    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--seed", type=int, default=0, metavar="N", help="for anything random (default: 0)")
     add("--json", action="store_true", help="print the result as JSON")
     add_plot_argument(parser)
     add_solver_arguments(parser)

@@ -73,8 +73,22 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
         "approximation",
         {"choices": ("auto", "exact", "vecchia"), "help": "default: vecchia past 5,000 points"},
     ),
-    ("--objective", "objective", {"choices": ("reml", "ml", "loo"), "help": "default: reml"}),
-    ("--optimizer", "optimizer", {"choices": ("auto", "hooke-jeeves"), "help": "default: auto"}),
+    (
+        "--objective",
+        "objective",
+        {
+            "choices": ("reml", "ml", "loo"),
+            "help": "fit by restricted likelihood (default), likelihood, or leave-one-out error",
+        },
+    ),
+    (
+        "--optimizer",
+        "optimizer",
+        {
+            "choices": ("auto", "hooke-jeeves"),
+            "help": "the search for parameters: with gradients (default), or without",
+        },
+    ),
     (
         "--nugget",
         "nugget",
@@ -106,7 +120,10 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
     (
         "--noise",
         "noise",
-        {"choices": ("smoothed", "sample"), "help": "for replications (default: smoothed)"},
+        {
+            "choices": ("smoothed", "sample"),
+            "help": "of replications: from a model of the variance (default), or each point's own",
+        },
     ),
     (
         "--quantile",
@@ -142,7 +159,10 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
     (
         "--errors",
         "errors",
-        {"choices": ("additive", "multiplicative"), "help": "robust (default: additive)"},
+        {
+            "choices": ("additive", "multiplicative"),
+            "help": "robust: errors of one size (default), or in proportion to the output",
+        },
     ),
     (
         "--variogram",
@@ -166,7 +186,10 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
     (
         "--distance",
         "distance",
-        {"choices": ("auto", "euclidean", "scaled"), "help": "variogram (default: auto)"},
+        {
+            "choices": ("auto", "euclidean", "scaled"),
+            "help": "variogram: in the inputs' units, or over their ranges (default: auto)",
+        },
     ),
     ("--order", "order", {"type": _number_or_word, "help": "intrinsic: 0, 1, 2 or auto (default)"}),
     (
@@ -186,12 +209,19 @@ _SETTINGS: list[tuple[str, str, dict[str, Any]]] = [
             "several as in increasing,convex",
         },
     ),
-    ("--shape-rule", "rule", {"choices": ("strict", "count"), "help": "default: strict"}),
+    (
+        "--shape-rule",
+        "rule",
+        {
+            "choices": ("strict", "count"),
+            "help": "the shape must hold at every point checked (default), or at as many as in the plain fit",
+        },
+    ),
     ("--seed", "random_state", {"type": int, "metavar": "N", "help": "for anything random"}),
     (
         "--threads",
         "n_threads",
-        {"type": int, "metavar": "N", "help": "default: every processor allowed"},
+        {"type": int, "metavar": "N", "help": "the most to use (default: every processor allowed)"},
     ),
 ]
 _COLUMNS = {

@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("model", help="a file from 'simkrig fit -o' or 'simkrig curves -o'")
     add_law_arguments(parser)
     add("--output", metavar="NAME", help="one of several outputs (default: the first)")
-    add("--quantiles", **numbers, metavar="Q", help="default: 0.05 0.5 0.95")
+    add("--quantiles", **numbers, metavar="Q", help="of the output (default: 0.05 0.5 0.95)")
     add("--above", **numbers, default=[], metavar="VALUE", help="give the chance of passing this")
     add(
         "--below",
@@ -50,8 +50,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sobol", action="store_true", help="give each input's share of the variance")
     add("--new-run", action="store_true", help="include the noise of a run")
     add("--level", type=float, default=0.9, help="of the intervals (default: 0.9)")
-    add("--samples", type=int, metavar="N", help="default: 65,536, or 4,096 for curves")
-    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add(
+        "--samples",
+        type=int,
+        metavar="N",
+        help="draws of the inputs (default: 65,536, or 4,096 for curves)",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="for anything random (default: 0)")
     add("--json", action="store_true", help="print the results as JSON")
     add_plot_argument(parser)
 

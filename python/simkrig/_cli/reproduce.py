@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("names", nargs="*", metavar="NAME", help="experiments, or 'all'")
     add("--list", action="store_true", help="list the experiments")
     add("--quick", action="store_true", help="few macro-replications")
-    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--seed", type=int, default=0, metavar="N", help="for anything random (default: 0)")
     add("--csv", metavar="FILE", help="also write the rows here")
     add("--figures", metavar="FOLDER", help="draw the figures here, as NAME.png")
     add_cluster_arguments(parser, "for the macro-replications")

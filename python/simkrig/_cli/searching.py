@@ -38,7 +38,7 @@ def add_search_arguments(parser: argparse.ArgumentParser, default_bounds: str = 
         "--criterion",
         choices=criteria.NAMES,
         default="auto",
-        help="default: ei, or aei for random output",
+        help="how the next point is chosen (default: ei, or aei for random output)",
     )
     add("--noisy", action="store_true", help="the output is random")
     add("--replications", type=int, default=1, metavar="N", help="runs at each point")
@@ -56,7 +56,7 @@ def add_search_arguments(parser: argparse.ArgumentParser, default_bounds: str = 
         choices=_core.transform_names(),
         help="model the logarithm of a positive output",
     )
-    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--seed", type=int, default=0, metavar="N", help="for anything random (default: 0)")
 
 
 def parse_constraints(options: argparse.Namespace) -> dict[str, tuple[float, float]]:

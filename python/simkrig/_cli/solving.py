@@ -41,7 +41,12 @@ def add_solver_arguments(parser: argparse.ArgumentParser) -> None:
     for way, (metavar, explanation) in _WAYS.items():
         add(f"--{way}", **several, metavar=f"NAME[@FILE]={metavar}", help=explanation)
     add = parser.add_argument_group("running").add_argument
-    add("--study", default="simkrig-study", metavar="FOLDER", help="default: simkrig-study")
+    add(
+        "--study",
+        default="simkrig-study",
+        metavar="FOLDER",
+        help="keeps the runs (default: simkrig-study)",
+    )
     add(
         "--workers", type=int, metavar="N", help="runs at once (default: 1, or a cluster's threads)"
     )

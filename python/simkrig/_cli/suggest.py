@@ -43,7 +43,9 @@ from simkrig._support.text import listed
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_column_arguments(parser)
-    parser.add_argument("-n", "--points", type=int, default=1, metavar="N", help="default: 1")
+    parser.add_argument(
+        "-n", "--points", type=int, default=1, metavar="N", help="how many (default: 1)"
+    )
     parser.add_argument("-o", "--save", metavar="FILE", help="write here, not to standard output")
     add_search_arguments(parser, "default: those of the runs")
     add_table_arguments(parser)

@@ -39,7 +39,7 @@ DIFFERENCES = [
         "and its variances are mostly too small where the paper's are too large. The sum makes the "
         "joint covariance singular, so the likelihood has no finite optimum, and the estimates "
         "depend on where a search stops. The small variances are our fault: they go when the sum is "
-        "left out or slightly disturbed. Do not model a total jointly with its parts.",
+        "left out or slightly disturbed. A fit of a total jointly with its parts warns of this.",
     ),
     Difference(
         "Five inputs and three outputs",
