@@ -1,5 +1,8 @@
 # Flags for simkrig's own targets. None of them reaches a host.
 
+# GCC's collector would sweep Eigen's templates again and again. This lets it keep 600 MB.
+set(simkrig_lazy_collector $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=600000>)
+
 function(simkrig_set_flags target)
   target_compile_features(${target} PRIVATE cxx_std_17)
   set_target_properties(${target} PROPERTIES
@@ -13,6 +16,7 @@ function(simkrig_set_flags target)
       -fsanitize=${SIMKRIG_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     # Instrumented code gives GCC false alarms of this kind.
     target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+    target_compile_options(${target} PRIVATE ${simkrig_lazy_collector})
     target_compile_definitions(${target} PRIVATE SIMKRIG_SANITIZED)
     target_link_options(${target} PUBLIC -fsanitize=${SIMKRIG_SANITIZE})
   endif()
@@ -32,9 +36,8 @@ endfunction()
 # In a quick build, lowers a release's optimisation to this level.
 function(simkrig_optimise target level)
   if(SIMKRIG_QUICK_BUILD AND NOT MSVC)
-    # GCC's collector would sweep Eigen's templates again and again. This lets it keep 600 MB.
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>
-      $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=600000>)
+      ${simkrig_lazy_collector})
   endif()
 endfunction()
 
