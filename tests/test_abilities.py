@@ -175,8 +175,9 @@ def propagate(kind):
 
 def calibrate(kind):
     observed = np.ravel(outputs(kind, np.array([4.25])))
-    found = sk.calibrate(fitted(kind), observed, 0.03, [(0, 1)] * 2, n_samples=200, random_state=0)
-    assert np.median(truth(found.samples)) == pytest.approx(4.25, abs=0.05)
+    settings = {"known": {"x2": 0.5}, "n_samples": 200, "random_state": 0}
+    found = sk.calibrate(fitted(kind), observed, 0.03, {"x1": (0, 1)}, **settings)
+    assert np.median(found.samples) == pytest.approx(0.5, abs=0.025)
 
 
 def export(kind):

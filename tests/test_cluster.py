@@ -122,7 +122,8 @@ def test_a_restart_of_the_cluster_is_one_line_and_the_study_resumes(client, cli)
     words += ["--", solver, "{run}", "{a}"]
     client.wait_for_workers(2)
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(lambda: (wait_until(logged), client.restart()))
+        # Dask may wait out its timeout for a worker that is still running the solver.
+        pool.submit(lambda: (wait_until(logged), client.restart(timeout=10)))
         assert "dropped the work" in cli(*words, code=1).err
     Path("go").touch()
     cli(*words)

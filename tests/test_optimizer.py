@@ -397,7 +397,7 @@ def test_a_damaged_state_is_refused(tmp_path, change, cause):
         ({"constraints": [(2, 1)]}, "lower < upper"),
         ({"integers": ["z"]}, "each of integers"),
         ({"candidates": [[0, 2]]}, "out of bounds"),
-        ({"model": sk.MultiKriging()}, "model must be"),
+        ({"model": sk.VariogramKriging()}, "model must be"),
         ({"model": sk.Kriging(), "noisy": True}, "nugget"),
         ({"n_objectives": 0}, "n_objectives"),
         ({"n_objectives": 2, "criterion": "eqi"}, "for one objective"),

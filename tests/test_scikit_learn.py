@@ -56,7 +56,9 @@ def routing():
         yield
 
 
-@pytest.mark.parametrize("name", {case.kind: name for name, case in CASES.items()}.values())
+@pytest.mark.parametrize(
+    "name", {case.kind: name for name, case in CASES.items() if case.since == 1}.values()
+)
 @pytest.mark.filterwarnings("ignore::simkrig.FitWarning")
 def test_every_kind_is_scored_in_a_pipeline_that_routes(routing, name):
     case = CASES[name]

@@ -296,7 +296,10 @@ MultiFit fit_outputs(const Runs& runs, const MultiOptions& options, Workers& wor
   if (joint) {
     result.groups.push_back({tied, joint->process});
     result.report = joint->report;
-    if (result.structure != Structure::separable && has_redundant_output(subject)) {
+    // The automatic choice has judged its model on held-out runs.
+    const bool is_mixed =
+        options.structure == Structure::lmc || options.structure == Structure::autoregressive;
+    if (is_mixed && has_redundant_output(subject)) {
       result.report.warnings.emplace_back(
           "an output is an exact combination of others, which makes this structure's deviations "
           R"(too small; leave it out, or use structure "independent")");
