@@ -235,6 +235,8 @@ PEERS = {
 }
 
 
+# pandas leaves out an argument that calamine asks for.
+@pytest.mark.filterwarnings("ignore:The default load_merged_cells:DeprecationWarning")
 @pytest.mark.parametrize("ending", PEERS)
 def test_predict_writes_the_format_that_the_name_asks_for(cli, model, ending):
     cli("predict", "m.json", "p.csv", "-o", path := f"out.{ending}")
