@@ -81,7 +81,11 @@ def check(model, folder, std=True, points=None):
 
 @pytest.mark.parametrize(
     "path",
-    [*sorted(ROOT.glob("tests/saved/3/*.json")), *sorted(ROOT.glob("tests/saved/2/[gso]*.json"))],
+    [
+        *sorted(ROOT.glob("tests/saved/3/*.json")),
+        *sorted(ROOT.glob("tests/saved/2/[gso]*.json")),
+        ROOT / "tests/saved/6/margin.json",
+    ],
     ids=lambda path: f"{path.parent.name}-{path.stem}",
 )
 def test_every_kind_agrees_or_says_why_not(path, tmp_path):

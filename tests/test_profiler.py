@@ -118,6 +118,12 @@ def with_gaps():
     return sk.MultiKriging(transform=[None, "log"]).fit(X, Y)
 
 
+def power_law():
+    """Its warp is followed far past the runs."""
+    X = 0.3 + design(24, 3)
+    return sk.Kriging().fit(X, X[:, 0] ** 3 * X[:, 1] ** 2 / X[:, 2])
+
+
 def on_a_grid():
     X = np.array(list(itertools.product(np.linspace(0, 1, 4), repeat=2)))
     return sk.Kriging().fit(X, wave(X))
@@ -143,7 +149,15 @@ def pass_or_fail():
 STORED = ("approximate", "robust-bounded")
 LIVE = {name: case.fitted for name, case in CASES.items() if name not in STORED} | {
     own.__name__: own
-    for own in (odd_inputs, with_gaps, on_a_grid, with_slopes, never_negative, pass_or_fail)
+    for own in (
+        odd_inputs,
+        with_gaps,
+        power_law,
+        on_a_grid,
+        with_slopes,
+        never_negative,
+        pass_or_fail,
+    )
 }
 for order, law in enumerate(["gaussian", "exponential", "gaussian"]):
     own = sk.IntrinsicKriging(covariance=f"integrated_{law}", order=order)

@@ -109,6 +109,7 @@ def test_an_optimiser_keeps_its_gradients(tmp_path):
         "4/curves",
         "4/field",
         "6/inverse",
+        "6/margin",
         "6/sizes",
         "6/shapes",
         "6/integrated",

@@ -75,6 +75,33 @@ def test_warps_cut_the_error_and_keep_the_coverage():
     assert np.mean(covers) > 0.85
 
 
+LAWS = {
+    "power": (4, lambda X: np.prod((0.3 + X) ** [2, 1, -1, 3], axis=1)),
+    "growth": (3, lambda X: np.exp(3 * X[:, 0] + 2 * X[:, 1] * X[:, 2])),
+    "mirrored": (3, lambda X: 7 - np.exp(3 * X[:, 0] + 2 * X[:, 1] * X[:, 2])),
+}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("name", LAWS)
+def test_a_law_that_the_runs_bear_out_holds_in_the_corners(name, seed):
+    d, law = LAWS[name]
+    X, corners = design(10 * d, d, seed), grid(*[2] * d)
+    model = sk.Kriging().fit(X, law(X))
+    assert np.ptp(law(corners)) > 1.3 * np.ptp(model.y_)
+    np.testing.assert_allclose(model.predict(corners), law(corners), rtol=0.02, atol=0.01)
+
+
+def test_a_bend_that_predicts_poorly_cannot_explode():
+    X = design(30, 2)
+    model = sk.Kriging().fit(X, creased(X) * np.exp(np.random.default_rng(0).normal(0, 0.3, 30)))
+    warp = model._core.transform(0)
+    assert warp.bend() > 2
+    # In spans of the runs: a straight line triples the excess, and the law would cube it.
+    near, far = warp.inverse(model.y_.max() + np.ptp(model.y_) * np.array([1.0, 3.0]))
+    assert far < 3.5 * near
+
+
 def test_a_polynomial_is_left_alone():
     X = design(30, 2)
     y = (X[:, 0] - 0.3) ** 2 + X[:, 0] * X[:, 1]

@@ -98,7 +98,7 @@ double covariance_by_quadrature(const OutputTransform& transform, Normal a, Norm
 
 TEST_CASE("every transform's derivatives and moments follow from its inverse") {
   std::vector<TransformPtr> transforms{identity_transform(), learnt_warp(-8, 16, 3),
-                                       learnt_warp(-8, 16, -2)};
+                                       learnt_warp(-8, 16, -2), learnt_warp(-8, 4, 1, 0, 5)};
   for (const std::string& name : transform_names()) {
     // Any ceiling then lies within a deviation of the law below.
     transforms.push_back(fitted_transform(read_transform(name), Vec(Vec::Constant(1, -10))));
@@ -140,9 +140,9 @@ TEST_CASE("every transform's derivatives and moments follow from its inverse") {
 }
 
 TEST_CASE("a bend is smooth, rising and invertible, beyond its ends too") {
-  for (const double a : {-20.0, -3.0, -1e-7, 0.0, 0.4, 6.0, 20.0}) {
-    CAPTURE(a);
-    const Bend bend(a);
+  for (const Bend& bend : {Bend(-20), Bend(-3), Bend(-1e-7), Bend(0), Bend(0.4), Bend(6), Bend(20),
+                           Bend(-3, 2), Bend(6, 5)}) {
+    CAPTURE(bend.amount());
     CHECK(std::abs(bend.at(0)) + std::abs(bend.at(1) - 1) < 1e-12);
     for (int step = -150; step <= 250; ++step) {
       const double w = step / 100.0 + 0.003;

@@ -13,6 +13,9 @@ namespace {
 // Below this, |a| has no effect that a double could hold; and the rates need their limits.
 constexpr double kNoBend = 1e-100;
 constexpr double kSlightBend = 1e-5;
+// The least margins. Saved models depend on these.
+constexpr double kSteepMargin = 0.7;
+constexpr double kFlatMargin = 0.3;
 
 /// t, for g = g₀ (1 + r).
 double distance_past(double r) {
@@ -24,20 +27,24 @@ double distance_past(double r) {
 
 }  // namespace
 
-Bend::Bend(double a)
-    : is_mirrored_(a < 0), size_(std::max(std::abs(a), kNoBend)), growth_(std::expm1(size_)) {}
+Bend::Bend(double a, double margin)
+    : is_mirrored_(a < 0),
+      size_(std::max(std::abs(a), kNoBend)),
+      growth_(std::expm1(size_)),
+      steep_end_(-std::max(margin, kSteepMargin)),
+      flat_end_(size_ + std::max(margin, kFlatMargin)) {}
 
 double Bend::at(double u) const {
   const double excess = growth_ * mirrored(u);
   const double plain = excess > -1 ? std::log1p(excess) : -HUGE_VAL;
-  const double end = std::clamp(plain, -kSteepMargin, size_ + kFlatMargin);
+  const double end = std::clamp(plain, steep_end_, flat_end_);
   if (end == plain) return mirrored(plain / size_);
   return mirrored((end + distance_past((1 + excess) * std::exp(-end) - 1)) / size_);
 }
 
 double Bend::inverse(double w) const {
   const double s = size_ * mirrored(w);
-  const double end = std::clamp(s, -kSteepMargin, size_ + kFlatMargin);
+  const double end = std::clamp(s, steep_end_, flat_end_);
   const double t = s - end;
   const double past = t == 0 ? 0 : std::exp(end) * t * (1 + t / (2 + 2 * std::abs(t)));
   return mirrored((std::expm1(end) + past) / growth_);
@@ -45,7 +52,7 @@ double Bend::inverse(double w) const {
 
 Bend::Slopes Bend::inverse_slopes(double w) const {
   const double s = size_ * mirrored(w);
-  const double end = std::clamp(s, -kSteepMargin, size_ + kFlatMargin);
+  const double end = std::clamp(s, steep_end_, flat_end_);
   const double fade = 1 / (1 + std::abs(s - end));
   const double slope = std::exp(end) * size_ / growth_;
   return {slope * (1 + std::copysign(1 - fade * fade, s - end) / 2),
@@ -53,8 +60,7 @@ Bend::Slopes Bend::inverse_slopes(double w) const {
 }
 
 bool Bend::is_plain(double w, double reach) const {
-  return size_ * (mirrored(w) - reach) >= -kSteepMargin &&
-         size_ * (mirrored(w) + reach) <= size_ + kFlatMargin;
+  return size_ * (mirrored(w) - reach) >= steep_end_ && size_ * (mirrored(w) + reach) <= flat_end_;
 }
 
 double Bend::rate(double u) const {

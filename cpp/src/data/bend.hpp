@@ -13,19 +13,21 @@ class Bend {
  public:
   /// The largest |a|: eleven decades.
   static constexpr double kSharpest = 25;
-  /// How far |a| w goes past the steep end and past the flat one. An output that goes on growing
-  /// exponentially past its runs overshoots badly. Saved models depend on these.
-  static constexpr double kSteepMargin = 0.7;
-  static constexpr double kFlatMargin = 0.3;
+  /// The widest margin: a factor of about 150.
+  static constexpr double kWidestMargin = 5;
 
   struct Slopes {
     double first;
     double second;
   };
 
-  explicit Bend(double a);
+  /// |a| w keeps the plain formula for `margin` past each end, and always for a little way.
+  explicit Bend(double a, double margin = 0);
 
   double amount() const { return is_mirrored_ ? -size_ : size_; }
+  /// The values of |a| w, or of its mirror image, between which it has the plain formula.
+  double steep_end() const { return steep_end_; }
+  double flat_end() const { return flat_end_; }
   double at(double u) const;
   double inverse(double w) const;
   /// du/dw and d²u/dw².
@@ -49,6 +51,8 @@ class Bend {
   double size_;
   /// e^|a| − 1.
   double growth_;
+  double steep_end_;
+  double flat_end_;
 };
 
 }  // namespace simkrig::detail

@@ -14,8 +14,8 @@ constexpr double kLawReach = 6;
 
 class LearntWarp final : public OutputTransform {
  public:
-  LearntWarp(double origin, double span, double bend, double noise)
-      : origin_(origin), span_(span), bend_(bend), noise_(noise) {}
+  LearntWarp(double origin, double span, double bend, double noise, double margin)
+      : origin_(origin), span_(span), bend_(bend, margin), noise_(noise), margin_(margin) {}
 
   Transform setting() const override { return Transform::none; }
   Words words() const override { return {"learnt", "any y", "the warped y"}; }
@@ -25,7 +25,8 @@ class LearntWarp final : public OutputTransform {
                            {"origin", origin_},
                            {"span", span_},
                            {"bend", bend()},
-                           {"noise", noise_}});
+                           {"noise", noise_},
+                           {"margin", margin_}});
   }
 
   double forward(double y) const override {
@@ -59,15 +60,17 @@ class LearntWarp final : public OutputTransform {
   double span_;
   Bend bend_;
   double noise_;
+  double margin_;
 };
 
 }  // namespace
 
-TransformPtr learnt_warp(double origin, double span, double bend, double noise) {
+TransformPtr learnt_warp(double origin, double span, double bend, double noise, double margin) {
   check_positive("a warp's span", span);
   check_variances("a warp's noise", Vector{noise});
   if (bend == 0 || std::abs(bend) > Bend::kSharpest) fail("a warp's bend cannot be ", bend);
-  return std::make_shared<LearntWarp>(origin, span, bend, noise);
+  if (!(margin >= 0 && margin <= Bend::kWidestMargin)) fail("a warp's margin cannot be ", margin);
+  return std::make_shared<LearntWarp>(origin, span, bend, noise, margin);
 }
 
 }  // namespace simkrig::detail

@@ -153,7 +153,8 @@ TransformPtr read_transform(const Record& record) {
   if (type == 0) return pass_or_fail_transform();
   if (type == 1) return inverse_transform(record["ceiling"].number());
   return learnt_warp(record["origin"].number(), record["span"].number(), record["bend"].number(),
-                     record["noise"].number());
+                     record["noise"].number(),
+                     record.has("margin") ? record["margin"].number() : 0);
 }
 
 TransformPtr transform_from_json(const std::string& text) {

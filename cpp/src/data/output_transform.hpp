@@ -110,8 +110,9 @@ TransformPtr inverse_transform(double ceiling = HUGE_VAL);
 /// The logit of the chance that a run is 1, not 0.
 TransformPtr pass_or_fail_transform();
 /// Bends the range from `origin` to `origin + span` onto itself. `noise` is the variance of a
-/// run's z, which sets the `run_offset`.
-TransformPtr learnt_warp(double origin, double span, double bend, double noise = 0);
+/// run's z, which sets the `run_offset`; `margin` is the `Bend`'s.
+TransformPtr learnt_warp(double origin, double span, double bend, double noise = 0,
+                         double margin = 0);
 
 /// What undoes `named` for a model of these values of z, among which NaN is a gap.
 TransformPtr fitted_transform(const TransformPtr& named, const View& z);

@@ -5,36 +5,33 @@
 namespace simkrig::detail {
 namespace {
 
-std::string c_bend_margins() {
-  return concat("fmin(fmax(s, ", c_number(-Bend::kSteepMargin), "), size + ",
-                c_number(Bend::kFlatMargin), ")");
+/// The arguments a, steep and flat of the two functions below.
+std::string c_bend_arguments(const Bend& bend) {
+  return concat(c_number(bend.amount()), ", ", c_number(bend.steep_end()), ", ",
+                c_number(bend.flat_end()));
 }
 
 // These two follow data/bend.cpp.
 std::string c_bend(CFile& file) {
-  return file.function("bend", "double @(double u, double a)",
-                       concat(R"(
+  return file.function("bend", "double @(double u, double a, double steep, double flat)", R"(
   const double size = fabs(a), excess = expm1(size) * (a < 0 ? 1 - u : u);
   double s = excess > -1 ? log1p(excess) : -HUGE_VAL;
-  const double end = )",
-                              c_bend_margins(), R"(;
+  const double end = fmin(fmax(s, steep), flat);
   if (end != s) {
     const double r = (1 + excess) * exp(-end) - 1, k = r > 0 ? 3 : 1, far = fabs(r);
     s = end + copysign((far - 1 + hypot(far - 1, sqrt(2 * k * far))) / k, r);
   }
   return a < 0 ? 1 - s / size : s / size;
-)"));
+)");
 }
 
 std::string c_unbend(CFile& file) {
-  return file.function("unbend", "double @(double w, double a)",
-                       concat(R"(
+  return file.function("unbend", "double @(double w, double a, double steep, double flat)", R"(
   const double size = fabs(a), s = size * (a < 0 ? 1 - w : w);
-  const double end = )",
-                              c_bend_margins(), R"(, t = s - end;
+  const double end = fmin(fmax(s, steep), flat), t = s - end;
   const double u = (expm1(end) + exp(end) * t * (1 + t / (2 + 2 * fabs(t)))) / expm1(size);
   return a < 0 ? 1 - u : u;
-)"));
+)");
 }
 
 /// The number of the level in `value`, or −1.
@@ -58,8 +55,9 @@ std::string c_scaled_input(CFile& file, const ColumnMap& map, const InputKinds& 
   }
   const std::string unit = concat("(", kinds.is_log(map.column) ? "log(" + value + ")" : value,
                                   " - ", c_number(map.origin), ") / ", c_number(map.span));
-  return learnt.size() == 0 ? unit
-                            : concat(c_bend(file), "(", unit, ", ", c_number(learnt[0]), ")");
+  return learnt.size() == 0
+             ? unit
+             : concat(c_bend(file), "(", unit, ", ", c_bend_arguments(Bend(learnt[0])), ")");
 }
 
 }  // namespace
@@ -101,7 +99,7 @@ std::string c_inverse(CFile& file, const OutputTransform& transform) {
     const std::string origin = c_number(warp["origin"].number());
     const std::string span = c_number(warp["span"].number());
     value = concat(origin, " + ", span, " * ", c_unbend(file), "((z - ", origin, ") / ", span, ", ",
-                   c_number(transform.bend()), ")");
+                   c_bend_arguments(Bend(transform.bend(), warp["margin"].number())), ")");
   }
   if (value == "z" && !transform.is_identity()) fail("this transform cannot be exported");
   return file.function("output", "double @(double z)", concat("  return ", value, ";\n"));

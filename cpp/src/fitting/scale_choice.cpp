@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "data/bend.hpp"
 #include "fitting/bend_space.hpp"
 #include "fitting/kernel_choice.hpp"
 #include "fitting/level_positions.hpp"
 #include "fitting/scrutiny.hpp"
 #include "fitting/stationary_plan.hpp"
+#include "support/record.hpp"
 
 namespace simkrig::detail {
 namespace {
@@ -25,19 +27,37 @@ constexpr double kExactAlready = 1e-5;
 constexpr double kSlightNoise = 3e-3;
 // In log-likelihood: the design's own scales are searched on from unless they lose by more.
 constexpr double kHeadStartOfDesign = 3;
+// An output bend's margin times its held-out error, both as changes in |a| w.
+constexpr double kMarginByError = 6e-3;
 
 Scrutiny scrutiny_of(const Candidate& candidate, const Dataset& data, Workers& workers) {
   return {data, candidate.searched.plan, candidate.searched.outcome.packed, workers};
 }
 
+ProblemPtr with_warp_field(const Problem& problem, const char* field, double value) {
+  const TransformPtr warp = read_transform(problem.runs().warp(0)->write().set(field, value));
+  return std::make_shared<const Problem>(problem.rescaled(problem.inputs(), warp));
+}
+
 /// The same scaled observations, with a warp that knows of their noise.
-ProblemPtr with_run_offset(const ProblemPtr& problem, const FreeBends& range,
-                           const Scrutiny& scrutiny) {
+ProblemPtr with_run_offset(const ProblemPtr& problem, const Scrutiny& scrutiny) {
   const double bend = problem->runs().warp(0)->bend();
   const double noise = scrutiny.nugget() * problem->scale(0) * problem->scale(0);
-  if (bend == 0 || noise == 0) return problem;
-  return std::make_shared<const Problem>(
-      problem->rescaled(problem->inputs(), learnt_warp(range.origin, range.span, bend, noise)));
+  return bend == 0 || noise == 0 ? problem : with_warp_field(*problem, "noise", noise);
+}
+
+/// The same, with a warp that is trusted further past the runs the better it predicts them. A power
+/// law goes on following its bend; a response that only resembles one would be overshot.
+ProblemPtr with_margin(const Candidate& candidate, Workers& workers) {
+  const Problem& problem = *candidate.problem;
+  const TransformPtr warp = problem.runs().warp(0);
+  if (warp->bend() == 0) return candidate.problem;
+  const Dataset& data = problem.data();
+  const double unit = std::abs(warp->bend()) * (problem.scale(0) / warp->write()["span"].number());
+  const double error =
+      scrutiny_of(candidate, data, workers).held_out_error(layout_of(data), workers);
+  return with_warp_field(problem, "margin",
+                         std::min(kMarginByError / (unit * error), Bend::kWidestMargin));
 }
 
 bool is_noisy_and_bent(const Candidate& candidate, Workers& workers) {
@@ -125,7 +145,7 @@ class ScaleChooser {
     const Scrutiny of_bent = scrutiny_of(bent, bent.problem->data(), workers_);
     const Scrutiny of_other = scrutiny_of(other, other.problem->data(), workers_);
     if (of_bent.has_run_away() && !of_other.has_run_away()) return false;
-    const ProblemPtr offset = with_run_offset(bent.problem, bends_.space.free, of_bent);
+    const ProblemPtr offset = with_run_offset(bent.problem, of_bent);
     return of_bent.held_out_error(layout, workers_, offset.get()) <
            most_error_ratio(layout, gain) *
                of_other.held_out_error(layout, workers_, other.problem.get());
@@ -213,6 +233,7 @@ Candidate choose_scales(const ProblemPtr& problem, const ProcessOptions& options
   if (may_bend_output && !pilot.empty() && is_noisy_and_bent(best, workers)) {
     return choose_scales(problem, options, false, pilot, workers);
   }
+  best.problem = with_margin(best, workers);
   if (!rows.empty() || !pilot.empty()) {
     const Index spent = best.searched.outcome.evaluations;
     const TransformPtr warp = best.problem->runs().warp(0);
@@ -223,8 +244,7 @@ Candidate choose_scales(const ProblemPtr& problem, const ProcessOptions& options
   if (best.problem->runs().warp(0)->bend() != 0 && problem->options().has_nugget.front()) {
     const Dataset& whole = best.problem->data();
     const Dataset part = pilot.empty() ? whole : whole.subset(pilot);
-    best.problem =
-        with_run_offset(best.problem, bends.space.free, scrutiny_of(best, part, workers));
+    best.problem = with_run_offset(best.problem, scrutiny_of(best, part, workers));
   }
   return best;
 }
