@@ -153,7 +153,7 @@ def test_allocation_follows_the_quantiles_variance_and_the_weights():
     R, r = (oracle.correlation("matern32", A, model.X_, model.theta_) for A in (model.X_, grid))
     weights = oracle.solve(R, np.ones((6, 1)), r, np.ones((2000, 1)), np.zeros((2000, 2000)))[0]
     shares = np.sqrt(200 * model.noise_variance_ * (weights**2).mean(axis=0))
-    total = model.count_ + model.allocate(100_000)
+    total = model.count_ + model.allocate(100_000, rule="imspe-limit")
     close(total / total.sum(), shares / shares.sum(), 1e-3)
     gaps, best = model.y_ - model.y_.min(), model.y_.argmin()
     shares = np.divide(model.noise_variance_, gaps**2, out=np.zeros(6), where=gaps > 0)

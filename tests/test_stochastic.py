@@ -129,7 +129,7 @@ def test_a_bad_summary_is_named(variance, count, message):
         sk.StochasticKriging().fit_summary([0, 1, 2], [1, 2, 4], variance, count)
 
 
-def test_imspe_shares_follow_equation_5_22(model):
+def test_the_limits_shares_follow_equation_5_22(model):
     proposed = np.array([[0.5, 0.5], [0.9, 0.2]])
     points = np.vstack([model.X_, proposed])
     low, high = points.min(axis=0), points.max(axis=0)
@@ -140,7 +140,7 @@ def test_imspe_shares_follow_equation_5_22(model):
     share = np.sqrt(
         np.r_[model.noise_variance_, model.predict_noise(proposed)] * (weights**2).mean(axis=0)
     )
-    totals = model.allocate(10**6, proposed) + np.r_[model.count_, 0, 0]
+    totals = model.allocate(10**6, proposed, rule="imspe-limit") + np.r_[model.count_, 0, 0]
     np.testing.assert_allclose(totals / totals.sum(), share / share.sum(), rtol=0.04)
 
 
@@ -155,7 +155,7 @@ def test_ocba_shares_follow_the_corrected_formula(model, maximize):
     close(totals / totals.sum(), share / share.sum(), 1e-6)
 
 
-@given(budget=st.integers(4, 500), rule=st.sampled_from(["imspe", "ocba"]))
+@given(budget=st.integers(4, 500), rule=st.sampled_from(["imspe-limit", "ocba"]))
 def test_allocations_sum_to_the_budget_and_respect_runs_made(model, budget, rule):
     extra = model.allocate(budget, P[:2], rule=rule)
     assert extra.sum() == budget

@@ -22,10 +22,9 @@ Model update(const Model& model, const Array& x, const Array& y, const MaybeArra
   });
 }
 
-py::array allocate(const Model& model, Index budget, const MaybeArray& proposed, bool ocba,
+py::array allocate(const Model& model, Index budget, const MaybeArray& proposed, int rule,
                    bool maximize, Index min_runs, std::optional<Index> output, int n_threads) {
-  const AllocationOptions options{ocba ? AllocationRule::ocba : AllocationRule::imspe, maximize,
-                                  min_runs, output};
+  const AllocationOptions options{static_cast<AllocationRule>(rule), maximize, min_runs, output};
   return to_numpy(interruptible(n_threads, 0, [&](const Query& query) {
     return ReplicatedModel(model).allocate(budget, view(proposed), options, query);
   }));

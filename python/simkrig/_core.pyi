@@ -170,7 +170,7 @@ def allocate(
     model: Model,
     budget: int,
     proposed: Array | None,
-    ocba: bool,
+    rule: int,
     maximize: bool,
     min_runs: int,
     output: int | None,

@@ -26,6 +26,9 @@ enum class AllocationRule {
   imspe,
   /// The best chance of picking the point with the least mean.
   ocba,
+  /// As `imspe`, by the published formula for a budget so large that no noise is left. It suits
+  /// evenly spaced points only: elsewhere it can do far worse than equal shares.
+  imspe_limit,
 };
 
 /// The settings of `ReplicatedModel::allocate`.

@@ -235,6 +235,18 @@ Problem Problem::with_points(const Mat& x) const {
   return other;
 }
 
+Problem Problem::with_noisy_points(const Mat& x, Index output, const Vec& noise) const {
+  constexpr double kDrowning = 1e8;  // the trend needs every output, so none can be left out
+  Problem other = with_points(x);
+  for (Index g = 0; g < n_outputs(); ++g) {
+    Vec scaled = noise / scale_[output] / scale_[output];
+    if (site_output(g) != site_output(output)) scaled.setConstant(kDrowning);
+    other.runs_.noise.col(g) = scaled * scale_[g] * scale_[g];
+  }
+  other.build();
+  return other;
+}
+
 Problem Problem::with_rows(const Indices& rows) const {
   Problem other = *this;
   other.runs_ = runs_.with_rows(rows);

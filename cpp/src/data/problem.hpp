@@ -36,6 +36,8 @@ class Problem {
   Problem extended(const Runs& more) const;
   /// Scaled as before, but with noise-free zeros for every output at these points.
   Problem with_points(const Mat& x) const;
+  /// The same, but `output` has these noise variances, and the other outputs tell nothing of it.
+  Problem with_noisy_points(const Mat& x, Index output, const Vec& noise) const;
   /// With the same observations, but another trend; or another noise variance for each row.
   Problem with_trend(const Trend& trend) const;
   Problem with_noise(const Vec& noise) const;

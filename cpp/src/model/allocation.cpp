@@ -15,16 +15,23 @@ namespace detail {
 namespace {
 
 constexpr Index kIntegrationPoints = 4096;
+// More rounds heap the runs on a few points, and so trust the fitted covariance too far.
+constexpr int kRounds = 2;
+// Keeps the noise finite at a point that has no runs.
+constexpr double kFewestRuns = 1e-3;
 
-// Thesis (5.22): nᵢ ∝ √(Vᵢ Cᵢ), where Cᵢ = [S⁻¹ W S⁻¹]ᵢᵢ is the integral of the square of point i's
-// weight in the noise-free predictor. This gives C, over the square of the output's spread.
-Vec squared_weights(const ModelPart& part, Index output, const Mat& x, Workers& workers) {
+// Cᵢ = [S⁻¹ W S⁻¹]ᵢᵢ is the integral of the square of point i's weight in the predictor, when the
+// points have this `noise`; empty means none. This gives C, over the square of the output's spread.
+Vec squared_weights(const ModelPart& part, Index output, const Mat& x, const Vec& noise,
+                    Workers& workers) {
   const ConditionedProcess& fitted = *part.process;
-  const auto problem = std::make_shared<const Problem>(fitted.problem().with_points(x));
+  const Index g = part.inner(output);
+  const auto problem = std::make_shared<const Problem>(
+      noise.size() == 0 ? fitted.problem().with_points(x)
+                        : fitted.problem().with_noisy_points(x, g, noise));
   Hyperparameters hyperparameters = fitted.hyperparameters();
   hyperparameters.by_eigenvalues = false;
   const ExactProcess exact(problem, hyperparameters, {}, ExactProcess::Jitter::least, workers);
-  const Index g = part.inner(output);
   const Vec by_cell =
       exact.weights(cell_centres(x, problem->runs().kinds, kIntegrationPoints), g, workers)
           .colwise()
@@ -122,19 +129,42 @@ Estimates estimates_at(const Model& model, Index output, const Mat& x, Workers& 
   return all;
 }
 
-Vec shares_of(const Model& model, const Indices& outputs, const Mat& x,
-              const AllocationOptions& options, Workers& workers) {
+/// The runs to add, not yet whole.
+Vec spend(const Vec& share, const Vec& made, double budget) {
+  const double most = share.maxCoeff();
+  // With no noise, or one point, there is nothing to prefer.
+  return fill_up(most > 0 ? Vec(share / most) : Vec::Ones(share.size()), made, budget);
+}
+
+// Thesis (5.21). For given weights, the error is least at nᵢ ∝ √(Vᵢ Cᵢ); for given runs, at the
+// weights that Kriging gives with noise Vᵢ/nᵢ. So each round lowers it from that of equal shares.
+// The limit (5.22) is one round without noise, where close points get huge weights of either sign.
+Vec imspe_runs(const Model& model, const Indices& outputs, const Mat& x, const Vec& made,
+               double budget, bool in_the_limit, Workers& workers) {
+  std::vector<Vec> variances;
+  for (const Index g : outputs) variances.push_back(estimates_at(model, g, x, workers).variance);
+  Vec extra = Vec::Constant(x.rows(), budget / static_cast<double>(x.rows()));
+  for (int round = 0; round < (in_the_limit ? 1 : kRounds); ++round) {
+    const Vec runs = (made + extra).cwiseMax(kFewestRuns);
+    Vec total = Vec::Zero(x.rows());
+    for (Index o = 0; o < length(outputs); ++o) {
+      const Vec noise = in_the_limit ? Vec() : Vec(variances[o].cwiseQuotient(runs));
+      const ModelPart part = part_with(model, outputs[o], "allocation");
+      total += variances[o].cwiseProduct(squared_weights(part, outputs[o], x, noise, workers));
+    }
+    extra = spend(total.cwiseSqrt(), made, budget);
+  }
+  return extra;
+}
+
+Vec further_runs(const Model& model, const Indices& outputs, const Mat& x, const Vec& made,
+                 double budget, const AllocationOptions& options, Workers& workers) {
   if (options.rule == AllocationRule::ocba) {
     const auto [value, variance] = estimates_at(model, outputs.front(), x, workers);
-    return ocba_shares(options.maximize ? Vec(-value) : value, variance);
+    return spend(ocba_shares(options.maximize ? Vec(-value) : value, variance), made, budget);
   }
-  Vec total = Vec::Zero(x.rows());
-  for (const Index g : outputs) {
-    total += estimates_at(model, g, x, workers)
-                 .variance.cwiseProduct(
-                     squared_weights(part_with(model, g, "allocation"), g, x, workers));
-  }
-  return total.cwiseSqrt();
+  return imspe_runs(model, outputs, x, made, budget, options.rule == AllocationRule::imspe_limit,
+                    workers);
 }
 
 Indices outputs_that_count(const Model& model, const AllocationOptions& options) {
@@ -181,10 +211,8 @@ std::vector<Index> ReplicatedModel::allocate(Index budget, const View& proposed,
     made.head(own.size()) = made.head(own.size()).cwiseMax(own);
   }
   made.tail(std::max<Index>(count, 0)).setConstant(static_cast<double>(min_runs));
-  Vec share = shares_of(*this, outputs, x, options, workers);
-  if (!(share.maxCoeff() > 0)) share.setOnes();  // no noise, or one point: nothing to prefer
-  Indices extra =
-      round_to_budget(fill_up(share / share.maxCoeff(), made, static_cast<double>(left)), left);
+  Indices extra = round_to_budget(
+      further_runs(*this, outputs, x, made, static_cast<double>(left), options, workers), left);
   for (Index i = length(extra) - count; i < length(extra); ++i) extra[i] += min_runs;
   return extra;
 }

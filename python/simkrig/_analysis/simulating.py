@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simkrig._models.allocating import Allocating
+from simkrig._models.allocating import RULES, Allocating
 from simkrig._models.stochastic import StochasticKriging
-from simkrig._support.arrays import Array, RandomState, as_seed, as_table, whole_number
+from simkrig._support.arrays import Array, RandomState, as_seed, as_table, one_of, whole_number
 from simkrig._support.grouping import distinct_points
 from simkrig._support.parallel import run_all
 
@@ -52,13 +52,14 @@ def two_stage(
     budget: int,
     pilot_runs: int = 20,
     model: Allocating | None = None,
+    rule: str = "imspe",
     random_state: RandomState = None,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Allocating:
     """Spends `budget` runs of a random simulation in two stages, and returns the fitted model.
 
-    First each `pilot` point is run `pilot_runs` times. The IMSPE rule then shares the rest among
+    First each `pilot` point is run `pilot_runs` times. The `rule` then shares the rest among
     those and the `proposed` points.
 
     Parameters
@@ -77,6 +78,8 @@ def two_stage(
         The first stage's runs at each point; at least 2, and as many as a quantile needs.
     model : StochasticKriging, IntrinsicKriging or QuantileKriging, optional
         A copy of it is fitted. By default `StochasticKriging()`.
+    rule : {"imspe", "ocba", "imspe-limit"}, default "imspe"
+        As for `StochasticKriging.allocate`.
     random_state : int or numpy.random.Generator, optional
         Gives the runs' seeds. By default they differ from call to call.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
@@ -102,6 +105,7 @@ def two_stage(
     fitted = StochasticKriging() if model is None else model.clone()
     if not isinstance(fitted, Allocating):
         raise ValueError(f"model must be one that can allocate runs, not {model!r:.60}")
+    one_of("rule", rule, RULES)  # before any run is spent
     fewest = max(fitted._fewest_runs(), 2)
     X = np.repeat(points, whole_number("pilot_runs", pilot_runs, fewest), axis=0)
     left = whole_number("budget", budget, len(X) + fewest * len(more)) - len(X)
@@ -115,5 +119,5 @@ def two_stage(
         return run_all(partial(_one_run, fun), jobs, executor, progress, label, threads=1)
 
     y = run(X, 0, "pilot runs")
-    second = np.repeat(every, fitted.fit(X, y).allocate(left, more), axis=0)
+    second = np.repeat(every, fitted.fit(X, y).allocate(left, more, rule=rule), axis=0)
     return fitted.fit(np.vstack([X, second]), y + run(second, len(X), "further runs"))

@@ -17,7 +17,7 @@ from simkrig._cli.columns import add_column_arguments, add_table_arguments
 from simkrig._cli.models import add_model_arguments, fit_model, kind_asked_for, read_model_runs
 from simkrig._cli.output import check_targets, write_csv
 from simkrig._cli.queries import open_points
-from simkrig._models.allocating import Allocating
+from simkrig._models.allocating import RULES, Allocating
 from simkrig._models.loading import load
 from simkrig._models.model import check_model
 from simkrig._models.stochastic import StochasticKriging
@@ -34,9 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--rule",
         dest="allocation_rule",
-        choices=("imspe", "ocba"),
+        choices=RULES,
         default="imspe",
-        help="imspe (default) for the best model, ocba for the best point",
+        help="imspe (default) for the best model, ocba for the best point, imspe-limit for the "
+        "published formula, on evenly spaced points",
     )
     add("--maximize", action="store_true", help="for ocba: the best point has the greatest value")
     add("--for-output", metavar="NAME", help="of several, the one that counts; ocba needs it")

@@ -39,6 +39,7 @@ from simkrig._cli.solving import (
     solver_of,
     working_on,
 )
+from simkrig._models.allocating import RULES
 from simkrig._optimize.optimizer import Optimizer
 from simkrig._optimize.result import troubles
 from simkrig._optimize.steps import runs_to_make
@@ -92,7 +93,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="two-stage: at a new point (default: 10)",
     )
-    add("--allocation", choices=("ocba", "imspe"), default="ocba", help="two-stage (default: ocba)")
+    add("--allocation", choices=RULES, default="ocba", help="two-stage (default: ocba)")
     add(
         "--gradients",
         nargs="+",

@@ -13,6 +13,7 @@ from simkrig._models.stochastic import Replicated, StochasticKriging
 from simkrig._support.arrays import Array
 
 _PILOT, _PROPOSED = [0.3, 0.5, 0.7, 0.9], [0.4, 0.6, 0.8]
+_RULE = "imspe-limit"  # (5.22)
 _PUBLISHED = [1, 1, 2, 3, 12, 126, 355]
 _GRID = np.linspace(0.3, 0.9, 61)
 
@@ -30,14 +31,21 @@ def _stages(rng: np.random.Generator, model: Replicated) -> tuple[Replicated, Al
         X, [_wait(x, int(seed)) for x, seed in zip(X[:, None], seeds, strict=True)]
     )
     return first, two_stage(
-        _wait, _PILOT, _PROPOSED, budget=500, model=model, random_state=rng, progress=False
+        _wait,
+        _PILOT,
+        _PROPOSED,
+        budget=500,
+        model=model,
+        rule=_RULE,
+        random_state=rng,
+        progress=False,
     )
 
 
 def _replication(rng: np.random.Generator, model: Replicated) -> list[float]:
     first, second = _stages(rng, model)
     truth = _GRID * mean_wait(_GRID)
-    shares = first.allocate(10**8, _PROPOSED)[np.argsort(_PILOT + _PROPOSED)] / 10**8
+    shares = first.allocate(10**8, _PROPOSED, rule=_RULE)[np.argsort(_PILOT + _PROPOSED)] / 10**8
     return [*500 * shares, *(rmse(model.predict(_GRID), truth) for model in (first, second))]
 
 

@@ -51,7 +51,7 @@ _TWO_STAGE: dict[str, dict[str, Any]] = {
     "variant": {
         "criterion": "two-stage",
         "model": IntrinsicKriging(order=0, noise="sample", n_threads=1),
-        "allocation": "imspe",
+        "allocation": "imspe-limit",
     },
     "original": {
         "criterion": "two-stage",

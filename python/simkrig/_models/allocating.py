@@ -11,6 +11,8 @@ from simkrig._models.model import Model
 from simkrig._support.arrays import Array, Integers, as_optional, one_of, whole_number
 from simkrig._support.text import number
 
+RULES = ("imspe", "ocba", "imspe-limit")  # in the order of the core's AllocationRule
+
 
 def stream_numbers(replication: Any) -> Array | None:
     """Labels of any kind, seeds too large for a double included, as 0, 1, 2, …"""
@@ -49,9 +51,10 @@ class Allocating(Model):
             The number of further runs.
         proposed : array_like of shape (m, d), optional
             New points, which are judged by their predicted mean and noise.
-        rule : {"imspe", "ocba"}, default "imspe"
+        rule : {"imspe", "ocba", "imspe-limit"}, default "imspe"
             "imspe" gives the most accurate model over the points' bounding box. "ocba" gives the
-            best chance of picking the point with the least mean, or quantile.
+            best chance of picking the point with the least mean, or quantile. "imspe-limit" is the
+            published formula for an endless budget, which suits evenly spaced points only.
         maximize : bool, default False
             For "ocba": the best point has the greatest value.
         min_runs : int, default 2
@@ -83,7 +86,7 @@ class Allocating(Model):
             self._core,
             whole_number("budget", budget, 0),
             None if proposed is None else self._points(proposed),
-            one_of("rule", rule, ("imspe", "ocba")) == "ocba",
+            RULES.index(one_of("rule", rule, RULES)),
             bool(maximize),
             whole_number("min_runs", min_runs, 0),
             None if output is None else self._output_position(output),

@@ -82,7 +82,7 @@ class Optimizer:
         Runs at each point. For "two-stage", those of each initial point and each step.
     min_runs : int, default 10
         For "two-stage": the least runs at a new point.
-    allocation : {"ocba", "imspe"}, default "ocba"
+    allocation : {"ocba", "imspe", "imspe-limit"}, default "ocba"
         For "two-stage": the rule that shares a step's other runs among the old points.
     level : float, default 0.9
         The quantile of "eqi".

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from simkrig import _core
+from simkrig._models.allocating import RULES
 from simkrig._optimize import criteria
 from simkrig._support.arrays import Array, as_floats, one_of, share, whole_number
 
@@ -61,7 +62,7 @@ class Settings:
         self.level = share("level", self.level)
         self._check_objectives()
         self.constraints = [_limits(pair) for pair in self.constraints]
-        one_of("allocation", self.allocation, ("ocba", "imspe"))
+        one_of("allocation", self.allocation, RULES)
         one_of("criterion", self.criterion, criteria.NAMES)
         if not isinstance(self.tolerance, numbers.Real) or not 0 <= self.tolerance < np.inf:
             raise ValueError(f"tolerance must be finite and not negative, not {self.tolerance!r}")
