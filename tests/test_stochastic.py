@@ -155,12 +155,14 @@ def test_ocba_shares_follow_the_corrected_formula(model, maximize):
     close(totals / totals.sum(), share / share.sum(), 1e-6)
 
 
-@given(budget=st.integers(4, 500), rule=st.sampled_from(["imspe-limit", "ocba"]))
+@given(budget=st.integers(4, 500), rule=st.sampled_from(["imspe", "imspe-limit", "ocba"]))
 def test_allocations_sum_to_the_budget_and_respect_runs_made(model, budget, rule):
     extra = model.allocate(budget, P[:2], rule=rule)
     assert extra.sum() == budget
     assert extra.min() >= 0
     assert extra[-2:].min() >= 2
+    if rule == "imspe":
+        return  # its shares depend on the budget; test_allocation.py checks them
     share = model.allocate(10**9, P[:2], rule=rule) + 1.0
     made = np.r_[model.count_, 2, 2]
     assert not extra[:8][(made > share / share.sum() * (budget + made.sum()))[:8]].any()
