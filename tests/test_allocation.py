@@ -112,3 +112,6 @@ def test_the_command_and_two_stages_take_the_limit(cli, tmp_path):
     assert fitted.count_.tolist() == (10 + expected).tolist()
     with pytest.raises(ValueError, match="rule"):
         sk.two_stage(lambda _: pytest.fail("a run was spent"), [0, 1], rule="best", **stages)
+    stages |= {"model": sk.QuantileKriging(quantile=[0.5, 0.9]), "pilot_runs": 40}
+    with pytest.raises(ValueError, match="one quantile"):
+        sk.two_stage(lambda _: pytest.fail("a run was spent"), [0, 1], rule="ocba", **stages)

@@ -105,7 +105,9 @@ def two_stage(
     fitted = StochasticKriging() if model is None else model.clone()
     if not isinstance(fitted, Allocating):
         raise ValueError(f"model must be one that can allocate runs, not {model!r:.60}")
-    one_of("rule", rule, RULES)  # before any run is spent
+    one_of("rule", rule, RULES)  # here, before any run is spent
+    if rule == "ocba" and np.size(fitted.get_params().get("quantile", 0)) > 1:
+        raise ValueError("ocba compares the points by one output, so model must have one quantile")
     fewest = max(fitted._fewest_runs(), 2)
     X = np.repeat(points, whole_number("pilot_runs", pilot_runs, fewest), axis=0)
     left = whole_number("budget", budget, len(X) + fewest * len(more)) - len(X)

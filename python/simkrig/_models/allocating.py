@@ -52,7 +52,7 @@ class Allocating(Model):
         proposed : array_like of shape (m, d), optional
             New points, which are judged by their predicted mean and noise.
         rule : {"imspe", "ocba", "imspe-limit"}, default "imspe"
-            "imspe" gives the most accurate model over the points' bounding box. "ocba" gives the
+            "imspe" aims at the most accurate model over the points' bounding box. "ocba" gives the
             best chance of picking the point with the least mean, or quantile. "imspe-limit" is the
             published formula for an endless budget, which suits evenly spaced points only.
         maximize : bool, default False
